@@ -1,0 +1,16 @@
+//! Makes a thread-local dispatcher dependable across threads and between parallel tests.
+
+mod bound;
+mod closing;
+mod guests;
+mod installations;
+mod process;
+mod recording;
+mod subscriber;
+mod thread;
+
+pub(crate) use bound::Bound;
+pub(crate) use process::keep_callsites_enabled;
+pub(crate) use recording::Recording;
+pub(crate) use subscriber::{BoxedLayer, ScopeDispatch};
+pub(crate) use thread::{Installed, enclosing_scope};

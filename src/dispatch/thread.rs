@@ -1,0 +1,80 @@
+//! This thread's [`Installations`], reachable without panicking even while the thread ends.
+
+use std::cell::RefCell;
+use std::marker::PhantomData;
+use std::mem;
+use std::panic::catch_unwind;
+use std::sync::{Arc, LazyLock};
+
+use tracing::metadata::Kind;
+use tracing::span::Attributes;
+use tracing::{Dispatch, Level, Metadata, Subscriber};
+use tracing_core::callsite::DefaultCallsite;
+use tracing_subscriber::Registry;
+use tracing_subscriber::layer::{Identity, Layered, SubscriberExt};
+
+use super::installations::{Installations, Ticket};
+use super::process::can_change_default;
+use super::recording::Recording;
+
+thread_local! {
+    /// `None` if it was first needed when `Registry` could no longer work on this thread.
+    static INSTALLATIONS: Option<RefCell<Installations>> =
+        catch_unwind(touch_foreign_thread_locals).ok().map(|()| RefCell::default());
+}
+
+/// `Registry` panics, and so aborts, if it is used after its thread-locals are destroyed. Threads
+/// destroy the newest first, so creating those before ours makes ours a warning that they are next.
+fn touch_foreign_thread_locals() {
+    static CALLSITE: DefaultCallsite = DefaultCallsite::new(&METADATA);
+    static METADATA: Metadata<'static> = tracing_core::metadata! {
+        name: "", target: "", level: Level::TRACE, fields: &[], callsite: &CALLSITE, kind: Kind::SPAN
+    };
+    static REGISTRY: LazyLock<Layered<Identity, Registry>> =
+        LazyLock::new(|| Registry::default().with(Identity::new()));
+
+    can_change_default();
+    REGISTRY.current_span();
+    REGISTRY
+        .try_close(REGISTRY.new_span(&Attributes::new_root(&METADATA, &METADATA.fields().value_set(&[]))));
+}
+
+/// `None` if the thread is ending.
+pub(super) fn with_installations<R>(change: impl FnOnce(&mut Installations) -> R) -> Option<R> {
+    let changed = INSTALLATIONS.try_with(|installations| {
+        let mut installations = installations.as_ref()?.try_borrow_mut().ok()?;
+        let result = change(&mut installations);
+        if !installations.discarded.is_empty() {
+            let discarded = mem::take(&mut installations.discarded);
+            drop(installations);
+            drop(discarded);
+        }
+        Some(result)
+    });
+    changed.ok()?
+}
+
+/// The recording that a scope opened on this thread would be a window on.
+pub(crate) fn enclosing_scope() -> Option<Arc<Recording>> {
+    with_installations(Installations::enclosing)?
+}
+
+/// Keeps a scope installed on this thread. These may be dropped in any order.
+pub(crate) struct Installed {
+    ticket: Ticket,
+    on_this_thread: PhantomData<*const ()>,
+}
+
+impl Installed {
+    /// `None` inside a dispatch, and if the thread is ending.
+    pub(super) fn new(recording: &Arc<Recording>, dispatch: &Dispatch) -> Option<Self> {
+        let ticket = with_installations(|installations| installations.install(recording, dispatch))??;
+        Some(Self { ticket, on_this_thread: PhantomData })
+    }
+}
+
+impl Drop for Installed {
+    fn drop(&mut self) {
+        with_installations(|installations| installations.withdraw(self.ticket));
+    }
+}

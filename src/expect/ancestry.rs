@@ -1,0 +1,81 @@
+//! Conditions on where a span or an event stands among the others.
+
+use std::fmt;
+
+use crate::trace::Record;
+
+/// Where the parent, or the lack of one, came from.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Via {
+    Either,
+    Explicit,
+    Contextual,
+}
+
+impl Via {
+    pub(crate) fn admits(self, record: Record<'_>) -> bool {
+        match self {
+            Self::Either => true,
+            Self::Explicit => record.is_explicit(),
+            Self::Contextual => !record.is_explicit(),
+        }
+    }
+}
+
+/// Having no parent.
+#[derive(Clone, Copy)]
+pub(crate) struct Root(pub(crate) Via);
+
+impl Root {
+    pub(crate) fn holds(self, record: Record<'_>) -> bool {
+        record.parent().is_none() && self.0.admits(record)
+    }
+}
+
+/// Which other span has to match.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Relation {
+    Parent(Via),
+    Ancestor,
+    Cause,
+}
+
+impl Relation {
+    /// The part of the condition that is about `record` and not about the other span.
+    pub(crate) fn admits(self, record: Record<'_>) -> bool {
+        match self {
+            Self::Parent(via) => via.admits(record),
+            Self::Ancestor | Self::Cause => true,
+        }
+    }
+
+    pub(crate) fn candidates(self, record: Record<'_>) -> Vec<Record<'_>> {
+        match self {
+            Self::Parent(_) => record.parent().into_iter().collect(),
+            Self::Ancestor => record.ancestors().collect(),
+            Self::Cause => record.causes().collect(),
+        }
+    }
+}
+
+impl fmt::Display for Root {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.0 {
+            Via::Either => "without a parent",
+            Via::Explicit => "as an explicit root",
+            Via::Contextual => "as a contextual root",
+        })
+    }
+}
+
+impl fmt::Display for Relation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Parent(Via::Either) => "with parent",
+            Self::Parent(Via::Explicit) => "with explicit parent",
+            Self::Parent(Via::Contextual) => "with contextual parent",
+            Self::Ancestor => "within",
+            Self::Cause => "following from",
+        })
+    }
+}

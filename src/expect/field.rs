@@ -1,0 +1,38 @@
+//! Conditions on the values of fields.
+
+use std::fmt;
+
+use super::conditions::Conditions;
+use super::pattern::Pattern;
+use crate::trace::{Escaped, Record};
+
+#[derive(Clone)]
+pub(crate) enum FieldCondition {
+    Has(String, Pattern),
+    Lacks(String),
+    Any(Pattern),
+    NoOthers,
+}
+
+impl FieldCondition {
+    /// `all` is the matcher that this is a part of.
+    pub(crate) fn holds(&self, record: Record<'_>, all: &Conditions) -> bool {
+        match self {
+            Self::Has(name, pattern) => record.values_of(name).any(|value| pattern.matches(value)),
+            Self::Lacks(name) => record.value_of(name).is_none(),
+            Self::Any(pattern) => record.history().any(|past| pattern.matches(past.value)),
+            Self::NoOthers => record.values().all(|(name, _)| all.names_field(name)),
+        }
+    }
+}
+
+impl fmt::Display for FieldCondition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Has(name, pattern) => write!(f, "with {} = {pattern}", Escaped::bare(name)),
+            Self::Lacks(name) => write!(f, "without {}", Escaped::bare(name)),
+            Self::Any(pattern) => write!(f, "with some field = {pattern}"),
+            Self::NoOthers => f.write_str("with no other fields"),
+        }
+    }
+}

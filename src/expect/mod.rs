@@ -1,0 +1,43 @@
+//! Matchers, which pick out spans and events, and patterns, which pick out values.
+//!
+//! The [guide](crate::guide::matching) lists every condition.
+//!
+//! ```
+//! use tracing_span_assertions::{SpanAssertions, expect};
+//!
+//! let spans = SpanAssertions::scope();
+//! tracing::info_span!("request", path = "/orders/7").in_scope(|| tracing::warn!("card declined"));
+//!
+//! let an_order = expect::span("request").with_field("path", expect::starts_with("/orders/"));
+//! spans.event(expect::contains("declined")).within(an_order).was_emitted().assert();
+//! ```
+
+mod ancestry;
+mod bindings;
+mod conditions;
+mod criterion;
+mod field;
+mod id;
+mod judge;
+mod matchers;
+mod methods;
+mod number;
+mod pattern;
+mod query;
+mod sequence;
+mod site;
+mod spelling;
+
+pub use id::{Id, id};
+pub use matchers::{EventMatcher, SpanMatcher, any_event, any_span, event, span};
+pub use pattern::{Pattern, any_value, contains, debug, satisfies, starts_with};
+
+pub(crate) use ancestry::{Relation, Root, Via};
+pub(crate) use bindings::Bindings;
+pub(crate) use conditions::{Conditions, ID_OUTSIDE_SEQUENCE, Noun};
+pub(crate) use criterion::{Counts, Criterion, Times};
+pub(crate) use field::FieldCondition;
+pub(crate) use judge::{Judge, Verdict};
+pub(crate) use methods::{event_conditions, shared_conditions, span_conditions};
+pub(crate) use sequence::{Detail, ExpectedStep, Sequence, StepJudge, Strictness};
+pub(crate) use site::SiteCondition;

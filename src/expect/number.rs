@@ -1,0 +1,108 @@
+//! Patterns for numbers and ranges of numbers.
+
+use std::fmt;
+use std::ops::{Bound, Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
+
+use super::pattern::{Pattern, Rule};
+use crate::trace::{Integer, Typed, Value};
+
+#[derive(Clone)]
+pub(super) enum Numbers {
+    Integers(Set<Integer>),
+    Doubles(Set<f64>),
+    /// Apart from `Doubles`, because the text `0.1` spells a different number in each.
+    Singles(Set<f32>),
+}
+
+#[derive(Clone)]
+pub(super) enum Set<T> {
+    One(T),
+    Between(Bound<T>, Bound<T>),
+}
+
+impl<T: Copy + PartialOrd> Set<T> {
+    fn contains(&self, number: T) -> bool {
+        let is_nan = |number: T| number.partial_cmp(&number).is_none();
+        match *self {
+            Self::One(expected) => expected == number || is_nan(expected) && is_nan(number),
+            Self::Between(start, end) => (start, end).contains(&number),
+        }
+    }
+
+    fn map<U>(&self, convert: impl Fn(T) -> U) -> Set<U> {
+        match *self {
+            Self::One(number) => Set::One(convert(number)),
+            Self::Between(start, end) => Set::Between(start.map(&convert), end.map(&convert)),
+        }
+    }
+}
+
+impl Numbers {
+    pub(super) fn contain(&self, value: Value<'_>) -> bool {
+        match (self, value.0) {
+            (Self::Integers(set), Typed::Integer(number)) => set.contains(number),
+            (Self::Doubles(set), Typed::Float(number)) => set.contains(number),
+            (Self::Singles(set), Typed::Float(number)) => set.map(f64::from).contains(number),
+            (Self::Integers(set), Typed::Text(text)) => {
+                Integer::parse(text).is_some_and(|it| set.contains(it))
+            }
+            (Self::Doubles(set), Typed::Text(text)) => text.parse().is_ok_and(|it| set.contains(it)),
+            (Self::Singles(set), Typed::Text(text)) => text.parse().is_ok_and(|it| set.contains(it)),
+            _ => false,
+        }
+    }
+
+    pub(super) fn type_name(&self) -> &'static str {
+        match self {
+            Self::Integers(_) => "an integer",
+            Self::Doubles(_) | Self::Singles(_) => "a float",
+        }
+    }
+}
+
+impl fmt::Display for Numbers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let set = match self {
+            Self::Integers(set) => set.map(|number| number.to_string()),
+            Self::Doubles(set) => set.map(|number| format!("{number:?}")),
+            Self::Singles(set) => set.map(|number| format!("{number:?}")),
+        };
+        let (start, end) = match set {
+            Set::One(number) => return f.write_str(&number),
+            Set::Between(start, end) => (start, end),
+        };
+        write!(f, "{} in ", self.type_name())?;
+        if let Bound::Included(start) = start {
+            f.write_str(&start)?;
+        }
+        match end {
+            Bound::Included(end) => write!(f, "..={end}"),
+            Bound::Excluded(end) => write!(f, "..{end}"),
+            Bound::Unbounded => f.write_str(".."),
+        }
+    }
+}
+
+macro_rules! patterns_from {
+    ($($number:ty),+ => $variant:ident, $convert:expr) => {$(
+        impl From<$number> for Pattern {
+            fn from(number: $number) -> Self {
+                Self(Rule::Numbers(Numbers::$variant(Set::One(number).map($convert))))
+            }
+        }
+        patterns_from!(@ranges $number, $variant, $convert, Range RangeInclusive RangeFrom RangeTo RangeToInclusive);
+    )+};
+    (@ranges $number:ty, $variant:ident, $convert:expr, $($range:ident)+) => {$(
+        impl From<$range<$number>> for Pattern {
+            fn from(range: $range<$number>) -> Self {
+                let set = Set::Between(range.start_bound().cloned(), range.end_bound().cloned());
+                Self(Rule::Numbers(Numbers::$variant(set.map($convert))))
+            }
+        }
+    )+};
+}
+
+patterns_from!(i8, i16, i32, i64, i128, isize => Integers, |number| Integer::signed(number as _));
+patterns_from!(u8, u16, u32, u64, u128, usize => Integers, |number| Integer::Natural(number as _));
+patterns_from!(f64 => Doubles, |number| number);
+patterns_from!(f32 => Singles, |number| number);

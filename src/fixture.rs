@@ -1,0 +1,32 @@
+//! The rstest fixture.
+
+use crate::SpanAssertions;
+
+/// An rstest fixture that opens a [scope](SpanAssertions::scope) for the test. Needs the feature
+/// `rstest`, which is on by default. The [guide](crate::guide::rstest) has more.
+///
+/// ```
+/// use rstest::rstest;
+/// use tracing_span_assertions::{SpanAssertions, spans};
+///
+/// #[rstest]
+/// fn payment_is_logged(spans: SpanAssertions) {
+///     spans.event("paid").was_emitted().mandatory();
+///     tracing::info!("paid");
+/// }
+/// ```
+///
+/// A `#[once]` fixture is never dropped, so it would verify nothing. It does not compile:
+///
+/// ```compile_fail,E0277
+/// # use tracing_span_assertions::SpanAssertions;
+/// #[rstest::fixture]
+/// #[once]
+/// fn shared() -> SpanAssertions {
+///     SpanAssertions::scope()
+/// }
+/// ```
+#[rstest::fixture]
+pub fn spans() -> SpanAssertions {
+    SpanAssertions::scope()
+}

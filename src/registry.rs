@@ -1,0 +1,70 @@
+//! The front door for a subscriber of the user's own.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::check::Source;
+use crate::dispatch::keep_callsites_enabled;
+use crate::entry_points::entry_points;
+use crate::layer::AssertionsLayer;
+
+/// Declares assertions on whatever its [`AssertionsLayer`]s see, under a subscriber of your own.
+///
+/// Prefer [`SpanAssertions`](crate::SpanAssertions), which keeps parallel tests apart. This is for a
+/// global subscriber, and for code written for `tracing-fluent-assertions` 0.3.
+///
+/// Its assertions count from `finalize()` on, and are checked only when asked. It forgets closed
+/// spans and past events, so it can live in a `static`. The [guide](crate::guide::migrating) has more.
+///
+/// ```
+/// use tracing_span_assertions::{AssertionRegistry, AssertionsLayer};
+/// use tracing_subscriber::layer::SubscriberExt;
+///
+/// let registry = AssertionRegistry::default();
+/// let subscriber = tracing_subscriber::registry().with(AssertionsLayer::new(&registry));
+/// tracing::subscriber::set_global_default(subscriber).unwrap();
+///
+/// let flushed = registry.span("flush").was_closed().finalize();
+/// std::thread::spawn(|| drop(tracing::info_span!("flush"))).join().unwrap();
+/// flushed.assert();
+/// ```
+#[derive(Clone)]
+pub struct AssertionRegistry {
+    source: Arc<Source>,
+}
+
+impl AssertionRegistry {
+    entry_points!(
+        "# use tracing_span_assertions::{AssertionRegistry, AssertionsLayer};
+# use tracing_subscriber::layer::SubscriberExt;
+# let spans = AssertionRegistry::default();
+# let _default = tracing::subscriber::set_default(tracing_subscriber::registry().with(AssertionsLayer::new(&spans)));"
+    );
+}
+
+impl Default for AssertionRegistry {
+    fn default() -> Self {
+        Self { source: Source::for_registry() }
+    }
+}
+
+impl fmt::Debug for AssertionRegistry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AssertionRegistry").finish_non_exhaustive()
+    }
+}
+
+impl<S> AssertionsLayer<S> {
+    /// A layer that feeds `registry`. Several subscribers may each have one for the same registry.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::{AssertionRegistry, AssertionsLayer};
+    /// # use tracing_subscriber::layer::SubscriberExt;
+    /// let registry = AssertionRegistry::default();
+    /// let subscriber = tracing_subscriber::registry().with(AssertionsLayer::new(&registry));
+    /// ```
+    pub fn new(registry: &AssertionRegistry) -> Self {
+        keep_callsites_enabled();
+        Self::recording_into(registry.source.recorder.clone(), None)
+    }
+}

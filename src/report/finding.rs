@@ -1,0 +1,95 @@
+//! One failure's part of a report.
+
+use std::fmt::Display;
+use std::panic::Location;
+
+use super::scene::Scene;
+use crate::trace::{Escaped, Gap, REPORT_WIDTH, Record, Subject, label};
+
+pub(crate) struct Finding {
+    pub(super) heading: String,
+    /// Each with its label, which is empty if it continues the line above.
+    pub(super) lines: Vec<(&'static str, String)>,
+    /// What the drawing of the trace must not leave out.
+    pub(super) focus: Vec<Subject>,
+}
+
+impl Finding {
+    pub(crate) fn new(declared_at: &Location<'_>, title: impl Display) -> Self {
+        let heading = format!("{}:{}: {title}", declared_at.file(), declared_at.line());
+        Self { heading, lines: Vec::new(), focus: Vec::new() }
+    }
+
+    pub(crate) fn never_ended(declared_at: &Location<'_>) -> Self {
+        let mut finding = Self::new(declared_at, "this assertion was never ended, so it checks nothing");
+        finding.add("hint", "end it with `mandatory()`, `assert()` or `finalize()`");
+        finding
+    }
+
+    pub(crate) fn add(&mut self, label: &'static str, text: impl Display) {
+        self.lines.push((label, text.to_string()));
+    }
+
+    /// Adds lines under one label.
+    pub(super) fn add_all(&mut self, mut label: &'static str, lines: impl IntoIterator<Item = impl Display>) {
+        for line in lines {
+            self.add(std::mem::take(&mut label), line);
+        }
+    }
+
+    pub(crate) fn add_gap(&mut self, gap: Gap, scene: &Scene<'_>) {
+        match gap {
+            Gap::MemoryLimit(limit) => {
+                self.add(
+                    "found",
+                    format_args!("no answer: recording stopped at the memory limit of {}", size(limit)),
+                );
+                self.add("hint", if scene.is_scope {
+                    "raise it with `SpanAssertions::options().with_memory_limit(..)`, or record less with `with_filter`"
+                } else {
+                    "an assertion about the fields of a span that stays open makes a registry keep all below that span"
+                });
+            }
+            Gap::NotInstalled => {
+                self.add("found", "no answer: the scope could not be installed, and recorded nothing");
+                self.add(
+                    "hint",
+                    "open it outside of subscribers, `Debug` impls they call, and thread-local destructors",
+                );
+            }
+        }
+    }
+
+    pub(crate) fn add_panic(&mut self, message: &str) {
+        self.add("found", format_args!("no answer: its predicate panicked: {message}"));
+    }
+}
+
+fn size(bytes: usize) -> String {
+    let units = [(1 << 30, "GiB"), (1 << 20, "MiB"), (1 << 10, "KiB")];
+    match units.into_iter().find(|&(unit, _)| bytes >= unit && bytes.is_multiple_of(unit)) {
+        Some((unit, name)) => format!("{bytes} bytes ({} {name})", bytes / unit),
+        None => format!("{bytes} bytes"),
+    }
+}
+
+/// A span or event with its values.
+pub(super) fn named(record: Record<'_>) -> impl Display {
+    label(record, REPORT_WIDTH)
+}
+
+/// A span or event with its values and the line that made it.
+pub(super) fn located(record: Record<'_>) -> String {
+    match (record.metadata().file(), record.metadata().line()) {
+        (Some(file), Some(line)) => {
+            format!("{} at {}:{line}", named(record), Escaped::bare(short_path(file)))
+        }
+        _ => named(record).to_string(),
+    }
+}
+
+/// A dependency's file is known by a long absolute path. Its crate's directory says enough.
+fn short_path(file: &str) -> &str {
+    let crate_directory = || file[..file.rfind("/src/")?].rfind('/');
+    crate_directory().filter(|_| file.starts_with('/')).map_or(file, |slash| &file[slash + 1..])
+}

@@ -1,0 +1,78 @@
+//! Likely causes, for failures that the trace alone does not explain.
+
+use tracing::Level;
+use tracing::level_filters::STATIC_MAX_LEVEL;
+
+use super::finding::{Finding, named};
+use super::near::nearest;
+use super::scene::Scene;
+use crate::expect::{Conditions, Counts, Judge, Noun};
+use crate::trace::{Action, Record, quote};
+
+/// For when nothing had the name or message that `conditions` ask for.
+pub(super) fn nothing_recorded(conditions: &Conditions, scene: &Scene<'_>, finding: &mut Finding) {
+    if let Some(name) = conditions.span_name() {
+        let spans = scene.store.sites().iter().filter(|site| site.metadata.is_span());
+        if let Some(near) = nearest(name, spans.map(|site| site.metadata.name())) {
+            finding.add("hint", format_args!("did you mean {}?", quote(near)));
+        }
+    }
+    let absent = match (conditions.span_name(), conditions.message()) {
+        (Some(name), _) => format!("no span named {} was recorded", quote(name)),
+        (_, Some(_)) => "no event with that message was recorded".to_owned(),
+        _ => format!("no {} was recorded", conditions.noun.word()),
+    };
+    if scene.is_scope {
+        let threads =
+            "another thread or task needs a span, `bind`, `bind_future` or `thread_hook` to be seen";
+        finding.add_all("hint", [format!("{absent};"), threads.to_owned()]);
+    } else {
+        let layer = "the layer sees only the threads that use its subscriber, and only what its filters pass";
+        finding.add_all("hint", [format!("{absent} since `finalize()`;"), layer.to_owned()]);
+    }
+    if scene.is_filtered {
+        finding.add("hint", "this scope's filter may have rejected it");
+    }
+    if STATIC_MAX_LEVEL < Level::TRACE {
+        let level = STATIC_MAX_LEVEL.to_string().to_uppercase();
+        finding.add(
+            "hint",
+            format_args!("a feature of `tracing` compiles levels out: `STATIC_MAX_LEVEL` is {level}"),
+        );
+    }
+}
+
+/// Adds a hint, and says so, if there is a match that `starting_now` hides.
+pub(super) fn before_start(conditions: &Conditions, scene: &Scene<'_>, finding: &mut Finding) -> bool {
+    let birth = if conditions.noun == Noun::Span { Action::Created } else { Action::Emitted };
+    let mut judge = Judge::new(conditions);
+    let births = scene.store.steps(scene.whole.start..scene.window.start).filter(|step| step.action == birth);
+    let Some(earlier) =
+        births.map(|step| scene.record(step.subject)).find(|&it| judge.matches(conditions, it))
+    else {
+        return false;
+    };
+    finding.add(
+        "hint",
+        format_args!("{} matches, but was {} before `starting_now()`", named(earlier), birth.verb()),
+    );
+    finding.focus.push(earlier.subject);
+    true
+}
+
+/// For when `span` was expected to have closed. `counts` are its own.
+pub(super) fn still_open(span: Record<'_>, counts: &Counts, scene: &Scene<'_>, finding: &mut Finding) {
+    let mut open =
+        scene.store.spans_open_at(scene.window.end).map(|it| scene.store.span(it, scene.window.end));
+    let holder = if counts.of(Action::Entered) > counts.of(Action::Exited) {
+        "it is still entered; drop its guard first".to_owned()
+    } else if let Some(child) =
+        open.find(|it| it.parent().is_some_and(|parent| parent.subject == span.subject))
+    {
+        finding.focus.push(child.subject);
+        format!("its child {} is open and holds it", named(child))
+    } else {
+        "a handle or a clone holds it; drop that first, or `wait` if a task has it".to_owned()
+    };
+    finding.add("hint", format_args!("{} is still open: {holder}", quote(span.metadata().name())));
+}

@@ -1,0 +1,105 @@
+//! Fits findings and the trace into a report of bounded size.
+
+use super::excerpt::excerpt;
+use super::finding::Finding;
+use super::scene::Scene;
+use crate::trace::{Escaped, Subject};
+
+/// No more findings than this have room for details, so the rest need none worked out.
+pub(crate) const MOST_EXPLAINED: usize = 50;
+
+const WHOLE: Room = Room { lines: 195, bytes: 31_000 };
+const LEAST_FOR_TRACE: Room = Room { lines: 30, bytes: 6_000 };
+/// For findings that get only their heading.
+const MOST_FOR_HEADINGS: Room = Room { lines: 120, bytes: 14_000 };
+const LINE_WIDTH: usize = 500;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Room {
+    pub(super) lines: usize,
+    pub(super) bytes: usize,
+}
+
+impl Room {
+    pub(super) fn holds(self, text: &str) -> bool {
+        text.len() <= self.bytes && text.lines().count() <= self.lines
+    }
+
+    fn taken_by(text: &str) -> Self {
+        Self { lines: text.lines().count(), bytes: text.len() }
+    }
+
+    fn less(self, other: Self) -> Self {
+        Self { lines: self.lines.saturating_sub(other.lines), bytes: self.bytes.saturating_sub(other.bytes) }
+    }
+}
+
+pub(super) fn report(headline: &str, findings: &[Finding], scene: &Scene<'_>) -> String {
+    let mut text = format!("{headline}\n");
+    let room = |text: &str| WHOLE.less(LEAST_FOR_TRACE).less(Room::taken_by(text));
+
+    let mut rest = findings;
+    while let [finding, later @ ..] = rest {
+        let section = section(finding);
+        let is_first = rest.len() == findings.len();
+        let reserved = if is_first { Room::default() } else { room_for_headings(later) };
+        if !room(&text).less(reserved).holds(&section) {
+            break;
+        }
+        text += &section;
+        rest = later;
+    }
+    let focus: Vec<_> =
+        findings[..findings.len() - rest.len()].iter().flat_map(|it| it.focus.clone()).collect();
+
+    if !rest.is_empty() {
+        text += &format!("\n… {} more failed, with details left out:\n", rest.len());
+    }
+    while let [finding, later @ ..] = rest {
+        let heading = line("", &finding.heading);
+        if !room(&text).holds(&heading) {
+            text += &format!("… and {} more\n", rest.len());
+            break;
+        }
+        text += &heading;
+        rest = later;
+    }
+
+    text += "\n";
+    text += &trace(scene, &focus, WHOLE.less(Room::taken_by(&text)));
+    text
+}
+
+/// The trace without any failure, for a test that is failing for a reason of its own.
+pub(crate) fn trace_alone(scene: &Scene<'_>) -> String {
+    trace(scene, &[], WHOLE)
+}
+
+fn trace(scene: &Scene<'_>, focus: &[Subject], room: Room) -> String {
+    let note = match (scene.gap, scene.has_forgotten) {
+        (Some(_), _) => " (until recording stopped)",
+        (None, true) => " (only the latest part: a registry forgets the rest)",
+        (None, false) => "",
+    };
+    format!("trace{note}:\n{}", excerpt(scene, focus, room).trim_end())
+}
+
+fn room_for_headings(findings: &[Finding]) -> Room {
+    let listed = &findings[..findings.len().min(MOST_FOR_HEADINGS.lines)];
+    let bytes: usize = listed.iter().map(|finding| finding.heading.len() + 1).sum();
+    Room { lines: listed.len(), bytes: bytes.min(MOST_FOR_HEADINGS.bytes) }
+}
+
+fn section(finding: &Finding) -> String {
+    let mut text = format!("\n{}", line("", &finding.heading));
+    for (label, content) in &finding.lines {
+        let colon = if label.is_empty() { "" } else { ":" };
+        text += &line(&format!("  {:10}", format!("{label}{colon}")), content);
+    }
+    text
+}
+
+/// Every line of a report goes through here, whatever users' text it holds.
+pub(super) fn line(margin: &str, content: &str) -> String {
+    format!("{margin}{}\n", Escaped::bare(content).cut(LINE_WIDTH))
+}

@@ -1,0 +1,21 @@
+//! The text of a failure.
+
+mod counts;
+mod excerpt;
+mod failure;
+mod finding;
+mod hints;
+mod layout;
+mod misses;
+mod near;
+mod reasons;
+mod scene;
+mod sequence;
+
+pub use failure::Failure;
+
+pub(crate) use counts::{explain_counts, offenders};
+pub(crate) use finding::Finding;
+pub(crate) use layout::{MOST_EXPLAINED, trace_alone};
+pub(crate) use scene::Scene;
+pub(crate) use sequence::{Progress, describe_step, explain_sequence};

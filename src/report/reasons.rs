@@ -1,0 +1,173 @@
+//! Says why one span or event does not meet one condition.
+
+use super::finding::named;
+use super::near::nearest;
+use crate::expect::{Conditions, FieldCondition, Judge, Pattern, Relation, Root, SiteCondition, Via};
+use crate::trace::{REPORT_WIDTH, Record, Value, quote};
+
+const MOST_RELATIVES_LISTED: usize = 5;
+
+pub(super) enum Broken<'a> {
+    Site(&'a SiteCondition),
+    Field(&'a FieldCondition),
+    Root(Root),
+    Relative(Relation, &'a Conditions),
+}
+
+pub(super) fn broken_conditions<'a>(
+    conditions: &'a Conditions,
+    judge: &mut Judge,
+    record: Record<'_>,
+) -> Vec<Broken<'a>> {
+    let sites = conditions.sites.iter().filter(|it| !it.holds(record.site())).map(Broken::Site);
+    let fields = conditions.fields.iter().filter(|it| !it.holds(record, conditions)).map(Broken::Field);
+    let roots = conditions.roots.iter().copied().filter(|it| !it.holds(record)).map(Broken::Root);
+    let relatives = conditions.relatives.iter().enumerate();
+    let relatives = relatives.filter(|&(index, _)| !judge.relative_matches(conditions, index, record));
+    let relatives = relatives.map(|(_, (relation, other))| Broken::Relative(*relation, other));
+    sites.chain(fields).chain(roots).chain(relatives).collect()
+}
+
+impl Broken<'_> {
+    pub(super) fn explain(&self, all: &Conditions, record: Record<'_>) -> String {
+        match *self {
+            Self::Site(condition) => of_site(condition, record),
+            Self::Field(condition) => of_field(condition, all, record),
+            Self::Root(Root(via)) => match (record.parent(), via) {
+                (Some(parent), _) => format!("its parent is {}, expected none", named(parent)),
+                (None, Via::Explicit) => {
+                    "it is a root because no span was current, expected `parent: None`".into()
+                }
+                (None, _) => "it is a root because of `parent:`, expected no span to be current".into(),
+            },
+            Self::Relative(relation, other) => of_relative(relation, other, record),
+        }
+    }
+}
+
+fn of_site(condition: &SiteCondition, record: Record<'_>) -> String {
+    let metadata = record.metadata();
+    let (target, level) = (quote(metadata.target()), metadata.level());
+    match condition {
+        SiteCondition::Name(name) => format!("name is {}, expected {}", quote(metadata.name()), quote(name)),
+        SiteCondition::Target(wanted) => format!("target is {target}, expected {}", quote(wanted)),
+        SiteCondition::UnderTarget(prefix) => {
+            format!("target is {target}, expected {} or below", quote(prefix))
+        }
+        SiteCondition::InModule(prefix) => match metadata.module_path() {
+            Some(path) => format!("module is {}, expected {} or below", quote(path), quote(prefix)),
+            None => format!("it has no module path, expected {} or below", quote(prefix)),
+        },
+        SiteCondition::Level(wanted) => format!("level is {level}, expected {wanted}"),
+        SiteCondition::AtOrAbove(wanted) => format!("level is {level}, expected {wanted} or above"),
+        SiteCondition::Declares(name) => undeclared(name, record),
+    }
+}
+
+fn of_field(condition: &FieldCondition, all: &Conditions, record: Record<'_>) -> String {
+    match condition {
+        FieldCondition::Has(name, pattern) => match record.value_of(name) {
+            Some(value) => {
+                let did_match =
+                    record.history().any(|it| it.name == name && !it.is_source && pattern.matches(it.value));
+                let note = if did_match { " (it matched before `record` overwrote it)" } else { "" };
+                format!("{}{note}", wrong_value(name, value, pattern))
+            }
+            None if record.site().field_names.contains(&name.as_str()) => {
+                format!("{name} is declared but has no value, expected {pattern}")
+            }
+            None => undeclared(name, record),
+        },
+        FieldCondition::Lacks(name) => {
+            let values = record.values_of(name).map(|value| value.drawn(REPORT_WIDTH).to_string());
+            format!("{name} is {}, expected no value", values.collect::<Vec<_>>().join(" and "))
+        }
+        FieldCondition::Any(pattern) => format!("no field has {pattern}"),
+        FieldCondition::NoOthers => {
+            let others = record.values().map(|(name, _)| name).filter(|name| !all.names_field(name));
+            format!("it also has {}, expected no other fields", others.collect::<Vec<_>>().join(", "))
+        }
+    }
+}
+
+fn wrong_value(name: &str, value: Value<'_>, pattern: &Pattern) -> String {
+    let found = value.drawn(REPORT_WIDTH);
+    if let Some((found_type, wanted_type)) = pattern.type_clash(value) {
+        return format!("{name} is {found}, expected {pattern} ({found_type} never matches {wanted_type})");
+    }
+    // Both texts are cut, so a late difference would not show.
+    if let Some((wanted, found)) = pattern.text().filter(|_| !pattern.is_search()).zip(value.as_str()) {
+        let same = wanted.bytes().zip(found.bytes()).take_while(|(a, b)| a == b).count();
+        if same >= REPORT_WIDTH {
+            return format!(
+                "{name} differs at byte {same}: it has {}, expected {}",
+                around(found, same),
+                around(wanted, same)
+            );
+        }
+    }
+    format!("{name} is {found}, expected {pattern}")
+}
+
+/// `text` from a little before the byte at `offset`.
+pub(super) fn around(text: &str, offset: usize) -> String {
+    match text.floor_char_boundary(offset.saturating_sub(20)) {
+        0 => quote(text).to_string(),
+        start => format!("…{}", quote(&text[start..])),
+    }
+}
+
+fn undeclared(name: &str, record: Record<'_>) -> String {
+    let advice = match nearest(name, record.site().field_names.iter().copied()) {
+        Some(near) => format!("; did you mean {}?", quote(near)),
+        None if record.as_span().is_some() => {
+            " (`record` ignores a field that the span did not declare)".into()
+        }
+        None => String::new(),
+    };
+    format!("it has no field {}{advice}", quote(name))
+}
+
+fn of_relative(relation: Relation, wanted: &Conditions, record: Record<'_>) -> String {
+    let (one, several, none) = match relation {
+        Relation::Parent(_) => ("its parent", "its parent is", "it has no parent"),
+        Relation::Ancestor => ("its ancestor", "it is within", "it has no parent"),
+        Relation::Cause => ("its cause", "it follows from", "it follows from no known span"),
+    };
+    let relatives = relation.candidates(record);
+    let has_the_name = |it: &&Record<'_>| wanted.span_name().is_none_or(|name| name == it.metadata().name());
+    if let Some(&relative) = relatives.iter().find(has_the_name) {
+        let why = match broken_conditions(wanted, &mut Judge::new(wanted), relative).first() {
+            Some(broken) => broken.explain(wanted, relative),
+            None if record.is_explicit() => "it came from `parent:`, expected the current span".into(),
+            None => "it was the current span, expected `parent:`".into(),
+        };
+        return format!("{one} is {}, but {why}", named(relative));
+    }
+
+    let mut names: Vec<_> =
+        relatives.iter().take(MOST_RELATIVES_LISTED).map(|it| named(*it).to_string()).collect();
+    if relatives.len() > names.len() {
+        names.push(format!("{} more", relatives.len() - names.len()));
+    }
+    let found = if names.is_empty() { none.to_owned() } else { format!("{several} {}", names.join(", ")) };
+    format!("{found}, expected {}{}", wanted.nested(), advice(relation, wanted, record, &relatives))
+}
+
+fn advice(relation: Relation, wanted: &Conditions, record: Record<'_>, relatives: &[Record<'_>]) -> String {
+    let names = relatives.iter().take(MOST_RELATIVES_LISTED).map(|it| it.metadata().name());
+    if let Some(near) = wanted.span_name().and_then(|name| nearest(name, names)) {
+        return format!("; did you mean {}?", quote(near));
+    }
+    match relation {
+        Relation::Parent(_)
+            if record.ancestors().any(|it| Some(it.metadata().name()) == wanted.span_name()) =>
+        {
+            "; that is a higher ancestor, which `within` would accept".into()
+        }
+        Relation::Cause if record.links().any(|cause| cause.is_none()) => {
+            "; a cause that had closed or was not recorded when it was linked is unknown".into()
+        }
+        _ => String::new(),
+    }
+}

@@ -1,0 +1,104 @@
+//! The text of a trace. Users store it, so `guide/traces.md` fixes every detail of its form.
+
+use std::fmt::{self, Display};
+
+use super::outline::{Outline, Row};
+use super::record::{MESSAGE, Record};
+use super::store::Store;
+use super::text::Escaped;
+
+pub(crate) const EMPTY: &str = "(nothing recorded)";
+
+/// Deeper lines give their depth as a number, or a deep trace would be quadratic in size.
+const DEEPEST_INDENT: usize = 32;
+
+/// A cause has a line of its own, so a link repeats only the start of each value.
+const LINK_WIDTH: usize = 40;
+
+/// Draws rows, which it must be given in order.
+pub(crate) struct Pen<'a> {
+    store: &'a Store,
+    outline: &'a Outline,
+    /// How many characters of each name and value to show.
+    width: usize,
+    /// For each depth down to the current row's, whether more siblings follow.
+    continues: Vec<bool>,
+}
+
+impl<'a> Pen<'a> {
+    pub(crate) fn new(store: &'a Store, outline: &'a Outline, width: usize) -> Self {
+        Self { store, outline, width, continues: Vec::new() }
+    }
+
+    /// Passes over `row`, which the rows below it need even if it is not shown.
+    pub(crate) fn skip(&mut self, row: Row) {
+        self.continues.truncate(row.depth);
+        self.continues.push(!row.is_last);
+    }
+
+    pub(crate) fn draw(&mut self, row: Row, out: &mut impl fmt::Write) -> fmt::Result {
+        self.skip(row);
+        if row.depth > 0 {
+            for &continues in &self.continues[1..row.depth.min(DEEPEST_INDENT)] {
+                out.write_str(if continues { "│  " } else { "   " })?;
+            }
+            if row.depth > DEEPEST_INDENT {
+                write!(out, "[depth {}] ", row.depth)?;
+            }
+            out.write_str(if row.is_last { "└─ " } else { "├─ " })?;
+        }
+
+        let record = self.store.record(row.subject, self.outline.window.end);
+        if record.as_span().is_some() {
+            write!(out, "{} ", record.metadata().level())?;
+        }
+        write!(out, "{}", label(record, self.width))?;
+        for link in record.links() {
+            match link {
+                Some(cause) => write!(out, " (follows from {})", label(cause, LINK_WIDTH))?,
+                None => out.write_str(" (follows from an unknown span)")?,
+            }
+        }
+        if self.outline.is_earlier(record) {
+            out.write_str(" (from earlier)")?;
+        }
+        if record.is_open() {
+            out.write_str(" (open)")?;
+        }
+        Ok(())
+    }
+}
+
+/// `name{field=value}` for a span, `LEVEL "message" field=value` for an event.
+pub(crate) fn label(record: Record<'_>, width: usize) -> impl Display {
+    fmt::from_fn(move |f| match record.as_span() {
+        Some(_) => span_label(record, width, f),
+        None => event_label(record, width, f),
+    })
+}
+
+fn span_label(span: Record<'_>, width: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    Escaped::bare(span.metadata().name()).fmt(f)?;
+    let mut separator = "{";
+    for (name, value) in span.values() {
+        write!(f, "{separator}{}={}", Escaped::bare(name), value.drawn(width))?;
+        separator = " ";
+    }
+    if separator == "{" { Ok(()) } else { f.write_str("}") }
+}
+
+fn event_label(event: Record<'_>, width: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    write!(f, "{}", event.metadata().level())?;
+    let mut message = event.value_of(MESSAGE).and_then(|value| value.as_str());
+    match message {
+        Some(text) => write!(f, " {}", Escaped::quoted(text).cut(width))?,
+        None => f.write_str(" (no message)")?,
+    }
+    for (name, value) in event.values() {
+        let is_drawn = name == MESSAGE && message.take().is_some();
+        if !is_drawn {
+            write!(f, " {}={}", Escaped::bare(name), value.drawn(width))?;
+        }
+    }
+    Ok(())
+}

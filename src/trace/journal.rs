@@ -1,0 +1,67 @@
+//! What the layer reports, before span ids are resolved.
+
+use tracing::Metadata;
+
+use super::fields::{Extent, Fields};
+
+/// A span's id, which is unique only among the open spans of one layer's subscriber.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct SpanKey {
+    pub(crate) layer: u64,
+    pub(crate) id: u64,
+}
+
+/// What a new span or event says about itself, apart from its values.
+#[derive(Clone, Copy)]
+pub(crate) struct Origin {
+    pub(crate) metadata: &'static Metadata<'static>,
+    pub(crate) parent: Option<SpanKey>,
+    /// Whether `parent:` was given.
+    pub(crate) explicit: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Entry {
+    Created(SpanKey, Origin),
+    /// A span that the filter rejected. Its children go to its parent.
+    Skipped {
+        span: SpanKey,
+        parent: Option<SpanKey>,
+    },
+    Entered(SpanKey),
+    Exited(SpanKey),
+    Closed(SpanKey),
+    Recorded(SpanKey),
+    Linked {
+        span: SpanKey,
+        cause: SpanKey,
+    },
+    Emitted(Origin),
+}
+
+/// Entries in order, each with its share of `fields`.
+#[derive(Default)]
+pub(super) struct Journal {
+    pub(super) entries: Vec<(Entry, Extent)>,
+    pub(super) fields: Fields,
+}
+
+impl Journal {
+    pub(super) fn push(&mut self, entry: Entry, values: Option<&Fields>) {
+        let mut extent = Extent::default();
+        if let Some(values) = values {
+            extent = values.extent();
+            self.fields.append(values, extent);
+        }
+        self.entries.push((entry, extent));
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.entries.len() * size_of::<(Entry, Extent)>() + self.fields.extent().bytes()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.entries.clear();
+        self.fields.clear();
+    }
+}

@@ -1,0 +1,208 @@
+//! Shares a trace between the threads that write it and those that read it.
+//!
+//! Writers append to a journal, under a lock that is never held while users' code runs. The journal
+//! moves into the store in batches, under a second lock that writers never wait for. So a predicate
+//! may log, and may panic, while a check reads the store.
+
+use std::cell::Cell;
+use std::mem;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError, Weak};
+use std::task::Waker;
+
+use super::fields::Fields;
+use super::forget::Folder;
+use super::intake::Intake;
+use super::journal::{Entry, Journal};
+use super::store::{Gap, Store};
+
+pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
+
+/// Keeps every offset within a `u32`, and every index within a packed step.
+const LARGEST_MEMORY_LIMIT: usize = 3 << 30;
+
+/// Small enough for a journal to stay in the processor's cache.
+const BATCH_BYTES: usize = 32 << 10;
+
+/// A forgetful store holds at least this much, so that reports of small tests are whole.
+const REMEMBERED_BYTES: usize = 512 << 10;
+
+pub(crate) struct Recorder {
+    inbox: Mutex<Inbox>,
+    archive: Mutex<Archive>,
+    memory_limit: usize,
+}
+
+#[derive(Default)]
+struct Inbox {
+    journal: Journal,
+    wakers: Vec<Waker>,
+    stopped: bool,
+    /// Why the store will be incomplete once it has taken the journal.
+    gap: Option<Gap>,
+}
+
+#[derive(Default)]
+struct Archive {
+    intake: Intake,
+    /// An empty journal to swap for the full one.
+    spare: Journal,
+    /// The size at which the store next forgets. `None` if it never does.
+    forget_at: Option<usize>,
+    folders: Vec<Weak<dyn Folder>>,
+}
+
+thread_local! {
+    static IS_READING: Cell<bool> = const { Cell::new(false) };
+}
+
+impl Recorder {
+    /// A recorder that keeps everything.
+    pub(crate) fn new(memory_limit: usize) -> Self {
+        Self {
+            inbox: Mutex::default(),
+            archive: Mutex::default(),
+            memory_limit: memory_limit.min(LARGEST_MEMORY_LIMIT),
+        }
+    }
+
+    /// A recorder that hands old steps to its folders and forgets them.
+    pub(crate) fn forgetful() -> Self {
+        let recorder = Self::new(DEFAULT_MEMORY_LIMIT);
+        lock(&recorder.archive).forget_at = Some(REMEMBERED_BYTES);
+        recorder
+    }
+
+    pub(crate) fn write(&self, entry: Entry, values: Option<&Fields>) {
+        let mut inbox = lock(&self.inbox);
+        if inbox.stopped {
+            return;
+        }
+        // The journal outgrows a batch only while a reader holds the store, or by one huge value.
+        let waiting = inbox.journal.bytes() + values.map_or(0, |values| values.extent().bytes());
+        if waiting > self.memory_limit + BATCH_BYTES {
+            drop(inbox);
+            return self.stop(Some(Gap::MemoryLimit(self.memory_limit)));
+        }
+        inbox.journal.push(entry, values);
+        if inbox.wakers.is_empty() {
+            drop(inbox);
+        } else {
+            unlock_and_wake(inbox);
+        }
+        if waiting >= BATCH_BYTES {
+            match self.archive.try_lock() {
+                Ok(archive) => self.with_current(archive, |_| ()),
+                Err(TryLockError::Poisoned(archive)) => self.with_current(archive.into_inner(), |_| ()),
+                Err(TryLockError::WouldBlock) => {}
+            }
+        }
+    }
+
+    /// Ignores all further entries. `gap` says that they were wanted.
+    pub(crate) fn stop(&self, gap: Option<Gap>) {
+        let mut inbox = lock(&self.inbox);
+        inbox.stopped = true;
+        inbox.gap = inbox.gap.or(gap);
+        unlock_and_wake(inbox);
+    }
+
+    /// Wakes `waker` once, at the next entry.
+    pub(crate) fn watch(&self, waker: &Waker) {
+        let waker = waker.clone();
+        let mut inbox = lock(&self.inbox);
+        if !inbox.wakers.iter().any(|known| known.will_wake(&waker)) {
+            inbox.wakers.push(waker);
+        }
+    }
+
+    pub(crate) fn wake_watchers(&self) {
+        unlock_and_wake(lock(&self.inbox));
+    }
+
+    /// Calls `read` with everything written so far.
+    pub(crate) fn read<R>(&self, read: impl FnOnce(&Store) -> R) -> R {
+        self.with_current(self.lock_archive(), |archive| read(&archive.intake.store))
+    }
+
+    /// Adds the folder that `make` returns, with no step in between.
+    pub(crate) fn add_folder<R>(&self, make: impl FnOnce(&Store) -> (Weak<dyn Folder>, R)) -> R {
+        self.with_current(self.lock_archive(), |archive| {
+            let (folder, made) = make(&archive.intake.store);
+            if archive.folders.len() == archive.folders.capacity() {
+                archive.folders.retain(|folder| folder.strong_count() > 0);
+            }
+            archive.folders.push(folder);
+            made
+        })
+    }
+
+    fn lock_archive(&self) -> MutexGuard<'_, Archive> {
+        assert!(
+            !IS_READING.get(),
+            "a `satisfies` predicate used an assertion, a scope or a registry, which would deadlock: \
+             do that before or after the check, and let the predicate look only at its value"
+        );
+        lock(&self.archive)
+    }
+
+    fn with_current<R>(
+        &self,
+        mut archive: MutexGuard<'_, Archive>,
+        then: impl FnOnce(&mut Archive) -> R,
+    ) -> R {
+        let _reading = scopeguard::guard(IS_READING.replace(true), |before| IS_READING.set(before));
+        archive.forget_if_due();
+        self.drain_into(&mut archive);
+        then(&mut archive)
+    }
+
+    fn drain_into(&self, archive: &mut Archive) {
+        let Archive { intake, spare, .. } = archive;
+        let gap = {
+            let mut inbox = lock(&self.inbox);
+            mem::swap(&mut inbox.journal, spare);
+            inbox.gap
+        };
+        intake.absorb(spare, self.memory_limit);
+        intake.store.gap = intake.store.gap.or(gap);
+        if spare.bytes() > 4 * BATCH_BYTES {
+            *spare = Journal::default();
+        }
+        spare.clear();
+    }
+}
+
+impl Archive {
+    fn forget_if_due(&mut self) {
+        if self.forget_at.is_none_or(|size| self.intake.store.bytes() < size) {
+            return;
+        }
+        let folders: Vec<_> = self.folders.iter().filter_map(Weak::upgrade).collect();
+        let mut needed = Vec::new();
+        for folder in &folders {
+            folder.fold(&self.intake.store, &mut needed);
+        }
+        let renumbering = self.intake.store.forget_all_but(needed);
+        self.intake.renumber(&renumbering);
+        for folder in &folders {
+            folder.renumber(&self.intake.store, &renumbering);
+        }
+        // Doubling keeps the total work linear when little can be forgotten.
+        self.forget_at = Some(2 * self.intake.store.bytes() + REMEMBERED_BYTES);
+    }
+}
+
+fn unlock_and_wake(mut inbox: MutexGuard<'_, Inbox>) {
+    let wakers = mem::take(&mut inbox.wakers);
+    drop(inbox);
+    for waker in wakers {
+        // One test's broken waker must neither unwind into the code that logged nor starve the rest.
+        let _ = catch_unwind(AssertUnwindSafe(|| waker.wake()));
+    }
+}
+
+/// Locks, ignoring poison: nothing in this crate is left half changed while users' code runs.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

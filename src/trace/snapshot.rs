@@ -1,0 +1,105 @@
+//! An owned copy of what a scope recorded.
+
+use std::fmt;
+
+use super::drawing::{EMPTY, Pen};
+use super::outline::Outline;
+use super::record::Record;
+use super::step::Subject;
+use super::store::{Store, Window};
+use super::views::{Event, Span};
+
+/// What a scope had recorded when [`trace`](crate::SpanAssertions::trace) was called.
+///
+/// `Display` draws it as a tree, the same on every run of a deterministic program. The
+/// [guide](crate::guide::traces) gives the form of that text.
+///
+/// ```
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::info_span!("checkout", order = 7).in_scope(|| tracing::warn!("declined"));
+///
+/// assert_eq!(spans.trace().to_string(), "INFO checkout{order=7}\n└─ WARN \"declined\"");
+/// ```
+#[derive(Clone)]
+pub struct Trace {
+    store: Store,
+    pub(super) outline: Outline,
+}
+
+impl Trace {
+    pub(crate) fn new(store: &Store, window: Window) -> Self {
+        Self { store: store.clone(), outline: Outline::new(store, window) }
+    }
+
+    /// The spans created in the scope, in order of creation.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("checkout").in_scope(|| tracing::info_span!("charge"));
+    /// assert!(spans.trace().spans().map(|span| span.name()).eq(["checkout", "charge"]));
+    /// ```
+    pub fn spans(&self) -> impl DoubleEndedIterator<Item = Span<'_>> {
+        self.spans_among(&self.outline.subjects)
+    }
+
+    /// The events, in the order they were emitted.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!("first");
+    /// tracing::info!("second");
+    /// assert!(spans.trace().events().filter_map(|event| event.message()).eq(["first", "second"]));
+    /// ```
+    pub fn events(&self) -> impl DoubleEndedIterator<Item = Event<'_>> {
+        self.events_among(&self.outline.subjects)
+    }
+
+    /// Those of [`spans`](Self::spans) that have no parent among them.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("checkout").in_scope(|| tracing::info_span!("charge"));
+    /// assert!(spans.trace().roots().map(|span| span.name()).eq(["checkout"]));
+    /// ```
+    pub fn roots(&self) -> impl DoubleEndedIterator<Item = Span<'_>> {
+        self.spans().filter(|span| span.record.parent().is_none_or(|parent| self.outline.is_earlier(parent)))
+    }
+
+    pub(super) fn spans_among(&self, subjects: &[Subject]) -> impl DoubleEndedIterator<Item = Span<'_>> {
+        subjects.iter().filter_map(|&subject| Span::new(self, self.record(subject)))
+    }
+
+    pub(super) fn events_among(&self, subjects: &[Subject]) -> impl DoubleEndedIterator<Item = Event<'_>> {
+        let events = subjects.iter().filter(|subject| matches!(subject, Subject::Event(_)));
+        events.map(|&subject| Event { trace: self, record: self.record(subject) })
+    }
+
+    fn record(&self, subject: Subject) -> Record<'_> {
+        self.store.record(subject, self.outline.window.end)
+    }
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut pen = Pen::new(&self.store, &self.outline, usize::MAX);
+        let mut separator = "";
+        for row in self.outline.rows() {
+            f.write_str(separator)?;
+            pen.draw(row, f)?;
+            separator = "\n";
+        }
+        if self.store.gap().is_some() {
+            write!(f, "{separator}(incomplete: recording stopped at the memory limit, or never began)")
+        } else if separator.is_empty() {
+            f.write_str(EMPTY)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl fmt::Debug for Trace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,283 @@
+//! Read-only views of the spans and events in a [`Trace`].
+
+use std::fmt;
+
+use tracing::Metadata;
+
+use super::drawing::label;
+use super::outline::Branch;
+use super::record::{MESSAGE, Record};
+use super::snapshot::Trace;
+use super::value::Value;
+
+/// A span in a [`Trace`].
+///
+/// ```
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::info_span!("charge").in_scope(|| tracing::info!("paid"));
+/// let trace = spans.trace();
+/// let charge = trace.spans().next().unwrap();
+/// assert_eq!((charge.name(), charge.times_entered()), ("charge", 1));
+/// ```
+#[derive(Clone, Copy)]
+pub struct Span<'a> {
+    trace: &'a Trace,
+    branch: &'a Branch,
+    pub(crate) record: Record<'a>,
+}
+
+impl<'a> Span<'a> {
+    pub(super) fn new(trace: &'a Trace, record: Record<'a>) -> Option<Self> {
+        Some(Self { trace, branch: trace.outline.branch(record.as_span()?), record })
+    }
+
+    /// Its name.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("charge");
+    /// let trace = spans.trace();
+    /// assert_eq!(trace.spans().next().unwrap().name(), "charge");
+    /// ```
+    pub fn name(&self) -> &'static str {
+        self.metadata().name()
+    }
+
+    /// Its level, target, source line and declared fields.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!(target: "pay", "charge");
+    /// let trace = spans.trace();
+    /// assert_eq!(trace.spans().next().unwrap().metadata().target(), "pay");
+    /// ```
+    pub fn metadata(&self) -> &'static Metadata<'static> {
+        self.record.metadata()
+    }
+
+    /// The latest value of a field, if it has one.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("charge", amount = 25).record("amount", 30);
+    /// let trace = spans.trace();
+    /// assert_eq!(trace.spans().next().unwrap().field("amount").unwrap().as_i64(), Some(30));
+    /// ```
+    pub fn field(&self, name: &str) -> Option<Value<'a>> {
+        self.record.value_of(name)
+    }
+
+    /// The name and latest value of each field that has one, in order of declaration.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("charge", amount = 30, receipt = tracing::field::Empty);
+    /// let trace = spans.trace();
+    /// assert!(trace.spans().next().unwrap().fields().map(|(name, _)| name).eq(["amount"]));
+    /// ```
+    pub fn fields(&self) -> impl Iterator<Item = (&'static str, Value<'a>)> + use<'a> {
+        self.record.values()
+    }
+
+    /// Its parent, which may be a span of an outer scope.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("checkout").in_scope(|| tracing::info_span!("charge"));
+    /// let trace = spans.trace();
+    /// assert_eq!(trace.spans().last().unwrap().parent().unwrap().name(), "checkout");
+    /// ```
+    pub fn parent(&self) -> Option<Span<'a>> {
+        self.ancestors().next()
+    }
+
+    /// Its parent, that span's parent, and so on up to the root.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("checkout").in_scope(|| tracing::info_span!("charge"));
+    /// let trace = spans.trace();
+    /// assert!(trace.spans().last().unwrap().ancestors().any(|span| span.name() == "checkout"));
+    /// ```
+    pub fn ancestors(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
+        spans(self.trace, self.record.ancestors())
+    }
+
+    /// The spans whose parent it is, in order of creation.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("checkout").in_scope(|| tracing::info_span!("charge"));
+    /// let trace = spans.trace();
+    /// assert!(trace.spans().next().unwrap().children().map(|span| span.name()).eq(["charge"]));
+    /// ```
+    pub fn children(&self) -> impl DoubleEndedIterator<Item = Span<'a>> + use<'a> {
+        self.trace.spans_among(&self.branch.children)
+    }
+
+    /// The events whose parent it is, in order.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("charge").in_scope(|| tracing::info!("paid"));
+    /// let trace = spans.trace();
+    /// assert_eq!(trace.spans().next().unwrap().events().count(), 1);
+    /// ```
+    pub fn events(&self) -> impl DoubleEndedIterator<Item = Event<'a>> + use<'a> {
+        self.trace.events_among(&self.branch.children)
+    }
+
+    /// The spans it follows from, in the order they were linked.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let enqueue = tracing::info_span!("enqueue");
+    /// tracing::info_span!("job").follows_from(&enqueue);
+    /// let trace = spans.trace();
+    /// assert!(trace.spans().last().unwrap().follows_from().map(|span| span.name()).eq(["enqueue"]));
+    /// ```
+    pub fn follows_from(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
+        spans(self.trace, self.record.causes())
+    }
+
+    /// How often it was entered.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let _entered = tracing::info_span!("charge").entered();
+    /// let trace = spans.trace();
+    /// assert_eq!(trace.spans().next().unwrap().times_entered(), 1);
+    /// ```
+    pub fn times_entered(&self) -> usize {
+        self.branch.entered
+    }
+
+    /// How often it was exited.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let _entered = tracing::info_span!("charge").entered();
+    /// let trace = spans.trace();
+    /// assert_eq!(trace.spans().next().unwrap().times_exited(), 0);
+    /// ```
+    pub fn times_exited(&self) -> usize {
+        self.branch.exited
+    }
+
+    /// Whether its last handle and its last child are gone.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// drop(tracing::info_span!("charge"));
+    /// let trace = spans.trace();
+    /// assert!(trace.spans().next().unwrap().is_closed());
+    /// ```
+    pub fn is_closed(&self) -> bool {
+        !self.record.is_open()
+    }
+}
+
+/// An event in a [`Trace`].
+///
+/// ```
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::info_span!("charge").in_scope(|| tracing::info!("paid"));
+/// let trace = spans.trace();
+/// let paid = trace.events().next().unwrap();
+/// assert_eq!(paid.message(), Some("paid"));
+/// ```
+#[derive(Clone, Copy)]
+pub struct Event<'a> {
+    pub(super) trace: &'a Trace,
+    pub(crate) record: Record<'a>,
+}
+
+impl<'a> Event<'a> {
+    /// Its message, if it has one.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!("paid {}", 30);
+    /// let trace = spans.trace();
+    /// assert_eq!(trace.events().next().unwrap().message(), Some("paid 30"));
+    /// ```
+    pub fn message(&self) -> Option<&'a str> {
+        self.field(MESSAGE)?.as_str()
+    }
+
+    /// Its level, target, source line and declared fields.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::warn!("declined");
+    /// let trace = spans.trace();
+    /// assert_eq!(*trace.events().next().unwrap().metadata().level(), tracing::Level::WARN);
+    /// ```
+    pub fn metadata(&self) -> &'static Metadata<'static> {
+        self.record.metadata()
+    }
+
+    /// The value of a field, if it has one.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::warn!(attempt = 2, "declined");
+    /// let trace = spans.trace();
+    /// assert_eq!(trace.events().next().unwrap().field("attempt").unwrap().as_u64(), Some(2));
+    /// ```
+    pub fn field(&self, name: &str) -> Option<Value<'a>> {
+        self.record.value_of(name)
+    }
+
+    /// The name and value of each field that has one. The message is the field `message`.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::warn!(attempt = 2, "declined");
+    /// let trace = spans.trace();
+    /// assert!(trace.events().next().unwrap().fields().map(|(name, _)| name).eq(["message", "attempt"]));
+    /// ```
+    pub fn fields(&self) -> impl Iterator<Item = (&'static str, Value<'a>)> + use<'a> {
+        self.record.values()
+    }
+
+    /// The span it was emitted in.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("charge").in_scope(|| tracing::info!("paid"));
+    /// let trace = spans.trace();
+    /// assert_eq!(trace.events().next().unwrap().parent().unwrap().name(), "charge");
+    /// ```
+    pub fn parent(&self) -> Option<Span<'a>> {
+        self.ancestors().next()
+    }
+
+    /// Its parent, that span's parent, and so on up to the root.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("charge").in_scope(|| tracing::info!("paid"));
+    /// let trace = spans.trace();
+    /// assert!(trace.events().next().unwrap().ancestors().map(|span| span.name()).eq(["charge"]));
+    /// ```
+    pub fn ancestors(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
+        spans(self.trace, self.record.ancestors())
+    }
+}
+
+fn spans<'a>(trace: &'a Trace, records: impl Iterator<Item = Record<'a>>) -> impl Iterator<Item = Span<'a>> {
+    records.filter_map(|record| Span::new(trace, record))
+}
+
+impl fmt::Debug for Span<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", label(self.record, usize::MAX))
+    }
+}
+
+impl fmt::Debug for Event<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", label(self.record, usize::MAX))
+    }
+}
