@@ -1,0 +1,103 @@
+//! Times this crate in turn with a bare `Registry`, `tracing-fluent-assertions` and `tracing-capture`.
+//!
+//! `cargo run --release --example benchmark`. An argument picks the rows whose title contains it.
+
+mod jobs;
+mod memory;
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use jobs::Work;
+
+const IS_DEBUG: bool = cfg!(debug_assertions);
+const ROUNDS: usize = if IS_DEBUG { 3 } else { 11 };
+
+#[global_allocator]
+static ALLOCATOR: memory::Counting = memory::Counting;
+
+fn main() {
+    let wanted = std::env::args().nth(1).unwrap_or_default();
+    println!("{} build, median of {ROUNDS} rounds", if IS_DEBUG { "debug" } else { "release" });
+
+    let large = Work { units: 100_000, assertions: 1, threads: 1 };
+    let rows: [(&str, &dyn Fn()); 7] = [
+        ("100,000 units, 1 assertion", &|| against_others(large, 1)),
+        ("100,000 units, 100 assertions", &|| against_others(Work { assertions: 100, ..large }, 1)),
+        ("small test: 10 units, 3 assertions", &|| {
+            against_others(Work { units: 10, assertions: 3, ..large }, 1000)
+        }),
+        ("two threads, 100,000 units in all", &|| against_others(Work { threads: 2, ..large }, 1)),
+        ("try_assert after every unit", &polling),
+        ("100,000 scopes in turn", &many_scopes),
+        ("peak memory", &peak_memory),
+    ];
+    for (title, run) in rows.into_iter().filter(|(title, _)| title.contains(&wanted)) {
+        println!("\n{title}");
+        run();
+    }
+}
+
+fn against_others(work: Work, repeats: u32) {
+    compare(
+        repeats,
+        &[
+            ("tracing-span-assertions", &|| jobs::ours(work)),
+            ("bare Registry", &|| jobs::bare(work)),
+            ("tracing-fluent-assertions", &|| jobs::fluent(work)),
+            ("tracing-capture", &|| jobs::capture(work)),
+        ],
+    );
+}
+
+fn polling() {
+    compare(1, &[("100,000 units", &|| jobs::polling(100_000)), ("10,000 units", &|| jobs::polling(10_000))]);
+}
+
+/// Prints each job's median time, and the median ratio of the first job's time to it.
+fn compare(repeats: u32, jobs: &[(&str, &dyn Fn())]) {
+    let round = || jobs.iter().map(|(_, job)| time(repeats, job)).collect::<Vec<_>>();
+    round();
+    let rounds: Vec<_> = (0..ROUNDS).map(|_| round()).collect();
+    for (index, (name, _)) in jobs.iter().enumerate() {
+        let taken = Duration::from_secs_f64(median(rounds.iter().map(|times| times[index])));
+        let ratio = median(rounds.iter().map(|times| times[0] / times[index]));
+        let ratio = if index == 0 { String::new() } else { format!("   first row / this: {ratio:.2}") };
+        println!("  {name:27}{taken:>9.1?}{ratio}");
+    }
+}
+
+fn time(repeats: u32, job: &dyn Fn()) -> f64 {
+    // The allocator tidies up after one job at the next large request, which must not be timed.
+    drop(black_box(Vec::<u8>::with_capacity(64 << 10)));
+    let start = Instant::now();
+    (0..repeats).for_each(|_| job());
+    start.elapsed().as_secs_f64() / f64::from(repeats)
+}
+
+fn median(samples: impl Iterator<Item = f64>) -> f64 {
+    let mut samples: Vec<_> = samples.collect();
+    samples.sort_by(f64::total_cmp);
+    samples[samples.len() / 2]
+}
+
+fn many_scopes() {
+    let scope = || jobs::ours(Work { units: 1, assertions: 1, threads: 1 });
+    let thousand = || median((0..1000).map(|_| time(1, &scope)));
+    let first = thousand();
+    let usage = memory::measure(|| (0..98_000).for_each(|_| scope()));
+    println!("  last thousand / first thousand: {:.2}", thousand() / first);
+    println!("  bytes left allocated: {}", usage.left);
+}
+
+fn peak_memory() {
+    let million = Work { units: 1_000_000, assertions: 1, threads: 1 };
+    let jobs: [(&str, &dyn Fn()); 3] = [
+        ("a scope, 1,000,000 units", &|| jobs::ours(million)),
+        ("tracing-capture, 1,000,000 units", &|| jobs::capture(million)),
+        ("a registry, 2,000,000 units", &|| jobs::registry(2_000_000)),
+    ];
+    for (name, job) in jobs {
+        println!("  {name:34}{:>7.1} MiB", memory::measure(job).peak as f64 / f64::from(1 << 20));
+    }
+}
