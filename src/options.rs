@@ -80,7 +80,7 @@ impl ScopeOptions {
         Self { filter: Some(filter), ..self }
     }
 
-    /// Stops recording once the trace is larger than `bytes`: 1 GiB by default, and 3 GiB at most.
+    /// Stops recording once the trace is larger than `bytes`: 1 GiB by default, and 2 GiB at most.
     ///
     /// From then on every check fails and names the limit. So does the scope if
     /// [`trace`](SpanAssertions::trace) is called, since a query on part of a trace could wrongly pass.
@@ -143,9 +143,7 @@ impl ScopeOptions {
         let recorder = Arc::new(Recorder::new(self.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT)));
         let source = Source::for_scope(recorder.clone(), 0, self.filter.is_some());
         let recording = Recording::new(recorder.clone(), Location::caller(), self.filter.is_some());
-        let layer = AssertionsLayer::recording_into(recorder, self.filter);
-        #[cfg(feature = "log")]
-        let layer = layer.taking_log_records(self.log_records);
+        let layer = AssertionsLayer::for_scope(recorder, self.filter, self.log_records);
         let dispatch = ScopeDispatch::new(recording, layer, self.layers);
         #[cfg(feature = "log")]
         if self.log_records {

@@ -65,6 +65,6 @@ impl<S> AssertionsLayer<S> {
     /// ```
     pub fn new(registry: &AssertionRegistry) -> Self {
         keep_callsites_enabled();
-        Self::recording_into(registry.source.recorder.clone(), None)
+        Self::for_registry(registry.source.recorder.clone())
     }
 }

@@ -6,7 +6,7 @@ use std::{fmt, mem};
 use super::running::Check;
 use crate::expect::{Conditions, Counts, Criterion, Judge, Noun, Verdict};
 use crate::report::{Finding, Scene, explain_counts, offenders};
-use crate::trace::{Position, Record, Renumbering, SpanIndex, Step, Store, Subject, Window};
+use crate::trace::{Action, Position, Record, Renumbering, SpanIndex, Store, Subject, Window};
 
 pub(super) struct Tally {
     conditions: Conditions,
@@ -73,32 +73,31 @@ impl Tally {
         let new_sites = store.sites().iter().enumerate().skip(self.sites_seen);
         self.sites.extend(new_sites.filter(|(_, site)| self.conditions.admit(site)).map(|(index, _)| index));
         self.sites_seen = store.sites().len();
+        let site_decides = self.conditions.are_only_on_sites();
         for index in 0..self.sites.len() {
             for step in store.steps_at_site(self.sites[index], unread.clone()) {
-                self.read_step(step, store, unread.end);
+                match (self.conditions.noun, step.subject) {
+                    (Noun::Span, Subject::Event(_)) | (Noun::Event, Subject::Span(_)) => {}
+                    _ if site_decides => self.total.add(step.action),
+                    (_, Subject::Span(span)) => {
+                        self.count(span, store.span(span, unread.end), Counts::one(step.action))
+                    }
+                    (_, Subject::Event(_)) => self.count_event(store.record(step.subject, unread.end)),
+                }
             }
         }
     }
 
-    fn read_step(&mut self, step: Step, store: &Store, horizon: Position) {
-        match (self.conditions.noun, step.subject) {
-            (Noun::Span, Subject::Span(span)) => {
-                self.count(span, store.span(span, horizon), Counts::one(step.action));
-            }
-            (Noun::Event, Subject::Event(_)) => {
-                let event = store.record(step.subject, horizon);
-                if !self.judge.matches_in_itself(&self.conditions, event) {
-                    return;
-                }
-                if self.conditions.relatives.is_empty() {
-                    self.total.add(step.action);
-                } else if let Some(parent) = event.parent()
-                    && let Some(span) = parent.as_span()
-                {
-                    self.count(span, parent, Counts::one(step.action));
-                }
-            }
-            _ => {}
+    fn count_event(&mut self, event: Record<'_>) {
+        if !self.judge.matches_in_itself(&self.conditions, event) {
+            return;
+        }
+        if self.conditions.relatives.is_empty() {
+            self.total.add(Action::Emitted);
+        } else if let Some(parent) = event.parent()
+            && let Some(index) = parent.as_span()
+        {
+            self.count(index, parent, Counts::one(Action::Emitted));
         }
     }
 

@@ -45,6 +45,7 @@ impl Guests {
         }
     }
 
+    #[inline]
     pub(super) fn owner_of(&self, id: &Id) -> Option<Dispatch> {
         if !self.ever_had_one.load(Ordering::Acquire) {
             return None;

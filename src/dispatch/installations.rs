@@ -96,11 +96,19 @@ impl Installations {
 
     pub(super) fn exit(&mut self, recording: &Arc<Recording>, span: &Id) {
         let is_it = |visit: &Visit| visit.span == *span && Arc::ptr_eq(&visit.recording, recording);
-        let visit = self.visits.iter().rposition(is_it).map(|index| self.visits.remove(index));
+        let visit = match self.visits.pop_if(|last| is_it(last)) {
+            None => self.visits.iter().rposition(is_it).map(|index| self.visits.remove(index)),
+            last => last,
+        };
         if visit.is_none_or(|visit| visit.is_over()) && recording.is_live() {
             recording.note_stray_exit(span);
         }
         self.settle_unless_explicit();
+    }
+
+    /// The common case, in which there is no [`detour`](Self::detour) to look for.
+    pub(super) fn is_explicitly(&self, recording: &Recording) -> bool {
+        self.stack.last().is_some_and(|top| ptr::eq(&*top.recording, recording) && top.is_explicit())
     }
 
     /// Where records go instead, if `recording` is the default only because it could not be removed.

@@ -69,7 +69,11 @@ struct ScopeSubscriber {
 
 impl ScopeSubscriber {
     /// Who gets this thread's new spans and events, if not this subscriber.
+    #[inline]
     fn detour(&self) -> Option<Dispatch> {
+        if with_installations(|installations| installations.is_explicitly(&self.recording)) == Some(true) {
+            return None;
+        }
         match with_installations(|installations| installations.detour(&self.recording)) {
             Some(None) if self.recording.is_live() => None,
             Some(Some(other)) => Some(other),
@@ -81,6 +85,7 @@ impl ScopeSubscriber {
         self.inner.span_data(id).is_some()
     }
 
+    #[inline]
     fn other_owner_of(&self, id: &Id) -> Option<Dispatch> {
         self.guests.owner_of(id).filter(|_| !self.knows(id))
     }

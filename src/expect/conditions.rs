@@ -63,6 +63,10 @@ impl Conditions {
             })
     }
 
+    pub(crate) fn are_only_on_sites(&self) -> bool {
+        self.fields.is_empty() && self.roots.is_empty() && self.relatives.is_empty()
+    }
+
     pub(crate) fn names_field(&self, field: &str) -> bool {
         self.fields.iter().any(|it| matches!(it, FieldCondition::Has(name, _) if name == field))
             || self.sites.iter().any(|it| matches!(it, SiteCondition::Declares(name) if name == field))

@@ -65,7 +65,7 @@ impl Judge {
         if !self.admits(conditions, record) {
             return Verdict::NO;
         }
-        if conditions.fields.is_empty() && conditions.relatives.is_empty() && conditions.roots.is_empty() {
+        if conditions.are_only_on_sites() {
             return Verdict::YES;
         }
         match record.as_span() {

@@ -39,7 +39,10 @@ pub struct AssertionsLayer<S> {
     /// Applied here and not by `Filtered`, so that what it rejects is still a real span. Such a span
     /// carries the scope to other threads and leads to its parent, whatever other tests enable.
     filter: Option<BoxedFilter<S>>,
-    #[cfg(feature = "log")]
+    /// If not, the user may have wrapped this in a `Filtered`, and only `Context` can skip the spans
+    /// which that hides. Asking it is slower.
+    sees_every_span: bool,
+    #[cfg_attr(not(feature = "log"), expect(dead_code))]
     takes_log_records: bool,
 }
 
@@ -47,27 +50,26 @@ pub struct AssertionsLayer<S> {
 struct Rejected;
 
 impl<S> AssertionsLayer<S> {
-    pub(crate) fn recording_into(recorder: Arc<Recorder>, filter: Option<BoxedFilter<S>>) -> Self {
+    pub(crate) fn for_registry(recorder: Arc<Recorder>) -> Self {
         static SERIALS: AtomicU64 = AtomicU64::new(0);
-        Self {
-            recorder,
-            serial: SERIALS.fetch_add(1, Ordering::Relaxed),
-            filter,
-            #[cfg(feature = "log")]
-            takes_log_records: true,
-        }
+        let serial = SERIALS.fetch_add(1, Ordering::Relaxed);
+        Self { recorder, serial, filter: None, sees_every_span: false, takes_log_records: true }
     }
 
-    #[cfg(feature = "log")]
-    pub(crate) fn taking_log_records(self, takes_log_records: bool) -> Self {
-        Self { takes_log_records, ..self }
+    pub(crate) fn for_scope(
+        recorder: Arc<Recorder>,
+        filter: Option<BoxedFilter<S>>,
+        takes_log_records: bool,
+    ) -> Self {
+        Self { recorder, serial: 0, filter, sees_every_span: true, takes_log_records }
     }
 
     fn key(&self, id: &Id) -> SpanKey {
-        SpanKey { layer: self.serial, id: id.into_u64() }
+        SpanKey { layer: self.serial, id: id.into_non_zero_u64() }
     }
 
     /// Formats the values first, so that users' code runs outside every lock.
+    #[inline]
     fn write_with_values(&self, entry: Entry, visit: impl FnOnce(&mut Visitor)) {
         Visitor::collect(visit, |values| self.recorder.write(entry, Some(values)));
     }
@@ -75,9 +77,23 @@ impl<S> AssertionsLayer<S> {
 
 impl<S: Subscriber + for<'a> LookupSpan<'a>> AssertionsLayer<S> {
     /// The filter, if there is one and it accepted this span.
+    #[inline]
     fn filter_of(&self, id: &Id, context: &Context<'_, S>) -> Option<&BoxedFilter<S>> {
         let filter = self.filter.as_ref()?;
         context.span(id)?.extensions().get::<Rejected>().is_none().then_some(filter)
+    }
+
+    fn parent_key(
+        &self,
+        given: Option<&Id>,
+        is_contextual: bool,
+        context: &Context<'_, S>,
+    ) -> Option<SpanKey> {
+        if is_contextual {
+            context.current_span().id().map(|id| self.key(id))
+        } else {
+            given.map(|id| self.key(id))
+        }
     }
 
     /// Where `event` comes from, unless it is not to be recorded.
@@ -92,7 +108,10 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> AssertionsLayer<S> {
         {
             return None;
         }
-        let parent = context.event_span(event).map(|span| self.key(&span.id()));
+        let parent = match self.sees_every_span {
+            true => self.parent_key(event.parent(), event.is_contextual(), context),
+            false => context.event_span(event).map(|span| self.key(&span.id())),
+        };
         Some(Origin { metadata, parent, explicit: !event.is_contextual() })
     }
 }
@@ -111,7 +130,10 @@ fn accepts<S>(
 impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
     fn on_new_span(&self, attributes: &Attributes<'_>, id: &Id, context: Context<'_, S>) {
         let (span, metadata) = (self.key(id), attributes.metadata());
-        let parent = context.span(id).and_then(|span| span.parent()).map(|parent| self.key(&parent.id()));
+        let parent = match self.sees_every_span {
+            true => self.parent_key(attributes.parent(), attributes.is_contextual(), &context),
+            false => context.span(id).and_then(|span| span.parent()).map(|parent| self.key(&parent.id())),
+        };
         if let Some(filter) = &self.filter {
             if !accepts(filter, metadata, &context) {
                 if let Some(span) = context.span(id) {

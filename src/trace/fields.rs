@@ -83,16 +83,20 @@ impl Fields {
         self.text.clear();
     }
 
-    /// Appends the first `extent` of `other`.
-    pub(super) fn append(&mut self, other: &Self, extent: Extent) {
-        let (first, shift) = (self.fields.len(), self.text.len() as u32);
-        self.fields.extend_from_slice(&other.fields[..extent.fields]);
-        self.text.push_str(&other.text[..extent.text]);
-        for field in &mut self.fields[first..] {
-            if field.kind.is_in_arena() {
-                field.payload[0] += shift;
-            }
-        }
+    #[inline]
+    pub(super) fn append(&mut self, other: &Self) {
+        let shift = self.text.len() as u32;
+        self.text.push_str(&other.text);
+        self.fields.extend(other.fields.iter().map(|&field| match field.kind.is_in_arena() {
+            true => Field { payload: [field.payload[0].wrapping_add(shift), field.payload[1]], ..field },
+            false => field,
+        }));
+    }
+
+    pub(super) fn remove_last(&mut self, extent: Extent) {
+        self.fields.truncate(self.fields.len() - extent.fields);
+        self.text.truncate(self.text.len() - extent.text);
+        self.text.shrink_to_fit();
     }
 
     /// Appends a range of `other`, and returns the index of the first copy.

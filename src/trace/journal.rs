@@ -1,5 +1,7 @@
 //! What the layer reports, before span ids are resolved.
 
+use std::num::NonZeroU64;
+
 use tracing::Metadata;
 
 use super::fields::{Extent, Fields};
@@ -8,7 +10,7 @@ use super::fields::{Extent, Fields};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct SpanKey {
     pub(crate) layer: u64,
-    pub(crate) id: u64,
+    pub(crate) id: NonZeroU64,
 }
 
 /// What a new span or event says about itself, apart from its values.
@@ -47,11 +49,12 @@ pub(super) struct Journal {
 }
 
 impl Journal {
+    #[inline]
     pub(super) fn push(&mut self, entry: Entry, values: Option<&Fields>) {
         let mut extent = Extent::default();
         if let Some(values) = values {
             extent = values.extent();
-            self.fields.append(values, extent);
+            self.fields.append(values);
         }
         self.entries.push((entry, extent));
     }

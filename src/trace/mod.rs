@@ -16,6 +16,7 @@ mod fields;
 mod forget;
 mod intake;
 mod journal;
+mod open_spans;
 mod outline;
 mod record;
 mod recorder;

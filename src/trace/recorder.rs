@@ -19,10 +19,14 @@ use super::store::{Gap, Store};
 pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 
 /// Keeps every offset within a `u32`, and every index within a packed step.
-const LARGEST_MEMORY_LIMIT: usize = 3 << 30;
+const LARGEST_MEMORY_LIMIT: usize = 2 << 30;
 
 /// Small enough for a journal to stay in the processor's cache.
 const BATCH_BYTES: usize = 32 << 10;
+
+/// How far the journal may grow during a slow check, even under a smaller memory limit. Otherwise
+/// whether a trace fits would depend on timing.
+const LONGEST_BACKLOG: usize = 256 << 20;
 
 /// A forgetful store holds at least this much, so that reports of small tests are whole.
 const REMEMBERED_BYTES: usize = 512 << 10;
@@ -73,29 +77,33 @@ impl Recorder {
         recorder
     }
 
+    // Inlined so that each entry is built in place, which saves a tenth of the recording time.
+    #[inline(always)]
     pub(crate) fn write(&self, entry: Entry, values: Option<&Fields>) {
         let mut inbox = lock(&self.inbox);
-        if inbox.stopped {
+        if !inbox.stopped {
+            inbox.journal.push(entry, values);
+            if !inbox.wakers.is_empty() || inbox.journal.bytes() >= BATCH_BYTES {
+                self.pass_on(inbox);
+            }
+        }
+    }
+
+    #[cold]
+    fn pass_on(&self, inbox: MutexGuard<'_, Inbox>) {
+        let waiting = inbox.journal.bytes();
+        unlock_and_wake(inbox);
+        if waiting < BATCH_BYTES {
             return;
         }
-        // The journal outgrows a batch only while a reader holds the store, or by one huge value.
-        let waiting = inbox.journal.bytes() + values.map_or(0, |values| values.extent().bytes());
-        if waiting > self.memory_limit + BATCH_BYTES {
-            drop(inbox);
-            return self.stop(Some(Gap::MemoryLimit(self.memory_limit)));
-        }
-        inbox.journal.push(entry, values);
-        if inbox.wakers.is_empty() {
-            drop(inbox);
-        } else {
-            unlock_and_wake(inbox);
-        }
-        if waiting >= BATCH_BYTES {
-            match self.archive.try_lock() {
-                Ok(archive) => self.with_current(archive, |_| ()),
-                Err(TryLockError::Poisoned(archive)) => self.with_current(archive.into_inner(), |_| ()),
-                Err(TryLockError::WouldBlock) => {}
+        match self.archive.try_lock() {
+            Ok(archive) => self.with_current(archive, |_| ()),
+            Err(TryLockError::Poisoned(archive)) => self.with_current(archive.into_inner(), |_| ()),
+            Err(TryLockError::WouldBlock) if waiting > self.memory_limit.max(LONGEST_BACKLOG) => {
+                self.stop(Some(Gap::MemoryLimit(self.memory_limit)));
             }
+            // Whoever has the store, or the next writer, will take the journal.
+            Err(TryLockError::WouldBlock) => {}
         }
     }
 
@@ -184,7 +192,7 @@ impl Archive {
             folder.fold(&self.intake.store, &mut needed);
         }
         let renumbering = self.intake.store.forget_all_but(needed);
-        self.intake.renumber(&renumbering);
+        self.intake.open.renumber(&renumbering);
         for folder in &folders {
             folder.renumber(&self.intake.store, &renumbering);
         }
