@@ -29,9 +29,9 @@ impl FieldCondition {
 impl fmt::Display for FieldCondition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Has(name, pattern) => write!(f, "with {} = {pattern}", Escaped::bare(name)),
+            Self::Has(name, pattern) => write!(f, "with {} {}", Escaped::bare(name), pattern.after_name()),
             Self::Lacks(name) => write!(f, "without {}", Escaped::bare(name)),
-            Self::Any(pattern) => write!(f, "with some field = {pattern}"),
+            Self::Any(pattern) => write!(f, "with some field {}", pattern.after_name()),
             Self::NoOthers => f.write_str("with no other fields"),
         }
     }

@@ -52,6 +52,10 @@ impl Numbers {
         }
     }
 
+    pub(super) fn is_range(&self) -> bool {
+        !matches!(self, Self::Integers(Set::One(_)) | Self::Doubles(Set::One(_)) | Self::Singles(Set::One(_)))
+    }
+
     pub(super) fn type_name(&self) -> &'static str {
         match self {
             Self::Integers(_) => "an integer",
@@ -71,7 +75,7 @@ impl fmt::Display for Numbers {
             Set::One(number) => return f.write_str(&number),
             Set::Between(start, end) => (start, end),
         };
-        write!(f, "{} in ", self.type_name())?;
+
         if let Bound::Included(start) = start {
             f.write_str(&start)?;
         }

@@ -140,6 +140,18 @@ impl Pattern {
         }
     }
 
+    /// What follows a field's name in a description: `= 30`, `in 1..5`, `containing "a"`.
+    pub(super) fn after_name(&self) -> impl fmt::Display {
+        fmt::from_fn(move |f| match &self.0 {
+            Rule::Numbers(numbers) if numbers.is_range() => write!(f, "in {numbers}"),
+            Rule::Contains { text, .. } => write!(f, "containing {}", quote(text)),
+            Rule::StartsWith(text) => write!(f, "starting with {}", quote(text)),
+            Rule::Any => f.write_str("set"),
+            Rule::Satisfies(description, _) => write!(f, "satisfying {}", quote(description)),
+            _ => write!(f, "= {self}"),
+        })
+    }
+
     /// The text it looks for, to compare with near misses.
     pub(crate) fn text(&self) -> Option<&str> {
         match &self.0 {
@@ -155,7 +167,7 @@ impl Pattern {
         matches!(self.0, Rule::Contains { .. })
     }
 
-    pub(super) fn is_exact_text(&self) -> bool {
+    pub(crate) fn is_exact_text(&self) -> bool {
         matches!(self.0, Rule::Equals(_))
     }
 
@@ -181,14 +193,14 @@ impl Pattern {
 impl fmt::Display for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
+            Rule::Numbers(numbers) if numbers.is_range() => write!(f, "{} in {numbers}", numbers.type_name()),
             Rule::Numbers(numbers) => numbers.fmt(f),
             Rule::Bool(flag) => flag.fmt(f),
             Rule::Equals(text) => quote(text).fmt(f),
-            Rule::Contains { text, .. } => write!(f, "text containing {}", quote(text)),
-            Rule::StartsWith(text) => write!(f, "text starting with {}", quote(text)),
+            Rule::Contains { .. } | Rule::StartsWith(_) => write!(f, "text {}", self.after_name()),
             Rule::Debug(text) => Escaped::bare(text).cut(REPORT_WIDTH).fmt(f),
             Rule::Any => f.write_str("any value"),
-            Rule::Satisfies(description, _) => write!(f, "a value satisfying {}", quote(description)),
+            Rule::Satisfies(..) => write!(f, "a value {}", self.after_name()),
         }
     }
 }

@@ -141,7 +141,7 @@ impl fmt::Display for ExpectedStep {
         match detail {
             Detail::None => write!(f, "{} {subject}", action.verb()),
             Detail::Value(field, pattern) => {
-                write!(f, "recorded {} = {pattern} on {subject}", Escaped::bare(field))
+                write!(f, "recorded {} {} on {subject}", Escaped::bare(field), pattern.after_name())
             }
             Detail::Cause(cause) => write!(f, "linked {} to its cause {cause}", subject.nested()),
         }

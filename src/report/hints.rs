@@ -11,25 +11,24 @@ use crate::trace::{Action, Record, quote};
 
 /// For when nothing had the name or message that `conditions` ask for.
 pub(super) fn nothing_recorded(conditions: &Conditions, scene: &Scene<'_>, finding: &mut Finding) {
-    if let Some(name) = conditions.span_name() {
-        let spans = scene.store.sites().iter().filter(|site| site.metadata.is_span());
-        if let Some(near) = nearest(name, spans.map(|site| site.metadata.name())) {
-            finding.add("hint", format_args!("did you mean {}?", quote(near)));
-        }
-    }
     let absent = match (conditions.span_name(), conditions.message()) {
         (Some(name), _) => format!("no span named {} was recorded", quote(name)),
         (_, Some(_)) => "no event with that message was recorded".to_owned(),
         _ => format!("no {} was recorded", conditions.noun.word()),
     };
-    if scene.is_scope {
-        let threads =
-            "another thread or task needs a span, `bind`, `bind_future` or `thread_hook` to be seen";
-        finding.add_all("hint", [format!("{absent};"), threads.to_owned()]);
+    let names =
+        scene.store.sites().iter().filter(|site| site.metadata.is_span()).map(|it| it.metadata.name());
+    let near = conditions.span_name().and_then(|name| nearest(name, names));
+    let near = near.map(|near| format!("; did you mean {}?", quote(near))).unwrap_or_default();
+    let (since, sight) = if scene.is_scope {
+        ("", "if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`")
     } else {
-        let layer = "the layer sees only the threads that use its subscriber, and only what its filters pass";
-        finding.add_all("hint", [format!("{absent} since `finalize()`;"), layer.to_owned()]);
-    }
+        (
+            " since `finalize()`",
+            "the layer sees only the threads that use its subscriber, and only what its filters pass",
+        )
+    };
+    finding.add_all("hint", [&format!("{absent}{since}{near}"), sight]);
     if scene.is_filtered {
         finding.add("hint", "this scope's filter may have rejected it");
     }

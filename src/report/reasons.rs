@@ -3,7 +3,7 @@
 use super::finding::named;
 use super::near::nearest;
 use crate::expect::{Conditions, FieldCondition, Judge, Pattern, Relation, Root, SiteCondition, Via};
-use crate::trace::{REPORT_WIDTH, Record, Value, quote};
+use crate::trace::{MESSAGE, REPORT_WIDTH, Record, Value, quote};
 
 const MOST_RELATIVES_LISTED: usize = 5;
 
@@ -91,7 +91,10 @@ fn of_field(condition: &FieldCondition, all: &Conditions, record: Record<'_>) ->
 }
 
 fn wrong_value(name: &str, value: Value<'_>, pattern: &Pattern) -> String {
-    let found = value.drawn(REPORT_WIDTH);
+    let found = match value.as_str() {
+        Some(message) if name == MESSAGE => quote(message).to_string(),
+        _ => value.drawn(REPORT_WIDTH).to_string(),
+    };
     if let Some((found_type, wanted_type)) = pattern.type_clash(value) {
         return format!("{name} is {found}, expected {pattern} ({found_type} never matches {wanted_type})");
     }
@@ -106,7 +109,10 @@ fn wrong_value(name: &str, value: Value<'_>, pattern: &Pattern) -> String {
             );
         }
     }
-    format!("{name} is {found}, expected {pattern}")
+    let is_a_part = pattern.text().zip(value.as_str()).is_some_and(|(wanted, found)| found.contains(wanted));
+    let advice =
+        if is_a_part && pattern.is_exact_text() { "; `expect::contains` matches a part" } else { "" };
+    format!("{name} is {found}, expected {pattern}{advice}")
 }
 
 /// `text` from a little before the byte at `offset`.

@@ -1,0 +1,23 @@
+//! A stricter global default is set while a scope is open.
+
+mod global;
+
+use tracing_span_assertions::SpanAssertions;
+
+fn work() {
+    tracing::trace!("detail");
+    tracing::warn!("slow");
+}
+
+#[test]
+fn each_keeps_its_own_records() {
+    let spans = SpanAssertions::scope();
+    work();
+    let global = global::set_strict_default().any_event().was_emitted_exactly(2).finalize();
+    std::thread::spawn(work).join().unwrap();
+    work();
+    spans.any_event().was_emitted_exactly(4).assert();
+    drop(spans);
+    work();
+    global.assert();
+}

@@ -1,0 +1,37 @@
+//! `with_log_records` installs the process's logger.
+#![cfg(feature = "log")]
+
+use tracing::level_filters::LevelFilter;
+use tracing::{Level, info_span};
+use tracing_span_assertions::SpanAssertions;
+use tracing_subscriber::filter::Targets;
+
+#[test]
+fn a_record_has_its_real_target_level_and_line() {
+    let spans = SpanAssertions::options().with_log_records().scope();
+    let line = info_span!("connect").in_scope(|| (log::trace!(target: "pool", "{} idle", 3), line!()).1);
+
+    let record = spans.event("3 idle").with_target("pool").at_level(Level::TRACE).in_module("log_records");
+    record.with_parent("connect").with_no_other_fields().was_emitted_exactly(1).assert();
+    spans.any_event().with_target("log").was_not_emitted().assert();
+    assert_eq!(spans.trace().events().next().unwrap().metadata().line(), Some(line));
+}
+
+#[test]
+fn a_filter_sees_the_real_target() {
+    let pool = Targets::new().with_target("pool", LevelFilter::INFO);
+    let spans = SpanAssertions::options().with_log_records().with_filter(pool).scope();
+    log::info!(target: "pool", "kept");
+    log::debug!(target: "pool", "too detailed");
+    log::info!(target: "hyper", "another target");
+    assert_eq!(spans.trace().to_string(), r#"INFO "kept""#);
+}
+
+#[test]
+fn a_scope_without_the_option_ignores_records_whichever_test_ran_first() {
+    drop(SpanAssertions::options().with_log_records().scope());
+    let spans = SpanAssertions::scope();
+    log::warn!("from log");
+    tracing::warn!("from tracing");
+    assert_eq!(spans.trace().to_string(), r#"WARN "from tracing""#);
+}

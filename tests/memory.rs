@@ -1,0 +1,76 @@
+//! Memory, under a counting allocator. The benchmark shows the same at full size.
+
+#[path = "../examples/benchmark/memory.rs"]
+mod counting;
+
+use counting::measure;
+use tracing::{info, info_span};
+use tracing_span_assertions::{AssertionRegistry, AssertionsLayer, SpanAssertions, expect};
+use tracing_subscriber::layer::SubscriberExt;
+
+#[global_allocator]
+static ALLOCATOR: counting::Counting = counting::Counting;
+
+fn units(count: usize) {
+    for n in 0..count {
+        info_span!("unit", n, user = "ann").in_scope(|| info!(n, "work is done"));
+    }
+}
+
+/// One test, because `tracing` keeps a list of every dispatcher that any thread may free from.
+#[test]
+fn memory_is_bounded() {
+    a_scope_takes_under_200_bytes_for_a_unit();
+    a_scope_stays_near_its_memory_limit();
+    ended_scopes_leave_nothing_behind();
+    a_registry_does_not_grow();
+}
+
+fn a_scope_takes_under_200_bytes_for_a_unit() {
+    let usage = measure(|| {
+        let spans = SpanAssertions::scope();
+        spans.span("unit").was_closed_exactly(30_000).mandatory();
+        units(30_000);
+    });
+    assert!(usage.peak < 200 * 30_000, "{} bytes", usage.peak);
+}
+
+fn a_scope_stays_near_its_memory_limit() {
+    let usage = measure(|| {
+        let _spans = SpanAssertions::options().with_memory_limit(1 << 20).scope();
+        units(30_000);
+    });
+    assert!((1 << 20..3 << 19).contains(&usage.peak), "{} bytes", usage.peak);
+}
+
+fn ended_scopes_leave_nothing_behind() {
+    let scope = || {
+        let spans = SpanAssertions::scope();
+        spans.span("unit").was_closed().mandatory();
+        spans.thread_hook()();
+        spans.bind(|| units(1))();
+    };
+    scope();
+    let left = measure(|| (0..1000).for_each(|_| scope())).left;
+    assert!(left < 1000, "{left} bytes");
+}
+
+fn a_registry_does_not_grow() {
+    let (short, long) = (peak_of_a_registry(10_000), peak_of_a_registry(40_000));
+    assert!(long < short + short / 10 && long < 16 << 20, "{short} bytes, then {long}");
+}
+
+fn peak_of_a_registry(count: usize) -> isize {
+    let usage = measure(|| {
+        let registry = AssertionRegistry::default();
+        let subscriber = tracing_subscriber::registry().with(AssertionsLayer::new(&registry));
+        let _default = tracing::subscriber::set_default(subscriber);
+        let _root = info_span!("root").entered();
+        let (unit, id) = (expect::span("unit").with_field("user", "ann").within("root"), expect::id());
+        let counted = registry.span(&unit).was_closed_exactly(count).finalize();
+        let pending = registry.sequence().created(unit.with_id(&id)).linked(&id, "root").finalize();
+        units(count);
+        assert_eq!((counted.try_assert(), pending.try_assert()), (true, false));
+    });
+    usage.peak
+}

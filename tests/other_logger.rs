@@ -1,0 +1,20 @@
+//! The process already has a logger that keeps its records to itself.
+#![cfg(feature = "log")]
+
+struct Silent;
+
+impl log::Log for Silent {
+    fn enabled(&self, _: &log::Metadata<'_>) -> bool {
+        true
+    }
+
+    fn log(&self, _: &log::Record<'_>) {}
+    fn flush(&self) {}
+}
+
+#[test]
+#[should_panic = "another logger is installed"]
+fn with_log_records_names_the_cause() {
+    log::set_logger(&Silent).unwrap();
+    drop(tracing_span_assertions::SpanAssertions::options().with_log_records().scope());
+}

@@ -1,0 +1,22 @@
+//! The tests that can share a process. Each file is one scenario.
+
+mod binding;
+mod conditions;
+mod criteria;
+mod drawing_format_1;
+mod following;
+mod foreign_spans;
+mod guard_across_await;
+mod limits;
+mod nesting;
+mod options;
+mod parallel_cases;
+mod patterns;
+mod registry;
+mod reports;
+mod sequences;
+mod support;
+mod users_code;
+mod verification;
+mod views;
+mod waiting;

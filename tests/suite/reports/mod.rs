@@ -1,0 +1,21 @@
+//! The whole text of reports, for tests broken in the ways that people break them.
+
+mod counts;
+mod misses;
+mod sequences;
+mod size;
+
+use tracing::field::Empty;
+use tracing::{Span, info, info_span, instrument, warn};
+
+/// Returns a span that is still open.
+#[instrument(target = "shop")]
+fn checkout(order: u32) -> Span {
+    let charge = info_span!(target: "shop::pay", "charge", amount = 25, currency = "EUR", receipt = Empty);
+    charge.in_scope(|| {
+        warn!(target: "shop::pay", attempt = 1, "card declined, retrying");
+        info!(target: "shop::pay", attempt = 2, "payment accepted");
+    });
+    drop(charge);
+    info_span!(target: "shop", "receipt")
+}
