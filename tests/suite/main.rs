@@ -1,5 +1,6 @@
 //! The tests that can share a process. Each file is one scenario.
 
+mod against_mock;
 mod binding;
 mod conditions;
 mod criteria;

@@ -1,0 +1,216 @@
+//! Random assertions of every kind, as plain data and as the real thing.
+
+use proptest::prelude::*;
+use tracing::Level;
+use tracing_span_assertions::assertion::{
+    AssertionBuilder, Constrained, EventBuilder, NoCriteria, SequenceBuilder,
+};
+use tracing_span_assertions::expect::{self, EventMatcher, Id, SpanMatcher};
+
+use crate::program::{FIELDS, NAMES};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Claim {
+    Count(Kind, Matcher, Bound, usize),
+    AllClosed(Matcher),
+    Sequence(Vec<Expected>, Strictness),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Created,
+    Entered,
+    Exited,
+    Closed,
+    Emitted,
+    Recorded,
+    Linked,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Bound {
+    Exactly,
+    AtLeast,
+    AtMost,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Strictness {
+    Loose,
+    OnlyEvents,
+    Only,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expected {
+    pub(crate) kind: Kind,
+    pub(crate) subject: Matcher,
+    /// The field and value, for `Recorded`.
+    pub(crate) value: (usize, u8),
+    /// For `Linked`.
+    pub(crate) cause: Matcher,
+}
+
+pub(crate) type Matcher = Vec<Condition>;
+
+/// Each `Option<bool>` says whether `parent:` must have been given.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Condition {
+    Name(usize),
+    UnderDb,
+    AtOrAboveInfo,
+    Field(usize, u8),
+    WithoutField(usize),
+    AnyField(u8),
+    NoOtherFields,
+    Root(Option<bool>),
+    Relative(Relation, Matcher),
+    Id(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Relation {
+    Parent(Option<bool>),
+    Ancestor,
+    Cause,
+}
+
+pub(crate) fn claim() -> impl Strategy<Value = Claim> {
+    use Kind::*;
+    let kind =
+        |kinds| prop::sample::select(&[Created, Entered, Exited, Closed, Emitted, Recorded, Linked][..kinds]);
+    let bound = prop::sample::select(&[Bound::Exactly, Bound::AtLeast, Bound::AtMost]);
+    let strictness = prop_oneof![4 => Just(Strictness::Loose), 1 => Just(Strictness::OnlyEvents), 1 => Just(Strictness::Only)];
+    let step = (kind(7), matcher(1, 8), (0..2_usize, 0..3_u8), matcher(0, 8));
+    let step = step.prop_map(|(kind, subject, value, cause)| Expected { kind, subject, value, cause });
+    prop_oneof![
+        5 => (kind(5), matcher(2, 0), bound, 0..3_usize).prop_map(|(a, b, c, d)| Claim::Count(a, b, c, d)),
+        1 => matcher(2, 0).prop_map(Claim::AllClosed),
+        4 => (prop::collection::vec(step, 1..4), strictness).prop_map(|(steps, it)| Claim::Sequence(steps, it)),
+    ]
+}
+
+fn matcher(depth: u32, weight_of_ids: u32) -> BoxedStrategy<Matcher> {
+    let mut conditions = vec![
+        (2, (0..3_usize).prop_map(Condition::Name).boxed()),
+        (
+            1,
+            prop::sample::select(&[Condition::UnderDb, Condition::AtOrAboveInfo, Condition::NoOtherFields])
+                .boxed(),
+        ),
+        (3, (0..2_usize, 0..3_u8).prop_map(|(field, value)| Condition::Field(field, value)).boxed()),
+        (2, (0..2_usize).prop_map(Condition::WithoutField).boxed()),
+        (1, (0..3_u8).prop_map(Condition::AnyField).boxed()),
+        (1, any::<Option<bool>>().prop_map(Condition::Root).boxed()),
+        (weight_of_ids, (0..2_usize).prop_map(Condition::Id).boxed()),
+    ];
+    if depth > 0 {
+        let parent = any::<Option<bool>>().prop_map(Relation::Parent);
+        let relative = (
+            prop_oneof![parent, Just(Relation::Ancestor), Just(Relation::Cause)],
+            matcher(depth - 1, weight_of_ids),
+        );
+        conditions
+            .push((8, relative.prop_map(|(relation, other)| Condition::Relative(relation, other)).boxed()));
+    }
+    conditions.retain(|(weight, _)| *weight > 0);
+    prop::collection::vec(prop::strategy::Union::new_weighted(conditions), 0..3).boxed()
+}
+
+/// Folds `conditions` into `$any`. The arms at the end are those that differ for spans and events.
+macro_rules! build {
+    ($any:expr, $conditions:expr, $ids:expr, |$it:ident| $($own:tt)*) => {
+        $conditions.iter().fold($any, |$it, condition| match condition {
+            Condition::UnderDb => $it.under_target("app::db"),
+            Condition::AtOrAboveInfo => $it.at_or_above(Level::INFO),
+            Condition::Field(field, value) => $it.with_field(FIELDS[*field], *value),
+            Condition::WithoutField(field) => $it.without_field(FIELDS[*field]),
+            Condition::AnyField(value) => $it.with_any_field(*value),
+            Condition::NoOtherFields => $it.with_no_other_fields(),
+            Condition::Root(None) => $it.without_parent(),
+            Condition::Root(Some(true)) => $it.with_explicit_root(),
+            Condition::Root(Some(false)) => $it.with_contextual_root(),
+            Condition::Relative(Relation::Parent(None), other) => $it.with_parent(spans(other, $ids)),
+            Condition::Relative(Relation::Parent(Some(true)), other) => $it.with_explicit_parent(spans(other, $ids)),
+            Condition::Relative(Relation::Parent(Some(false)), other) => $it.with_contextual_parent(spans(other, $ids)),
+            Condition::Relative(Relation::Ancestor, other) => $it.within(spans(other, $ids)),
+            $($own)*
+        })
+    };
+}
+
+pub(crate) fn spans(conditions: &Matcher, ids: &[Id]) -> SpanMatcher {
+    build!(expect::any_span(), conditions, ids, |it|
+        Condition::Name(site) => it.with_name(NAMES[*site]),
+        Condition::Relative(Relation::Cause, other) => it.follows_from(spans(other, ids)),
+        Condition::Id(id) => it.with_id(&ids[*id]),
+    )
+}
+
+pub(crate) fn events(conditions: &Matcher, ids: &[Id]) -> EventMatcher {
+    build!(expect::any_event(), conditions, ids, |it|
+        Condition::Name(site) => it.with_message(NAMES[*site]),
+        Condition::Relative(Relation::Cause, _) | Condition::Id(_) => it,
+    )
+}
+
+pub(crate) fn count_spans(
+    it: AssertionBuilder<NoCriteria>,
+    kind: Kind,
+    bound: Bound,
+    times: usize,
+) -> AssertionBuilder<Constrained> {
+    type Builder = AssertionBuilder<NoCriteria>;
+    let methods = match kind {
+        Kind::Created => {
+            [Builder::was_created_exactly, Builder::was_created_at_least, Builder::was_created_at_most]
+        }
+        Kind::Entered => {
+            [Builder::was_entered_exactly, Builder::was_entered_at_least, Builder::was_entered_at_most]
+        }
+        Kind::Exited => {
+            [Builder::was_exited_exactly, Builder::was_exited_at_least, Builder::was_exited_at_most]
+        }
+        _ => [Builder::was_closed_exactly, Builder::was_closed_at_least, Builder::was_closed_at_most],
+    };
+    methods[bound as usize](it, times)
+}
+
+pub(crate) fn count_events(
+    it: EventBuilder<NoCriteria>,
+    bound: Bound,
+    times: usize,
+) -> EventBuilder<Constrained> {
+    match bound {
+        Bound::Exactly => it.was_emitted_exactly(times),
+        Bound::AtLeast => it.was_emitted_at_least(times),
+        Bound::AtMost => it.was_emitted_at_most(times),
+    }
+}
+
+pub(crate) fn in_order(
+    it: SequenceBuilder<NoCriteria>,
+    steps: &[Expected],
+    strictness: Strictness,
+) -> SequenceBuilder<Constrained> {
+    let ids = [expect::id(), expect::id()];
+    let all = steps[1..].iter().fold(then(it, &steps[0], &ids), |it, step| then(it, step, &ids));
+    match strictness {
+        Strictness::Loose => all,
+        Strictness::OnlyEvents => all.only_events(),
+        Strictness::Only => all.only(),
+    }
+}
+
+fn then<S>(it: SequenceBuilder<S>, step: &Expected, ids: &[Id]) -> SequenceBuilder<Constrained> {
+    let span = spans(&step.subject, ids);
+    match step.kind {
+        Kind::Created => it.created(span),
+        Kind::Entered => it.entered(span),
+        Kind::Exited => it.exited(span),
+        Kind::Closed => it.closed(span),
+        Kind::Emitted => it.event(events(&step.subject, ids)),
+        Kind::Recorded => it.recorded(span, FIELDS[step.value.0], step.value.1),
+        Kind::Linked => it.linked(span, spans(&step.cause, ids)),
+    }
+}

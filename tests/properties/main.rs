@@ -1,0 +1,19 @@
+//! Random programs, judged by us, by a naive model and by the crates that we replace.
+
+mod against_capture;
+mod against_fluent;
+mod against_model;
+mod claim;
+mod model;
+mod program;
+
+use proptest::test_runner::{Config, RngSeed};
+
+/// The same cases on every run. `PROPTEST_CASES` asks for more, and `PROPTEST_RNG_SEED` for others.
+fn seeded() -> Config {
+    let config = Config { failure_persistence: None, ..Config::default() };
+    match config.rng_seed {
+        RngSeed::Random => Config { rng_seed: RngSeed::Fixed(1), ..config },
+        _ => config,
+    }
+}

@@ -1,0 +1,207 @@
+//! What a program did, and the answer to a claim, worked out from scratch in the plainest way.
+
+use std::ops::Range;
+
+use crate::claim::{Bound, Claim, Condition, Expected, Kind, Matcher, Relation, Strictness};
+use crate::program::TARGETS;
+
+#[derive(Default)]
+pub(crate) struct Model {
+    pub(crate) steps: Vec<Step>,
+    /// Whether a span alone brings the subscriber to another thread.
+    pub(crate) follows_spans: bool,
+    spans: Vec<Node>,
+    references: Vec<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Node {
+    pub(crate) site: usize,
+    pub(crate) parent: Option<usize>,
+    pub(crate) is_explicit: bool,
+    pub(crate) x: Option<u8>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Step {
+    Created(usize),
+    Entered(usize),
+    Exited(usize),
+    Closed(usize),
+    Recorded(usize, usize, u8),
+    Linked(usize, usize),
+    Emitted(Node),
+}
+
+impl Step {
+    fn kind(self) -> Kind {
+        match self {
+            Self::Created(_) => Kind::Created,
+            Self::Entered(_) => Kind::Entered,
+            Self::Exited(_) => Kind::Exited,
+            Self::Closed(_) => Kind::Closed,
+            Self::Recorded(..) => Kind::Recorded,
+            Self::Linked(..) => Kind::Linked,
+            Self::Emitted(_) => Kind::Emitted,
+        }
+    }
+}
+
+impl Model {
+    pub(crate) fn create(&mut self, node: Node) -> usize {
+        node.parent.into_iter().for_each(|parent| self.hold(parent));
+        self.steps.push(Step::Created(self.spans.len()));
+        self.spans.push(node);
+        self.references.push(1);
+        self.spans.len() - 1
+    }
+
+    pub(crate) fn emit(&mut self, node: Node) {
+        self.steps.push(Step::Emitted(node));
+    }
+
+    pub(crate) fn hold(&mut self, span: usize) {
+        self.references[span] += 1;
+    }
+
+    pub(crate) fn release(&mut self, span: usize) {
+        self.references[span] -= 1;
+        if self.references[span] == 0 {
+            self.steps.push(Step::Closed(span));
+            self.spans[span].parent.into_iter().for_each(|parent| self.release(parent));
+        }
+    }
+
+    pub(crate) fn answer(&self, claim: &Claim, window: Range<usize>) -> bool {
+        let now = Moment { spans: &self.spans, past: &self.steps[..window.end], ids: [0; 2] };
+        match claim {
+            Claim::Count(kind, matcher, bound, times) => {
+                let steps = self.steps[window].iter();
+                let count =
+                    steps.filter(|step| step.kind() == *kind && now.subject_matches(matcher, **step)).count();
+                match bound {
+                    Bound::Exactly => count == *times,
+                    Bound::AtLeast => count >= *times,
+                    Bound::AtMost => count <= *times,
+                }
+            }
+            Claim::AllClosed(matcher) => {
+                let existed = |&span: &usize| {
+                    now.past.contains(&Step::Created(span))
+                        && !self.steps[..window.start].contains(&Step::Closed(span))
+                };
+                let spans = (0..self.spans.len()).filter(existed);
+                let matching: Vec<_> = spans.filter(|&span| now.span_matches(matcher, span)).collect();
+                !matching.is_empty() && matching.iter().all(|&span| now.past.contains(&Step::Closed(span)))
+            }
+            Claim::Sequence(expected, strictness) => {
+                let any_span = || 0..self.spans.len().max(1);
+                let mut all_ids = any_span().flat_map(|first| any_span().map(move |second| [first, second]));
+                all_ids.any(|ids| self.is_in_order(expected, *strictness, ids, window.clone()))
+            }
+        }
+    }
+
+    fn is_in_order(
+        &self,
+        expected: &[Expected],
+        strictness: Strictness,
+        ids: [usize; 2],
+        window: Range<usize>,
+    ) -> bool {
+        let must_be_listed = |kind| match strictness {
+            Strictness::Loose => false,
+            Strictness::OnlyEvents => kind == Kind::Emitted,
+            Strictness::Only => {
+                [Kind::Emitted, Kind::Entered, Kind::Exited].contains(&kind)
+                    || expected.iter().any(|it| it.kind == kind)
+            }
+        };
+        // Whether each number of expected steps can have been used up by now.
+        let mut reached: Vec<_> = (0..=expected.len()).map(|used| used == 0).collect();
+        for position in window {
+            let (step, then) =
+                (self.steps[position], Moment { spans: &self.spans, past: &self.steps[..=position], ids });
+            for used in (0..=expected.len()).rev() {
+                reached[used] = reached[used] && !must_be_listed(step.kind())
+                    || used > 0 && reached[used - 1] && then.is(&expected[used - 1], step);
+            }
+        }
+        reached[expected.len()]
+    }
+}
+
+/// The spans as `past` has left them, and which of them each id stands for.
+struct Moment<'a> {
+    spans: &'a [Node],
+    past: &'a [Step],
+    ids: [usize; 2],
+}
+
+impl Moment<'_> {
+    fn is(&self, expected: &Expected, step: Step) -> bool {
+        step.kind() == expected.kind
+            && self.subject_matches(&expected.subject, step)
+            && match step {
+                Step::Recorded(_, field, value) => (field, value) == expected.value,
+                Step::Linked(_, cause) => self.span_matches(&expected.cause, cause),
+                _ => true,
+            }
+    }
+
+    fn subject_matches(&self, matcher: &Matcher, step: Step) -> bool {
+        use Step::*;
+        match step {
+            Emitted(node) => matcher.iter().all(|condition| self.holds(condition, matcher, node, None)),
+            Created(span)
+            | Entered(span)
+            | Exited(span)
+            | Closed(span)
+            | Recorded(span, ..)
+            | Linked(span, _) => self.span_matches(matcher, span),
+        }
+    }
+
+    fn span_matches(&self, matcher: &Matcher, span: usize) -> bool {
+        matcher.iter().all(|condition| self.holds(condition, matcher, self.spans[span], Some(span)))
+    }
+
+    /// `span` is `None` for an event.
+    fn holds(&self, condition: &Condition, all: &Matcher, node: Node, span: Option<usize>) -> bool {
+        let history = |field: usize| {
+            let late = self.past.iter().filter_map(move |step| match *step {
+                Step::Recorded(of, slot, value) if Some(of) == span && slot == field => Some(value),
+                _ => None,
+            });
+            node.x.filter(|_| field == 0).into_iter().chain(late)
+        };
+        let is_named =
+            |field| all.iter().any(|it| matches!(it, Condition::Field(named, _) if *named == field));
+        let last_name = all.iter().rfind(|it| matches!(it, Condition::Name(_)));
+        match *condition {
+            Condition::Name(site) => node.site == site || span.is_some() && last_name != Some(condition),
+            Condition::UnderDb => TARGETS[node.site] == "app::db",
+            Condition::AtOrAboveInfo => node.site != 1,
+            Condition::Field(field, value) => history(field).next_back() == Some(value),
+            Condition::WithoutField(field) => history(field).next().is_none(),
+            Condition::AnyField(value) => history(0).chain(history(1)).any(|it| it == value),
+            Condition::NoOtherFields => {
+                (span.is_some() || last_name.is_some()) && (0..2).all(|it| is_named(it) || history(it).next().is_none())
+            }
+            Condition::Root(is_explicit) => node.parent.is_none() && is_explicit.is_none_or(|it| it == node.is_explicit),
+            Condition::Relative(Relation::Parent(is_explicit), ref other) => {
+                is_explicit.is_none_or(|it| it == node.is_explicit)
+                    && node.parent.is_some_and(|parent| self.span_matches(other, parent))
+            }
+            Condition::Relative(Relation::Ancestor, ref other) => {
+                std::iter::successors(node.parent, |&it| self.spans[it].parent).any(|it| self.span_matches(other, it))
+            }
+            // Events have neither links nor ids, and are not asked.
+            Condition::Relative(Relation::Cause, _) | Condition::Id(_) if span.is_none() => true,
+            Condition::Relative(Relation::Cause, ref other) => self.past.iter().any(|step| {
+                matches!(*step, Step::Linked(of, cause) if Some(of) == span && self.span_matches(other, cause))
+            }),
+            Condition::Id(id) => span == Some(self.ids[id]),
+        }
+    }
+}
