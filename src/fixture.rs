@@ -5,7 +5,7 @@ use crate::SpanAssertions;
 /// An rstest fixture that opens a [scope](SpanAssertions::scope) for the test. Needs the feature
 /// `rstest`, which is on by default. The [guide](crate::guide::rstest) has more.
 ///
-/// ```
+/// ```test_harness
 /// use rstest::rstest;
 /// use tracing_span_assertions::{SpanAssertions, spans};
 ///
@@ -25,6 +25,15 @@ use crate::SpanAssertions;
 /// fn shared() -> SpanAssertions {
 ///     SpanAssertions::scope()
 /// }
+/// ```
+///
+/// Nor does a synchronous `#[timeout]`, which would move the scope to another thread:
+///
+/// ```compile_fail,E0277,test_harness
+/// # use tracing_span_assertions::{SpanAssertions, spans};
+/// #[rstest::rstest]
+/// #[timeout(std::time::Duration::from_secs(1))]
+/// fn quick(spans: SpanAssertions) {}
 /// ```
 #[rstest::fixture]
 pub fn spans() -> SpanAssertions {

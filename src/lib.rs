@@ -1,4 +1,24 @@
-//! A test fixture that asserts on `tracing` spans and events.
+//! A test fixture that asserts on `tracing` spans and events. Each test sees only its own, on
+//! whichever threads they run, with no global subscriber.
+//!
+//! ```
+//! use tracing::{Level, info, info_span};
+//! use tracing_span_assertions::SpanAssertions;
+//!
+//! let spans = SpanAssertions::scope(); // Or take the rstest fixture `spans`.
+//! spans.span("charge").with_field("amount", 30).was_closed_exactly(1).mandatory();
+//! spans.any_event().at_or_above(Level::WARN).was_not_emitted().mandatory();
+//!
+//! info_span!("charge", amount = 30).in_scope(|| info!("paid"));
+//! // `spans` drops here and verifies both.
+//! ```
+//!
+//! [`SpanAssertions`] is the way in, and the [`guide`] is the manual.
+//!
+//! | feature | default | adds |
+//! |---|---|---|
+//! | `rstest` | on | The fixture `spans`. |
+//! | `log` | off | `ScopeOptions::with_log_records`. |
 
 mod check;
 mod dispatch;
@@ -6,6 +26,7 @@ mod entry_points;
 pub mod expect;
 #[cfg(feature = "rstest")]
 mod fixture;
+pub mod guide;
 mod layer;
 mod options;
 mod registry;
@@ -51,3 +72,7 @@ pub use scope::SpanAssertions;
 /// let subscriber = tracing_subscriber::registry().with(AssertionLayer::new(&AssertionRegistry::default()));
 /// ```
 pub type AssertionLayer<S> = AssertionsLayer<S>;
+
+#[cfg(all(doctest, feature = "rstest"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

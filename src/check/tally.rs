@@ -80,7 +80,7 @@ impl Tally {
                     (Noun::Span, Subject::Event(_)) | (Noun::Event, Subject::Span(_)) => {}
                     _ if site_decides => self.total.add(step.action),
                     (_, Subject::Span(span)) => {
-                        self.count(span, store.span(span, unread.end), Counts::one(step.action))
+                        self.count(span, store.span(span, unread.end), Counts::one(step.action));
                     }
                     (_, Subject::Event(_)) => self.count_event(store.record(step.subject, unread.end)),
                 }

@@ -2,6 +2,7 @@
 
 mod counts;
 mod misses;
+mod readme;
 mod sequences;
 mod size;
 

@@ -1,0 +1,26 @@
+//! The manual. Start with [`matching`].
+
+#[doc = include_str!("internals.md")]
+pub mod internals {}
+
+#[doc = include_str!("matching.md")]
+pub mod matching {}
+
+#[doc = include_str!("migrating.md")]
+pub mod migrating {}
+
+#[doc = include_str!("performance.md")]
+pub mod performance {}
+
+#[cfg(feature = "rstest")]
+#[doc = include_str!("rstest.md")]
+pub mod rstest {}
+
+#[doc = include_str!("sequences.md")]
+pub mod sequences {}
+
+#[doc = include_str!("threads.md")]
+pub mod threads {}
+
+#[doc = include_str!("traces.md")]
+pub mod traces {}
