@@ -26,19 +26,20 @@ fn memory_is_bounded() {
     a_registry_does_not_grow();
 }
 
+/// A million units under the default limit, both divided by 32: spare room goes with the limit.
 fn a_scope_takes_under_200_bytes_for_a_unit() {
     let usage = measure(|| {
-        let spans = SpanAssertions::scope();
-        spans.span("unit").was_closed_exactly(30_000).mandatory();
-        units(30_000);
+        let spans = SpanAssertions::options().with_memory_limit(32 << 20).scope();
+        spans.span("unit").was_closed_exactly(31_250).mandatory();
+        units(31_250);
     });
-    assert!(usage.peak < 200 * 30_000, "{} bytes", usage.peak);
+    assert!(usage.peak < 200 * 31_250, "{} bytes", usage.peak);
 }
 
 fn a_scope_stays_near_its_memory_limit() {
     let usage = measure(|| {
         let _spans = SpanAssertions::options().with_memory_limit(1 << 20).scope();
-        units(30_000);
+        units(31_250);
     });
     assert!((1 << 20..3 << 19).contains(&usage.peak), "{} bytes", usage.peak);
 }

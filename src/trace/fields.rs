@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 use std::ops::Range;
 
+use super::growth::Growth;
 use super::value::{Integer, Typed, Value};
 
 /// The place of a field in its callsite's list of names.
@@ -112,11 +113,9 @@ impl Fields {
         first
     }
 
-    pub(super) fn reserve(&mut self, extent: Extent) {
-        reserve_tightly(&mut self.fields, extent.fields);
-        if self.text.capacity() - self.text.len() < extent.text {
-            self.text.reserve_exact(growth(self.text.len(), extent.text));
-        }
+    pub(super) fn reserve(&mut self, extent: Extent, growth: Growth) {
+        growth.reserve(&mut self.fields, extent.fields);
+        growth.reserve_text(&mut self.text, extent.text);
     }
 
     pub(super) fn slot(&self, index: usize) -> Slot {
@@ -145,15 +144,4 @@ impl Fields {
         let [start, length] = field.payload;
         &self.text[start as usize..(start + length) as usize]
     }
-}
-
-/// Like `reserve`, but doubling would let a trace take twice its memory limit.
-pub(super) fn reserve_tightly<T>(items: &mut Vec<T>, additional: usize) {
-    if items.capacity() - items.len() < additional {
-        items.reserve_exact(growth(items.len(), additional));
-    }
-}
-
-fn growth(length: usize, additional: usize) -> usize {
-    additional.max(length / 8)
 }

@@ -5,7 +5,8 @@ use std::ptr;
 
 use rustc_hash::FxHashMap;
 
-use super::fields::{Extent, reserve_tightly};
+use super::fields::Extent;
+use super::growth::Growth;
 use super::journal::{Entry, Journal, Origin, SpanKey};
 use super::open_spans::{OpenSpan, OpenSpans};
 use super::step::{Action, NEVER, PackedStep, SpanIndex};
@@ -36,7 +37,7 @@ impl Intake {
         let may_not_fit = self.store.bytes() + journal.bytes().saturating_mul(MOST_GROWTH) > limit;
         let mut next = self.store.fields.extent().fields;
         let mut untaken = all;
-        self.reserve(journal.entries.len(), all);
+        self.reserve(journal.entries.len(), all, Growth::under(limit));
         self.store.fields.append(&journal.fields);
 
         for (entry, extent) in &journal.entries {
@@ -52,11 +53,11 @@ impl Intake {
         }
     }
 
-    fn reserve(&mut self, entries: usize, values: Extent) {
-        reserve_tightly(&mut self.store.steps, entries);
-        reserve_tightly(&mut self.store.spans, entries);
-        reserve_tightly(&mut self.store.events, entries);
-        self.store.fields.reserve(values);
+    fn reserve(&mut self, entries: usize, values: Extent, growth: Growth) {
+        growth.reserve(&mut self.store.steps, entries);
+        growth.reserve(&mut self.store.spans, entries);
+        growth.reserve(&mut self.store.events, entries);
+        self.store.fields.reserve(values, growth);
     }
 
     fn apply(&mut self, entry: &Entry, fields: Range<usize>) {

@@ -14,6 +14,7 @@
 mod drawing;
 mod fields;
 mod forget;
+mod growth;
 mod intake;
 mod journal;
 mod open_spans;
