@@ -80,7 +80,8 @@ impl ScopeOptions {
         Self { filter: Some(filter), ..self }
     }
 
-    /// Stops recording once the trace is larger than `bytes`: 1 GiB by default, and 2 GiB at most.
+    /// Stops recording once the trace is larger than `bytes`: 1 GiB by default. More than 2 GiB counts
+    /// as 2 GiB.
     ///
     /// From then on every check fails and names the limit. So does the scope if
     /// [`trace`](SpanAssertions::trace) is called, since a query on part of a trace could wrongly pass.

@@ -223,7 +223,7 @@ impl Drop for SpanAssertions {
         let Some(ledger) = self.end() else { return };
         if thread::panicking() {
             eprintln!(
-                "the test panicked, so its scope verified nothing\n\n{}",
+                "the test is panicking, so its scope skips the mandatory assertions\n\n{}",
                 self.source.bounded_drawing()
             );
         } else if let Err(failure) = self.source.verify(&ledger) {

@@ -16,6 +16,8 @@ use crate::trace::lock;
 /// As good as forever, and short enough to add to an `Instant`.
 const LONGEST_WAIT: Duration = Duration::from_secs(10 * 365 * 24 * 60 * 60);
 
+const BLOCKED: &str = "\n(`wait` blocks this thread and its tasks: in an async test, use `wait_async`)";
+
 impl Assertion {
     /// Blocks until the assertion holds. Each new record wakes it, so it neither polls nor sleeps.
     ///
@@ -38,7 +40,7 @@ impl Assertion {
         while !self.is_over(&waker) {
             match deadline.checked_duration_since(Instant::now()) {
                 Some(left) => thread::park_timeout(left),
-                None => return self.time_out(timeout),
+                None => return self.time_out(timeout, BLOCKED),
             }
         }
     }
@@ -66,7 +68,7 @@ impl Assertion {
                 return Poll::Ready(());
             }
             let timer = timer.get_or_insert_with(|| Delay::new(timeout.min(LONGEST_WAIT)));
-            Pin::new(timer).poll(context).map(|()| assertion.time_out(timeout))
+            Pin::new(timer).poll(context).map(|()| assertion.time_out(timeout, ""))
         })
     }
 
@@ -132,8 +134,8 @@ impl Assertion {
     }
 
     #[track_caller]
-    fn time_out(&self, timeout: Duration) {
-        self.assert_with(&format!("assertion still failed after waiting {timeout:?}"));
+    fn time_out(&self, timeout: Duration, note: &str) {
+        self.assert_with(&format!("assertion still failed after waiting {timeout:?}{note}"));
     }
 }
 

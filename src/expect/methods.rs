@@ -79,7 +79,8 @@ macro_rules! shared_conditions {
             self.refine(|it| it.add_site($crate::expect::SiteCondition::AtOrAbove(level)))
         }
 
-        /// The field has a value that matches.
+        /// The field has a value that matches. For a type that is no [`Pattern`](crate::expect::Pattern),
+        /// such as an enum, use [`expect::debug`](crate::expect::debug).
         ///
         /// A span's latest value counts, also for its earlier steps. Only a step of a sequence sees
         /// the value as it was then.

@@ -94,6 +94,11 @@ macro_rules! patterns_from {
                 Self(Rule::Numbers(Numbers::$variant(Set::One(number).map($convert))))
             }
         }
+        impl From<&$number> for Pattern {
+            fn from(number: &$number) -> Self {
+                Self::from(*number)
+            }
+        }
         patterns_from!(@ranges $number, $variant, $convert, Range RangeInclusive RangeFrom RangeTo RangeToInclusive);
     )+};
     (@ranges $number:ty, $variant:ident, $convert:expr, $($range:ident)+) => {$(

@@ -217,6 +217,12 @@ impl From<bool> for Pattern {
     }
 }
 
+impl From<&bool> for Pattern {
+    fn from(flag: &bool) -> Self {
+        Self::from(*flag)
+    }
+}
+
 impl From<String> for Pattern {
     fn from(text: String) -> Self {
         Self(Rule::Equals(text))

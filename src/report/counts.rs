@@ -38,6 +38,13 @@ pub(crate) fn explain_counts(
     finding.add_all("", if forgotten.is_empty() { &listed.lines } else { forgotten });
     finding.focus.extend(listed.subjects);
 
+    let too_many_visits = unmet
+        .iter()
+        .any(|it| matches!(it.action(), Action::Entered | Action::Exited) && it.compare(counts).is_gt());
+    if too_many_visits && matches.iter().any(|(_, counts)| counts.of(Action::Entered) > 1) {
+        hints::entered_at_every_poll(finding);
+    }
+
     let lacking: Vec<_> = unmet.iter().filter(|it| it.compare(counts).is_lt()).collect();
     let open = matches.iter().find(|(record, _)| record.is_open());
     if let Some((span, counts)) = open.filter(|_| lacking.iter().any(|it| it.action() == Action::Closed)) {

@@ -29,6 +29,16 @@ pub(super) fn nothing_recorded(conditions: &Conditions, scene: &Scene<'_>, findi
         )
     };
     finding.add_all("hint", [&format!("{absent}{since}{near}"), sight]);
+    in_another_field(conditions, scene, finding);
+    if scene.is_scope && scene.whole.is_empty() {
+        finding.add_all(
+            "hint",
+            [
+                "this scope has recorded nothing at all: was it open while the code ran, and checked after?",
+                "code under a subscriber of its own is not seen",
+            ],
+        );
+    }
     if scene.is_filtered {
         finding.add("hint", "this scope's filter may have rejected it");
     }
@@ -39,6 +49,27 @@ pub(super) fn nothing_recorded(conditions: &Conditions, scene: &Scene<'_>, findi
             format_args!("a feature of `tracing` compiles levels out: `STATIC_MAX_LEVEL` is {level}"),
         );
     }
+}
+
+/// `#[instrument(err)]`, for one, logs its text as a field and has no message.
+fn in_another_field(conditions: &Conditions, scene: &Scene<'_>, finding: &mut Finding) {
+    let Some((_, pattern)) = conditions.message().filter(|(_, it)| it.text().is_some()) else { return };
+    let events = scene.store.steps(scene.window.clone()).filter(|step| step.action == Action::Emitted);
+    let found = events
+        .map(|step| scene.record(step.subject))
+        .find_map(|event| Some((event, event.history().find(|past| pattern.matches(past.value))?.name)));
+    if let Some((event, field)) = found {
+        finding.add(
+            "hint",
+            format_args!("{} has that text in {field}, which `with_any_field` would search", named(event)),
+        );
+        finding.focus.push(event.subject);
+    }
+}
+
+/// For when a span was entered or exited more often than expected.
+pub(super) fn entered_at_every_poll(finding: &mut Finding) {
+    finding.add("hint", "a future enters its span at every poll and at its drop; for calls, count `closed`");
 }
 
 /// Adds a hint, and says so, if there is a match that `starting_now` hides.

@@ -3,7 +3,7 @@
 use super::finding::named;
 use super::near::nearest;
 use crate::expect::{Conditions, FieldCondition, Judge, Pattern, Relation, Root, SiteCondition, Via};
-use crate::trace::{MESSAGE, REPORT_WIDTH, Record, Value, quote};
+use crate::trace::{MESSAGE, REPORT_WIDTH, Record, Typed, Value, quote};
 
 const MOST_RELATIVES_LISTED: usize = 5;
 
@@ -109,10 +109,20 @@ fn wrong_value(name: &str, value: Value<'_>, pattern: &Pattern) -> String {
             );
         }
     }
+    format!("{name} is {found}, expected {pattern}{}", other_pattern(value, pattern))
+}
+
+/// Names the pattern that was probably meant.
+fn other_pattern(value: Value<'_>, pattern: &Pattern) -> &'static str {
     let is_a_part = pattern.text().zip(value.as_str()).is_some_and(|(wanted, found)| found.contains(wanted));
-    let advice =
-        if is_a_part && pattern.is_exact_text() { "; `expect::contains` matches a part" } else { "" };
-    format!("{name} is {found}, expected {pattern}{advice}")
+    let single = value.as_f64().filter(|&it| f64::from(it as f32) == it).map(|it| (it as f32).to_string());
+    if is_a_part && pattern.is_exact_text() {
+        "; `expect::contains` matches a part"
+    } else if single.is_some_and(|single| pattern.matches(Value(Typed::Text(&single)))) {
+        "; it was an `f32`, so give the pattern as one"
+    } else {
+        ""
+    }
 }
 
 /// `text` from a little before the byte at `offset`.
@@ -124,12 +134,12 @@ pub(super) fn around(text: &str, offset: usize) -> String {
 }
 
 fn undeclared(name: &str, record: Record<'_>) -> String {
-    let advice = match nearest(name, record.site().field_names.iter().copied()) {
-        Some(near) => format!("; did you mean {}?", quote(near)),
-        None if record.as_span().is_some() => {
-            " (`record` ignores a field that the span did not declare)".into()
-        }
-        None => String::new(),
+    let holder = record.ancestors().find(|span| span.site().field_names.contains(&name));
+    let advice = match (nearest(name, record.site().field_names.iter().copied()), holder) {
+        (Some(near), _) => format!("; did you mean {}?", quote(near)),
+        (_, Some(span)) => format!("; {} has it, so ask with `within`", named(span)),
+        _ if record.as_span().is_some() => " (`record` ignores a field that the span did not declare)".into(),
+        _ => String::new(),
     };
     format!("it has no field {}{advice}", quote(name))
 }

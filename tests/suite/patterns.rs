@@ -15,6 +15,8 @@ fn matches(spans: &SpanAssertions, pattern: impl Into<Pattern>, value: impl Valu
 
 #[rstest]
 #[case::integer(3, 3_u8, 4_u8)]
+#[case::reference(&3, 3, 4)]
+#[case::bool_reference(&false, false, true)]
 #[case::wide_integer(3_u64, 3_i128, -3_i128)]
 #[case::negative(-1, -1_i8, u64::MAX)]
 #[case::largest(u128::MAX, u128::MAX, -1_i128)]

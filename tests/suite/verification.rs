@@ -133,7 +133,7 @@ fn a_test_that_panics_prints_its_trace() {
     let output = Command::new(std::env::current_exe().unwrap()).args(arguments).output().unwrap();
     assert_contains(
         &String::from_utf8_lossy(&output.stderr),
-        "verified nothing\n\ntrace:\n  INFO checkout\n",
+        "skips the mandatory assertions\n\ntrace:\n  INFO checkout\n",
     );
 }
 

@@ -75,6 +75,15 @@ fn the_timeout_panics_with_the_report(
 }
 
 #[rstest]
+#[tokio::test]
+async fn a_blocking_wait_in_an_async_test_names_the_remedy(spans: SpanAssertions) {
+    tokio::spawn(async { info!("paid") });
+    let paid = spans.event("paid").was_emitted().finalize();
+    assert_contains(&panic_of(|| paid.wait(Duration::from_millis(1))), "use `wait_async`");
+    paid.wait_async(PATIENCE).await;
+}
+
+#[rstest]
 fn the_end_of_the_scope_ends_the_wait(spans: SpanAssertions, #[values(blocking, under_futures)] wait: Wait) {
     let paid = spans.event("paid").was_emitted().finalize();
     let waiter = thread::spawn(move || panic_of(|| wait(&paid, Duration::MAX)));

@@ -95,6 +95,7 @@ fn entered_too_often(spans: SpanAssertions) {
       expected: entered exactly 1 time, exited at most 1 time
       found:    entered 3 times, exited 3 times
                 poll at tests/suite/reports/counts.rs:N (entered 3 times, exited 3 times)
+      hint:     a future enters its span at every poll and at its drop; for calls, count `closed`
 
     trace:
       INFO poll

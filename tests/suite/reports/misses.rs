@@ -157,6 +157,51 @@ fn a_wrong_type(spans: SpanAssertions) {
 }
 
 #[rstest]
+fn an_f32(spans: SpanAssertions) {
+    spans.event("sampled").with_field("rate", 0.1).was_emitted().mandatory();
+    info!(rate = 0.1_f32, "sampled");
+    assert_snapshot!(report(spans), @r#"
+    1 of 1 mandatory assertions failed
+
+    tests/suite/reports/misses.rs:N: event "sampled" with rate = 0.1
+      expected: emitted at least 1 time
+      found:    no matching event
+      closest:  INFO "sampled" rate=0.10000000149011612 at tests/suite/reports/misses.rs:N
+                rate is 0.10000000149011612, expected 0.1; it was an `f32`, so give the pattern as one
+
+    trace:
+      INFO "sampled" rate=0.10000000149011612
+    "#);
+}
+
+#[rstest]
+fn a_value_in_another_place(spans: SpanAssertions) {
+    spans.event(expect::contains("declined")).was_emitted().mandatory();
+    spans.any_event().with_field("amount", 25).was_emitted().mandatory();
+    info_span!("charge", amount = 25).in_scope(|| info!(error = "card declined"));
+    assert_snapshot!(report(spans), @r#"
+    2 of 2 mandatory assertions failed
+
+    tests/suite/reports/misses.rs:N: any event with message containing "declined"
+      expected: emitted at least 1 time
+      found:    no matching event
+      hint:     no event with that message was recorded
+                if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
+      hint:     INFO (no message) error="card declined" has that text in error, which `with_any_field` would search
+
+    tests/suite/reports/misses.rs:N: any event with amount = 25
+      expected: emitted at least 1 time
+      found:    no matching event
+      closest:  INFO (no message) error="card declined" at tests/suite/reports/misses.rs:N
+                it has no field "amount"; charge{amount=25} has it, so ask with `within`
+
+    trace:
+      INFO charge{amount=25}
+      └─ INFO (no message) error="card declined"
+    "#);
+}
+
+#[rstest]
 fn an_overwritten_value(spans: SpanAssertions) {
     spans.span("job").with_field("state", "new").was_created().mandatory();
     info_span!("job", state = "new").record("state", "done");
@@ -346,6 +391,8 @@ fn another_thread(spans: SpanAssertions) {
       found:    no matching span
       hint:     no span named "flush" was recorded
                 if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
+      hint:     this scope has recorded nothing at all: was it open while the code ran, and checked after?
+                code under a subscriber of its own is not seen
 
     trace:
       (nothing recorded)

@@ -175,6 +175,8 @@ fn nothing_at_all(spans: SpanAssertions) {
       found:    nothing happened
       hint:     no span named "job" was recorded
                 if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
+      hint:     this scope has recorded nothing at all: was it open while the code ran, and checked after?
+                code under a subscriber of its own is not seen
 
     trace:
       (nothing recorded)
