@@ -1,0 +1,28 @@
+//! Alone in its process: `tracing` takes a short cut once no thread at all has a default.
+
+use std::sync::{Barrier, Mutex};
+use std::{fmt, thread};
+
+use tracing::{info, info_span};
+use tracing_span_assertions::SpanAssertions;
+
+#[test]
+fn a_debug_impl_may_drop_our_span_just_after_the_last_scope_has_ended() {
+    tracing::subscriber::set_global_default(tracing_subscriber::fmt().with_test_writer().finish()).unwrap();
+    let spans = SpanAssertions::scope();
+    let span = Mutex::new(Some(info_span!("job")));
+    let (is_formatting, has_ended) = (Barrier::new(2), Barrier::new(2));
+    let value = fmt::from_fn(|f| {
+        is_formatting.wait();
+        has_ended.wait();
+        span.lock().unwrap().take();
+        f.write_str("formatted")
+    });
+    thread::scope(|threads| {
+        let logger = threads.spawn(|| info!(?value));
+        is_formatting.wait();
+        drop(spans);
+        has_ended.wait();
+        assert!(logger.join().is_ok());
+    });
+}
