@@ -49,6 +49,25 @@ fn a_destructor_may_use_the_scope(
 }
 
 #[rstest]
+fn a_destructor_may_run_after_those_of_registry(#[values(true, false)] is_hooked: bool) {
+    let spans = SpanAssertions::scope();
+    let (span, hook) = (info_span!("child", n = 1), spans.thread_hook());
+    let thread = thread::spawn(move || {
+        // `tracing`'s own state is then the last to go.
+        drop(tracing::dispatcher::set_default(&tracing::Dispatch::none()));
+        if is_hooked {
+            hook();
+        }
+        at_exit(|| use_in_every_way(span));
+        tracing::subscriber::with_default(tracing_subscriber::registry(), || {
+            info_span!("other").in_scope(|| ())
+        });
+    });
+    thread.join().unwrap();
+    spans.span("other").was_not_created().assert();
+}
+
+#[rstest]
 fn a_scope_may_be_kept_in_a_thread_local(#[values(true, false)] is_destroyed_last: bool) {
     let thread = thread::spawn(move || {
         if is_destroyed_last {

@@ -4,14 +4,13 @@ use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::mem;
 use std::panic::catch_unwind;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use tracing::metadata::Kind;
 use tracing::span::Attributes;
 use tracing::{Dispatch, Level, Metadata, Subscriber};
 use tracing_core::callsite::DefaultCallsite;
 use tracing_subscriber::Registry;
-use tracing_subscriber::layer::{Identity, Layered, SubscriberExt};
 
 use super::installations::{Installations, Ticket};
 use super::process::can_change_default;
@@ -30,13 +29,10 @@ fn touch_foreign_thread_locals() {
     static METADATA: Metadata<'static> = tracing_core::metadata! {
         name: "", target: "", level: Level::TRACE, fields: &[], callsite: &CALLSITE, kind: Kind::SPAN
     };
-    static REGISTRY: LazyLock<Layered<Identity, Registry>> =
-        LazyLock::new(|| Registry::default().with(Identity::new()));
 
     can_change_default();
-    REGISTRY.current_span();
-    REGISTRY
-        .try_close(REGISTRY.new_span(&Attributes::new_root(&METADATA, &METADATA.fields().value_set(&[]))));
+    let registry = Registry::default();
+    registry.enter(&registry.new_span(&Attributes::new_root(&METADATA, &METADATA.fields().value_set(&[]))));
 }
 
 /// `None` if the thread is ending.
