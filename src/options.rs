@@ -61,7 +61,8 @@ impl ScopeOptions {
     }
 
     /// Records only what `filter` accepts, and what any filter given before does. A span that is
-    /// filtered out is skipped in ancestry. Other layers still see everything.
+    /// filtered out is skipped in ancestry. Other layers still see everything, and so does the filter
+    /// itself if it asks its `Context` for the current span.
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -102,7 +103,8 @@ impl ScopeOptions {
     /// feature `log`.
     ///
     /// A process has one logger, so [`scope`](Self::scope) installs `tracing-log`'s for good. Scopes
-    /// without this option ignore its records, so that the order of tests does not matter.
+    /// without this option ignore its records, so that the order of tests does not matter. If you
+    /// install a `LogTracer` yourself, the crates that it ignores are not recorded.
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;

@@ -211,7 +211,8 @@ impl SpanAssertions {
 
     /// Restores the previous dispatcher and makes every answer final. `None` if that was done before.
     fn end(&mut self) -> Option<Ledger> {
-        let ledger = self.source.end()?;
+        let was_displaced = self.installed.as_ref().is_some_and(Installed::was_displaced);
+        let ledger = self.source.end(was_displaced)?;
         self.dispatch.recording.leave();
         self.installed = None;
         Some(ledger)

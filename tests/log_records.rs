@@ -3,7 +3,8 @@
 
 use tracing::level_filters::LevelFilter;
 use tracing::{Level, info_span};
-use tracing_span_assertions::SpanAssertions;
+use tracing_span_assertions::{AssertionRegistry, AssertionsLayer, SpanAssertions};
+use tracing_subscriber::Layer;
 use tracing_subscriber::filter::Targets;
 
 #[test]
@@ -25,6 +26,18 @@ fn a_filter_sees_the_real_target() {
     log::debug!(target: "pool", "too detailed");
     log::info!(target: "hyper", "another target");
     assert_eq!(spans.trace().to_string(), r#"INFO "kept""#);
+}
+
+#[test]
+fn so_does_the_filter_of_another_layer() {
+    let seen = AssertionRegistry::default();
+    let once = seen.any_event().was_emitted_exactly(1).finalize();
+    let layer =
+        AssertionsLayer::new(&seen).with_filter(Targets::new().with_target("pool", LevelFilter::INFO));
+    let _spans = SpanAssertions::options().with_log_records().with_layer(layer).scope();
+    log::info!(target: "pool", "kept");
+    log::info!(target: "hyper", "another target");
+    once.assert();
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::declaration::Declaration;
 use super::running::{Check, Running};
 use super::source::Source;
 use crate::report::{Failure, Finding};
-use crate::trace::{Folder, Renumbering, SpanIndex, Store, lock};
+use crate::trace::{Folder, Renumbering, SpanIndex, Store, Watcher, lock};
 
 /// An assertion that can be checked at any time, from any thread. Each check reads only what is new.
 ///
@@ -127,6 +127,11 @@ impl Assertion {
 
     pub(super) fn source(&self) -> &Source {
         &self.0.source
+    }
+
+    pub(super) fn watch(&self) -> Arc<Watcher> {
+        let recorder = &self.source().recorder;
+        recorder.watch(recorder.read(|_| lock(&self.0.running).check.interest()))
     }
 
     /// `None` if there is no answer.

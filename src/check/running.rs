@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::source::Source;
 use crate::report::{Finding, Scene};
-use crate::trace::{Position, Renumbering, SpanIndex, Store};
+use crate::trace::{Interest, Position, Renumbering, SpanIndex, Store};
 
 /// One kind of assertion, with what it has read so far. `Display` gives its title.
 pub(super) trait Check: Display + Send {
@@ -24,6 +24,9 @@ pub(super) trait Check: Display + Send {
 
     /// Moves over to `store`, just after [`fold`](Self::fold).
     fn renumber(&mut self, store: &Store, renumbering: &Renumbering);
+
+    /// Which steps, amendments aside, could make it hold.
+    fn interest(&self) -> Interest;
 
     fn link_depth(&self) -> usize;
 }

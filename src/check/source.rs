@@ -15,6 +15,7 @@ pub(crate) struct Source {
 }
 
 struct Scope {
+    opened_at: &'static Location<'static>,
     start: Position,
     end: OnceLock<(Position, Option<Gap>)>,
     is_filtered: bool,
@@ -27,14 +28,20 @@ struct Scope {
 pub(crate) struct Ledger {
     mandatory: Vec<Assertion>,
     never_ended: Vec<&'static Location<'static>>,
-    /// Where a snapshot of an incomplete trace was taken, on which a query could wrongly pass.
-    incomplete_snapshot: Option<&'static Location<'static>>,
+    /// Where an incomplete trace was used without failing at once, and for what.
+    unsound_use: Option<(&'static Location<'static>, &'static str)>,
 }
 
 impl Source {
+    #[track_caller]
     pub(crate) fn for_scope(recorder: Arc<Recorder>, start: Position, is_filtered: bool) -> Arc<Self> {
-        let scope =
-            Scope { start, end: OnceLock::new(), is_filtered, ledger: Mutex::new(Some(Ledger::default())) };
+        let scope = Scope {
+            opened_at: Location::caller(),
+            start,
+            end: OnceLock::new(),
+            is_filtered,
+            ledger: Mutex::new(Some(Ledger::default())),
+        };
         Arc::new(Self { recorder, scope: Some(scope) })
     }
 
@@ -86,17 +93,21 @@ impl Source {
         let taken_at = Location::caller();
         self.recorder.read(|store| {
             if store.gap().is_some() {
-                self.with_ledger(|ledger| ledger.incomplete_snapshot = Some(taken_at));
+                self.with_ledger(|ledger| ledger.unsound_use = Some((taken_at, "`trace()`")));
             }
             Trace::new(store, self.scene(store, 0).whole)
         })
     }
 
     /// Makes every answer final. `None` if that was done before.
-    pub(crate) fn end(&self) -> Option<Ledger> {
+    pub(crate) fn end(&self, was_displaced: bool) -> Option<Ledger> {
         let scope = self.scope.as_ref()?;
-        let ledger = mem::take(&mut *lock(&scope.ledger))?;
-        self.recorder.read(|store| scope.end.get_or_init(|| (store.end(), store.gap())));
+        let mut ledger = mem::take(&mut *lock(&scope.ledger))?;
+        let displaced = was_displaced.then_some(Gap::Displaced);
+        if was_displaced {
+            ledger.unsound_use = Some((scope.opened_at, "the scope"));
+        }
+        self.recorder.read(|store| scope.end.get_or_init(|| (store.end(), displaced.or(store.gap()))));
         self.recorder.wake_watchers();
         Some(ledger)
     }
@@ -119,9 +130,9 @@ impl Source {
                 headlines.push(format!("{} never ended", counted(ledger.never_ended.len(), "assertion")));
                 findings.extend(ledger.never_ended.iter().map(|line| Finding::never_ended(line)));
             }
-            if let Some((taken_at, gap)) = ledger.incomplete_snapshot.zip(scene.gap) {
+            if let Some(((used_at, title), gap)) = ledger.unsound_use.zip(scene.gap) {
                 headlines.push("an incomplete trace was used".to_owned());
-                let mut finding = Finding::new(taken_at, "`trace()`");
+                let mut finding = Finding::new(used_at, title);
                 finding.add_gap(gap, &scene);
                 findings.push(finding);
             }

@@ -6,7 +6,7 @@ use std::{fmt, mem};
 use super::running::Check;
 use crate::expect::{Conditions, Counts, Criterion, Judge, Noun, Verdict};
 use crate::report::{Finding, Scene, explain_counts, offenders};
-use crate::trace::{Action, Position, Record, Renumbering, SpanIndex, Store, Subject, Window};
+use crate::trace::{Action, Interest, Position, Record, Renumbering, SpanIndex, Store, Subject, Window};
 
 pub(super) struct Tally {
     conditions: Conditions,
@@ -71,7 +71,9 @@ impl Tally {
 
     fn read_steps(&mut self, store: &Store, unread: Window) {
         let new_sites = store.sites().iter().enumerate().skip(self.sites_seen);
-        self.sites.extend(new_sites.filter(|(_, site)| self.conditions.admit(site)).map(|(index, _)| index));
+        self.sites.extend(
+            new_sites.filter(|(_, site)| self.conditions.admit(site.metadata)).map(|(index, _)| index),
+        );
         self.sites_seen = store.sites().len();
         let site_decides = self.conditions.are_only_on_sites();
         for index in 0..self.sites.len() {
@@ -176,6 +178,13 @@ impl Check for Tally {
         self.unsettled = mem::take(&mut self.unsettled).into_iter().map(renumbered).collect();
         self.cursor = Some(store.start());
         self.judge_afresh(store);
+    }
+
+    fn interest(&self) -> Interest {
+        let (conditions, criteria) = (self.conditions.clone(), self.criteria.clone());
+        Box::new(move |action, site| {
+            criteria.iter().any(|it| it.action() == action) && conditions.admit(site)
+        })
     }
 
     fn link_depth(&self) -> usize {

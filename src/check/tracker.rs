@@ -6,7 +6,7 @@ use std::{fmt, mem};
 use super::running::Check;
 use crate::expect::{Bindings, Conditions, ExpectedStep, Sequence, StepJudge, Strictness};
 use crate::report::{Finding, Progress, Scene, describe_step, explain_sequence};
-use crate::trace::{Position, Renumbering, SpanIndex, Step, Store};
+use crate::trace::{Interest, Position, Record, Renumbering, SpanIndex, Step, Store};
 
 pub(super) struct Tracker {
     sequence: Sequence,
@@ -18,7 +18,7 @@ pub(super) struct Tracker {
     best: Progress,
 }
 
-/// By the span that their next step must happen to, if an id has fixed that.
+/// By the span that their next step must happen to or below, if an id has fixed that.
 type Attempts = BTreeMap<Option<SpanIndex>, BTreeSet<Bindings>>;
 
 impl Tracker {
@@ -78,8 +78,9 @@ impl Tracker {
             self.stages = self.stages.split_off(&matched);
         }
         let next = self.sequence.steps.get(matched);
-        let subject = next.and_then(|next| next.subject.ids.iter().find_map(|id| bindings.get(id)));
-        self.stages.entry(matched).or_default().entry(subject).or_default().insert(bindings);
+        let anchor = bindings.iter().find(|(id, _)| next.is_some_and(|next| next.subject.is_at_or_below(id)));
+        let anchor = anchor.map(|&(_, span)| span);
+        self.stages.entry(matched).or_default().entry(anchor).or_default().insert(bindings);
     }
 }
 
@@ -95,19 +96,24 @@ fn take_step(
         let mut closed = bindings.iter().filter(|(_, span)| !store.span(*span, step.position).is_open());
         closed.any(|(id, _)| rest.iter().any(|later| later.needs_open(id)))
     };
+    let record = store.record_after(step);
+    let lineage = [record].into_iter().chain(record.ancestors().take(rest[0].subject.height_of_ids()));
     let mut advanced = Vec::new();
-    for subject in [None].into_iter().chain(store.record_after(step).as_span().map(Some)) {
-        let Some(candidates) = attempts.get_mut(&subject) else { continue };
-        candidates.retain(|bindings| !is_hopeless(bindings));
-        for bindings in candidates.iter() {
-            for mut extended in judge.bind(&rest[0], store, step, bindings) {
-                extended.retain(|id| rest[1..].iter().any(|later| later.mentions(id)));
-                if extended.is_empty() {
-                    return vec![extended];
-                }
-                advanced.push(extended);
+    for anchor in [None].into_iter().chain(lineage.filter_map(Record::as_span).map(Some)) {
+        let Some(candidates) = attempts.get_mut(&anchor) else { continue };
+        candidates.retain(|bindings| {
+            if is_hopeless(bindings) {
+                return false;
             }
-        }
+            let ways = judge.bind(&rest[0], store, step, bindings);
+            // If the step binds nothing new, taking a later one instead could gain nothing.
+            let may_wait = !ways.contains(bindings);
+            advanced.extend(ways);
+            may_wait
+        });
+    }
+    for bindings in &mut advanced {
+        bindings.retain(|id| rest[1..].iter().any(|later| later.mentions(id)));
     }
     advanced
 }
@@ -149,6 +155,12 @@ impl Check for Tracker {
         if let Some((_, position)) = &mut self.best.intruder {
             *position = None;
         }
+    }
+
+    fn interest(&self) -> Interest {
+        let steps: Vec<_> =
+            self.sequence.steps.iter().map(|step| (step.action, step.subject.clone())).collect();
+        Box::new(move |action, site| steps.iter().any(|(it, subject)| *it == action && subject.admit(site)))
     }
 
     fn link_depth(&self) -> usize {

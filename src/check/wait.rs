@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use futures_timer::Delay;
 
 use super::assertion::Assertion;
-use crate::trace::lock;
+use crate::trace::{Watcher, lock};
 
 /// As good as forever, and short enough to add to an `Instant`.
 const LONGEST_WAIT: Duration = Duration::from_secs(10 * 365 * 24 * 60 * 60);
@@ -19,7 +19,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(10 * 365 * 24 * 60 * 60);
 const BLOCKED: &str = "\n(`wait` blocks this thread and its tasks: in an async test, use `wait_async`)";
 
 impl Assertion {
-    /// Blocks until the assertion holds. Each new record wakes it, so it neither polls nor sleeps.
+    /// Blocks until the assertion holds. The layer wakes it, so it neither polls nor sleeps.
     ///
     /// In an async test use [`wait_async`](Self::wait_async): this would block the executor.
     ///
@@ -37,7 +37,8 @@ impl Assertion {
     pub fn wait(&self, timeout: Duration) {
         let deadline = Instant::now() + timeout.min(LONGEST_WAIT);
         let waker = Waker::from(Arc::new(Unpark(thread::current())));
-        while !self.is_over(&waker) {
+        let watcher = self.watch();
+        while !self.is_over(&watcher, &waker) {
             match deadline.checked_duration_since(Instant::now()) {
                 Some(left) => thread::park_timeout(left),
                 None => return self.time_out(timeout, BLOCKED),
@@ -61,10 +62,10 @@ impl Assertion {
     /// ```
     #[must_use = "this checks nothing until it is awaited"]
     pub fn wait_async(&self, timeout: Duration) -> impl Future<Output = ()> + Send + use<> {
-        let assertion = self.clone();
+        let (assertion, watcher) = (self.clone(), self.watch());
         let mut timer = None;
         poll_fn(move |context| {
-            if assertion.is_over(context.waker()) {
+            if assertion.is_over(&watcher, context.waker()) {
                 return Poll::Ready(());
             }
             let timer = timer.get_or_insert_with(|| Delay::new(timeout.min(LONGEST_WAIT)));
@@ -100,13 +101,13 @@ impl Assertion {
         &self,
         mut future: Pin<&'f mut F>,
     ) -> impl Future<Output = ()> + use<'f, F> {
-        let assertion = self.clone();
+        let (assertion, watcher) = (self.clone(), self.watch());
         let relay =
             Arc::new(Relay { is_due: AtomicBool::new(true), task: Mutex::new(Waker::noop().clone()) });
         let future_waker = Waker::from(relay.clone());
         poll_fn(move |context| {
             relay.forward_to(context.waker());
-            assertion.source().recorder.watch(context.waker());
+            watcher.arm(context.waker());
             if assertion.try_assert() {
                 return Poll::Ready(());
             }
@@ -124,8 +125,8 @@ impl Assertion {
 
     /// Whether the assertion holds. If not, `waker` is woken when that may have changed.
     #[track_caller]
-    fn is_over(&self, waker: &Waker) -> bool {
-        self.source().recorder.watch(waker);
+    fn is_over(&self, watcher: &Watcher, waker: &Waker) -> bool {
+        watcher.arm(waker);
         if self.source().has_ended() {
             self.assert_with("assertion failed, and waiting cannot help because its scope has ended");
             return true;

@@ -11,7 +11,7 @@ use tracing::Dispatch;
 use tracing::dispatcher::{self, DefaultGuard, WeakDispatch};
 use tracing::span::Id;
 
-use super::process::with_current;
+use super::process::{is_global, with_current};
 use super::recording::Recording;
 
 #[derive(Default)]
@@ -86,6 +86,17 @@ impl Installations {
             found.reason = Reason::Withdrawn;
         }
         self.settle();
+    }
+
+    /// Whether a guard from before this installation has been dropped, which uninstalls it unnoticed.
+    /// A newer guard on top looks the same, and is assumed only if no older one can have existed.
+    pub(super) fn was_displaced(&self, ticket: Ticket) -> bool {
+        let ours = self.stack.iter().rfind(|it| it.reason == Reason::Explicit(ticket));
+        let displaced = |current: &Dispatch| {
+            !current.is::<Arc<Recording>>()
+                && (is_global(current) || ours.is_some_and(|it| !is_global(&it.outside)))
+        };
+        with_current(displaced) == Some(true)
     }
 
     pub(super) fn enter(&mut self, recording: &Arc<Recording>, span: &Id) {

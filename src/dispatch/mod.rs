@@ -1,5 +1,6 @@
 //! Makes a thread-local dispatcher dependable across threads and between parallel tests.
 
+mod blank_spans;
 mod bound;
 mod closing;
 mod guests;

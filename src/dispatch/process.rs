@@ -26,6 +26,11 @@ pub(super) fn with_current<R>(read: impl FnOnce(&Dispatch) -> R) -> Option<R> {
     tracing_core::dispatcher::get_current(read)
 }
 
+/// Whether it is the global default or nobody, and so needed no guard. Only `Debug` tells.
+pub(super) fn is_global(dispatch: &Dispatch) -> bool {
+    format!("{dispatch:?}").starts_with("Dispatch::Global")
+}
+
 /// `tracing` notices a dispatch in progress only while some thread has a default, so another test
 /// ending could make [`with_current`] miss one. A forgotten guard keeps that count above zero.
 pub(super) fn keep_dispatches_visible() {

@@ -18,8 +18,8 @@ use super::guests::Guests;
 use super::installations::Installations;
 use super::recording::Recording;
 use super::thread::{Installed, with_installations};
-use super::{closing, process};
-use crate::layer::AssertionsLayer;
+use super::{blank_spans, closing, process};
+use crate::layer::{AssertionsLayer, real_metadata};
 
 pub(crate) type BoxedLayer = Box<dyn Layer<Registry> + Send + Sync>;
 
@@ -43,7 +43,7 @@ impl ScopeDispatch {
             recording: recording.clone(),
             has_other_layers: theirs.is_some(),
             // Ours comes last, so that the others have seen whatever ends a `wait`.
-            inner: Registry::default().with(Layer::and_then(theirs, ours)),
+            inner: blank_spans::registry_with_reserved_ids().with(Layer::and_then(theirs, ours)),
             guests: Guests::default(),
         };
         Self { recording, dispatch: Dispatch::new(subscriber) }
@@ -82,7 +82,7 @@ impl ScopeSubscriber {
     }
 
     fn knows(&self, id: &Id) -> bool {
-        self.inner.span_data(id).is_some()
+        self.inner.span_data(id).is_some_and(|span| !blank_spans::is_blank(span.metadata()))
     }
 
     #[inline]
@@ -92,17 +92,14 @@ impl ScopeSubscriber {
 
     /// Lets the per-layer filters of the user's layers decide. The overall answer is ignored: no
     /// layer may hide something from the assertions.
-    fn consult_other_layers(&self, metadata: &Metadata<'_>, event: Option<&Event<'_>>) {
-        if self.has_other_layers
-            && self.inner.enabled(metadata)
-            && let Some(event) = event
-        {
-            self.inner.event_enabled(event);
+    fn consult_other_layers(&self, ask: impl FnOnce() -> bool) {
+        if self.has_other_layers {
+            ask();
         }
     }
 
     fn create(&self, attributes: &Attributes<'_>) -> Id {
-        self.consult_other_layers(attributes.metadata(), None);
+        self.consult_other_layers(|| self.inner.enabled(attributes.metadata()));
         // If a `Debug` impl panics, no handle to the span exists, and it would hold its parent open.
         let on_panic = scopeguard::guard((), |()| {
             let current = self.inner.current_span();
@@ -177,7 +174,9 @@ impl Subscriber for ScopeSubscriber {
         if let Some(other) = self.detour() {
             return other.event(event);
         }
-        self.consult_other_layers(event.metadata(), Some(event));
+        self.consult_other_layers(|| {
+            self.inner.enabled(real_metadata(event)) && self.inner.event_enabled(event)
+        });
         self.inner.event(event);
     }
 
@@ -192,8 +191,10 @@ impl Subscriber for ScopeSubscriber {
     fn record_follows_from(&self, id: &Id, cause: &Id) {
         match self.other_owner_of(id) {
             Some(owner) => owner.record_follows_from(id, cause),
-            None if self.knows(id) => self.inner.record_follows_from(id, cause),
-            None => {}
+            None if !self.knows(id) => {}
+            None if self.knows(cause) => self.inner.record_follows_from(id, cause),
+            // No span has this id, whereas `cause` could be that of a blank one.
+            None => self.inner.record_follows_from(id, &Id::from_u64(u64::MAX)),
         }
     }
 

@@ -6,12 +6,9 @@ use std::mem;
 use std::panic::catch_unwind;
 use std::sync::Arc;
 
-use tracing::metadata::Kind;
-use tracing::span::Attributes;
-use tracing::{Dispatch, Level, Metadata, Subscriber};
-use tracing_core::callsite::DefaultCallsite;
-use tracing_subscriber::Registry;
+use tracing::Dispatch;
 
+use super::blank_spans;
 use super::installations::{Installations, Ticket};
 use super::process::can_change_default;
 use super::recording::Recording;
@@ -25,14 +22,8 @@ thread_local! {
 /// `Registry` panics, and so aborts, if it is used after its thread-locals are destroyed. Threads
 /// destroy the newest first, so creating those before ours makes ours a warning that they are next.
 fn touch_foreign_thread_locals() {
-    static CALLSITE: DefaultCallsite = DefaultCallsite::new(&METADATA);
-    static METADATA: Metadata<'static> = tracing_core::metadata! {
-        name: "", target: "", level: Level::TRACE, fields: &[], callsite: &CALLSITE, kind: Kind::SPAN
-    };
-
     can_change_default();
-    let registry = Registry::default();
-    registry.enter(&registry.new_span(&Attributes::new_root(&METADATA, &METADATA.fields().value_set(&[]))));
+    blank_spans::touch_thread_locals();
 }
 
 /// `None` if the thread is ending.
@@ -66,6 +57,10 @@ impl Installed {
     pub(super) fn new(recording: &Arc<Recording>, dispatch: &Dispatch) -> Option<Self> {
         let ticket = with_installations(|installations| installations.install(recording, dispatch))??;
         Some(Self { ticket, on_this_thread: PhantomData })
+    }
+
+    pub(crate) fn was_displaced(&self) -> bool {
+        with_installations(|installations| installations.was_displaced(self.ticket)) == Some(true)
     }
 }
 

@@ -10,10 +10,6 @@ use crate::trace::{Record, Renumbering, SpanIndex};
 pub(crate) struct Bindings(Vec<(Id, SpanIndex)>);
 
 impl Bindings {
-    pub(crate) fn get(&self, id: &Id) -> Option<SpanIndex> {
-        self.0.iter().find(|(bound, _)| bound == id).map(|&(_, span)| span)
-    }
-
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

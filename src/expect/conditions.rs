@@ -2,12 +2,14 @@
 
 use std::fmt::{self, Display};
 
+use tracing::Metadata;
+
 use super::ancestry::{Relation, Root};
 use super::field::FieldCondition;
 use super::id::Id;
 use super::pattern::Pattern;
 use super::site::SiteCondition;
-use crate::trace::{MESSAGE, Site, quote};
+use crate::trace::{MESSAGE, quote};
 
 pub(crate) const ID_OUTSIDE_SEQUENCE: &str = "`expect::id()` ties the steps of a sequence to one span, and means \
     nothing here: use it in `sequence()`, or tell the span apart with `with_field` or `within`";
@@ -54,11 +56,11 @@ impl Conditions {
         self.sites.push(condition);
     }
 
-    /// Whether anything from `site` could match.
-    pub(crate) fn admit(&self, site: &Site) -> bool {
+    /// Whether anything from this callsite could match.
+    pub(crate) fn admit(&self, site: &Metadata<'_>) -> bool {
         self.sites.iter().all(|condition| condition.holds(site))
             && self.fields.iter().all(|condition| match condition {
-                FieldCondition::Has(name, _) => site.field_names.contains(&name.as_str()),
+                FieldCondition::Has(name, _) => site.fields().field(name).is_some(),
                 _ => true,
             })
     }
@@ -79,6 +81,23 @@ impl Conditions {
 
     pub(crate) fn uses_ids(&self) -> bool {
         !self.ids.is_empty() || self.relatives.iter().any(|(_, other)| other.uses_ids())
+    }
+
+    /// Whether a match must be the span of `id`, or lie below it.
+    pub(crate) fn is_at_or_below(&self, id: &Id) -> bool {
+        self.ids.contains(id)
+            || self.relatives.iter().any(|(it, other)| *it != Relation::Cause && other.is_at_or_below(id))
+    }
+
+    /// How many levels above a match the span of an id can be.
+    pub(crate) fn height_of_ids(&self) -> usize {
+        let with_ids = self.relatives.iter().filter(|(_, other)| other.uses_ids());
+        let heights = with_ids.map(|(relation, other)| match relation {
+            Relation::Parent(_) => other.height_of_ids().saturating_add(1),
+            Relation::Ancestor => usize::MAX,
+            Relation::Cause => 0,
+        });
+        heights.max().unwrap_or(0)
     }
 
     /// How many `follows_from` links away the farthest span that it asks about is.

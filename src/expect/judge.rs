@@ -132,7 +132,7 @@ impl Judge {
     fn admits(&mut self, conditions: &Conditions, record: Record<'_>) -> bool {
         let site = record.site_index();
         recall(&self.admitted_sites, site)
-            .unwrap_or_else(|| remember(&mut self.admitted_sites, site, conditions.admit(record.site())))
+            .unwrap_or_else(|| remember(&mut self.admitted_sites, site, conditions.admit(record.metadata())))
     }
 
     fn compute(&mut self, conditions: &Conditions, record: Record<'_>) -> Verdict {

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::ancestry::Relation;
 use super::bindings::Bindings;
 use super::conditions::Conditions;
 use super::id::Id;
@@ -61,14 +60,7 @@ impl ExpectedStep {
     /// Whether this step can happen only while the span of `id` is open.
     pub(crate) fn needs_open(&self, id: &Id) -> bool {
         // A span stays open for as long as any below it does.
-        fn at_or_above(conditions: &Conditions, id: &Id) -> bool {
-            conditions.ids.contains(id)
-                || conditions
-                    .relatives
-                    .iter()
-                    .any(|(it, other)| *it != Relation::Cause && at_or_above(other, id))
-        }
-        self.matchers().any(|conditions| at_or_above(conditions, id))
+        self.matchers().any(|conditions| conditions.is_at_or_below(id))
     }
 }
 

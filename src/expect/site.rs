@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use tracing::Level;
+use tracing::{Level, Metadata};
 
-use crate::trace::{Site, quote};
+use crate::trace::quote;
 
 #[derive(Clone)]
 pub(crate) enum SiteCondition {
@@ -18,8 +18,7 @@ pub(crate) enum SiteCondition {
 }
 
 impl SiteCondition {
-    pub(crate) fn holds(&self, site: &Site) -> bool {
-        let metadata = site.metadata;
+    pub(crate) fn holds(&self, metadata: &Metadata<'_>) -> bool {
         match self {
             Self::Name(name) => metadata.name() == name,
             Self::Target(target) => metadata.target() == target,
@@ -28,7 +27,7 @@ impl SiteCondition {
             Self::Level(level) => metadata.level() == level,
             // `tracing` orders levels by verbosity.
             Self::AtOrAbove(level) => metadata.level() <= level,
-            Self::Declares(name) => site.field_names.contains(&name.as_str()),
+            Self::Declares(name) => metadata.fields().field(name).is_some(),
         }
     }
 

@@ -18,9 +18,9 @@ pub(super) fn is_log_record(event: &Event<'_>) -> bool {
     event.is_log()
 }
 
-/// The metadata of the `log` call itself. It is leaked once for each call site, as the trace and
-/// filters need it for `'static`.
-pub(super) fn real_metadata(event: &Event<'_>) -> &'static Metadata<'static> {
+/// For a `log` record, the metadata of the call itself. It is leaked once for each call site, as the
+/// trace and filters need it for `'static`.
+pub(crate) fn real_metadata(event: &Event<'_>) -> &'static Metadata<'static> {
     type Key = (Level, String, Option<String>, Option<String>, Option<u32>);
     static KNOWN: Mutex<BTreeMap<Key, &'static Metadata<'static>>> = Mutex::new(BTreeMap::new());
 

@@ -14,7 +14,14 @@ use tracing_subscriber::layer::{Context, Filter, Layer};
 use tracing_subscriber::registry::LookupSpan;
 
 use crate::trace::{Entry, Origin, Recorder, SpanKey};
+#[cfg(feature = "log")]
+pub(crate) use log_records::real_metadata;
 use visitor::Visitor;
+
+#[cfg(not(feature = "log"))]
+pub(crate) fn real_metadata(event: &Event<'_>) -> &'static Metadata<'static> {
+    event.metadata()
+}
 
 pub(crate) type BoxedFilter<S> = Box<dyn Filter<S> + Send + Sync>;
 
@@ -71,7 +78,11 @@ impl<S> AssertionsLayer<S> {
     /// Formats the values first, so that users' code runs outside every lock.
     #[inline]
     fn write_with_values(&self, entry: Entry, visit: impl FnOnce(&mut Visitor)) {
-        Visitor::collect(visit, |values| self.recorder.write(entry, Some(values)));
+        let callsite = || match entry {
+            Entry::Created(_, origin) | Entry::Emitted(origin) => Some(origin.metadata),
+            _ => None,
+        };
+        Visitor::collect(visit, |values| self.recorder.write(entry, Some(values), callsite));
     }
 }
 
@@ -139,7 +150,7 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
                 if let Some(span) = context.span(id) {
                     span.extensions_mut().replace(Rejected);
                 }
-                return self.recorder.write(Entry::Skipped { span, parent }, None);
+                return self.recorder.write(Entry::Skipped { span, parent }, None, || None);
             }
             filter.on_new_span(attributes, id, context);
         }
@@ -157,14 +168,14 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
     }
 
     fn on_follows_from(&self, id: &Id, cause: &Id, _: Context<'_, S>) {
-        self.recorder.write(Entry::Linked { span: self.key(id), cause: self.key(cause) }, None);
+        self.recorder.write(Entry::Linked { span: self.key(id), cause: self.key(cause) }, None, || None);
     }
 
     fn on_event(&self, event: &Event<'_>, context: Context<'_, S>) {
         #[cfg(feature = "log")]
         if log_records::is_log_record(event) {
             if self.takes_log_records
-                && let Some(origin) = self.origin_of(event, log_records::real_metadata(event), &context)
+                && let Some(origin) = self.origin_of(event, real_metadata(event), &context)
             {
                 self.write_with_values(Entry::Emitted(origin), |visitor| {
                     log_records::visit_message(event, visitor);
@@ -179,23 +190,23 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
 
     fn on_enter(&self, id: &Id, context: Context<'_, S>) {
         if let Some(filter) = self.filter_of(id, &context) {
-            filter.on_enter(id, context);
+            filter.on_enter(id, context.clone());
         }
-        self.recorder.write(Entry::Entered(self.key(id)), None);
+        self.recorder.write(Entry::Entered(self.key(id)), None, || context.metadata(id));
     }
 
     fn on_exit(&self, id: &Id, context: Context<'_, S>) {
         if let Some(filter) = self.filter_of(id, &context) {
-            filter.on_exit(id, context);
+            filter.on_exit(id, context.clone());
         }
-        self.recorder.write(Entry::Exited(self.key(id)), None);
+        self.recorder.write(Entry::Exited(self.key(id)), None, || context.metadata(id));
     }
 
     fn on_close(&self, id: Id, context: Context<'_, S>) {
         if let Some(filter) = self.filter_of(&id, &context) {
-            filter.on_close(id.clone(), context);
+            filter.on_close(id.clone(), context.clone());
         }
-        self.recorder.write(Entry::Closed(self.key(&id)), None);
+        self.recorder.write(Entry::Closed(self.key(&id)), None, || context.metadata(&id));
     }
 }
 

@@ -50,6 +50,13 @@ impl Finding {
                     "an assertion about the fields of a span that stays open makes a registry keep all below that span"
                 });
             }
+            Gap::Displaced => {
+                self.add("found", "no answer: the scope stopped being this thread's default before it ended");
+                self.add_all("hint", [
+                    "an older `set_default` guard, `with_default` or `with_subscriber` ended while it was open;",
+                    "end the scope before that, or use `SpanAssertions::options().with_layer(..)` instead",
+                ]);
+            }
             Gap::NotInstalled => {
                 self.add("found", "no answer: the scope could not be installed, and recorded nothing");
                 self.add(

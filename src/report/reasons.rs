@@ -19,7 +19,7 @@ pub(super) fn broken_conditions<'a>(
     judge: &mut Judge,
     record: Record<'_>,
 ) -> Vec<Broken<'a>> {
-    let sites = conditions.sites.iter().filter(|it| !it.holds(record.site())).map(Broken::Site);
+    let sites = conditions.sites.iter().filter(|it| !it.holds(record.metadata())).map(Broken::Site);
     let fields = conditions.fields.iter().filter(|it| !it.holds(record, conditions)).map(Broken::Field);
     let roots = conditions.roots.iter().copied().filter(|it| !it.holds(record)).map(Broken::Root);
     let relatives = conditions.relatives.iter().enumerate();

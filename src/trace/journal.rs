@@ -5,6 +5,7 @@ use std::num::NonZeroU64;
 use tracing::Metadata;
 
 use super::fields::{Extent, Fields};
+use super::step::Action;
 
 /// A span's id, which is unique only among the open spans of one layer's subscriber.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -39,6 +40,21 @@ pub(crate) enum Entry {
         cause: SpanKey,
     },
     Emitted(Origin),
+}
+
+impl Entry {
+    pub(super) fn action(&self) -> Option<Action> {
+        Some(match self {
+            Self::Created(..) => Action::Created,
+            Self::Skipped { .. } => return None,
+            Self::Entered(_) => Action::Entered,
+            Self::Exited(_) => Action::Exited,
+            Self::Closed(_) => Action::Closed,
+            Self::Recorded(_) => Action::Recorded,
+            Self::Linked { .. } => Action::Linked,
+            Self::Emitted(_) => Action::Emitted,
+        })
+    }
 }
 
 /// Entries in order, each with its share of `fields`.

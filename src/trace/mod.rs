@@ -27,6 +27,7 @@ mod store;
 mod text;
 mod value;
 mod views;
+mod watcher;
 
 pub use snapshot::Trace;
 pub use value::Value;
@@ -40,6 +41,7 @@ pub(crate) use outline::{Outline, Row};
 pub(crate) use record::{MESSAGE, Record};
 pub(crate) use recorder::{DEFAULT_MEMORY_LIMIT, Recorder, lock};
 pub(crate) use step::{Action, Position, SpanIndex, Step, Subject};
-pub(crate) use store::{Gap, Site, Store, Window};
+pub(crate) use store::{Gap, Store, Window};
 pub(crate) use text::{Escaped, REPORT_WIDTH, counted, quote};
 pub(crate) use value::{Integer, Typed};
+pub(crate) use watcher::{Interest, Watcher};

@@ -6,15 +6,16 @@
 
 use std::cell::Cell;
 use std::mem;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError, Weak};
-use std::task::Waker;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError, Weak};
+
+use tracing::Metadata;
 
 use super::fields::Fields;
 use super::forget::Folder;
 use super::intake::Intake;
 use super::journal::{Entry, Journal};
 use super::store::{Gap, Store};
+use super::watcher::{Interest, Watcher};
 
 pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 
@@ -40,7 +41,7 @@ pub(crate) struct Recorder {
 #[derive(Default)]
 struct Inbox {
     journal: Journal,
-    wakers: Vec<Waker>,
+    watchers: Vec<Weak<Watcher>>,
     stopped: bool,
     /// Why the store will be incomplete once it has taken the journal.
     gap: Option<Gap>,
@@ -77,25 +78,34 @@ impl Recorder {
         recorder
     }
 
+    /// `callsite` is that of the entry's span or event. It is asked only while somebody waits.
     // Inlined so that each entry is built in place, which saves a tenth of the recording time.
     #[inline(always)]
-    pub(crate) fn write(&self, entry: Entry, values: Option<&Fields>) {
+    pub(crate) fn write(
+        &self,
+        entry: Entry,
+        values: Option<&Fields>,
+        callsite: impl FnOnce() -> Option<&'static Metadata<'static>>,
+    ) {
         let mut inbox = lock(&self.inbox);
-        if !inbox.stopped {
-            inbox.journal.push(entry, values);
-            if !inbox.wakers.is_empty() || inbox.journal.bytes() >= BATCH_BYTES {
-                self.pass_on(inbox);
-            }
+        if inbox.stopped {
+            return;
+        }
+        inbox.journal.push(entry, values);
+        let (waiting, is_watched) = (inbox.journal.bytes(), !inbox.watchers.is_empty());
+        drop(inbox);
+        if waiting >= BATCH_BYTES {
+            self.pass_on(waiting);
+        } else if is_watched && let Some(action) = entry.action() {
+            // An amendment can change what matches at any callsite.
+            let callsite = callsite().filter(|_| !action.amends());
+            self.wake(|watcher| callsite.is_none_or(|callsite| (watcher.interest)(action, callsite)));
         }
     }
 
+    /// Moves the journal into the store, which may reach its limit by that.
     #[cold]
-    fn pass_on(&self, inbox: MutexGuard<'_, Inbox>) {
-        let waiting = inbox.journal.bytes();
-        unlock_and_wake(inbox);
-        if waiting < BATCH_BYTES {
-            return;
-        }
+    fn pass_on(&self, waiting: usize) {
         match self.archive.try_lock() {
             Ok(archive) => self.with_current(archive, |_| ()),
             Err(TryLockError::Poisoned(archive)) => self.with_current(archive.into_inner(), |_| ()),
@@ -105,6 +115,7 @@ impl Recorder {
             // Whoever has the store, or the next writer, will take the journal.
             Err(TryLockError::WouldBlock) => {}
         }
+        self.wake_watchers();
     }
 
     /// Ignores all further entries. `gap` says that they were wanted.
@@ -112,20 +123,28 @@ impl Recorder {
         let mut inbox = lock(&self.inbox);
         inbox.stopped = true;
         inbox.gap = inbox.gap.or(gap);
-        unlock_and_wake(inbox);
+        drop(inbox);
+        self.wake_watchers();
     }
 
-    /// Wakes `waker` once, at the next entry.
-    pub(crate) fn watch(&self, waker: &Waker) {
-        let waker = waker.clone();
+    /// Watches for as long as the result lives.
+    pub(crate) fn watch(&self, interest: Interest) -> Arc<Watcher> {
+        let watcher = Arc::new(Watcher::new(interest));
         let mut inbox = lock(&self.inbox);
-        if !inbox.wakers.iter().any(|known| known.will_wake(&waker)) {
-            inbox.wakers.push(waker);
-        }
+        inbox.watchers.retain(|it| it.strong_count() > 0);
+        inbox.watchers.push(Arc::downgrade(&watcher));
+        watcher
     }
 
     pub(crate) fn wake_watchers(&self) {
-        unlock_and_wake(lock(&self.inbox));
+        self.wake(|_| true);
+    }
+
+    #[cold]
+    fn wake(&self, is_due: impl Fn(&Watcher) -> bool) {
+        let mut alive = Vec::new();
+        lock(&self.inbox).watchers.retain(|watcher| watcher.upgrade().map(|it| alive.push(it)).is_some());
+        alive.iter().filter(|watcher| is_due(watcher)).for_each(|watcher| watcher.wake());
     }
 
     /// Calls `read` with everything written so far.
@@ -198,15 +217,6 @@ impl Archive {
         }
         // Doubling keeps the total work linear when little can be forgotten.
         self.forget_at = Some(2 * self.intake.store.bytes() + REMEMBERED_BYTES);
-    }
-}
-
-fn unlock_and_wake(mut inbox: MutexGuard<'_, Inbox>) {
-    let wakers = mem::take(&mut inbox.wakers);
-    drop(inbox);
-    for waker in wakers {
-        // One test's broken waker must neither unwind into the code that logged nor starve the rest.
-        let _ = catch_unwind(AssertUnwindSafe(|| waker.wake()));
     }
 }
 

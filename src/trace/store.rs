@@ -33,6 +33,8 @@ pub(crate) struct Store {
 pub(crate) enum Gap {
     MemoryLimit(usize),
     NotInstalled,
+    /// An older guard restored its own predecessor over the scope.
+    Displaced,
 }
 
 /// A callsite.

@@ -120,20 +120,3 @@ fn a_span_that_outlives_its_scope_brings_no_default_along(spans: SpanAssertions)
     drop(stale);
     untouched.assert();
 }
-
-#[rstest]
-fn a_scope_that_ends_under_a_guard_of_the_users_stays_ended(spans: SpanAssertions) {
-    let quiet = spans.any_event().was_not_emitted().finalize();
-    let guard = tracing::subscriber::set_default(tracing_subscriber::registry());
-    drop(spans);
-    assert!(tracing::dispatcher::get_default(|it| it.is::<tracing_subscriber::Registry>()));
-    drop(guard);
-    info!("nobody's");
-    quiet.assert();
-
-    let next = SpanAssertions::scope();
-    info!("next");
-    assert_eq!(messages(&next), ["next"]);
-    drop(next);
-    assert!(has_no_default());
-}

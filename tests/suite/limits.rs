@@ -104,6 +104,20 @@ fn a_hundred_thousand_siblings(spans: SpanAssertions) {
 }
 
 #[rstest]
+fn a_sequence_over_twenty_thousand_open_spans(spans: SpanAssertions) {
+    let jobs: Vec<_> = (0..20_000).map(|n| info_span!("job", n)).collect();
+    jobs.iter().for_each(|job| info!(parent: job, "failed"));
+    jobs.iter().for_each(|job| info!(parent: job, "retrying"));
+    drop(jobs);
+
+    let job = expect::id();
+    let last = || span("job").with_id(&job).with_field("n", 19_999);
+    let [failed, retrying] = ["failed", "retrying"].map(|message| expect::event(message).within(&job));
+    spans.sequence().event(failed).event(retrying).closed(last()).assert();
+    spans.sequence().created(&job).event("retrying").closed(last()).assert();
+}
+
+#[rstest]
 fn a_ten_megabyte_value(spans: SpanAssertions) {
     let body = "x".repeat(10_000_000) + "needle";
     info!(body, "received");

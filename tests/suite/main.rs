@@ -11,6 +11,7 @@ mod guard_across_await;
 mod limits;
 mod nesting;
 mod options;
+mod other_subscribers;
 mod parallel_cases;
 mod patterns;
 mod registry;

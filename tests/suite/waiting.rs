@@ -168,3 +168,34 @@ fn drive_notices_another_thread_without_polling_the_future_again(spans: SpanAsse
     block_on(spans.event("flushed").was_emitted().finalize().drive(job.as_mut()));
     spans.span("job").was_entered_exactly(1).assert();
 }
+
+#[rstest]
+#[tokio::test(start_paused = true)]
+async fn a_waiting_task_is_not_woken_by_its_own_span(spans: SpanAssertions) {
+    let job = async |name| {
+        tokio::time::sleep(PATIENCE).await;
+        info_span!("job", name).in_scope(|| ());
+    };
+    let entered = |name| expect::span("job").with_field("name", name);
+    let test = async {
+        tokio::spawn(async move { job("spawned").await });
+        spans.span(entered("spawned")).was_entered().finalize().wait_async(PATIENCE).await;
+        spans.sequence().entered(entered("driven")).finalize().drive(pin!(job("driven"))).await;
+    };
+    test.instrument(info_span!("test")).await;
+    spans.span("test").was_entered_at_most(4).assert();
+}
+
+#[rstest]
+fn a_late_value_on_an_ancestor_wakes_the_waiter(spans: SpanAssertions) {
+    let order = info_span!("order", state = "new");
+    info!(parent: &order, "packed");
+    let packed =
+        spans.event("packed").within(expect::span("order").with_field("state", "paid")).was_emitted();
+    let (wakes, mut waiting) = (Arc::new(Wakes::default()), pin!(packed.finalize().wait_async(PATIENCE)));
+    assert!(waiting.as_mut().poll(&mut Context::from_waker(&Waker::from(wakes.clone()))).is_pending());
+    order.in_scope(|| info_span!("unrelated"));
+    assert_eq!(wakes.0.load(Ordering::Relaxed), 0);
+    order.record("state", "paid");
+    assert_eq!(wakes.0.load(Ordering::Relaxed), 1);
+}
