@@ -14,7 +14,7 @@ use super::assertion::Assertion;
 use crate::trace::{Watcher, lock};
 
 /// As good as forever, and short enough to add to an `Instant`.
-const LONGEST_WAIT: Duration = Duration::from_secs(10 * 365 * 24 * 60 * 60);
+const LONGEST_WAIT: Duration = Duration::from_secs(u32::MAX as u64);
 
 const BLOCKED: &str = "\n(`wait` blocks this thread and its tasks: in an async test, use `wait_async`)";
 

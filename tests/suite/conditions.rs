@@ -152,6 +152,17 @@ fn a_late_link_changes_the_answer_for_earlier_steps(spans: SpanAssertions) {
 }
 
 #[rstest]
+fn a_late_value_on_a_younger_cause_changes_the_answer(spans: SpanAssertions) {
+    let urgent = any_span().with_field("urgent", true);
+    let hurried = spans.span("job").follows_from(urgent).was_created().finalize();
+    let (job, cause) = (info_span!("job"), info_span!("request", urgent = false));
+    job.follows_from(&cause);
+    assert!(!hurried.try_assert());
+    cause.record("urgent", true);
+    assert!(hurried.try_assert());
+}
+
+#[rstest]
 fn an_id_outside_a_sequence_is_refused(spans: SpanAssertions) {
     let id = expect::id();
     for refusal in [
@@ -168,7 +179,9 @@ fn an_id_outside_a_sequence_is_refused(spans: SpanAssertions) {
 fn matchers_describe_themselves() {
     let charge = span("charge").under_target("shop").with_field("amount", 1..=30).within("checkout");
     let declined = expect::event(contains("declined")).at_or_above(Level::WARN).with_parent(&charge);
-    insta::assert_snapshot!(format!("{charge}\n{declined:?}"), @r#"
+    let named = any_event().with_name("audit").with_field("user", expect::starts_with("a"));
+    insta::assert_snapshot!(format!("{named}\n{charge}\n{declined:?}"), @r#"
+    any event named "audit", with user starting with "a"
     span "charge" under target "shop", with amount in 1..=30, within span "checkout"
     any event at or above WARN, with message containing "declined", with parent (span "charge" under target "shop", with amount in 1..=30, within span "checkout")
     "#);

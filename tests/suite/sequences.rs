@@ -53,6 +53,10 @@ fn visit(start: Start) -> SequenceBuilder<Constrained> {
     |it: Start| it.event(expect::event("finished").within(in_state("running"))),
     |it: Start| it.event(expect::event("started").within(in_state("running"))),
 )]
+#[case::a_parent_that_matches_only_later(
+    |it: Start| it.event(expect::any_event().within(in_state("running"))),
+    |it: Start| it.event(expect::any_event().within(in_state("done"))),
+)]
 #[case::links_as_they_were(
     |it: Start| it.entered(any_span().follows_from("enqueue")),
     |it: Start| it.created(any_span().follows_from("enqueue")),

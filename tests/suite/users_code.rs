@@ -2,6 +2,7 @@
 
 use std::pin::pin;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Wake, Waker};
 
 use rstest::rstest;
@@ -98,11 +99,33 @@ fn a_predicate_that_panics_fails_its_assertion_alone(spans: SpanAssertions) {
 #[rstest]
 fn a_predicate_that_panicked_on_an_old_value_is_asked_again(spans: SpanAssertions) {
     let positive = expect::satisfies("positive", |value| value.as_i64().unwrap() > 0);
-    let counted = spans.span("job").with_field("rows", positive).was_created_exactly(1).finalize();
-    let job = info_span!("job", rows = "unknown");
+    let counted = spans.span("job").with_field("rows", positive).was_created_exactly(3).finalize();
+    let start = |rows: &dyn tracing::Value| info_span!("job", rows);
+    let [_, job, _] = [start(&1), start(&"unknown"), start(&2)];
     assert!(counted.check().is_err());
     job.record("rows", 3);
     assert!(counted.try_assert());
+}
+
+#[rstest]
+fn a_sequence_starts_over_after_its_predicate_panicked(spans: SpanAssertions) {
+    let has_panicked = AtomicBool::new(false);
+    let paid = expect::satisfies("paid", move |value| {
+        assert!(has_panicked.swap(true, Ordering::Relaxed));
+        value.as_str() == Some("paid")
+    });
+    let twice = spans.sequence().event("paid").event(paid).finalize();
+    info!("paid");
+    info!("shipped");
+    assert_contains(&panic_of(|| twice.try_assert()), "its predicate panicked");
+    assert!(!twice.try_assert());
+}
+
+#[rstest]
+fn a_predicate_for_spans_is_not_shown_events(spans: SpanAssertions) {
+    let positive = expect::satisfies("positive", |value| value.as_i64().unwrap() > 0);
+    info_span!("job", rows = 3).in_scope(|| info!(rows = "three"));
+    spans.any_span().with_field("rows", positive).was_created_exactly(1).assert();
 }
 
 #[rstest]

@@ -149,6 +149,19 @@ async fn drive_leaves_the_future_where_the_assertion_first_holds(spans: SpanAsse
 }
 
 #[rstest]
+#[tokio::test]
+async fn drive_polls_as_often_as_it_takes(spans: SpanAssertions) {
+    let job = pin!(async {
+        loop {
+            info!("step");
+            tokio::task::yield_now().await;
+        }
+    });
+    spans.event("step").was_emitted_at_least(5).finalize().drive(job).await;
+    assert_eq!(messages(&spans).len(), 5);
+}
+
+#[rstest]
 fn drive_panics_if_the_future_finishes_first(spans: SpanAssertions) {
     let paid = spans.event("paid").was_emitted().finalize();
     let report = panic_of(|| block_on(paid.drive(pin!(async { info!("declined") }))));
