@@ -1,10 +1,12 @@
 //! The whole text of reports, for tests broken in the ways that people break them.
 
 mod counts;
-mod misses;
+mod names;
+mod places;
 mod readme;
 mod sequences;
 mod size;
+mod values;
 
 use tracing::field::Empty;
 use tracing::{Span, info, info_span, instrument, warn};
