@@ -189,11 +189,11 @@ async fn a_waiting_task_is_not_woken_by_its_own_span(spans: SpanAssertions) {
         tokio::time::sleep(PATIENCE).await;
         info_span!("job", name).in_scope(|| ());
     };
-    let entered = |name| expect::span("job").with_field("name", name);
+    let named = |name| expect::span("job").with_field("name", name);
     let test = async {
         tokio::spawn(async move { job("spawned").await });
-        spans.span(entered("spawned")).was_entered().finalize().wait_async(PATIENCE).await;
-        spans.sequence().entered(entered("driven")).finalize().drive(pin!(job("driven"))).await;
+        spans.span(named("spawned")).was_exited().finalize().wait_async(PATIENCE).await;
+        spans.sequence().exited(named("driven")).finalize().drive(pin!(job("driven"))).await;
     };
     test.instrument(info_span!("test")).await;
     spans.span("test").was_entered_at_most(4).assert();
