@@ -3,7 +3,7 @@
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Weak};
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use futures_timer::Delay;
 
 use super::assertion::Assertion;
-use crate::trace::{Watcher, lock};
+use crate::trace::Watcher;
 
 /// As good as forever, and short enough to add to an `Instant`.
 const LONGEST_WAIT: Duration = Duration::from_secs(u32::MAX as u64);
@@ -102,11 +102,9 @@ impl Assertion {
         mut future: Pin<&'f mut F>,
     ) -> impl Future<Output = ()> + use<'f, F> {
         let (assertion, watcher) = (self.clone(), self.watch());
-        let relay =
-            Arc::new(Relay { is_due: AtomicBool::new(true), task: Mutex::new(Waker::noop().clone()) });
+        let relay = Arc::new(Relay { is_due: AtomicBool::new(true), task: Arc::downgrade(&watcher) });
         let future_waker = Waker::from(relay.clone());
         poll_fn(move |context| {
-            relay.forward_to(context.waker());
             watcher.arm(context.waker());
             if assertion.try_assert() {
                 return Poll::Ready(());
@@ -152,20 +150,15 @@ impl Wake for Unpark {
 /// enter its spans, which changes their counts and wakes the task again, without end.
 struct Relay {
     is_due: AtomicBool,
-    task: Mutex<Waker>,
-}
-
-impl Relay {
-    fn forward_to(&self, task: &Waker) {
-        let task = task.clone();
-        let _dropped_after_unlocking = std::mem::replace(&mut *lock(&self.task), task);
-    }
+    /// Weak, because the future may keep its waker after the drive is over.
+    task: Weak<Watcher>,
 }
 
 impl Wake for Relay {
     fn wake(self: Arc<Self>) {
         self.is_due.store(true, Ordering::Release);
-        let task = lock(&self.task).clone();
-        task.wake();
+        if let Some(task) = self.task.upgrade() {
+            task.wake();
+        }
     }
 }

@@ -107,10 +107,7 @@ impl Installations {
 
     pub(super) fn exit(&mut self, recording: &Arc<Recording>, span: &Id) {
         let is_it = |visit: &Visit| visit.span == *span && Arc::ptr_eq(&visit.recording, recording);
-        let visit = match self.visits.pop_if(|last| is_it(last)) {
-            None => self.visits.iter().rposition(is_it).map(|index| self.visits.remove(index)),
-            last => last,
-        };
+        let visit = self.visits.iter().rposition(is_it).map(|index| self.visits.remove(index));
         if visit.is_none_or(|visit| visit.is_over()) && recording.is_live() {
             recording.note_stray_exit(span);
         }

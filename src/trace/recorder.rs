@@ -78,7 +78,8 @@ impl Recorder {
         recorder
     }
 
-    /// `callsite` is that of the entry's span or event. It is asked only while somebody waits.
+    /// `callsite` is that of the entry's span or event, and is asked only while somebody waits. An
+    /// amendment can change what matches anywhere, so it gives `None`, which wakes every watcher.
     // Inlined so that each entry is built in place, which saves a tenth of the recording time.
     #[inline(always)]
     pub(crate) fn write(
@@ -97,8 +98,7 @@ impl Recorder {
         if waiting >= BATCH_BYTES {
             self.pass_on(waiting);
         } else if is_watched && let Some(action) = entry.action() {
-            // An amendment can change what matches at any callsite.
-            let callsite = callsite().filter(|_| !action.amends());
+            let callsite = callsite();
             self.wake(|watcher| callsite.is_none_or(|callsite| (watcher.interest)(action, callsite)));
         }
     }

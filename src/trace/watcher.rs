@@ -31,7 +31,7 @@ impl Watcher {
         let _dropped_after_unlocking = lock(&self.waker).replace(waker);
     }
 
-    pub(super) fn wake(&self) {
+    pub(crate) fn wake(&self) {
         let Some(waker) = lock(&self.waker).take() else { return };
         // One test's broken waker must neither unwind into the code that logged nor starve the rest.
         let _ = catch_unwind(AssertUnwindSafe(|| waker.wake()));
