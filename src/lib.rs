@@ -21,17 +21,17 @@
 //! | `log` | off | `ScopeOptions::with_log_records`. |
 
 mod check;
+mod declare;
 mod dispatch;
-mod entry_points;
 pub mod expect;
-#[cfg(feature = "rstest")]
-mod fixture;
 pub mod guide;
-mod layer;
-mod options;
+mod matching;
+mod record;
 mod registry;
 mod report;
 mod scope;
+mod store;
+mod text;
 pub mod trace;
 
 pub mod assertion {
@@ -50,19 +50,19 @@ pub mod assertion {
     //! tracing::info_span!("job");
     //! ```
 
-    pub use crate::check::{
+    pub use crate::declare::{
         Assertion, AssertionBuilder, Constrained, EventBuilder, NoCriteria, NoMatcher, SequenceBuilder,
     };
     pub use crate::registry::AssertionRegistry;
 }
 
 pub use assertion::{Assertion, AssertionBuilder, AssertionRegistry};
-#[cfg(feature = "rstest")]
-pub use fixture::spans;
-pub use layer::AssertionsLayer;
-pub use options::ScopeOptions;
+pub use record::AssertionsLayer;
 pub use report::Failure;
+pub use scope::ScopeOptions;
 pub use scope::SpanAssertions;
+#[cfg(feature = "rstest")]
+pub use scope::spans;
 
 /// Another name for [`AssertionsLayer`].
 ///

@@ -3,10 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::check::Source;
+use crate::declare::{Source, entry_points};
 use crate::dispatch::keep_callsites_enabled;
-use crate::entry_points::entry_points;
-use crate::layer::AssertionsLayer;
+use crate::record::AssertionsLayer;
 
 /// Declares assertions on whatever its [`AssertionsLayer`]s see, under a subscriber of your own.
 ///

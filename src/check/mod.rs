@@ -1,22 +1,9 @@
-//! Declares assertions, and checks them against a trace.
+//! Evaluates assertions against the store, reading each step once.
 
-mod assertion;
-mod builder;
-mod criteria;
-mod declaration;
-mod event_builder;
-mod running;
-mod sequence_builder;
-mod source;
-mod state;
-mod tally;
-mod tracker;
-mod wait;
+mod count;
+mod evaluation;
+mod sequence;
 
-pub use assertion::Assertion;
-pub use builder::AssertionBuilder;
-pub use event_builder::EventBuilder;
-pub use sequence_builder::SequenceBuilder;
-pub use state::{Constrained, NoCriteria, NoMatcher};
-
-pub(crate) use source::{Ledger, Source};
+pub(crate) use count::Tally;
+pub(crate) use evaluation::{Check, Running};
+pub(crate) use sequence::Tracker;

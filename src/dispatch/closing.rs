@@ -6,7 +6,7 @@ use std::ptr;
 
 use tracing::span::Id;
 
-use super::recording::Recording;
+use super::root_scope::Recording;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Closing {

@@ -12,7 +12,7 @@ use tracing::dispatcher::{self, DefaultGuard, WeakDispatch};
 use tracing::span::Id;
 
 use super::process::{is_global, with_current};
-use super::recording::Recording;
+use super::root_scope::Recording;
 
 #[derive(Default)]
 pub(super) struct Installations {

@@ -6,12 +6,12 @@ mod closing;
 mod guests;
 mod installations;
 mod process;
-mod recording;
+mod root_scope;
 mod subscriber;
 mod thread;
 
 pub(crate) use bound::Bound;
 pub(crate) use process::keep_callsites_enabled;
-pub(crate) use recording::Recording;
+pub(crate) use root_scope::Recording;
 pub(crate) use subscriber::{BoxedLayer, ScopeDispatch};
 pub(crate) use thread::{Installed, enclosing_scope};

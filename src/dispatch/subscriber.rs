@@ -16,10 +16,10 @@ use tracing_subscriber::{Layer, Registry};
 
 use super::guests::Guests;
 use super::installations::Installations;
-use super::recording::Recording;
+use super::root_scope::Recording;
 use super::thread::{Installed, with_installations};
 use super::{blank_spans, closing, process};
-use crate::layer::{AssertionsLayer, real_metadata};
+use crate::record::{AssertionsLayer, real_metadata};
 
 pub(crate) type BoxedLayer = Box<dyn Layer<Registry> + Send + Sync>;
 

@@ -11,7 +11,7 @@ use tracing::Dispatch;
 use super::blank_spans;
 use super::installations::{Installations, Ticket};
 use super::process::can_change_default;
-use super::recording::Recording;
+use super::root_scope::Recording;
 
 thread_local! {
     /// `None` if it was first needed when `Registry` could no longer work on this thread.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::trace::Record;
+use crate::store::Record;
 
 /// Where the parent, or the lack of one, came from.
 #[derive(Clone, Copy, PartialEq)]

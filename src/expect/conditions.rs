@@ -9,7 +9,8 @@ use super::field::FieldCondition;
 use super::id::Id;
 use super::pattern::Pattern;
 use super::site::SiteCondition;
-use crate::trace::{MESSAGE, quote};
+use crate::store::MESSAGE;
+use crate::text::quote;
 
 pub(crate) const ID_OUTSIDE_SEQUENCE: &str = "`expect::id()` ties the steps of a sequence to one span, and means \
     nothing here: use it in `sequence()`, or tell the span apart with `with_field` or `within`";

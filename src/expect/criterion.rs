@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{AddAssign, SubAssign};
 
-use crate::trace::{Action, counted};
+use crate::store::Action;
+use crate::text::counted;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Criterion {

@@ -4,7 +4,8 @@ use std::fmt;
 
 use super::conditions::Conditions;
 use super::pattern::Pattern;
-use crate::trace::{Escaped, Record};
+use crate::store::Record;
+use crate::text::Escaped;
 
 #[derive(Clone)]
 pub(crate) enum FieldCondition {

@@ -303,7 +303,7 @@ macro_rules! event_conditions {
         /// ```
         #[track_caller]
         pub fn with_message(self, pattern: impl Into<$crate::expect::Pattern>) -> $refined {
-            self.with_field($crate::trace::MESSAGE, pattern)
+            self.with_field($crate::store::MESSAGE, pattern)
         }
     };
 }

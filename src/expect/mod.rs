@@ -13,17 +13,14 @@
 //! ```
 
 mod ancestry;
-mod bindings;
 mod conditions;
 mod criterion;
 mod field;
 mod id;
-mod judge;
 mod matchers;
 mod methods;
 mod number;
 mod pattern;
-mod query;
 mod sequence;
 mod site;
 mod spelling;
@@ -33,11 +30,9 @@ pub use matchers::{EventMatcher, SpanMatcher, any_event, any_span, event, span};
 pub use pattern::{Pattern, any_value, contains, debug, satisfies, starts_with};
 
 pub(crate) use ancestry::{Relation, Root, Via};
-pub(crate) use bindings::Bindings;
 pub(crate) use conditions::{Conditions, ID_OUTSIDE_SEQUENCE, Noun};
 pub(crate) use criterion::{Counts, Criterion, Times};
 pub(crate) use field::FieldCondition;
-pub(crate) use judge::{Judge, Verdict};
 pub(crate) use methods::{event_conditions, shared_conditions, span_conditions};
 pub(crate) use sequence::{Detail, ExpectedStep, Sequence, StepJudge, Strictness};
 pub(crate) use site::SiteCondition;

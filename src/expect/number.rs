@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::{Bound, Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
 
 use super::pattern::{Pattern, Rule};
-use crate::trace::{Integer, Typed, Value};
+use crate::store::{Integer, Typed, Value};
 
 #[derive(Clone)]
 pub(super) enum Numbers {

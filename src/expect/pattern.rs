@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::number::Numbers;
 use super::spelling::{escape, unquote};
-use crate::trace::{Escaped, REPORT_WIDTH, Typed, Value, quote};
+use crate::store::{Typed, Value};
+use crate::text::{Escaped, REPORT_WIDTH, quote};
 
 /// What a value must be.
 ///

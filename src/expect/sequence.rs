@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use super::bindings::Bindings;
 use super::conditions::Conditions;
 use super::id::Id;
-use super::judge::Judge;
 use super::pattern::Pattern;
-use crate::trace::{Action, Escaped, Record, Step, Store, counted};
+use crate::matching::{Bindings, Judge};
+use crate::store::{Action, Record, Step, Store};
+use crate::text::{Escaped, counted};
 
 #[derive(Default)]
 pub(crate) struct Sequence {

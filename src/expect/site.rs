@@ -4,7 +4,7 @@ use std::fmt;
 
 use tracing::{Level, Metadata};
 
-use crate::trace::quote;
+use crate::text::quote;
 
 #[derive(Clone)]
 pub(crate) enum SiteCondition {

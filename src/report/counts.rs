@@ -4,13 +4,15 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
+use super::evidence::Scene;
 use super::finding::{Finding, located};
 use super::hints;
 use super::misses::Misses;
 use super::reasons::around;
-use super::scene::Scene;
-use crate::expect::{Conditions, Counts, Criterion, FieldCondition, Judge, Noun};
-use crate::trace::{Action, REPORT_WIDTH, Record, Subject, counted};
+use crate::expect::{Conditions, Counts, Criterion, FieldCondition, Noun};
+use crate::matching::Judge;
+use crate::store::{Action, Record, Subject};
+use crate::text::{REPORT_WIDTH, counted};
 
 const MOST_LISTED: usize = 5;
 

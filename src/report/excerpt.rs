@@ -2,9 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use super::evidence::Scene;
 use super::layout::{Room, line};
-use super::scene::Scene;
-use crate::trace::{EMPTY, Outline, Pen, REPORT_WIDTH, Row, Subject, counted};
+use crate::store::Subject;
+use crate::text::{REPORT_WIDTH, counted};
+use crate::trace::{EMPTY, Outline, Pen, Row};
 
 /// If the trace cannot be shown whole, more lines than this would only bury those that matter.
 const LONGEST_EXCERPT: usize = 60;

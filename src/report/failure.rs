@@ -3,9 +3,9 @@
 use std::error::Error;
 use std::fmt;
 
+use super::evidence::Scene;
 use super::finding::Finding;
 use super::layout;
-use super::scene::Scene;
 
 /// A report of what failed and why. `Debug` prints what `Display` does, so `unwrap` and `?` show it
 /// in full. Its wording may improve between releases.

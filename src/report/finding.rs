@@ -3,8 +3,10 @@
 use std::fmt::Display;
 use std::panic::Location;
 
-use super::scene::Scene;
-use crate::trace::{Escaped, Gap, REPORT_WIDTH, Record, Subject, label};
+use super::evidence::Scene;
+use crate::store::{Gap, Record, Subject};
+use crate::text::{Escaped, REPORT_WIDTH};
+use crate::trace::label;
 
 pub(crate) struct Finding {
     pub(super) heading: String,

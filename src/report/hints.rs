@@ -3,11 +3,13 @@
 use tracing::Level;
 use tracing::level_filters::STATIC_MAX_LEVEL;
 
+use super::evidence::Scene;
 use super::finding::{Finding, named};
 use super::near::nearest;
-use super::scene::Scene;
-use crate::expect::{Conditions, Counts, Judge, Noun};
-use crate::trace::{Action, Record, quote};
+use crate::expect::{Conditions, Counts, Noun};
+use crate::matching::Judge;
+use crate::store::{Action, Record};
+use crate::text::quote;
 
 /// For when nothing had the name or message that `conditions` ask for.
 pub(super) fn nothing_recorded(conditions: &Conditions, scene: &Scene<'_>, finding: &mut Finding) {

@@ -1,9 +1,10 @@
 //! Fits findings and the trace into a report of bounded size.
 
+use super::evidence::Scene;
 use super::excerpt::excerpt;
 use super::finding::Finding;
-use super::scene::Scene;
-use crate::trace::{Escaped, Subject};
+use crate::store::Subject;
+use crate::text::Escaped;
 
 /// No more findings than this have room for details, so the rest need none worked out.
 pub(crate) const MOST_EXPLAINED: usize = 50;

@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use super::finding::{Finding, located};
 use super::near::{likeness, likeness_within};
 use super::reasons::{Broken, broken_conditions};
-use crate::expect::{Conditions, Judge, SiteCondition};
-use crate::trace::{MESSAGE, Record};
+use crate::expect::{Conditions, SiteCondition};
+use crate::matching::Judge;
+use crate::store::{MESSAGE, Record};
 
 const MOST_SHOWN: usize = 3;
 const MOST_REASONS: usize = 3;

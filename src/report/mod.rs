@@ -1,6 +1,7 @@
 //! The text of a failure.
 
 mod counts;
+mod evidence;
 mod excerpt;
 mod failure;
 mod finding;
@@ -9,13 +10,12 @@ mod layout;
 mod misses;
 mod near;
 mod reasons;
-mod scene;
 mod sequence;
 
 pub use failure::Failure;
 
 pub(crate) use counts::{explain_counts, offenders};
+pub(crate) use evidence::Scene;
 pub(crate) use finding::Finding;
 pub(crate) use layout::{MOST_EXPLAINED, trace_alone};
-pub(crate) use scene::Scene;
 pub(crate) use sequence::{Progress, describe_step, explain_sequence};

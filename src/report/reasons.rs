@@ -2,8 +2,10 @@
 
 use super::finding::named;
 use super::near::nearest;
-use crate::expect::{Conditions, FieldCondition, Judge, Pattern, Relation, Root, SiteCondition, Via};
-use crate::trace::{MESSAGE, REPORT_WIDTH, Record, Typed, Value, quote};
+use crate::expect::{Conditions, FieldCondition, Pattern, Relation, Root, SiteCondition, Via};
+use crate::matching::Judge;
+use crate::store::{MESSAGE, Record, Typed, Value};
+use crate::text::{REPORT_WIDTH, quote};
 
 const MOST_RELATIVES_LISTED: usize = 5;
 

@@ -1,11 +1,13 @@
 //! Explains a sequence that does not hold.
 
+use super::evidence::Scene;
 use super::finding::{Finding, located, named};
 use super::hints;
 use super::misses::Misses;
-use super::scene::Scene;
-use crate::expect::{Bindings, ExpectedStep, Judge, Sequence, StepJudge, Strictness};
-use crate::trace::{Action, Position, REPORT_WIDTH, Step, Store, counted};
+use crate::expect::{ExpectedStep, Sequence, StepJudge, Strictness};
+use crate::matching::{Bindings, Judge};
+use crate::store::{Action, Position, Step, Store};
+use crate::text::{REPORT_WIDTH, counted};
 
 const MOST_MATCHED_SHOWN: usize = 10;
 const MOST_INSTEAD_SHOWN: usize = 6;

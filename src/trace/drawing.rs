@@ -3,9 +3,8 @@
 use std::fmt::{self, Display};
 
 use super::outline::{Outline, Row};
-use super::record::{MESSAGE, Record};
-use super::store::Store;
-use super::text::Escaped;
+use crate::store::{MESSAGE, Record, Store};
+use crate::text::Escaped;
 
 pub(crate) const EMPTY: &str = "(nothing recorded)";
 

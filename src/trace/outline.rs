@@ -2,9 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::record::Record;
-use super::step::{Action, SpanIndex, Subject};
-use super::store::{Store, Window};
+use crate::store::{Action, Record, SpanIndex, Store, Subject, Window};
 
 #[derive(Clone)]
 pub(crate) struct Outline {

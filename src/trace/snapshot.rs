@@ -4,10 +4,8 @@ use std::fmt;
 
 use super::drawing::{EMPTY, Pen};
 use super::outline::Outline;
-use super::record::Record;
-use super::step::Subject;
-use super::store::{Store, Window};
 use super::views::{Event, Span};
+use crate::store::{Record, Store, Subject, Window};
 
 /// What a scope had recorded when [`trace`](crate::SpanAssertions::trace) was called.
 ///

@@ -6,9 +6,8 @@ use tracing::Metadata;
 
 use super::drawing::label;
 use super::outline::Branch;
-use super::record::{MESSAGE, Record};
 use super::snapshot::Trace;
-use super::value::Value;
+use crate::store::{MESSAGE, Record, Value};
 
 /// A span in a [`Trace`].
 ///

@@ -1,0 +1,201 @@
+//! Counts the steps of whatever matches, reading each step once.
+
+use std::collections::BTreeMap;
+use std::{fmt, mem};
+
+use super::evaluation::Check;
+use crate::expect::{Conditions, Counts, Criterion, Noun};
+use crate::matching::{Judge, Verdict};
+use crate::record::Interest;
+use crate::report::{Finding, Scene, explain_counts, offenders};
+use crate::store::{Action, Position, Record, Renumbering, SpanIndex, Store, Subject, Window};
+
+pub(crate) struct Tally {
+    conditions: Conditions,
+    criteria: Vec<Criterion>,
+    judge: Judge,
+    /// The first step that has not been read. `None` before the first check.
+    cursor: Option<Position>,
+    /// The callsites that could match, among the first `sites_seen`.
+    sites: Vec<usize>,
+    sites_seen: usize,
+    /// Of everything that matches now.
+    total: Counts,
+    /// What an amendment could still add to the total or take from it: by span, or for events by
+    /// their parent.
+    unsettled: BTreeMap<SpanIndex, Unsettled>,
+    forgotten_offenders: Vec<String>,
+}
+
+struct Unsettled {
+    counts: Counts,
+    is_in_total: bool,
+}
+
+impl Tally {
+    pub(crate) fn new(conditions: Conditions, criteria: Vec<Criterion>) -> Self {
+        Self {
+            judge: Judge::new(&conditions),
+            conditions,
+            criteria,
+            cursor: None,
+            sites: Vec::new(),
+            sites_seen: 0,
+            total: Counts::default(),
+            unsettled: BTreeMap::new(),
+            forgotten_offenders: Vec::new(),
+        }
+    }
+
+    /// `all_closed` also waits for the spans that were open at the start.
+    fn count_spans_already_open(&mut self, store: &Store, window: &Window) {
+        if self.criteria.contains(&Criterion::AllClosed) {
+            for span in store.spans_open_at(window.start) {
+                self.count(span, store.span(span, window.end), Counts::carried());
+            }
+        }
+    }
+
+    fn read_amendments(&mut self, store: &Store, unread: Window) {
+        let mut amended: Vec<_> = store.amended_spans(unread.clone()).collect();
+        amended.sort_unstable();
+        amended.dedup();
+        let changed = amended
+            .iter()
+            .filter_map(|&span| self.judge.revise(&self.conditions, store.span(span, unread.end)));
+        if let Some(first) = changed.min() {
+            amended.extend(self.unsettled.range(first..).map(|(&span, _)| span));
+        }
+        for span in amended {
+            self.count_again(span, store.span(span, unread.end));
+        }
+    }
+
+    fn read_steps(&mut self, store: &Store, unread: Window) {
+        let new_sites = store.sites().iter().enumerate().skip(self.sites_seen);
+        self.sites.extend(
+            new_sites.filter(|(_, site)| self.conditions.admit(site.metadata)).map(|(index, _)| index),
+        );
+        self.sites_seen = store.sites().len();
+        let site_decides = self.conditions.are_only_on_sites();
+        for index in 0..self.sites.len() {
+            for step in store.steps_at_site(self.sites[index], unread.clone()) {
+                match (self.conditions.noun, step.subject) {
+                    (Noun::Span, Subject::Event(_)) | (Noun::Event, Subject::Span(_)) => {}
+                    _ if site_decides => self.total.add(step.action),
+                    (_, Subject::Span(span)) => {
+                        self.count(span, store.span(span, unread.end), Counts::one(step.action));
+                    }
+                    (_, Subject::Event(_)) => self.count_event(store.record(step.subject, unread.end)),
+                }
+            }
+        }
+    }
+
+    fn count_event(&mut self, event: Record<'_>) {
+        if !self.judge.matches_in_itself(&self.conditions, event) {
+            return;
+        }
+        if self.conditions.relatives.is_empty() {
+            self.total.add(Action::Emitted);
+        } else if let Some(parent) = event.parent()
+            && let Some(index) = parent.as_span()
+        {
+            self.count(index, parent, Counts::one(Action::Emitted));
+        }
+    }
+
+    /// `record` is the span at `index`: the one that was counted, or the parent of the events.
+    fn count(&mut self, index: SpanIndex, record: Record<'_>, counts: Counts) {
+        let Verdict { holds, is_final } = match self.conditions.noun {
+            Noun::Span => self.judge.verdict(&self.conditions, record),
+            Noun::Event => self.judge.verdict_under(&self.conditions, record),
+        };
+        if holds {
+            self.total += counts;
+        }
+        if !is_final {
+            let unsettled = Unsettled { counts: Counts::default(), is_in_total: holds };
+            self.unsettled.entry(index).or_insert(unsettled).counts += counts;
+        }
+    }
+
+    fn count_again(&mut self, index: SpanIndex, record: Record<'_>) {
+        if let Some(Unsettled { counts, is_in_total }) = self.unsettled.remove(&index) {
+            if is_in_total {
+                self.total -= counts;
+            }
+            self.count(index, record, counts);
+        }
+    }
+
+    /// A fresh judge sees which spans have closed, and knows every verdict that is left unsettled.
+    fn judge_afresh(&mut self, store: &Store) {
+        self.judge = Judge::new(&self.conditions);
+        for span in self.unsettled.keys().copied().collect::<Vec<_>>() {
+            self.count_again(span, store.span(span, store.end()));
+        }
+    }
+}
+
+impl Check for Tally {
+    fn advance(&mut self, scene: &Scene<'_>) -> bool {
+        let Scene { store, window, .. } = scene;
+        match self.cursor {
+            Some(cursor) => self.read_amendments(store, cursor..window.end),
+            None => self.count_spans_already_open(store, window),
+        }
+        self.read_steps(store, self.cursor.unwrap_or(window.start)..window.end);
+        self.cursor = Some(window.end);
+        self.criteria.iter().all(|criterion| criterion.holds(&self.total))
+    }
+
+    fn restart(&mut self) {
+        *self = Self::new(self.conditions.clone(), mem::take(&mut self.criteria));
+    }
+
+    fn explain(&self, scene: &Scene<'_>, finding: &mut Finding) {
+        explain_counts(
+            &self.conditions,
+            &self.criteria,
+            &self.total,
+            &self.forgotten_offenders,
+            scene,
+            finding,
+        );
+    }
+
+    fn fold(&mut self, scene: &Scene<'_>, needed: &mut Vec<SpanIndex>) {
+        if !self.criteria.iter().any(|criterion| criterion.compare(&self.total).is_gt()) {
+            self.forgotten_offenders.clear();
+        } else if self.forgotten_offenders.is_empty() {
+            self.forgotten_offenders = offenders(&self.conditions, &self.criteria, &self.total, scene);
+        }
+        self.judge_afresh(scene.store);
+        needed.extend(self.unsettled.keys());
+    }
+
+    fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
+        let renumbered = |(span, unsettled)| (renumbering.get(span).expect("`fold` asked for it"), unsettled);
+        self.unsettled = mem::take(&mut self.unsettled).into_iter().map(renumbered).collect();
+        self.cursor = Some(store.start());
+        self.judge_afresh(store);
+    }
+
+    fn interest(&self) -> Interest {
+        let (conditions, criteria) = (self.conditions.clone(), self.criteria.clone());
+        Box::new(move |action, site| {
+            criteria.iter().any(|it| it.action() == action) && conditions.admit(site)
+        })
+    }
+
+    fn link_depth(&self) -> usize {
+        self.conditions.link_depth()
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.conditions.fmt(f)
+    }
+}

@@ -1,0 +1,70 @@
+//! The builder for assertions on events.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::criteria::criteria;
+use super::declaration::{Declaration, endings, starting_now};
+use super::owner::Source;
+use super::span_builder::AssertionBuilder;
+use super::state::Constrained;
+use crate::check::Tally;
+use crate::expect::{Conditions, Criterion, event_conditions};
+
+/// Builds an assertion on events: first which events, then how often they were emitted, then when to
+/// check.
+///
+/// Conditions add up, and so do criteria. A builder that is dropped without
+/// [`mandatory`](Self::mandatory), [`finalize`](Self::finalize) or [`assert`](Self::assert) fails its
+/// scope.
+///
+/// ```
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// spans.event("declined").at_level(tracing::Level::WARN).was_emitted_exactly(1).mandatory();
+///
+/// tracing::warn!("declined");
+/// ```
+#[must_use = "an assertion checks nothing until it ends in `mandatory()`, `assert()` or `finalize()`"]
+pub struct EventBuilder<S>(AssertionBuilder<S>);
+
+impl<S> EventBuilder<S> {
+    #[track_caller]
+    pub(crate) fn new(source: &Arc<Source>, conditions: Conditions) -> Self {
+        Self(AssertionBuilder::new(source, conditions))
+    }
+
+    event_conditions!(Self);
+
+    criteria!(EventBuilder<Constrained>, Emitted, "Matching events were emitted",
+        "tracing::info!(\"paid\");", "event(\"paid\")":
+        was_emitted was_not_emitted was_emitted_exactly was_emitted_at_least was_emitted_at_most);
+
+    starting_now!();
+
+    #[track_caller]
+    fn refine(self, change: impl FnOnce(&mut Conditions)) -> Self {
+        Self(self.0.refine_into(change))
+    }
+
+    fn require(self, criterion: Criterion) -> EventBuilder<Constrained> {
+        EventBuilder(self.0.require(criterion))
+    }
+
+    fn declaration(&mut self) -> &mut Declaration {
+        self.0.declaration()
+    }
+}
+
+impl EventBuilder<Constrained> {
+    endings!();
+
+    fn into_parts(self) -> (Declaration, Tally) {
+        self.0.into_parts()
+    }
+}
+
+impl<S> fmt::Debug for EventBuilder<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}

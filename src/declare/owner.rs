@@ -1,0 +1,153 @@
+//! What assertions are declared on: a scope's window on a recording, or a registry's recording.
+
+use std::mem;
+use std::panic::Location;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::assertion::Assertion;
+use crate::record::{Recorder, lock};
+use crate::report::{Failure, Finding, MOST_EXPLAINED, Scene, trace_alone};
+use crate::store::{Gap, Position, Store};
+use crate::text::counted;
+use crate::trace::Trace;
+
+pub(crate) struct Source {
+    pub(crate) recorder: Arc<Recorder>,
+    /// `None` for a registry.
+    scope: Option<Scope>,
+}
+
+struct Scope {
+    opened_at: &'static Location<'static>,
+    start: Position,
+    end: OnceLock<(Position, Option<Gap>)>,
+    is_filtered: bool,
+    /// `None` once the scope has ended.
+    ledger: Mutex<Option<Ledger>>,
+}
+
+/// What a scope has to verify.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    mandatory: Vec<Assertion>,
+    never_ended: Vec<&'static Location<'static>>,
+    /// Where an incomplete trace was used without failing at once, and for what.
+    unsound_use: Option<(&'static Location<'static>, &'static str)>,
+}
+
+impl Source {
+    #[track_caller]
+    pub(crate) fn for_scope(recorder: Arc<Recorder>, start: Position, is_filtered: bool) -> Arc<Self> {
+        let scope = Scope {
+            opened_at: Location::caller(),
+            start,
+            end: OnceLock::new(),
+            is_filtered,
+            ledger: Mutex::new(Some(Ledger::default())),
+        };
+        Arc::new(Self { recorder, scope: Some(scope) })
+    }
+
+    pub(crate) fn for_registry() -> Arc<Self> {
+        Arc::new(Self { recorder: Arc::new(Recorder::forgetful()), scope: None })
+    }
+
+    pub(super) fn is_scope(&self) -> bool {
+        self.scope.is_some()
+    }
+
+    pub(super) fn has_ended(&self) -> bool {
+        self.scope.as_ref().is_some_and(|scope| scope.end.get().is_some())
+    }
+
+    /// What an assertion that counts from `start` sees now.
+    pub(crate) fn scene<'a>(&self, store: &'a Store, start: Position) -> Scene<'a> {
+        let scope = self.scope.as_ref();
+        let (end, gap) =
+            scope.and_then(|scope| scope.end.get().copied()).unwrap_or((store.end(), store.gap()));
+        let first = scope.map_or(start, |scope| scope.start);
+        Scene {
+            store,
+            window: start.clamp(first, end)..end,
+            whole: first..end,
+            gap,
+            is_scope: scope.is_some(),
+            is_filtered: scope.is_some_and(|scope| scope.is_filtered),
+            has_forgotten: false,
+        }
+    }
+
+    /// `false` if the scope has ended, and will verify nothing more.
+    pub(super) fn add_mandatory(&self, assertion: &Assertion) -> bool {
+        self.with_ledger(|ledger| ledger.mandatory.push(assertion.clone()))
+    }
+
+    /// `false` if the scope has ended.
+    pub(super) fn add_never_ended(&self, declared_at: &'static Location<'static>) -> bool {
+        self.with_ledger(|ledger| ledger.never_ended.push(declared_at))
+    }
+
+    fn with_ledger(&self, change: impl FnOnce(&mut Ledger)) -> bool {
+        self.scope.as_ref().is_some_and(|scope| lock(&scope.ledger).as_mut().map(change).is_some())
+    }
+
+    #[track_caller]
+    pub(crate) fn snapshot(&self) -> Trace {
+        let taken_at = Location::caller();
+        self.recorder.read(|store| {
+            if store.gap().is_some() {
+                self.with_ledger(|ledger| ledger.unsound_use = Some((taken_at, "`trace()`")));
+            }
+            Trace::new(store, self.scene(store, 0).whole)
+        })
+    }
+
+    /// Makes every answer final. `None` if that was done before.
+    pub(crate) fn end(&self, was_displaced: bool) -> Option<Ledger> {
+        let scope = self.scope.as_ref()?;
+        let mut ledger = mem::take(&mut *lock(&scope.ledger))?;
+        let displaced = was_displaced.then_some(Gap::Displaced);
+        if was_displaced {
+            ledger.unsound_use = Some((scope.opened_at, "the scope"));
+        }
+        self.recorder.read(|store| scope.end.get_or_init(|| (store.end(), displaced.or(store.gap()))));
+        self.recorder.wake_watchers();
+        Some(ledger)
+    }
+
+    pub(crate) fn verify(&self, ledger: &Ledger) -> Result<(), Failure> {
+        self.recorder.read(|store| {
+            let scene = self.scene(store, 0);
+            let failed = ledger.mandatory.iter().filter(|assertion| assertion.answer(store) != Some(true));
+            let failed = failed.enumerate().map(|(earlier, it)| it.finding(store, earlier < MOST_EXPLAINED));
+            let mut findings: Vec<_> = failed.collect();
+            let mut headlines = Vec::new();
+            if !findings.is_empty() {
+                headlines.push(format!(
+                    "{} of {} mandatory assertions failed",
+                    findings.len(),
+                    ledger.mandatory.len()
+                ));
+            }
+            if !ledger.never_ended.is_empty() {
+                headlines.push(format!("{} never ended", counted(ledger.never_ended.len(), "assertion")));
+                findings.extend(ledger.never_ended.iter().map(|line| Finding::never_ended(line)));
+            }
+            if let Some(((used_at, title), gap)) = ledger.unsound_use.zip(scene.gap) {
+                headlines.push("an incomplete trace was used".to_owned());
+                let mut finding = Finding::new(used_at, title);
+                finding.add_gap(gap, &scene);
+                findings.push(finding);
+            }
+            if findings.is_empty() {
+                Ok(())
+            } else {
+                Err(Failure::new(&headlines.join("; "), &findings, &scene))
+            }
+        })
+    }
+
+    pub(crate) fn bounded_drawing(&self) -> String {
+        self.recorder.read(|store| trace_alone(&self.scene(store, 0)))
+    }
+}

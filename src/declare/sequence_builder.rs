@@ -1,0 +1,184 @@
+//! The builder for assertions on order.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::declaration::{Declaration, endings, starting_now};
+use super::owner::Source;
+use super::state::Constrained;
+use crate::check::Tracker;
+use crate::expect::{
+    Conditions, Detail, EventMatcher, ExpectedStep, Pattern, Sequence, SpanMatcher, Strictness,
+};
+use crate::store::Action;
+
+/// Builds an assertion that steps happened in this order. Other things may come between them.
+///
+/// A step sees the fields of spans as they were at that step. A builder that is dropped without
+/// [`mandatory`](Self::mandatory), [`finalize`](Self::finalize) or [`assert`](Self::assert) fails its
+/// scope.
+///
+/// ```
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// spans.sequence().closed("reserve").entered("charge").event("paid").mandatory();
+///
+/// tracing::info_span!("reserve").in_scope(|| tracing::debug!("in stock"));
+/// tracing::info_span!("charge").in_scope(|| tracing::info!("paid"));
+/// ```
+#[must_use = "an assertion checks nothing until it ends in `mandatory()`, `assert()` or `finalize()`"]
+pub struct SequenceBuilder<S> {
+    declaration: Declaration,
+    sequence: Sequence,
+    state: PhantomData<fn() -> S>,
+}
+
+impl<S> SequenceBuilder<S> {
+    #[track_caller]
+    pub(crate) fn new(source: &Arc<Source>) -> Self {
+        Self { declaration: Declaration::new(source), sequence: Sequence::default(), state: PhantomData }
+    }
+
+    /// Next, a matching span is created.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("job").in_scope(|| ());
+    /// spans.sequence().created("job").entered("job").assert();
+    /// ```
+    pub fn created(self, span: impl Into<SpanMatcher>) -> SequenceBuilder<Constrained> {
+        self.then(Action::Created, span.into().0, Detail::None)
+    }
+
+    /// Next, a matching span is entered.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("job").in_scope(|| ());
+    /// spans.sequence().entered("job").exited("job").assert();
+    /// ```
+    pub fn entered(self, span: impl Into<SpanMatcher>) -> SequenceBuilder<Constrained> {
+        self.then(Action::Entered, span.into().0, Detail::None)
+    }
+
+    /// Next, a matching span is exited.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("job").in_scope(|| ());
+    /// spans.sequence().exited("job").closed("job").assert();
+    /// ```
+    pub fn exited(self, span: impl Into<SpanMatcher>) -> SequenceBuilder<Constrained> {
+        self.then(Action::Exited, span.into().0, Detail::None)
+    }
+
+    /// Next, a matching span is closed.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("job").in_scope(|| ());
+    /// spans.sequence().created("job").closed("job").assert();
+    /// ```
+    pub fn closed(self, span: impl Into<SpanMatcher>) -> SequenceBuilder<Constrained> {
+        self.then(Action::Closed, span.into().0, Detail::None)
+    }
+
+    /// Next, `record` gives this field of a matching span a matching value. A value given at creation
+    /// is no such step, and a call that sets several fields is a step for each.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("job", state = "new").record("state", "running").record("state", "done");
+    /// spans.sequence().recorded("job", "state", "running").recorded("job", "state", "done").assert();
+    /// ```
+    pub fn recorded(
+        self,
+        span: impl Into<SpanMatcher>,
+        field: impl Into<String>,
+        pattern: impl Into<Pattern>,
+    ) -> SequenceBuilder<Constrained> {
+        self.then(Action::Recorded, span.into().0, Detail::Value(field.into(), pattern.into()))
+    }
+
+    /// Next, `follows_from` links a span that matches `consequence` to one that matches `cause`.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let enqueue = tracing::info_span!("enqueue");
+    /// tracing::info_span!("job").follows_from(&enqueue);
+    /// spans.sequence().linked("job", "enqueue").assert();
+    /// ```
+    pub fn linked(
+        self,
+        consequence: impl Into<SpanMatcher>,
+        cause: impl Into<SpanMatcher>,
+    ) -> SequenceBuilder<Constrained> {
+        self.then(Action::Linked, consequence.into().0, Detail::Cause(cause.into().0))
+    }
+
+    /// Next, a matching event is emitted.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!("reserved");
+    /// tracing::info!("paid");
+    /// spans.sequence().event("reserved").event("paid").assert();
+    /// ```
+    pub fn event(self, event: impl Into<EventMatcher>) -> SequenceBuilder<Constrained> {
+        self.then(Action::Emitted, event.into().0, Detail::None)
+    }
+
+    /// Nothing else happened, before, between or after the steps. Events, entries and exits always
+    /// count. Each other kind of step counts once the sequence lists one of that kind.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("job").in_scope(|| ());
+    /// spans.sequence().entered("job").exited("job").only().assert();
+    /// ```
+    pub fn only(self) -> Self {
+        self.at_least_as_strict_as(Strictness::Only)
+    }
+
+    /// No other event happened, before, between or after the steps.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("job").in_scope(|| tracing::info!("done"));
+    /// spans.sequence().event("done").only_events().assert();
+    /// ```
+    pub fn only_events(self) -> Self {
+        self.at_least_as_strict_as(Strictness::OnlyEvents)
+    }
+
+    starting_now!();
+
+    fn then(self, action: Action, subject: Conditions, detail: Detail) -> SequenceBuilder<Constrained> {
+        let Self { declaration, mut sequence, .. } = self;
+        sequence.steps.push(ExpectedStep { action, subject, detail });
+        SequenceBuilder { declaration, sequence, state: PhantomData }
+    }
+
+    fn at_least_as_strict_as(mut self, strictness: Strictness) -> Self {
+        self.sequence.strictness = self.sequence.strictness.max(strictness);
+        self
+    }
+
+    fn declaration(&mut self) -> &mut Declaration {
+        &mut self.declaration
+    }
+}
+
+impl SequenceBuilder<Constrained> {
+    endings!();
+
+    fn into_parts(self) -> (Declaration, Tracker) {
+        (self.declaration, Tracker::new(self.sequence))
+    }
+}
+
+impl<S> fmt::Debug for SequenceBuilder<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, {:?}", self.sequence, self.declaration)
+    }
+}

@@ -1,0 +1,121 @@
+//! The builder for assertions on spans.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::criteria::criteria;
+use super::declaration::{Declaration, endings, starting_now};
+use super::owner::Source;
+use super::state::{Constrained, HasMatcher, State};
+use crate::check::Tally;
+use crate::expect::{Conditions, Criterion, span_conditions};
+
+/// Builds an assertion on spans: first which spans, then how often something happened to them, then
+/// when to check.
+///
+/// Conditions add up, and so do criteria. Counts are sums over all matching spans. A builder that is
+/// dropped without [`mandatory`](Self::mandatory), [`finalize`](Self::finalize) or
+/// [`assert`](Self::assert) fails its scope.
+///
+/// ```
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// spans.span("charge").with_field("amount", 30).was_entered().was_closed_exactly(1).mandatory();
+///
+/// tracing::info_span!("charge", amount = 30).in_scope(|| ());
+/// ```
+///
+/// Only events are emitted:
+///
+/// ```compile_fail,E0599
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// spans.span("charge").was_emitted().mandatory();
+/// ```
+#[must_use = "an assertion checks nothing until it ends in `mandatory()`, `assert()` or `finalize()`"]
+pub struct AssertionBuilder<S> {
+    declaration: Declaration,
+    conditions: Conditions,
+    criteria: Vec<Criterion>,
+    state: PhantomData<fn() -> S>,
+}
+
+impl<S> AssertionBuilder<S> {
+    #[track_caller]
+    pub(crate) fn new(source: &Arc<Source>, conditions: Conditions) -> Self {
+        let mut declaration = Declaration::new(source);
+        declaration.reject_ids(&conditions);
+        Self { declaration, conditions, criteria: Vec::new(), state: PhantomData }
+    }
+
+    #[track_caller]
+    pub(super) fn refine_into<T>(mut self, change: impl FnOnce(&mut Conditions)) -> AssertionBuilder<T> {
+        change(&mut self.conditions);
+        self.declaration.reject_ids(&self.conditions);
+        self.into_state()
+    }
+
+    pub(super) fn require(mut self, criterion: Criterion) -> AssertionBuilder<Constrained> {
+        self.criteria.push(criterion);
+        self.into_state()
+    }
+
+    pub(super) fn declaration(&mut self) -> &mut Declaration {
+        &mut self.declaration
+    }
+
+    fn into_state<T>(self) -> AssertionBuilder<T> {
+        let Self { declaration, conditions, criteria, .. } = self;
+        AssertionBuilder { declaration, conditions, criteria, state: PhantomData }
+    }
+
+    starting_now!();
+}
+
+impl<S: State> AssertionBuilder<S> {
+    span_conditions!(AssertionBuilder<S::Refined>);
+
+    #[track_caller]
+    fn refine(self, change: impl FnOnce(&mut Conditions)) -> AssertionBuilder<S::Refined> {
+        self.refine_into(change)
+    }
+}
+
+impl<S: HasMatcher> AssertionBuilder<S> {
+    criteria!(AssertionBuilder<Constrained>, Created, "Matching spans were created",
+        "tracing::info_span!(\"job\");", "span(\"job\")":
+        was_created was_not_created was_created_exactly was_created_at_least was_created_at_most was_created_many);
+    criteria!(AssertionBuilder<Constrained>, Entered, "Matching spans were entered",
+        "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")":
+        was_entered was_not_entered was_entered_exactly was_entered_at_least was_entered_at_most was_entered_many);
+    criteria!(AssertionBuilder<Constrained>, Exited, "Matching spans were exited",
+        "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")":
+        was_exited was_not_exited was_exited_exactly was_exited_at_least was_exited_at_most was_exited_many);
+    criteria!(AssertionBuilder<Constrained>, Closed, "Matching spans were closed",
+        "drop(tracing::info_span!(\"job\"));", "span(\"job\")":
+        was_closed was_not_closed was_closed_exactly was_closed_at_least was_closed_at_most was_closed_many);
+
+    /// At least one span matched, and none of them is open.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.any_span().all_closed().mandatory();
+    /// drop(tracing::info_span!("job"));
+    /// ```
+    pub fn all_closed(self) -> AssertionBuilder<Constrained> {
+        self.require(Criterion::AllClosed)
+    }
+}
+
+impl AssertionBuilder<Constrained> {
+    endings!();
+
+    pub(super) fn into_parts(self) -> (Declaration, Tally) {
+        (self.declaration, Tally::new(self.conditions, self.criteria))
+    }
+}
+
+impl<S> fmt::Debug for AssertionBuilder<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, {:?}", self.conditions, self.declaration)
+    }
+}

@@ -1,0 +1,56 @@
+//! Searching a [`Trace`] with a matcher.
+
+use super::judge::Judge;
+use crate::expect::{Conditions, EventMatcher, ID_OUTSIDE_SEQUENCE, SpanMatcher};
+use crate::store::Record;
+use crate::trace::{Event, Span, Trace};
+
+impl Trace {
+    /// Those of [`spans`](Self::spans) that match.
+    ///
+    /// # Panics
+    ///
+    /// If the matcher uses an [id](crate::expect::id).
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("checkout").in_scope(|| tracing::info_span!("charge"));
+    /// assert_eq!(spans.trace().find_spans("charge").count(), 1);
+    /// ```
+    #[track_caller]
+    pub fn find_spans<M: Into<SpanMatcher>>(
+        &self,
+        matcher: M,
+    ) -> impl DoubleEndedIterator<Item = Span<'_>> + use<'_, M> {
+        let mut matches = test_for(matcher.into().0);
+        self.spans().filter(move |span| matches(span.record))
+    }
+
+    /// Those of [`events`](Self::events) that match.
+    ///
+    /// # Panics
+    ///
+    /// If the matcher uses an [id](crate::expect::id).
+    ///
+    /// ```
+    /// # use tracing_span_assertions::{SpanAssertions, expect};
+    /// # let spans = SpanAssertions::scope();
+    /// tracing::warn!("card declined");
+    /// assert_eq!(spans.trace().find_events(expect::contains("declined")).count(), 1);
+    /// ```
+    #[track_caller]
+    pub fn find_events<M: Into<EventMatcher>>(
+        &self,
+        matcher: M,
+    ) -> impl DoubleEndedIterator<Item = Event<'_>> + use<'_, M> {
+        let mut matches = test_for(matcher.into().0);
+        self.events().filter(move |event| matches(event.record))
+    }
+}
+
+#[track_caller]
+fn test_for(conditions: Conditions) -> impl FnMut(Record<'_>) -> bool {
+    assert!(!conditions.uses_ids(), "{ID_OUTSIDE_SEQUENCE}");
+    let mut judge = Judge::new(&conditions);
+    move |record| judge.matches(&conditions, record)
+}

@@ -1,0 +1,82 @@
+//! Copies the values out of a span, an event or a `record` call.
+
+use std::cell::Cell;
+use std::error::Error;
+use std::{fmt, iter};
+
+use tracing::field::{Field, Visit};
+
+use crate::store::{Fields, Kind, Slot};
+
+/// Ends a chain of error sources that loops, within the number of values a record can hold.
+const MOST_VALUES_WITH_SOURCES: usize = 1 << 15;
+
+/// A buffer that has held more than this is freed rather than reused.
+const LARGEST_REUSED_BYTES: usize = 64 << 10;
+
+thread_local! {
+    /// Taken while in use, so a `Debug` impl that records on a span gets a buffer of its own.
+    static SPARE: Cell<Option<Box<Visitor>>> = const { Cell::new(None) };
+}
+
+#[derive(Default)]
+pub(super) struct Visitor(Fields);
+
+impl Visitor {
+    /// Hands what `visit` reports to `consume`.
+    pub(super) fn collect(visit: impl FnOnce(&mut Self), consume: impl FnOnce(&Fields)) {
+        let mut visitor = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
+        visit(&mut visitor);
+        consume(&visitor.0);
+        if visitor.0.extent().bytes() <= LARGEST_REUSED_BYTES {
+            visitor.0.clear();
+            let _ = SPARE.try_with(|spare| spare.set(Some(visitor)));
+        }
+    }
+}
+
+fn slot(field: &Field) -> Slot {
+    field.index() as Slot
+}
+
+impl Visit for Visitor {
+    fn record_i64(&mut self, field: &Field, value: i64) {
+        self.0.push_number(slot(field), Kind::Signed, value as u64);
+    }
+
+    fn record_u64(&mut self, field: &Field, value: u64) {
+        self.0.push_number(slot(field), Kind::Unsigned, value);
+    }
+
+    fn record_i128(&mut self, field: &Field, value: i128) {
+        self.0.push_formatted(slot(field), Kind::Wide, format_args!("{value}"));
+    }
+
+    fn record_u128(&mut self, field: &Field, value: u128) {
+        self.0.push_formatted(slot(field), Kind::Wide, format_args!("{value}"));
+    }
+
+    fn record_f64(&mut self, field: &Field, value: f64) {
+        self.0.push_number(slot(field), Kind::Float, value.to_bits());
+    }
+
+    fn record_bool(&mut self, field: &Field, value: bool) {
+        self.0.push_number(slot(field), Kind::Bool, value.into());
+    }
+
+    fn record_str(&mut self, field: &Field, value: &str) {
+        self.0.push_str(slot(field), Kind::Str, value);
+    }
+
+    fn record_error(&mut self, field: &Field, error: &(dyn Error + 'static)) {
+        self.0.push_formatted(slot(field), Kind::Text, format_args!("{error}"));
+        let room = MOST_VALUES_WITH_SOURCES.saturating_sub(self.0.extent().fields);
+        for source in iter::successors(error.source(), |&source| source.source()).take(room) {
+            self.0.push_formatted(slot(field), Kind::Source, format_args!("{source}"));
+        }
+    }
+
+    fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
+        self.0.push_formatted(slot(field), Kind::Text, format_args!("{value:?}"));
+    }
+}

@@ -1,0 +1,39 @@
+//! Somebody who waits for certain steps.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Mutex;
+use std::task::Waker;
+
+use tracing::Metadata;
+
+use super::recorder::lock;
+use crate::store::Action;
+
+/// Whether this action at this callsite could end a wait. It runs none of the user's code.
+///
+/// Waking at every step would not do: polling an instrumented task enters its span, which would
+/// wake it again, and a paused clock would never see it idle.
+pub(crate) type Interest = Box<dyn Fn(Action, &Metadata<'_>) -> bool + Send + Sync>;
+
+pub(crate) struct Watcher {
+    pub(super) interest: Interest,
+    waker: Mutex<Option<Waker>>,
+}
+
+impl Watcher {
+    pub(super) fn new(interest: Interest) -> Self {
+        Self { interest, waker: Mutex::new(None) }
+    }
+
+    /// Wakes `waker` once, at the next step of interest.
+    pub(crate) fn arm(&self, waker: &Waker) {
+        let waker = waker.clone();
+        let _dropped_after_unlocking = lock(&self.waker).replace(waker);
+    }
+
+    pub(crate) fn wake(&self) {
+        let Some(waker) = lock(&self.waker).take() else { return };
+        // One test's broken waker must neither unwind into the code that logged nor starve the rest.
+        let _ = catch_unwind(AssertUnwindSafe(|| waker.wake()));
+    }
+}

@@ -1,0 +1,244 @@
+//! The guard that records a test and verifies it.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+use std::{fmt, mem, thread};
+
+use tracing::Dispatch;
+
+use super::options::ScopeOptions;
+use crate::declare::{Ledger, Source, entry_points};
+use crate::dispatch::{Bound, Installed, ScopeDispatch};
+use crate::report::Failure;
+use crate::store::Gap;
+use crate::trace::Trace;
+
+/// Records this thread's spans and events while it lives, and verifies its mandatory assertions when
+/// it is dropped.
+///
+/// An assertion sees everything from the scope's opening to its end, so it can be declared before or
+/// after the code runs. If the thread is already panicking, the drop prints the trace instead.
+///
+/// ```
+/// use tracing_span_assertions::SpanAssertions;
+///
+/// let spans = SpanAssertions::scope();
+/// spans.span("charge").with_field("amount", 30).was_closed().mandatory();
+///
+/// tracing::info_span!("charge", amount = 30);
+/// ```
+///
+/// With another amount, the drop panics:
+///
+/// ```should_panic
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// spans.span("charge").with_field("amount", 30).was_closed().mandatory();
+///
+/// tracing::info_span!("charge", amount = 25);
+/// ```
+///
+/// It belongs to its thread. To record [other threads](crate::guide::threads), hand them a span or
+/// use [`bind`](Self::bind).
+///
+/// ```compile_fail,E0277
+/// let spans = tracing_span_assertions::SpanAssertions::scope();
+/// std::thread::spawn(move || drop(spans));
+/// ```
+///
+/// ```compile_fail,E0277
+/// let spans = tracing_span_assertions::SpanAssertions::scope();
+/// std::thread::scope(|threads| drop(threads.spawn(|| spans.trace())));
+/// ```
+#[must_use = "the scope ends when this is dropped: bind it, as in `let spans = SpanAssertions::scope();`"]
+pub struct SpanAssertions {
+    source: Arc<Source>,
+    dispatch: ScopeDispatch,
+    /// Also what makes this neither `Send` nor `Sync`.
+    installed: Option<Installed>,
+}
+
+impl SpanAssertions {
+    /// Opens a scope, which records every level and target whatever `RUST_LOG` says. It never sets a
+    /// global default.
+    ///
+    /// Inside another scope it is a window on that one's trace: the outer sees all that the inner
+    /// sees, and they may end in any order.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let outer = SpanAssertions::scope();
+    /// tracing::info!("set up");
+    /// let inner = SpanAssertions::scope();
+    /// tracing::info!("tested");
+    ///
+    /// inner.any_event().was_emitted_exactly(1).assert();
+    /// outer.any_event().was_emitted_exactly(2).assert();
+    /// ```
+    #[track_caller]
+    pub fn scope() -> Self {
+        Self::options().scope()
+    }
+
+    /// Prepares a scope with more layers, a filter or another memory limit.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_filter(tracing::level_filters::LevelFilter::INFO).scope();
+    /// tracing::debug!("noise");
+    /// spans.any_event().was_not_emitted().assert();
+    /// ```
+    pub fn options() -> ScopeOptions {
+        ScopeOptions::none()
+    }
+
+    pub(crate) fn open(dispatch: ScopeDispatch, source: Arc<Source>) -> Self {
+        let installed = dispatch.install();
+        if installed.is_none() {
+            source.recorder.stop(Some(Gap::NotInstalled));
+        }
+        Self { source, dispatch, installed }
+    }
+
+    entry_points!("# let spans = tracing_span_assertions::SpanAssertions::scope();");
+
+    /// A copy of what has been recorded so far, to query or to draw.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!(amount = 30, "paid");
+    /// assert_eq!(spans.trace().to_string(), r#"INFO "paid" amount=30"#);
+    /// ```
+    #[must_use]
+    #[track_caller]
+    pub fn trace(&self) -> Trace {
+        self.source.snapshot()
+    }
+
+    /// Makes `work` record into this scope, on whichever thread runs it.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// std::thread::spawn(spans.bind(|| tracing::info!("flushed"))).join().unwrap();
+    /// spans.event("flushed").was_emitted().assert();
+    /// ```
+    #[must_use = "`work` runs only when the returned closure is called"]
+    pub fn bind<F: FnOnce() -> R, R>(&self, work: F) -> impl FnOnce() -> R + use<F, R> {
+        let dispatch = self.dispatch.clone();
+        move || {
+            let _installed = dispatch.install();
+            work()
+        }
+    }
+
+    /// Makes `future` record into this scope, on whichever thread polls or drops it. Tasks that it
+    /// spawns are not covered.
+    ///
+    /// ```
+    /// # #[tokio::main] async fn main() {
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tokio::spawn(spans.bind_future(async { tracing::info!("flushed") })).await.unwrap();
+    /// spans.event("flushed").was_emitted().assert();
+    /// # }
+    /// ```
+    #[must_use = "`future` runs only when the returned one is awaited or spawned"]
+    pub fn bind_future<F: Future>(&self, future: F) -> impl Future<Output = F::Output> + use<F> {
+        Bound::new(self.dispatch.clone(), future)
+    }
+
+    /// A function that makes the thread which calls it record into this scope, until either ends. It
+    /// is for the threads of a runtime or pool that belongs to this test alone.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let runtime = tokio::runtime::Builder::new_multi_thread().on_thread_start(spans.thread_hook()).build().unwrap();
+    ///
+    /// runtime.block_on(runtime.spawn(async { tracing::info!("flushed") })).unwrap();
+    /// spans.event("flushed").was_emitted().assert();
+    /// ```
+    #[must_use = "the hook does nothing until a thread calls it"]
+    pub fn thread_hook(&self) -> impl Fn() + Clone + Send + Sync + use<> {
+        let recording = Arc::downgrade(&self.dispatch.recording);
+        move || {
+            if let Some(dispatch) = recording.upgrade().and_then(ScopeDispatch::of) {
+                // The installation lapses by itself when the scope ends.
+                mem::forget(dispatch.install());
+            }
+        }
+    }
+
+    /// This scope's dispatcher, for `with_subscriber` and `with_default`.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let dispatch = spans.dispatch();
+    /// let flush = move || tracing::dispatcher::with_default(&dispatch, || tracing::info!("flushed"));
+    ///
+    /// std::thread::spawn(flush).join().unwrap();
+    /// spans.event("flushed").was_emitted().assert();
+    /// ```
+    #[must_use]
+    pub fn dispatch(&self) -> Dispatch {
+        self.dispatch.dispatch.clone()
+    }
+
+    /// Ends the scope and verifies it, as dropping it would.
+    ///
+    /// # Errors
+    ///
+    /// One report of every mandatory assertion that failed, and every builder that was never ended.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.event("paid").was_emitted().mandatory();
+    /// tracing::info!("paid");
+    /// spans.verify()?;
+    /// # Ok::<(), tracing_span_assertions::Failure>(())
+    /// ```
+    pub fn verify(mut self) -> Result<(), Failure> {
+        self.end().map_or(Ok(()), |ledger| self.source.verify(&ledger))
+    }
+
+    /// Ends the scope without verifying anything.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.event("paid").was_emitted().mandatory();
+    /// spans.dismiss(); // No panic.
+    /// ```
+    pub fn dismiss(mut self) {
+        self.end();
+    }
+
+    /// Restores the previous dispatcher and makes every answer final. `None` if that was done before.
+    fn end(&mut self) -> Option<Ledger> {
+        let was_displaced = self.installed.as_ref().is_some_and(Installed::was_displaced);
+        let ledger = self.source.end(was_displaced)?;
+        self.dispatch.recording.leave();
+        self.installed = None;
+        Some(ledger)
+    }
+}
+
+impl Drop for SpanAssertions {
+    fn drop(&mut self) {
+        let Some(ledger) = self.end() else { return };
+        if thread::panicking() {
+            eprintln!(
+                "the test is panicking, so its scope skips the mandatory assertions\n\n{}",
+                self.source.bounded_drawing()
+            );
+        } else if let Err(failure) = self.source.verify(&ledger) {
+            panic!("{failure}");
+        }
+    }
+}
+
+// A panic in users' code leaves the trace whole.
+impl UnwindSafe for SpanAssertions {}
+impl RefUnwindSafe for SpanAssertions {}
+
+impl fmt::Debug for SpanAssertions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SpanAssertions").finish_non_exhaustive()
+    }
+}

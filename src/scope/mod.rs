@@ -1,0 +1,11 @@
+//! The front door for a test: the guard, and the ways to open one.
+
+#[cfg(feature = "rstest")]
+mod fixture;
+mod guard;
+mod options;
+
+#[cfg(feature = "rstest")]
+pub use fixture::spans;
+pub use guard::SpanAssertions;
+pub use options::ScopeOptions;

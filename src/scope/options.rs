@@ -1,0 +1,179 @@
+//! Opening a scope: a new recording with these options, or a window on the enclosing one.
+
+use std::fmt;
+use std::panic::Location;
+use std::sync::Arc;
+
+use tracing_subscriber::layer::Filter;
+use tracing_subscriber::{Layer, Registry};
+
+use super::guard::SpanAssertions;
+use crate::declare::Source;
+use crate::dispatch::{BoxedLayer, Recording, ScopeDispatch, enclosing_scope};
+use crate::record::{AssertionsLayer, BoxedFilter, DEFAULT_MEMORY_LIMIT, Recorder};
+use crate::store::Store;
+
+/// Options for a scope, from [`SpanAssertions::options`].
+///
+/// ```
+/// use tracing::level_filters::LevelFilter;
+/// use tracing_span_assertions::SpanAssertions;
+///
+/// let spans = SpanAssertions::options()
+///     .with_layer(tracing_subscriber::fmt::layer().with_test_writer())
+///     .with_filter(LevelFilter::INFO)
+///     .scope();
+///
+/// tracing::debug!("printed, but not recorded");
+/// spans.any_event().was_not_emitted().assert();
+/// ```
+#[must_use = "options do nothing until `scope()` is called"]
+pub struct ScopeOptions {
+    layers: Option<BoxedLayer>,
+    filter: Option<BoxedFilter<Registry>>,
+    memory_limit: Option<usize>,
+    log_records: bool,
+}
+
+impl ScopeOptions {
+    pub(crate) fn none() -> Self {
+        Self { layers: None, filter: None, memory_limit: None, log_records: false }
+    }
+
+    /// Runs `layer` too. Call it again for more.
+    ///
+    /// No layer can hide anything from the assertions, so one that filters for the whole subscriber
+    /// has no effect. To quieten a layer, give it a filter of its own with [`Layer::with_filter`].
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_layer(tracing_error::ErrorLayer::default()).scope();
+    ///
+    /// let captured = tracing::info_span!("charge").in_scope(tracing_error::SpanTrace::capture);
+    /// assert!(captured.to_string().contains("charge"));
+    /// ```
+    pub fn with_layer(self, layer: impl Layer<Registry> + Send + Sync + 'static) -> Self {
+        let layers = match self.layers {
+            Some(earlier) => earlier.and_then(layer).boxed(),
+            None => layer.boxed(),
+        };
+        Self { layers: Some(layers), ..self }
+    }
+
+    /// Records only what `filter` accepts, and what any filter given before does. A span that is
+    /// filtered out is skipped in ancestry. Other layers still see everything, and so does the filter
+    /// itself if it asks its `Context` for the current span.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let ours = tracing_subscriber::filter::Targets::new().with_target("shop", tracing::Level::TRACE);
+    /// let spans = SpanAssertions::options().with_filter(ours).scope();
+    ///
+    /// tracing::warn!(target: "hyper", "connection reset");
+    /// spans.any_event().was_not_emitted().assert();
+    /// ```
+    pub fn with_filter(self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
+        use tracing_subscriber::filter::FilterExt;
+        let filter: BoxedFilter<Registry> = match self.filter {
+            Some(earlier) => Box::new(earlier.and(filter)),
+            None => Box::new(filter),
+        };
+        Self { filter: Some(filter), ..self }
+    }
+
+    /// Stops recording once the trace is larger than `bytes`: 1 GiB by default. More than 2 GiB counts
+    /// as 2 GiB.
+    ///
+    /// From then on every check fails and names the limit. So does the scope if
+    /// [`trace`](SpanAssertions::trace) is called, since a query on part of a trace could wrongly pass.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_memory_limit(1024).scope();
+    /// spans.event("declined").was_not_emitted().mandatory();
+    ///
+    /// (0..1000).for_each(|_| tracing::info!("paid"));
+    /// assert!(spans.verify().unwrap_err().to_string().contains("memory limit"));
+    /// ```
+    pub fn with_memory_limit(self, bytes: usize) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
+    }
+
+    /// Records the `log` crate's records too, as events with their real target and level. Needs the
+    /// feature `log`.
+    ///
+    /// A process has one logger, so [`scope`](Self::scope) installs `tracing-log`'s for good. Scopes
+    /// without this option ignore its records, so that the order of tests does not matter. If you
+    /// install a `LogTracer` yourself, the crates that it ignores are not recorded.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_log_records().scope();
+    ///
+    /// log::warn!(target: "pool", "exhausted");
+    /// spans.event("exhausted").with_target("pool").was_emitted().assert();
+    /// ```
+    #[cfg(feature = "log")]
+    pub fn with_log_records(self) -> Self {
+        Self { log_records: true, ..self }
+    }
+
+    /// Opens the scope, as [`SpanAssertions::scope`] does.
+    ///
+    /// # Panics
+    ///
+    /// - If options are set and a scope is open on this thread already, unless that one was opened by
+    ///   this very line: a fixture that is built twice just gives a second window.
+    /// - With `with_log_records`, if another logger is installed that does not forward to `tracing`.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_memory_limit(64 << 20).scope();
+    /// spans.any_span().was_not_created().assert();
+    /// ```
+    #[track_caller]
+    pub fn scope(self) -> SpanAssertions {
+        if let Some(outer) = enclosing_scope().and_then(ScopeDispatch::of) {
+            self.refuse_inside(outer.recording.opened_at);
+            let start = outer.recording.recorder.read(Store::end);
+            if outer.recording.try_join() {
+                let source =
+                    Source::for_scope(outer.recording.recorder.clone(), start, outer.recording.is_filtered);
+                return SpanAssertions::open(outer, source);
+            }
+        }
+
+        let recorder = Arc::new(Recorder::new(self.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT)));
+        let source = Source::for_scope(recorder.clone(), 0, self.filter.is_some());
+        let recording = Recording::new(recorder.clone(), Location::caller(), self.filter.is_some());
+        let layer = AssertionsLayer::for_scope(recorder, self.filter, self.log_records);
+        let dispatch = ScopeDispatch::new(recording, layer, self.layers);
+        #[cfg(feature = "log")]
+        if self.log_records {
+            crate::record::log_records::forward_to_tracing();
+        }
+        SpanAssertions::open(dispatch, source)
+    }
+
+    #[track_caller]
+    fn refuse_inside(&self, outer: &Location<'_>) {
+        let is_plain = self.layers.is_none()
+            && self.filter.is_none()
+            && self.memory_limit.is_none()
+            && !self.log_records;
+        let here = Location::caller();
+        assert!(
+            is_plain || (here.file(), here.line()) == (outer.file(), outer.line()),
+            "these options cannot apply: this scope is a window on the one opened at {}:{}. Give the options to that \
+             scope, or end it first. With rstest, take only your own fixture and not `spans` as well",
+            outer.file(),
+            outer.line(),
+        );
+    }
+}
+
+impl fmt::Debug for ScopeOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ScopeOptions").field("memory_limit", &self.memory_limit).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,79 @@
+//! Shrinks a registry's store to the spans that can still matter.
+
+use std::mem;
+
+use super::step::{NEVER, Position, SpanIndex};
+use super::tables::{Change, LINKS, Node, SpanRow, Store};
+
+/// How many `follows_from` links away from a needed span its causes are kept. Without a bound, a
+/// chain in which each span follows from the last could never be forgotten.
+pub(crate) const LINKS_KEPT: usize = 8;
+
+/// Something that must read the steps before they are forgotten.
+pub(crate) trait Folder: Send + Sync {
+    /// Reads every step, and adds the closed spans that it still needs to `needed`.
+    fn fold(&self, store: &Store, needed: &mut Vec<SpanIndex>);
+
+    /// Moves over to the shrunken `store`.
+    fn renumber(&self, store: &Store, renumbering: &Renumbering);
+}
+
+/// The new index of each span that was kept. The order of spans is unchanged.
+pub(crate) struct Renumbering(Vec<Option<SpanIndex>>);
+
+impl Renumbering {
+    pub(crate) fn get(&self, old: SpanIndex) -> Option<SpanIndex> {
+        self.0[old.get()]
+    }
+}
+
+impl Store {
+    /// Drops all steps and events, and every span that no open or `needed` span refers to.
+    pub(crate) fn forget_all_but(&mut self, mut needed: Vec<SpanIndex>) -> Renumbering {
+        needed.extend(self.spans_open_at(self.end()));
+        let renumbering = self.reachable_from(needed);
+        let mut old = mem::take(self);
+        self.gap = old.gap;
+        self.sites = mem::take(&mut old.sites);
+        self.sites.iter_mut().for_each(|site| site.last_step = NEVER);
+
+        for (row, _) in old.spans.iter().zip(&renumbering.0).filter(|(_, new)| new.is_some()) {
+            let parent = row.node.parent().and_then(|parent| renumbering.get(parent));
+            let first = self.fields.copy(&old.fields, row.node.fields());
+            let fields = first as usize..self.fields.extent().fields;
+            let node = Node::new(row.node.site, parent, row.node.explicit, fields);
+            let closed_at = if row.closed_at == NEVER { NEVER } else { 0 };
+            self.spans.push(SpanRow { node, created_at: 0, closed_at });
+        }
+        for amendment in &old.amendments {
+            let Some(span) = renumbering.get(amendment.span) else { continue };
+            let (slot, change) = match &amendment.change {
+                Change::Link(cause) => (LINKS, Change::Link(cause.and_then(|it| renumbering.get(it)))),
+                Change::Value(range) => {
+                    let first = self.fields.copy(&old.fields, range.clone()) as usize;
+                    (old.fields.slot(range.start), Change::Value(first..first + range.len()))
+                }
+            };
+            self.amend(span, self.amendments.len() as Position, slot, change);
+        }
+        // Everything that was kept lies before the first new step.
+        self.first_position = self.amendments.len() as Position + 1;
+        renumbering
+    }
+
+    fn reachable_from(&self, mut frontier: Vec<SpanIndex>) -> Renumbering {
+        let mut kept = vec![false; self.spans.len()];
+        for _ in 0..=LINKS_KEPT {
+            for start in mem::take(&mut frontier) {
+                let mut next = Some(start);
+                while let Some(span) = next.filter(|span| !kept[span.get()]) {
+                    kept[span.get()] = true;
+                    frontier.extend(self.span(span, NEVER).causes().filter_map(|it| it.as_span()));
+                    next = self.spans[span.get()].node.parent();
+                }
+            }
+        }
+        let mut indices = (0..).map(SpanIndex);
+        Renumbering(kept.into_iter().map(|kept| if kept { indices.next() } else { None }).collect())
+    }
+}

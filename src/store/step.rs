@@ -1,0 +1,88 @@
+//! The steps of a trace, and the indices they refer to.
+
+/// The place of a step in its trace.
+pub(crate) type Position = u32;
+
+/// A position after every step.
+pub(crate) const NEVER: Position = Position::MAX;
+
+/// Spans are numbered in order of creation, so an ancestor is always lower than its descendants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct SpanIndex(pub(crate) u32);
+
+impl SpanIndex {
+    pub(crate) const FIRST: Self = Self(0);
+
+    pub(crate) fn get(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A span or an event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Subject {
+    Span(SpanIndex),
+    Event(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    Created,
+    Entered,
+    Exited,
+    Closed,
+    Emitted,
+    Recorded,
+    Linked,
+}
+
+impl Action {
+    pub(crate) fn verb(self) -> &'static str {
+        match self {
+            Self::Created => "created",
+            Self::Entered => "entered",
+            Self::Exited => "exited",
+            Self::Closed => "closed",
+            Self::Emitted => "emitted",
+            Self::Recorded => "recorded",
+            Self::Linked => "linked",
+        }
+    }
+
+    /// Whether it changes what a span that already exists looks like.
+    pub(crate) fn amends(self) -> bool {
+        matches!(self, Self::Recorded | Self::Linked)
+    }
+}
+
+/// One thing that happened.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub(crate) position: Position,
+    pub(crate) action: Action,
+    pub(crate) subject: Subject,
+}
+
+/// A step in eight bytes, since a trace holds more of these than of anything else.
+#[derive(Clone, Copy)]
+pub(crate) struct PackedStep {
+    /// The action in the low three bits. Above them, the index of a span, event or amendment.
+    bits: u32,
+    /// The step before this one at the same callsite, or `NEVER`.
+    pub(super) earlier: Position,
+}
+
+impl PackedStep {
+    pub(crate) fn new(action: Action, index: u32, earlier: Position) -> Self {
+        Self { bits: index << 3 | action as u32, earlier }
+    }
+
+    pub(super) fn action(self) -> Action {
+        use Action::*;
+        [Created, Entered, Exited, Closed, Emitted, Recorded, Linked][self.bits as usize & 7]
+    }
+
+    pub(super) fn index(self) -> u32 {
+        self.bits >> 3
+    }
+}

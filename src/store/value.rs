@@ -1,0 +1,171 @@
+//! A field's value, with the type it was recorded as.
+
+use std::fmt;
+
+use crate::text::Escaped;
+
+/// The value of a field.
+///
+/// A value keeps its type, so at most the accessors of that type answer. One recorded with `%` or
+/// `?`, as an error or as a message has only its text, which [`as_str`](Self::as_str) gives.
+/// `Display` prints the value as it is; `Debug` prints it as the drawing does.
+///
+/// ```
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::info!(typed = 3, text = ?3);
+///
+/// let trace = spans.trace();
+/// let event = trace.events().next().unwrap();
+/// assert_eq!(event.field("typed").unwrap().as_i64(), Some(3));
+/// assert_eq!(event.field("text").unwrap().as_i64(), None);
+/// assert_eq!(event.field("text").unwrap().to_string(), "3");
+/// ```
+#[derive(Clone, Copy, PartialEq)]
+pub struct Value<'a>(pub(crate) Typed<'a>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Typed<'a> {
+    Integer(Integer),
+    Float(f64),
+    Bool(bool),
+    Str(&'a str),
+    /// The output of `Debug` or `Display`.
+    Text(&'a str),
+}
+
+impl<'a> Value<'a> {
+    /// The value, if it is an integer of any width that fits an `i64`.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::{SpanAssertions, expect};
+    /// # let spans = SpanAssertions::scope();
+    /// tracing::info!(balance = -4);
+    /// let negative = expect::satisfies("negative", |value| value.as_i64().is_some_and(|n| n < 0));
+    /// spans.any_event().with_field("balance", negative).was_emitted().assert();
+    /// ```
+    pub fn as_i64(&self) -> Option<i64> {
+        match self.0 {
+            Typed::Integer(Integer::Negative(number)) => number.try_into().ok(),
+            Typed::Integer(Integer::Natural(number)) => number.try_into().ok(),
+            _ => None,
+        }
+    }
+
+    /// The value, if it is an integer of any width that fits a `u64`.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::{SpanAssertions, expect};
+    /// # let spans = SpanAssertions::scope();
+    /// tracing::info!(size = 4096);
+    /// let aligned = expect::satisfies("aligned", |value| value.as_u64().is_some_and(|n| n % 8 == 0));
+    /// spans.any_event().with_field("size", aligned).was_emitted().assert();
+    /// ```
+    pub fn as_u64(&self) -> Option<u64> {
+        match self.0 {
+            Typed::Integer(Integer::Natural(number)) => number.try_into().ok(),
+            _ => None,
+        }
+    }
+
+    /// The value, if it is a float.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::{SpanAssertions, expect};
+    /// # let spans = SpanAssertions::scope();
+    /// tracing::info!(ratio = 0.5);
+    /// let finite = expect::satisfies("finite", |value| value.as_f64().is_some_and(f64::is_finite));
+    /// spans.any_event().with_field("ratio", finite).was_emitted().assert();
+    /// ```
+    pub fn as_f64(&self) -> Option<f64> {
+        match self.0 {
+            Typed::Float(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// The value, if it is a `bool`.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::{SpanAssertions, expect};
+    /// # let spans = SpanAssertions::scope();
+    /// tracing::info!(cached = false);
+    /// let a_flag = expect::satisfies("a flag", |value| value.as_bool().is_some());
+    /// spans.any_event().with_field("cached", a_flag).was_emitted().assert();
+    /// ```
+    pub fn as_bool(&self) -> Option<bool> {
+        match self.0 {
+            Typed::Bool(flag) => Some(flag),
+            _ => None,
+        }
+    }
+
+    /// The value, if it is a string or has only its text.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::{SpanAssertions, expect};
+    /// # let spans = SpanAssertions::scope();
+    /// tracing::info!(file = "a.toml");
+    /// let toml = expect::satisfies("TOML", |value| value.as_str().is_some_and(|s| s.ends_with(".toml")));
+    /// spans.any_event().with_field("file", toml).was_emitted().assert();
+    /// ```
+    pub fn as_str(&self) -> Option<&'a str> {
+        match self.0 {
+            Typed::Str(text) | Typed::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// The value as the drawing shows it, with text cut after `width` characters.
+    pub(crate) fn drawn(self, width: usize) -> impl fmt::Display {
+        fmt::from_fn(move |f| match self.0 {
+            Typed::Str(text) => write!(f, "{}", Escaped::quoted(text).cut(width)),
+            Typed::Text(text) => write!(f, "{}", Escaped::bare(text).cut(width)),
+            Typed::Float(number) => write!(f, "{number:?}"),
+            Typed::Integer(_) | Typed::Bool(_) => write!(f, "{self}"),
+        })
+    }
+}
+
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Typed::Integer(number) => number.fmt(f),
+            Typed::Float(number) => number.fmt(f),
+            Typed::Bool(flag) => flag.fmt(f),
+            Typed::Str(text) | Typed::Text(text) => text.fmt(f),
+        }
+    }
+}
+
+impl fmt::Debug for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.drawn(usize::MAX))
+    }
+}
+
+/// An integer of any width and sign. The order of the variants makes the derived order numeric.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Integer {
+    Negative(i128),
+    Natural(u128),
+}
+
+impl Integer {
+    pub(crate) fn signed(number: i128) -> Self {
+        u128::try_from(number).map_or(Self::Negative(number), Self::Natural)
+    }
+
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        let natural = text.parse().map(Self::Natural);
+        natural.or_else(|_| text.parse().map(Self::signed)).ok()
+    }
+}
+
+impl fmt::Display for Integer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Negative(number) => number.fmt(f),
+            Self::Natural(number) => number.fmt(f),
+        }
+    }
+}
