@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::declare::{Source, entry_points};
+use crate::declare::{Owner, entry_points};
 use crate::dispatch::keep_callsites_enabled;
 use crate::record::AssertionsLayer;
 
@@ -29,7 +29,7 @@ use crate::record::AssertionsLayer;
 /// ```
 #[derive(Clone)]
 pub struct AssertionRegistry {
-    source: Arc<Source>,
+    owner: Arc<Owner>,
 }
 
 impl AssertionRegistry {
@@ -43,7 +43,7 @@ impl AssertionRegistry {
 
 impl Default for AssertionRegistry {
     fn default() -> Self {
-        Self { source: Source::for_registry() }
+        Self { owner: Owner::for_registry() }
     }
 }
 
@@ -64,6 +64,6 @@ impl<S> AssertionsLayer<S> {
     /// ```
     pub fn new(registry: &AssertionRegistry) -> Self {
         keep_callsites_enabled();
-        Self::for_registry(registry.source.recorder.clone())
+        Self::for_registry(registry.owner.recorder.clone())
     }
 }

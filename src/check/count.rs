@@ -6,11 +6,11 @@ use std::{fmt, mem};
 use super::evaluation::Check;
 use crate::expect::{Conditions, Counts, Criterion, Noun};
 use crate::matching::{Judge, Verdict};
-use crate::record::Interest;
-use crate::report::{Finding, Scene, explain_counts, offenders};
-use crate::store::{Action, Position, Record, Renumbering, SpanIndex, Store, Subject, Window};
+use crate::record::WakeCondition;
+use crate::report::{Evidence, Finding, explain_counts, offenders};
+use crate::store::{Action, Position, Renumbering, SpanIndex, Store, Subject, SubjectId, Window};
 
-pub(crate) struct Tally {
+pub(crate) struct CountCheck {
     conditions: Conditions,
     criteria: Vec<Criterion>,
     judge: Judge,
@@ -32,7 +32,7 @@ struct Unsettled {
     is_in_total: bool,
 }
 
-impl Tally {
+impl CountCheck {
     pub(crate) fn new(conditions: Conditions, criteria: Vec<Criterion>) -> Self {
         Self {
             judge: Judge::new(&conditions),
@@ -81,18 +81,18 @@ impl Tally {
         for index in 0..self.sites.len() {
             for step in store.steps_at_site(self.sites[index], unread.clone()) {
                 match (self.conditions.noun, step.subject) {
-                    (Noun::Span, Subject::Event(_)) | (Noun::Event, Subject::Span(_)) => {}
+                    (Noun::Span, SubjectId::Event(_)) | (Noun::Event, SubjectId::Span(_)) => {}
                     _ if site_decides => self.total.add(step.action),
-                    (_, Subject::Span(span)) => {
+                    (_, SubjectId::Span(span)) => {
                         self.count(span, store.span(span, unread.end), Counts::one(step.action));
                     }
-                    (_, Subject::Event(_)) => self.count_event(store.record(step.subject, unread.end)),
+                    (_, SubjectId::Event(_)) => self.count_event(store.subject(step.subject, unread.end)),
                 }
             }
         }
     }
 
-    fn count_event(&mut self, event: Record<'_>) {
+    fn count_event(&mut self, event: Subject<'_>) {
         if !self.judge.matches_in_itself(&self.conditions, event) {
             return;
         }
@@ -106,10 +106,10 @@ impl Tally {
     }
 
     /// `record` is the span at `index`: the one that was counted, or the parent of the events.
-    fn count(&mut self, index: SpanIndex, record: Record<'_>, counts: Counts) {
+    fn count(&mut self, index: SpanIndex, subject: Subject<'_>, counts: Counts) {
         let Verdict { holds, is_final } = match self.conditions.noun {
-            Noun::Span => self.judge.verdict(&self.conditions, record),
-            Noun::Event => self.judge.verdict_under(&self.conditions, record),
+            Noun::Span => self.judge.verdict(&self.conditions, subject),
+            Noun::Event => self.judge.verdict_under(&self.conditions, subject),
         };
         if holds {
             self.total += counts;
@@ -120,12 +120,12 @@ impl Tally {
         }
     }
 
-    fn count_again(&mut self, index: SpanIndex, record: Record<'_>) {
+    fn count_again(&mut self, index: SpanIndex, subject: Subject<'_>) {
         if let Some(Unsettled { counts, is_in_total }) = self.unsettled.remove(&index) {
             if is_in_total {
                 self.total -= counts;
             }
-            self.count(index, record, counts);
+            self.count(index, subject, counts);
         }
     }
 
@@ -138,9 +138,9 @@ impl Tally {
     }
 }
 
-impl Check for Tally {
-    fn advance(&mut self, scene: &Scene<'_>) -> bool {
-        let Scene { store, window, .. } = scene;
+impl Check for CountCheck {
+    fn advance(&mut self, evidence: &Evidence<'_>) -> bool {
+        let Evidence { store, window, .. } = evidence;
         match self.cursor {
             Some(cursor) => self.read_amendments(store, cursor..window.end),
             None => self.count_spans_already_open(store, window),
@@ -154,35 +154,36 @@ impl Check for Tally {
         *self = Self::new(self.conditions.clone(), mem::take(&mut self.criteria));
     }
 
-    fn explain(&self, scene: &Scene<'_>, finding: &mut Finding) {
+    fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
         explain_counts(
             &self.conditions,
             &self.criteria,
             &self.total,
             &self.forgotten_offenders,
-            scene,
+            evidence,
             finding,
         );
     }
 
-    fn fold(&mut self, scene: &Scene<'_>, needed: &mut Vec<SpanIndex>) {
+    fn catch_up(&mut self, evidence: &Evidence<'_>, needed: &mut Vec<SpanIndex>) {
         if !self.criteria.iter().any(|criterion| criterion.compare(&self.total).is_gt()) {
             self.forgotten_offenders.clear();
         } else if self.forgotten_offenders.is_empty() {
-            self.forgotten_offenders = offenders(&self.conditions, &self.criteria, &self.total, scene);
+            self.forgotten_offenders = offenders(&self.conditions, &self.criteria, &self.total, evidence);
         }
-        self.judge_afresh(scene.store);
+        self.judge_afresh(evidence.store);
         needed.extend(self.unsettled.keys());
     }
 
     fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
-        let renumbered = |(span, unsettled)| (renumbering.get(span).expect("`fold` asked for it"), unsettled);
+        let renumbered =
+            |(span, unsettled)| (renumbering.get(span).expect("`catch_up` asked for it"), unsettled);
         self.unsettled = mem::take(&mut self.unsettled).into_iter().map(renumbered).collect();
         self.cursor = Some(store.start());
         self.judge_afresh(store);
     }
 
-    fn interest(&self) -> Interest {
+    fn wake_condition(&self) -> WakeCondition {
         let (conditions, criteria) = (self.conditions.clone(), self.criteria.clone());
         Box::new(move |action, site| {
             criteria.iter().any(|it| it.action() == action) && conditions.admit(site)
@@ -194,7 +195,7 @@ impl Check for Tally {
     }
 }
 
-impl fmt::Display for Tally {
+impl fmt::Display for CountCheck {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.conditions.fmt(f)
     }

@@ -4,6 +4,6 @@ mod count;
 mod evaluation;
 mod sequence;
 
-pub(crate) use count::Tally;
-pub(crate) use evaluation::{Check, Running};
-pub(crate) use sequence::Tracker;
+pub(crate) use count::CountCheck;
+pub(crate) use evaluation::{Check, Evaluation};
+pub(crate) use sequence::SequenceCheck;

@@ -6,11 +6,11 @@ use std::{fmt, mem};
 use super::evaluation::Check;
 use crate::expect::{Conditions, ExpectedStep, Sequence, StepJudge, Strictness};
 use crate::matching::Bindings;
-use crate::record::Interest;
-use crate::report::{Finding, Progress, Scene, describe_step, explain_sequence};
-use crate::store::{Position, Record, Renumbering, SpanIndex, Step, Store};
+use crate::record::WakeCondition;
+use crate::report::{Evidence, Finding, Progress, describe_step, explain_sequence};
+use crate::store::{Position, Renumbering, SpanIndex, Step, Store, Subject};
 
-pub(crate) struct Tracker {
+pub(crate) struct SequenceCheck {
     sequence: Sequence,
     judges: Vec<StepJudge>,
     /// The first step that has not been read. `None` before the first check.
@@ -23,7 +23,7 @@ pub(crate) struct Tracker {
 /// By the span that their next step must happen to or below, if an id has fixed that.
 type Attempts = BTreeMap<Option<SpanIndex>, BTreeSet<Bindings>>;
 
-impl Tracker {
+impl SequenceCheck {
     pub(crate) fn new(sequence: Sequence) -> Self {
         let judges = sequence.steps.iter().map(StepJudge::new).collect();
         let mut tracker =
@@ -43,7 +43,7 @@ impl Tracker {
     fn read_step(&mut self, store: &Store, step: Step) {
         if step.action.amends() {
             for (judge, expected) in self.judges.iter_mut().zip(&self.sequence.steps) {
-                judge.revise(expected, store.record_after(step));
+                judge.revise(expected, store.subject_after(step));
             }
         }
         let mut advanced = Vec::new();
@@ -98,10 +98,10 @@ fn take_step(
         let mut closed = bindings.iter().filter(|(_, span)| !store.span(*span, step.position).is_open());
         closed.any(|(id, _)| rest.iter().any(|later| later.needs_open(id)))
     };
-    let record = store.record_after(step);
-    let lineage = [record].into_iter().chain(record.ancestors().take(rest[0].subject.height_of_ids()));
+    let subject = store.subject_after(step);
+    let lineage = [subject].into_iter().chain(subject.ancestors().take(rest[0].subject.height_of_ids()));
     let mut advanced = Vec::new();
-    for anchor in [None].into_iter().chain(lineage.filter_map(Record::as_span).map(Some)) {
+    for anchor in [None].into_iter().chain(lineage.filter_map(Subject::as_span).map(Some)) {
         let Some(candidates) = attempts.get_mut(&anchor) else { continue };
         candidates.retain(|bindings| {
             if is_hopeless(bindings) {
@@ -120,9 +120,9 @@ fn take_step(
     advanced
 }
 
-impl Check for Tracker {
-    fn advance(&mut self, scene: &Scene<'_>) -> bool {
-        let Scene { store, window, .. } = scene;
+impl Check for SequenceCheck {
+    fn advance(&mut self, evidence: &Evidence<'_>) -> bool {
+        let Evidence { store, window, .. } = evidence;
         for step in store.steps(self.cursor.unwrap_or(window.start)..window.end) {
             if self.is_decided() {
                 break;
@@ -137,12 +137,12 @@ impl Check for Tracker {
         *self = Self::new(mem::take(&mut self.sequence));
     }
 
-    fn explain(&self, scene: &Scene<'_>, finding: &mut Finding) {
-        explain_sequence(&self.sequence, &self.best, scene, finding);
+    fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
+        explain_sequence(&self.sequence, &self.best, evidence, finding);
     }
 
     /// A bound span matters only while it is open or is a cause of one that is, and those are kept.
-    fn fold(&mut self, _: &Scene<'_>, _: &mut Vec<SpanIndex>) {}
+    fn catch_up(&mut self, _: &Evidence<'_>, _: &mut Vec<SpanIndex>) {}
 
     fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
         for (matched, attempts) in mem::take(&mut self.stages) {
@@ -159,7 +159,7 @@ impl Check for Tracker {
         }
     }
 
-    fn interest(&self) -> Interest {
+    fn wake_condition(&self) -> WakeCondition {
         let steps: Vec<_> =
             self.sequence.steps.iter().map(|step| (step.action, step.subject.clone())).collect();
         Box::new(move |action, site| steps.iter().any(|(it, subject)| *it == action && subject.admit(site)))
@@ -176,7 +176,7 @@ impl Check for Tracker {
     }
 }
 
-impl fmt::Display for Tracker {
+impl fmt::Display for SequenceCheck {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.sequence.fmt(f)
     }

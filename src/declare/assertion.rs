@@ -5,11 +5,11 @@ use std::panic::Location;
 use std::sync::{Arc, Mutex};
 
 use super::declaration::Declaration;
-use super::owner::Source;
-use crate::check::{Check, Running};
+use super::owner::Owner;
+use crate::check::{Check, Evaluation};
 use crate::record::{Watcher, lock};
 use crate::report::{Failure, Finding};
-use crate::store::{Folder, Renumbering, SpanIndex, Store};
+use crate::store::{Renumbering, SpanIndex, StepReader, Store};
 
 /// An assertion that can be checked at any time, from any thread. Each check reads only what is new.
 ///
@@ -28,24 +28,24 @@ use crate::store::{Folder, Renumbering, SpanIndex, Store};
 pub struct Assertion(Arc<Shared>);
 
 struct Shared {
-    source: Arc<Source>,
+    owner: Arc<Owner>,
     declared_at: &'static Location<'static>,
     reason: Option<String>,
     /// Only locked while the store is, so never contended.
-    running: Mutex<Running>,
+    evaluation: Mutex<Evaluation>,
 }
 
 impl Assertion {
     pub(super) fn new(declaration: &mut Declaration, check: Box<dyn Check>) -> Self {
-        let Declaration { source, declared_at, start, reason, .. } = declaration;
+        let Declaration { owner, declared_at, start, reason, .. } = declaration;
         let starting_at = |start| {
-            let running = Mutex::new(Running::new(check, start));
-            Arc::new(Shared { source: source.clone(), declared_at, reason: reason.take(), running })
+            let evaluation = Mutex::new(Evaluation::new(check, start));
+            Arc::new(Shared { owner: owner.clone(), declared_at, reason: reason.take(), evaluation })
         };
-        if source.is_scope() {
+        if owner.is_scope() {
             return Self(starting_at(*start));
         }
-        source.recorder.add_folder(|store| {
+        owner.recorder.add_reader(|store| {
             let shared = starting_at(store.end());
             (Arc::<Shared>::downgrade(&shared), Self(shared))
         })
@@ -80,7 +80,7 @@ impl Assertion {
     #[must_use = "this only returns the answer: use `assert()` to fail the test"]
     #[track_caller]
     pub fn try_assert(&self) -> bool {
-        let answer = self.source().recorder.read(|store| {
+        let answer = self.owner().recorder.read(|store| {
             self.answer(store).ok_or_else(|| self.failure(store, "assertion cannot be checked"))
         });
         match answer {
@@ -112,7 +112,7 @@ impl Assertion {
     }
 
     fn check_with(&self, headline: &str) -> Result<(), Failure> {
-        self.source().recorder.read(|store| match self.answer(store) {
+        self.owner().recorder.read(|store| match self.answer(store) {
             Some(true) => Ok(()),
             _ => Err(self.failure(store, headline)),
         })
@@ -120,57 +120,57 @@ impl Assertion {
 
     #[track_caller]
     pub(super) fn into_mandatory(self) -> Self {
-        if !self.source().add_mandatory(&self) {
+        if !self.owner().add_mandatory(&self) {
             self.assert_with("assertion failed, and was checked at once because its scope had ended");
         }
         self
     }
 
-    pub(super) fn source(&self) -> &Source {
-        &self.0.source
+    pub(super) fn owner(&self) -> &Owner {
+        &self.0.owner
     }
 
     pub(super) fn watch(&self) -> Arc<Watcher> {
-        let recorder = &self.source().recorder;
-        recorder.watch(recorder.read(|_| lock(&self.0.running).check.interest()))
+        let recorder = &self.owner().recorder;
+        recorder.watch(recorder.read(|_| lock(&self.0.evaluation).check.wake_condition()))
     }
 
     /// `None` if there is no answer.
     pub(super) fn answer(&self, store: &Store) -> Option<bool> {
-        let mut running = lock(&self.0.running);
-        let scene = running.scene(self.source(), store);
-        running.answer(&scene)
+        let mut evaluation = lock(&self.0.evaluation);
+        let evidence = evaluation.evidence(self.owner(), store);
+        evaluation.answer(&evidence)
     }
 
     /// Says why the last [`answer`](Self::answer) was not `Some(true)`.
     pub(super) fn finding(&self, store: &Store, in_detail: bool) -> Finding {
-        let running = lock(&self.0.running);
-        let mut finding = Finding::new(self.0.declared_at, &running.check);
+        let evaluation = lock(&self.0.evaluation);
+        let mut finding = Finding::new(self.0.declared_at, &evaluation.check);
         if in_detail {
             if let Some(reason) = &self.0.reason {
                 finding.add("because", reason);
             }
-            running.explain(&running.scene(self.source(), store), &mut finding);
+            evaluation.explain(&evaluation.evidence(self.owner(), store), &mut finding);
         }
         finding
     }
 
     fn failure(&self, store: &Store, headline: &str) -> Failure {
         let findings = [self.finding(store, true)];
-        let scene = lock(&self.0.running).scene(self.source(), store);
-        Failure::new(headline, &findings, &scene)
+        let evidence = lock(&self.0.evaluation).evidence(self.owner(), store);
+        Failure::new(headline, &findings, &evidence)
     }
 }
 
-impl Folder for Shared {
-    fn fold(&self, store: &Store, needed: &mut Vec<SpanIndex>) {
-        let mut running = lock(&self.running);
-        let scene = running.scene(&self.source, store);
-        running.fold(&scene, needed);
+impl StepReader for Shared {
+    fn catch_up(&self, store: &Store, needed: &mut Vec<SpanIndex>) {
+        let mut evaluation = lock(&self.evaluation);
+        let evidence = evaluation.evidence(&self.owner, store);
+        evaluation.catch_up(&evidence, needed);
     }
 
     fn renumber(&self, store: &Store, renumbering: &Renumbering) {
-        lock(&self.running).renumber(store, renumbering);
+        lock(&self.evaluation).renumber(store, renumbering);
     }
 }
 

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::{fmt, thread};
 
 use super::assertion::Assertion;
-use super::owner::Source;
+use super::owner::Owner;
 use crate::check::Check;
 use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE};
 use crate::store::{LINKS_KEPT, Position, Store};
 
 pub(super) struct Declaration {
-    pub(super) source: Arc<Source>,
+    pub(super) owner: Arc<Owner>,
     pub(super) declared_at: &'static Location<'static>,
     pub(super) start: Position,
     pub(super) reason: Option<String>,
@@ -20,9 +20,9 @@ pub(super) struct Declaration {
 
 impl Declaration {
     #[track_caller]
-    pub(super) fn new(source: &Arc<Source>) -> Self {
+    pub(super) fn new(owner: &Arc<Owner>) -> Self {
         Self {
-            source: source.clone(),
+            owner: owner.clone(),
             declared_at: Location::caller(),
             start: 0,
             reason: None,
@@ -31,7 +31,7 @@ impl Declaration {
     }
 
     pub(super) fn start_now(&mut self) {
-        self.start = self.source.recorder.read(Store::end);
+        self.start = self.owner.recorder.read(Store::end);
     }
 
     #[track_caller]
@@ -43,7 +43,7 @@ impl Declaration {
 
     #[track_caller]
     pub(super) fn require_scope(&mut self, ending: &str) {
-        if !self.source.is_scope() {
+        if !self.owner.is_scope() {
             self.refuse(format_args!(
                 "`{ending}` means nothing on an `AssertionRegistry`, which counts from `finalize()` on and never \
                  ends: use `SpanAssertions::scope()`, or call `finalize()` before the code runs and check it after"
@@ -53,7 +53,7 @@ impl Declaration {
 
     #[track_caller]
     pub(super) fn finalize(mut self, check: Box<dyn Check>) -> Assertion {
-        if !self.source.is_scope() && check.link_depth() > LINKS_KEPT {
+        if !self.owner.is_scope() && check.link_depth() > LINKS_KEPT {
             self.refuse(format_args!(
                 "an `AssertionRegistry` remembers causes only {LINKS_KEPT} `follows_from` links back: nest fewer, \
                  or use `SpanAssertions::scope()`"
@@ -74,7 +74,7 @@ impl Declaration {
 impl Drop for Declaration {
     fn drop(&mut self) {
         let is_reported =
-            self.is_ended || !self.source.is_scope() || self.source.add_never_ended(self.declared_at);
+            self.is_ended || !self.owner.is_scope() || self.owner.add_never_ended(self.declared_at);
         assert!(
             is_reported || thread::panicking(),
             "{}:{}: this assertion was never ended, so it checks nothing, and it outlived its scope: end it with \

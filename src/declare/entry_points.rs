@@ -1,6 +1,6 @@
 //! The methods that start a builder, written once for the scope and the registry.
 
-/// Goes in an `impl` block of a type with a field `source`. `$open` binds `spans` for the examples.
+/// Goes in an `impl` block of a type with a field `owner`. `$open` binds `spans` for the examples.
 macro_rules! entry_points {
     ($open:literal) => {
         /// Starts an assertion on the spans that match. A string is a span's name.
@@ -16,7 +16,7 @@ macro_rules! entry_points {
             &self,
             matcher: impl Into<$crate::expect::SpanMatcher>,
         ) -> $crate::AssertionBuilder<$crate::assertion::NoCriteria> {
-            $crate::AssertionBuilder::new(&self.source, matcher.into().0)
+            $crate::AssertionBuilder::new(&self.owner, matcher.into().0)
         }
 
         /// Starts an assertion on every span, until conditions are added.
@@ -42,7 +42,7 @@ macro_rules! entry_points {
         /// ```
         #[track_caller]
         pub fn build(&self) -> $crate::AssertionBuilder<$crate::assertion::NoMatcher> {
-            $crate::AssertionBuilder::new(&self.source, $crate::expect::any_span().0)
+            $crate::AssertionBuilder::new(&self.owner, $crate::expect::any_span().0)
         }
 
         /// Starts an assertion on the events that match. A string is an event's exact message.
@@ -58,7 +58,7 @@ macro_rules! entry_points {
             &self,
             matcher: impl Into<$crate::expect::EventMatcher>,
         ) -> $crate::assertion::EventBuilder<$crate::assertion::NoCriteria> {
-            $crate::assertion::EventBuilder::new(&self.source, matcher.into().0)
+            $crate::assertion::EventBuilder::new(&self.owner, matcher.into().0)
         }
 
         /// Starts an assertion on every event, until conditions are added.
@@ -85,7 +85,7 @@ macro_rules! entry_points {
         /// ```
         #[track_caller]
         pub fn sequence(&self) -> $crate::assertion::SequenceBuilder<$crate::assertion::NoCriteria> {
-            $crate::assertion::SequenceBuilder::new(&self.source)
+            $crate::assertion::SequenceBuilder::new(&self.owner)
         }
     };
 }

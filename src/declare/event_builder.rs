@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::criteria::criteria;
 use super::declaration::{Declaration, endings, starting_now};
-use super::owner::Source;
+use super::owner::Owner;
 use super::span_builder::AssertionBuilder;
 use super::state::Constrained;
-use crate::check::Tally;
+use crate::check::CountCheck;
 use crate::expect::{Conditions, Criterion, event_conditions};
 
 /// Builds an assertion on events: first which events, then how often they were emitted, then when to
@@ -29,8 +29,8 @@ pub struct EventBuilder<S>(AssertionBuilder<S>);
 
 impl<S> EventBuilder<S> {
     #[track_caller]
-    pub(crate) fn new(source: &Arc<Source>, conditions: Conditions) -> Self {
-        Self(AssertionBuilder::new(source, conditions))
+    pub(crate) fn new(owner: &Arc<Owner>, conditions: Conditions) -> Self {
+        Self(AssertionBuilder::new(owner, conditions))
     }
 
     event_conditions!(Self);
@@ -58,7 +58,7 @@ impl<S> EventBuilder<S> {
 impl EventBuilder<Constrained> {
     endings!();
 
-    fn into_parts(self) -> (Declaration, Tally) {
+    fn into_parts(self) -> (Declaration, CountCheck) {
         self.0.into_parts()
     }
 }

@@ -18,4 +18,4 @@ pub use span_builder::AssertionBuilder;
 pub use state::{Constrained, NoCriteria, NoMatcher};
 
 pub(crate) use entry_points::entry_points;
-pub(crate) use owner::{Ledger, Source};
+pub(crate) use owner::{Ledger, Owner};

@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::assertion::Assertion;
 use crate::record::{Recorder, lock};
-use crate::report::{Failure, Finding, MOST_EXPLAINED, Scene, trace_alone};
+use crate::report::{Evidence, Failure, Finding, MOST_EXPLAINED, trace_alone};
 use crate::store::{Gap, Position, Store};
 use crate::text::counted;
 use crate::trace::Trace;
 
-pub(crate) struct Source {
+pub(crate) struct Owner {
     pub(crate) recorder: Arc<Recorder>,
     /// `None` for a registry.
     scope: Option<Scope>,
@@ -35,7 +35,7 @@ pub(crate) struct Ledger {
     unsound_use: Option<(&'static Location<'static>, &'static str)>,
 }
 
-impl Source {
+impl Owner {
     #[track_caller]
     pub(crate) fn for_scope(recorder: Arc<Recorder>, start: Position, is_filtered: bool) -> Arc<Self> {
         let scope = Scope {
@@ -61,12 +61,12 @@ impl Source {
     }
 
     /// What an assertion that counts from `start` sees now.
-    pub(crate) fn scene<'a>(&self, store: &'a Store, start: Position) -> Scene<'a> {
+    pub(crate) fn evidence<'a>(&self, store: &'a Store, start: Position) -> Evidence<'a> {
         let scope = self.scope.as_ref();
         let (end, gap) =
             scope.and_then(|scope| scope.end.get().copied()).unwrap_or((store.end(), store.gap()));
         let first = scope.map_or(start, |scope| scope.start);
-        Scene {
+        Evidence {
             store,
             window: start.clamp(first, end)..end,
             whole: first..end,
@@ -98,7 +98,7 @@ impl Source {
             if store.gap().is_some() {
                 self.with_ledger(|ledger| ledger.unsound_use = Some((taken_at, "`trace()`")));
             }
-            Trace::new(store, self.scene(store, 0).whole)
+            Trace::new(store, self.evidence(store, 0).whole)
         })
     }
 
@@ -117,7 +117,7 @@ impl Source {
 
     pub(crate) fn verify(&self, ledger: &Ledger) -> Result<(), Failure> {
         self.recorder.read(|store| {
-            let scene = self.scene(store, 0);
+            let evidence = self.evidence(store, 0);
             let failed = ledger.mandatory.iter().filter(|assertion| assertion.answer(store) != Some(true));
             let failed = failed.enumerate().map(|(earlier, it)| it.finding(store, earlier < MOST_EXPLAINED));
             let mut findings: Vec<_> = failed.collect();
@@ -133,21 +133,21 @@ impl Source {
                 headlines.push(format!("{} never ended", counted(ledger.never_ended.len(), "assertion")));
                 findings.extend(ledger.never_ended.iter().map(|line| Finding::never_ended(line)));
             }
-            if let Some(((used_at, title), gap)) = ledger.unsound_use.zip(scene.gap) {
+            if let Some(((used_at, title), gap)) = ledger.unsound_use.zip(evidence.gap) {
                 headlines.push("an incomplete trace was used".to_owned());
                 let mut finding = Finding::new(used_at, title);
-                finding.add_gap(gap, &scene);
+                finding.add_gap(gap, &evidence);
                 findings.push(finding);
             }
             if findings.is_empty() {
                 Ok(())
             } else {
-                Err(Failure::new(&headlines.join("; "), &findings, &scene))
+                Err(Failure::new(&headlines.join("; "), &findings, &evidence))
             }
         })
     }
 
     pub(crate) fn bounded_drawing(&self) -> String {
-        self.recorder.read(|store| trace_alone(&self.scene(store, 0)))
+        self.recorder.read(|store| trace_alone(&self.evidence(store, 0)))
     }
 }

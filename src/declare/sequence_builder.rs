@@ -5,9 +5,9 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::declaration::{Declaration, endings, starting_now};
-use super::owner::Source;
+use super::owner::Owner;
 use super::state::Constrained;
-use crate::check::Tracker;
+use crate::check::SequenceCheck;
 use crate::expect::{
     Conditions, Detail, EventMatcher, ExpectedStep, Pattern, Sequence, SpanMatcher, Strictness,
 };
@@ -35,8 +35,8 @@ pub struct SequenceBuilder<S> {
 
 impl<S> SequenceBuilder<S> {
     #[track_caller]
-    pub(crate) fn new(source: &Arc<Source>) -> Self {
-        Self { declaration: Declaration::new(source), sequence: Sequence::default(), state: PhantomData }
+    pub(crate) fn new(owner: &Arc<Owner>) -> Self {
+        Self { declaration: Declaration::new(owner), sequence: Sequence::default(), state: PhantomData }
     }
 
     /// Next, a matching span is created.
@@ -172,8 +172,8 @@ impl<S> SequenceBuilder<S> {
 impl SequenceBuilder<Constrained> {
     endings!();
 
-    fn into_parts(self) -> (Declaration, Tracker) {
-        (self.declaration, Tracker::new(self.sequence))
+    fn into_parts(self) -> (Declaration, SequenceCheck) {
+        (self.declaration, SequenceCheck::new(self.sequence))
     }
 }
 

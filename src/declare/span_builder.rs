@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::criteria::criteria;
 use super::declaration::{Declaration, endings, starting_now};
-use super::owner::Source;
+use super::owner::Owner;
 use super::state::{Constrained, HasMatcher, State};
-use crate::check::Tally;
+use crate::check::CountCheck;
 use crate::expect::{Conditions, Criterion, span_conditions};
 
 /// Builds an assertion on spans: first which spans, then how often something happened to them, then
@@ -41,8 +41,8 @@ pub struct AssertionBuilder<S> {
 
 impl<S> AssertionBuilder<S> {
     #[track_caller]
-    pub(crate) fn new(source: &Arc<Source>, conditions: Conditions) -> Self {
-        let mut declaration = Declaration::new(source);
+    pub(crate) fn new(owner: &Arc<Owner>, conditions: Conditions) -> Self {
+        let mut declaration = Declaration::new(owner);
         declaration.reject_ids(&conditions);
         Self { declaration, conditions, criteria: Vec::new(), state: PhantomData }
     }
@@ -109,8 +109,8 @@ impl<S: HasMatcher> AssertionBuilder<S> {
 impl AssertionBuilder<Constrained> {
     endings!();
 
-    pub(super) fn into_parts(self) -> (Declaration, Tally) {
-        (self.declaration, Tally::new(self.conditions, self.criteria))
+    pub(super) fn into_parts(self) -> (Declaration, CountCheck) {
+        (self.declaration, CountCheck::new(self.conditions, self.criteria))
     }
 }
 

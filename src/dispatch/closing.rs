@@ -6,11 +6,11 @@ use std::ptr;
 
 use tracing::span::Id;
 
-use super::root_scope::Recording;
+use super::root_scope::RootScope;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Closing {
-    recording: *const Recording,
+    root: *const RootScope,
     /// The span to release once the present one is done.
     next: Option<NonZeroU64>,
 }
@@ -20,8 +20,8 @@ thread_local! {
 }
 
 /// Calls `release` for `id`, or leaves that to a call further up the stack.
-pub(super) fn without_recursion(recording: &Recording, id: Id, release: impl Fn(Id) -> bool) -> bool {
-    let idle = Closing { recording: ptr::from_ref(recording), next: None };
+pub(super) fn without_recursion(root: &RootScope, id: Id, release: impl Fn(Id) -> bool) -> bool {
+    let idle = Closing { root: ptr::from_ref(root), next: None };
     if CLOSING.get() == Some(idle) {
         CLOSING.set(Some(Closing { next: Some(id.into_non_zero_u64()), ..idle }));
         return false;

@@ -12,7 +12,7 @@ use tracing::dispatcher::{self, DefaultGuard, WeakDispatch};
 use tracing::span::Id;
 
 use super::process::{is_global, with_current};
-use super::root_scope::Recording;
+use super::root_scope::RootScope;
 
 #[derive(Default)]
 pub(super) struct Installations {
@@ -29,7 +29,7 @@ pub(super) struct Installations {
 pub(super) struct Ticket(u64);
 
 pub(super) struct Installation {
-    recording: Arc<Recording>,
+    root: Arc<RootScope>,
     dispatch: Dispatch,
     reason: Reason,
     /// The nearest dispatcher underneath that is not a scope's.
@@ -45,39 +45,39 @@ enum Reason {
 }
 
 struct Visit {
-    recording: Arc<Recording>,
+    root: Arc<RootScope>,
     span: Id,
     stray_exits_before: u64,
 }
 
 impl Visit {
     fn is_over(&self) -> bool {
-        !self.recording.is_live() || self.recording.exited_elsewhere(&self.span, self.stray_exits_before)
+        !self.root.is_live() || self.root.exited_elsewhere(&self.span, self.stray_exits_before)
     }
 }
 
 impl Installation {
     fn is_explicit(&self) -> bool {
-        matches!(self.reason, Reason::Explicit(_)) && self.recording.is_live()
+        matches!(self.reason, Reason::Explicit(_)) && self.root.is_live()
     }
 
     fn is_default(&self) -> bool {
-        default_recording().is_some_and(|recording| Arc::ptr_eq(&recording, &self.recording))
+        default_root().is_some_and(|root| Arc::ptr_eq(&root, &self.root))
     }
 }
 
-/// The recording behind the thread's default, if that is a scope's.
-fn default_recording() -> Option<Arc<Recording>> {
-    with_current(|current| current.downcast_ref::<Arc<Recording>>().cloned())?
+/// The root scope behind the thread's default, if that is a scope's.
+fn default_root() -> Option<Arc<RootScope>> {
+    with_current(|current| current.downcast_ref::<Arc<RootScope>>().cloned())?
 }
 
 impl Installations {
     /// `None` inside a dispatch.
-    pub(super) fn install(&mut self, recording: &Arc<Recording>, dispatch: &Dispatch) -> Option<Ticket> {
+    pub(super) fn install(&mut self, root: &Arc<RootScope>, dispatch: &Dispatch) -> Option<Ticket> {
         self.settle();
         self.last_ticket += 1;
         let ticket = Ticket(self.last_ticket);
-        self.push(recording.clone(), dispatch.clone(), Reason::Explicit(ticket))?;
+        self.push(root.clone(), dispatch.clone(), Reason::Explicit(ticket))?;
         Some(ticket)
     }
 
@@ -93,53 +93,53 @@ impl Installations {
     pub(super) fn was_displaced(&self, ticket: Ticket) -> bool {
         let ours = self.stack.iter().rfind(|it| it.reason == Reason::Explicit(ticket));
         let displaced = |current: &Dispatch| {
-            !current.is::<Arc<Recording>>()
+            !current.is::<Arc<RootScope>>()
                 && (is_global(current) || ours.is_some_and(|it| !is_global(&it.outside)))
         };
         with_current(displaced) == Some(true)
     }
 
-    pub(super) fn enter(&mut self, recording: &Arc<Recording>, span: &Id) {
-        let stray_exits_before = recording.stray_exits();
-        self.visits.push(Visit { recording: recording.clone(), span: span.clone(), stray_exits_before });
+    pub(super) fn enter(&mut self, root: &Arc<RootScope>, span: &Id) {
+        let stray_exits_before = root.stray_exits();
+        self.visits.push(Visit { root: root.clone(), span: span.clone(), stray_exits_before });
         self.settle_unless_explicit();
     }
 
-    pub(super) fn exit(&mut self, recording: &Arc<Recording>, span: &Id) {
-        let is_it = |visit: &Visit| visit.span == *span && Arc::ptr_eq(&visit.recording, recording);
+    pub(super) fn exit(&mut self, root: &Arc<RootScope>, span: &Id) {
+        let is_it = |visit: &Visit| visit.span == *span && Arc::ptr_eq(&visit.root, root);
         let visit = self.visits.iter().rposition(is_it).map(|index| self.visits.remove(index));
-        if visit.is_none_or(|visit| visit.is_over()) && recording.is_live() {
-            recording.note_stray_exit(span);
+        if visit.is_none_or(|visit| visit.is_over()) && root.is_live() {
+            root.note_stray_exit(span);
         }
         self.settle_unless_explicit();
     }
 
     /// The common case, in which there is no [`detour`](Self::detour) to look for.
-    pub(super) fn is_explicitly(&self, recording: &Recording) -> bool {
-        self.stack.last().is_some_and(|top| ptr::eq(&*top.recording, recording) && top.is_explicit())
+    pub(super) fn is_explicitly(&self, root: &RootScope) -> bool {
+        self.stack.last().is_some_and(|top| ptr::eq(&*top.root, root) && top.is_explicit())
     }
 
-    /// Where records go instead, if `recording` is the default only because it could not be removed.
-    pub(super) fn detour(&self, recording: &Recording) -> Option<Dispatch> {
+    /// Where records go instead, if `root` is the default only because it could not be removed.
+    pub(super) fn detour(&self, root: &RootScope) -> Option<Dispatch> {
         let top = self.stack.last()?;
-        if !ptr::eq(&*top.recording, recording) || self.is_wanted(top) {
+        if !ptr::eq(&*top.root, root) || self.is_wanted(top) {
             return None;
         }
         let rightful = match self.stack.iter().rfind(|it| it.is_explicit()) {
-            Some(explicit) => Some(&explicit.recording),
+            Some(explicit) => Some(&explicit.root),
             None => self.followed(),
         };
         match rightful {
-            Some(rightful) if ptr::eq(&**rightful, recording) => None,
+            Some(rightful) if ptr::eq(&**rightful, root) => None,
             Some(rightful) => rightful.dispatch.get()?.upgrade(),
             None => Some(top.outside.clone()),
         }
     }
 
-    /// The recording that a scope opened now would be a window on.
-    pub(super) fn enclosing(&mut self) -> Option<Arc<Recording>> {
+    /// The root scope that a scope opened now would be a window on.
+    pub(super) fn enclosing(&mut self) -> Option<Arc<RootScope>> {
         self.settle();
-        let explicit = || self.stack.iter().rfind(|it| it.is_explicit()).map(|it| it.recording.clone());
+        let explicit = || self.stack.iter().rfind(|it| it.is_explicit()).map(|it| it.root.clone());
         self.installed_by_user().or_else(explicit)
     }
 
@@ -181,32 +181,32 @@ impl Installations {
         }
     }
 
-    fn push(&mut self, recording: Arc<Recording>, dispatch: Dispatch, reason: Reason) -> Option<()> {
+    fn push(&mut self, root: Arc<RootScope>, dispatch: Dispatch, reason: Reason) -> Option<()> {
         let outside = with_current(|current| match self.stack.last() {
-            _ if !current.is::<Arc<Recording>>() => current.clone(),
+            _ if !current.is::<Arc<RootScope>>() => current.clone(),
             Some(below) => below.outside.clone(),
             None => Dispatch::none(),
         })?;
         let guard = Some(dispatcher::set_default(&dispatch));
-        self.stack.push(Installation { recording, dispatch, reason, outside, guard });
+        self.stack.push(Installation { root, dispatch, reason, outside, guard });
         Some(())
     }
 
     fn is_wanted(&self, installation: &Installation) -> bool {
         match installation.reason {
-            Reason::Following => self.followed().is_some_and(|it| Arc::ptr_eq(it, &installation.recording)),
+            Reason::Following => self.followed().is_some_and(|it| Arc::ptr_eq(it, &installation.root)),
             _ => installation.is_explicit(),
         }
     }
 
-    fn followed(&self) -> Option<&Arc<Recording>> {
-        self.visits.iter().rfind(|visit| !visit.is_over()).map(|visit| &visit.recording)
+    fn followed(&self) -> Option<&Arc<RootScope>> {
+        self.visits.iter().rfind(|visit| !visit.is_over()).map(|visit| &visit.root)
     }
 
-    /// The live recording whose `dispatch()` the user has made the default.
-    fn installed_by_user(&self) -> Option<Arc<Recording>> {
-        default_recording().filter(|recording| {
-            recording.is_live() && self.stack.last().is_none_or(|top| !Arc::ptr_eq(&top.recording, recording))
+    /// The live root scope whose `dispatch()` the user has made the default.
+    fn installed_by_user(&self) -> Option<Arc<RootScope>> {
+        default_root().filter(|root| {
+            root.is_live() && self.stack.last().is_none_or(|top| !Arc::ptr_eq(&top.root, root))
         })
     }
 }

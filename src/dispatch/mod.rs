@@ -12,6 +12,6 @@ mod thread;
 
 pub(crate) use bound::Bound;
 pub(crate) use process::keep_callsites_enabled;
-pub(crate) use root_scope::Recording;
+pub(crate) use root_scope::RootScope;
 pub(crate) use subscriber::{BoxedLayer, ScopeDispatch};
 pub(crate) use thread::{Installed, enclosing_scope};

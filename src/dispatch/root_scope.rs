@@ -10,7 +10,7 @@ use tracing::span::Id;
 
 use crate::record::{Recorder, lock};
 
-pub(crate) struct Recording {
+pub(crate) struct RootScope {
     pub(crate) recorder: Arc<Recorder>,
     pub(crate) opened_at: &'static Location<'static>,
     pub(crate) is_filtered: bool,
@@ -23,8 +23,8 @@ pub(crate) struct Recording {
     last_stray_exit: Mutex<FxHashMap<Id, u64>>,
 }
 
-impl Recording {
-    /// A recording with one open scope.
+impl RootScope {
+    /// A root scope with one open scope.
     pub(crate) fn new(
         recorder: Arc<Recorder>,
         opened_at: &'static Location<'static>,

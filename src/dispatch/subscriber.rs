@@ -16,7 +16,7 @@ use tracing_subscriber::{Layer, Registry};
 
 use super::guests::Guests;
 use super::installations::Installations;
-use super::root_scope::Recording;
+use super::root_scope::RootScope;
 use super::thread::{Installed, with_installations};
 use super::{blank_spans, closing, process};
 use crate::record::{AssertionsLayer, real_metadata};
@@ -26,42 +26,38 @@ pub(crate) type BoxedLayer = Box<dyn Layer<Registry> + Send + Sync>;
 /// A scope's dispatcher, ready to be installed on any thread.
 #[derive(Clone)]
 pub(crate) struct ScopeDispatch {
-    pub(crate) recording: Arc<Recording>,
+    pub(crate) root: Arc<RootScope>,
     pub(crate) dispatch: Dispatch,
 }
 
 impl ScopeDispatch {
-    pub(crate) fn new(
-        recording: Recording,
-        ours: AssertionsLayer<Registry>,
-        theirs: Option<BoxedLayer>,
-    ) -> Self {
+    pub(crate) fn new(root: RootScope, ours: AssertionsLayer<Registry>, theirs: Option<BoxedLayer>) -> Self {
         process::keep_callsites_enabled();
         process::keep_dispatches_visible();
-        let recording = Arc::new(recording);
+        let root = Arc::new(root);
         let subscriber = ScopeSubscriber {
-            recording: recording.clone(),
+            root: root.clone(),
             has_other_layers: theirs.is_some(),
             // Ours comes last, so that the others have seen whatever ends a `wait`.
             inner: blank_spans::registry_with_reserved_ids().with(Layer::and_then(theirs, ours)),
             guests: Guests::default(),
         };
-        Self { recording, dispatch: Dispatch::new(subscriber) }
+        Self { root, dispatch: Dispatch::new(subscriber) }
     }
 
-    /// `None` once nothing can record into `recording` any more.
-    pub(crate) fn of(recording: Arc<Recording>) -> Option<Self> {
-        Some(Self { dispatch: recording.dispatch.get()?.upgrade()?, recording })
+    /// `None` once nothing can record into `root` any more.
+    pub(crate) fn of(root: Arc<RootScope>) -> Option<Self> {
+        Some(Self { dispatch: root.dispatch.get()?.upgrade()?, root })
     }
 
     /// `None` if the scope has ended, or the thread's default cannot be changed now.
     pub(crate) fn install(&self) -> Option<Installed> {
-        if self.recording.is_live() { Installed::new(&self.recording, &self.dispatch) } else { None }
+        if self.root.is_live() { Installed::new(&self.root, &self.dispatch) } else { None }
     }
 }
 
 struct ScopeSubscriber {
-    recording: Arc<Recording>,
+    root: Arc<RootScope>,
     inner: Layered<Layered<AssertionsLayer<Registry>, Option<BoxedLayer>, Registry>, Registry>,
     has_other_layers: bool,
     guests: Guests,
@@ -71,11 +67,11 @@ impl ScopeSubscriber {
     /// Who gets this thread's new spans and events, if not this subscriber.
     #[inline]
     fn detour(&self) -> Option<Dispatch> {
-        if with_installations(|installations| installations.is_explicitly(&self.recording)) == Some(true) {
+        if with_installations(|installations| installations.is_explicitly(&self.root)) == Some(true) {
             return None;
         }
-        match with_installations(|installations| installations.detour(&self.recording)) {
-            Some(None) if self.recording.is_live() => None,
+        match with_installations(|installations| installations.detour(&self.root)) {
+            Some(None) if self.root.is_live() => None,
             Some(Some(other)) => Some(other),
             _ => Some(Dispatch::none()),
         }
@@ -119,8 +115,7 @@ impl ScopeSubscriber {
         match process::with_current(is_us) {
             Some(true) => self.inner.try_close(id),
             Some(false) => {
-                let us =
-                    self.recording.dispatch.get().and_then(|us| us.upgrade()).unwrap_or_else(Dispatch::none);
+                let us = self.root.dispatch.get().and_then(|us| us.upgrade()).unwrap_or_else(Dispatch::none);
                 dispatcher::with_default(&us, || self.inner.try_close(id))
             }
             // The default is nobody now and cannot be changed, so the parent is left to us.
@@ -138,7 +133,7 @@ impl ScopeSubscriber {
 
 impl Subscriber for ScopeSubscriber {
     fn on_register_dispatch(&self, dispatch: &Dispatch) {
-        let _ = self.recording.dispatch.set(dispatch.downgrade());
+        let _ = self.root.dispatch.set(dispatch.downgrade());
         self.inner.on_register_dispatch(dispatch);
     }
 
@@ -202,7 +197,7 @@ impl Subscriber for ScopeSubscriber {
         if let Some(owner) = self.other_owner_of(id) {
             with_installations(Installations::settle);
             owner.enter(id);
-        } else if with_installations(|installations| installations.enter(&self.recording, id)).is_some() {
+        } else if with_installations(|installations| installations.enter(&self.root, id)).is_some() {
             self.inner.enter(id);
         }
     }
@@ -210,7 +205,7 @@ impl Subscriber for ScopeSubscriber {
     fn exit(&self, id: &Id) {
         if let Some(owner) = self.other_owner_of(id) {
             owner.exit(id);
-        } else if with_installations(|installations| installations.exit(&self.recording, id)).is_some() {
+        } else if with_installations(|installations| installations.exit(&self.root, id)).is_some() {
             self.inner.exit(id);
         }
     }
@@ -234,7 +229,7 @@ impl Subscriber for ScopeSubscriber {
 
     fn try_close(&self, id: Id) -> bool {
         if self.knows(&id) {
-            return closing::without_recursion(&self.recording, id, |id| self.release(id));
+            return closing::without_recursion(&self.root, id, |id| self.release(id));
         }
         // Otherwise it is a guest, or a parent that another `Registry` releases through the default.
         self.guests.remove_handle(&id).is_some_and(|owner| {
@@ -247,8 +242,8 @@ impl Subscriber for ScopeSubscriber {
     unsafe fn downcast_raw(&self, id: TypeId) -> Option<*const ()> {
         if id == TypeId::of::<Self>() {
             Some(ptr::from_ref(self).cast())
-        } else if id == TypeId::of::<Arc<Recording>>() {
-            Some(ptr::from_ref(&self.recording).cast())
+        } else if id == TypeId::of::<Arc<RootScope>>() {
+            Some(ptr::from_ref(&self.root).cast())
         } else {
             // SAFETY: `inner` keeps the same promise, and lives as long as `self`.
             unsafe { self.inner.downcast_raw(id) }

@@ -11,7 +11,7 @@ use tracing::Dispatch;
 use super::blank_spans;
 use super::installations::{Installations, Ticket};
 use super::process::can_change_default;
-use super::root_scope::Recording;
+use super::root_scope::RootScope;
 
 thread_local! {
     /// `None` if it was first needed when `Registry` could no longer work on this thread.
@@ -41,8 +41,8 @@ pub(super) fn with_installations<R>(change: impl FnOnce(&mut Installations) -> R
     changed.ok()?
 }
 
-/// The recording that a scope opened on this thread would be a window on.
-pub(crate) fn enclosing_scope() -> Option<Arc<Recording>> {
+/// The root scope that a scope opened on this thread would be a window on.
+pub(crate) fn enclosing_scope() -> Option<Arc<RootScope>> {
     with_installations(Installations::enclosing)?
 }
 
@@ -54,8 +54,8 @@ pub(crate) struct Installed {
 
 impl Installed {
     /// `None` inside a dispatch, and if the thread is ending.
-    pub(super) fn new(recording: &Arc<Recording>, dispatch: &Dispatch) -> Option<Self> {
-        let ticket = with_installations(|installations| installations.install(recording, dispatch))??;
+    pub(super) fn new(root: &Arc<RootScope>, dispatch: &Dispatch) -> Option<Self> {
+        let ticket = with_installations(|installations| installations.install(root, dispatch))??;
         Some(Self { ticket, on_this_thread: PhantomData })
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::store::Record;
+use crate::store::Subject;
 
 /// Where the parent, or the lack of one, came from.
 #[derive(Clone, Copy, PartialEq)]
@@ -13,11 +13,11 @@ pub(crate) enum Via {
 }
 
 impl Via {
-    pub(crate) fn admits(self, record: Record<'_>) -> bool {
+    pub(crate) fn admits(self, subject: Subject<'_>) -> bool {
         match self {
             Self::Either => true,
-            Self::Explicit => record.is_explicit(),
-            Self::Contextual => !record.is_explicit(),
+            Self::Explicit => subject.is_explicit(),
+            Self::Contextual => !subject.is_explicit(),
         }
     }
 }
@@ -27,8 +27,8 @@ impl Via {
 pub(crate) struct Root(pub(crate) Via);
 
 impl Root {
-    pub(crate) fn holds(self, record: Record<'_>) -> bool {
-        record.parent().is_none() && self.0.admits(record)
+    pub(crate) fn holds(self, subject: Subject<'_>) -> bool {
+        subject.parent().is_none() && self.0.admits(subject)
     }
 }
 
@@ -42,18 +42,18 @@ pub(crate) enum Relation {
 
 impl Relation {
     /// The part of the condition that is about `record` and not about the other span.
-    pub(crate) fn admits(self, record: Record<'_>) -> bool {
+    pub(crate) fn admits(self, subject: Subject<'_>) -> bool {
         match self {
-            Self::Parent(via) => via.admits(record),
+            Self::Parent(via) => via.admits(subject),
             Self::Ancestor | Self::Cause => true,
         }
     }
 
-    pub(crate) fn candidates(self, record: Record<'_>) -> Vec<Record<'_>> {
+    pub(crate) fn candidates(self, subject: Subject<'_>) -> Vec<Subject<'_>> {
         match self {
-            Self::Parent(_) => record.parent().into_iter().collect(),
-            Self::Ancestor => record.ancestors().collect(),
-            Self::Cause => record.causes().collect(),
+            Self::Parent(_) => subject.parent().into_iter().collect(),
+            Self::Ancestor => subject.ancestors().collect(),
+            Self::Cause => subject.causes().collect(),
         }
     }
 }

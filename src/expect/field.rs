@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::conditions::Conditions;
 use super::pattern::Pattern;
-use crate::store::Record;
+use crate::store::Subject;
 use crate::text::Escaped;
 
 #[derive(Clone)]
@@ -17,12 +17,12 @@ pub(crate) enum FieldCondition {
 
 impl FieldCondition {
     /// `all` is the matcher that this is a part of.
-    pub(crate) fn holds(&self, record: Record<'_>, all: &Conditions) -> bool {
+    pub(crate) fn holds(&self, subject: Subject<'_>, all: &Conditions) -> bool {
         match self {
-            Self::Has(name, pattern) => record.values_of(name).any(|value| pattern.matches(value)),
-            Self::Lacks(name) => record.value_of(name).is_none(),
-            Self::Any(pattern) => record.history().any(|past| pattern.matches(past.value)),
-            Self::NoOthers => record.values().all(|(name, _)| all.names_field(name)),
+            Self::Has(name, pattern) => subject.values_of(name).any(|value| pattern.matches(value)),
+            Self::Lacks(name) => subject.value_of(name).is_none(),
+            Self::Any(pattern) => subject.history().any(|past| pattern.matches(past.value)),
+            Self::NoOthers => subject.values().all(|(name, _)| all.names_field(name)),
         }
     }
 }

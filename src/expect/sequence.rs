@@ -6,7 +6,7 @@ use super::conditions::Conditions;
 use super::id::Id;
 use super::pattern::Pattern;
 use crate::matching::{Bindings, Judge};
-use crate::store::{Action, Record, Step, Store};
+use crate::store::{Action, Step, Store, Subject};
 use crate::text::{Escaped, counted};
 
 #[derive(Default)]
@@ -76,7 +76,7 @@ impl StepJudge {
         Self { subject: Judge::new(&expected.subject), cause }
     }
 
-    pub(crate) fn revise(&mut self, expected: &ExpectedStep, span: Record<'_>) {
+    pub(crate) fn revise(&mut self, expected: &ExpectedStep, span: Subject<'_>) {
         for (judge, conditions) in [&mut self.subject, &mut self.cause].into_iter().zip(expected.matchers()) {
             judge.revise(conditions, span);
         }
@@ -87,15 +87,15 @@ impl StepJudge {
         if step.action != expected.action {
             return false;
         }
-        let record = store.record_after(step);
-        self.subject.matches(&expected.subject, record)
+        let subject = store.subject_after(step);
+        self.subject.matches(&expected.subject, subject)
             && match &expected.detail {
                 Detail::None => true,
-                Detail::Value(field, pattern) => record
+                Detail::Value(field, pattern) => subject
                     .recorded_by(step)
                     .is_some_and(|(name, value)| name == field && pattern.matches(value)),
                 Detail::Cause(cause) => {
-                    record.linked_by(step).is_some_and(|it| self.cause.matches(cause, it))
+                    subject.linked_by(step).is_some_and(|it| self.cause.matches(cause, it))
                 }
             }
     }
@@ -108,10 +108,10 @@ impl StepJudge {
         step: Step,
         bindings: &Bindings,
     ) -> Vec<Bindings> {
-        let record = store.record_after(step);
-        let ways = bindings.clone().extended(&expected.subject, &mut self.subject, record);
+        let subject = store.subject_after(step);
+        let ways = bindings.clone().extended(&expected.subject, &mut self.subject, subject);
         let Detail::Cause(conditions) = &expected.detail else { return ways };
-        let Some(cause) = record.linked_by(step) else { return Vec::new() };
+        let Some(cause) = subject.linked_by(step) else { return Vec::new() };
         ways.into_iter().flat_map(|way| way.extended(conditions, &mut self.cause, cause)).collect()
     }
 }

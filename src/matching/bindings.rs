@@ -2,7 +2,7 @@
 
 use super::judge::Judge;
 use crate::expect::{Conditions, Id};
-use crate::store::{Record, Renumbering, SpanIndex};
+use crate::store::{Renumbering, SpanIndex, Subject};
 
 /// Sorted by id, so that equal bindings compare equal.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,10 +35,10 @@ impl Bindings {
         mut self,
         conditions: &Conditions,
         judge: &mut Judge,
-        record: Record<'_>,
+        subject: Subject<'_>,
     ) -> Vec<Self> {
         for id in &conditions.ids {
-            match (self.0.binary_search_by(|(bound, _)| bound.cmp(id)), record.as_span()) {
+            match (self.0.binary_search_by(|(bound, _)| bound.cmp(id)), subject.as_span()) {
                 (Ok(place), Some(span)) if self.0[place].1 == span => {}
                 (Err(place), Some(span)) => self.0.insert(place, (id.clone(), span)),
                 _ => return Vec::new(),
@@ -47,7 +47,7 @@ impl Bindings {
         let mut ways = vec![self];
         for ((relation, other), judge) in conditions.relatives.iter().zip(&mut judge.relatives) {
             if other.uses_ids() {
-                let mut relatives = relation.candidates(record);
+                let mut relatives = relation.candidates(subject);
                 relatives.retain(|&relative| judge.matches(other, relative));
                 let pairs =
                     ways.iter().flat_map(|way| relatives.iter().map(move |&relative| (way, relative)));

@@ -1,7 +1,7 @@
 //! Applies a matcher to records, and remembers the answers for as long as they stay true.
 
 use crate::expect::{Conditions, Relation};
-use crate::store::{Record, SpanIndex};
+use crate::store::{SpanIndex, Subject};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Verdict {
@@ -56,33 +56,33 @@ impl Judge {
         }
     }
 
-    pub(crate) fn matches(&mut self, conditions: &Conditions, record: Record<'_>) -> bool {
-        self.verdict(conditions, record).holds
+    pub(crate) fn matches(&mut self, conditions: &Conditions, subject: Subject<'_>) -> bool {
+        self.verdict(conditions, subject).holds
     }
 
-    pub(crate) fn verdict(&mut self, conditions: &Conditions, record: Record<'_>) -> Verdict {
-        if !self.admits(conditions, record) {
+    pub(crate) fn verdict(&mut self, conditions: &Conditions, subject: Subject<'_>) -> Verdict {
+        if !self.admits(conditions, subject) {
             return Verdict::NO;
         }
         if conditions.are_only_on_sites() {
             return Verdict::YES;
         }
-        match record.as_span() {
+        match subject.as_span() {
             Some(span) => recall(&self.verdicts, span.get()).unwrap_or_else(|| {
-                let verdict = self.compute(conditions, record);
+                let verdict = self.compute(conditions, subject);
                 remember(&mut self.verdicts, span.get(), verdict)
             }),
-            None => self.compute(conditions, record),
+            None => self.compute(conditions, subject),
         }
     }
 
     /// The part of an event's verdict that depends on spans: the same for all events under `parent`.
-    pub(crate) fn verdict_under(&mut self, conditions: &Conditions, parent: Record<'_>) -> Verdict {
+    pub(crate) fn verdict_under(&mut self, conditions: &Conditions, parent: Subject<'_>) -> Verdict {
         self.of_relatives(conditions, Some(parent), None)
     }
 
     /// The part of an event's verdict that does not depend on spans.
-    pub(crate) fn matches_in_itself(&mut self, conditions: &Conditions, event: Record<'_>) -> bool {
+    pub(crate) fn matches_in_itself(&mut self, conditions: &Conditions, event: Subject<'_>) -> bool {
         self.admits(conditions, event) && of_itself(conditions, event).holds
     }
 
@@ -91,16 +91,16 @@ impl Judge {
         &mut self,
         conditions: &Conditions,
         index: usize,
-        record: Record<'_>,
+        subject: Subject<'_>,
     ) -> bool {
         let (relation, other) = &conditions.relatives[index];
-        relation.admits(record)
-            && self.relatives[index].of_relation(*relation, other, record.parent(), Some(record)).holds
+        relation.admits(subject)
+            && self.relatives[index].of_relation(*relation, other, subject.parent(), Some(subject)).holds
     }
 
     /// Takes in that `span` was amended. Besides its own verdict, those from the returned index up
     /// may have changed.
-    pub(crate) fn revise(&mut self, conditions: &Conditions, span: Record<'_>) -> Option<SpanIndex> {
+    pub(crate) fn revise(&mut self, conditions: &Conditions, span: Subject<'_>) -> Option<SpanIndex> {
         let index = span.as_span()?;
         if let Some(verdict) = self.verdicts.get_mut(index.get()) {
             *verdict = None;
@@ -114,7 +114,7 @@ impl Judge {
         Some(first)
     }
 
-    fn any_relative_changed(&mut self, conditions: &Conditions, span: Record<'_>, index: SpanIndex) -> bool {
+    fn any_relative_changed(&mut self, conditions: &Conditions, span: Subject<'_>, index: SpanIndex) -> bool {
         self.relatives.iter_mut().zip(&conditions.relatives).any(|(judge, (_, other))| {
             judge.any_relative_changed(other, span, index)
                 || recall(&judge.verdicts, index.get())
@@ -128,21 +128,21 @@ impl Judge {
         self.relatives.iter_mut().for_each(|judge| judge.forget_from(first));
     }
 
-    fn admits(&mut self, conditions: &Conditions, record: Record<'_>) -> bool {
-        let site = record.site_index();
+    fn admits(&mut self, conditions: &Conditions, subject: Subject<'_>) -> bool {
+        let site = subject.site_index();
         recall(&self.admitted_sites, site)
-            .unwrap_or_else(|| remember(&mut self.admitted_sites, site, conditions.admit(record.metadata())))
+            .unwrap_or_else(|| remember(&mut self.admitted_sites, site, conditions.admit(subject.metadata())))
     }
 
-    fn compute(&mut self, conditions: &Conditions, record: Record<'_>) -> Verdict {
-        of_itself(conditions, record).and(|| self.of_relatives(conditions, record.parent(), Some(record)))
+    fn compute(&mut self, conditions: &Conditions, subject: Subject<'_>) -> Verdict {
+        of_itself(conditions, subject).and(|| self.of_relatives(conditions, subject.parent(), Some(subject)))
     }
 
     fn of_relatives(
         &mut self,
         conditions: &Conditions,
-        parent: Option<Record<'_>>,
-        span: Option<Record<'_>>,
+        parent: Option<Subject<'_>>,
+        span: Option<Subject<'_>>,
     ) -> Verdict {
         let mut verdict = Verdict::YES;
         for (judge, (relation, other)) in self.relatives.iter_mut().zip(&conditions.relatives) {
@@ -156,8 +156,8 @@ impl Judge {
         &mut self,
         relation: Relation,
         conditions: &Conditions,
-        parent: Option<Record<'_>>,
-        span: Option<Record<'_>>,
+        parent: Option<Subject<'_>>,
+        span: Option<Subject<'_>>,
     ) -> Verdict {
         match (relation, parent, span) {
             (Relation::Parent(_), Some(parent), _) => self.verdict(conditions, parent),
@@ -173,7 +173,7 @@ impl Judge {
 
     /// Climbs to the first span with a known answer and fills in the way back, so that a deep trace
     /// costs neither stack nor quadratic time.
-    fn of_lineage(&mut self, conditions: &Conditions, span: Record<'_>) -> Verdict {
+    fn of_lineage(&mut self, conditions: &Conditions, span: Subject<'_>) -> Verdict {
         let (mut unknown, mut above) = (Vec::new(), Verdict::NO);
         let mut next = Some(span);
         while let Some(span) = next
@@ -195,15 +195,15 @@ impl Judge {
 }
 
 /// The conditions that need no other span, apart from those on the callsite.
-fn of_itself(conditions: &Conditions, record: Record<'_>) -> Verdict {
-    let is_placed = conditions.roots.iter().all(|root| root.holds(record))
-        && conditions.relatives.iter().all(|(relation, _)| relation.admits(record));
+fn of_itself(conditions: &Conditions, subject: Subject<'_>) -> Verdict {
+    let is_placed = conditions.roots.iter().all(|root| root.holds(subject))
+        && conditions.relatives.iter().all(|(relation, _)| relation.admits(subject));
     if !is_placed {
         return Verdict::NO;
     }
     Verdict {
-        holds: conditions.fields.iter().all(|condition| condition.holds(record, conditions)),
-        is_final: conditions.fields.is_empty() || !record.is_open(),
+        holds: conditions.fields.iter().all(|condition| condition.holds(subject, conditions)),
+        is_final: conditions.fields.is_empty() || !subject.is_open(),
     }
 }
 

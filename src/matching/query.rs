@@ -2,7 +2,7 @@
 
 use super::judge::Judge;
 use crate::expect::{Conditions, EventMatcher, ID_OUTSIDE_SEQUENCE, SpanMatcher};
-use crate::store::Record;
+use crate::store::Subject;
 use crate::trace::{Event, Span, Trace};
 
 impl Trace {
@@ -23,7 +23,7 @@ impl Trace {
         matcher: M,
     ) -> impl DoubleEndedIterator<Item = Span<'_>> + use<'_, M> {
         let mut matches = test_for(matcher.into().0);
-        self.spans().filter(move |span| matches(span.record))
+        self.spans().filter(move |span| matches(span.subject))
     }
 
     /// Those of [`events`](Self::events) that match.
@@ -44,13 +44,13 @@ impl Trace {
         matcher: M,
     ) -> impl DoubleEndedIterator<Item = Event<'_>> + use<'_, M> {
         let mut matches = test_for(matcher.into().0);
-        self.events().filter(move |event| matches(event.record))
+        self.events().filter(move |event| matches(event.subject))
     }
 }
 
 #[track_caller]
-fn test_for(conditions: Conditions) -> impl FnMut(Record<'_>) -> bool {
+fn test_for(conditions: Conditions) -> impl FnMut(Subject<'_>) -> bool {
     assert!(!conditions.uses_ids(), "{ID_OUTSIDE_SEQUENCE}");
     let mut judge = Judge::new(&conditions);
-    move |record| judge.matches(&conditions, record)
+    move |subject| judge.matches(&conditions, subject)
 }

@@ -5,10 +5,11 @@ use std::ptr;
 
 use rustc_hash::FxHashMap;
 
-use super::journal::{Entry, Journal, Origin, SpanKey};
+use super::journal::{Journal, NewStep, Origin, SpanKey};
 use super::open_spans::{OpenSpan, OpenSpans};
 use crate::store::{
-    Action, Change, Extent, Gap, Growth, LINKS, NEVER, Node, PackedStep, Site, SpanIndex, SpanRow, Store,
+    Action, Change, Extent, Gap, Growth, LINKS, NEVER, PackedStep, Site, SpanIndex, SpanRow, Store,
+    SubjectRow,
 };
 
 /// No entry takes more than this many times its journal size in the store.
@@ -59,34 +60,34 @@ impl Intake {
         self.store.fields.reserve(values, growth);
     }
 
-    fn apply(&mut self, entry: &Entry, fields: Range<usize>) {
+    fn apply(&mut self, entry: &NewStep, fields: Range<usize>) {
         match *entry {
-            Entry::Created(key, ref origin) => {
+            NewStep::Created(key, ref origin) => {
                 let node = self.node(origin, fields);
                 let span = SpanIndex(self.store.spans.len() as u32);
                 self.store.spans.push(SpanRow { node, created_at: self.store.end(), closed_at: NEVER });
                 self.open.insert(key, OpenSpan::Stored(span));
                 self.push_step(Action::Created, span.0, node.site);
             }
-            Entry::Emitted(ref origin) => {
+            NewStep::Emitted(ref origin) => {
                 let node = self.node(origin, fields);
                 self.push_step(Action::Emitted, self.store.events.len() as u32, node.site);
                 self.store.events.push(node);
             }
-            Entry::Skipped { span, parent } => {
+            NewStep::Skipped { span, parent } => {
                 let parent = self.open.nearest_stored(parent);
                 self.open.insert(span, OpenSpan::Skipped { parent });
             }
-            Entry::Entered(key) => self.push_span_step(Action::Entered, self.open.stored(key)),
-            Entry::Exited(key) => self.push_span_step(Action::Exited, self.open.stored(key)),
-            Entry::Closed(key) => {
+            NewStep::Entered(key) => self.push_span_step(Action::Entered, self.open.stored(key)),
+            NewStep::Exited(key) => self.push_span_step(Action::Exited, self.open.stored(key)),
+            NewStep::Closed(key) => {
                 if let Some(OpenSpan::Stored(span)) = self.open.remove(key) {
                     self.store.spans[span.get()].closed_at = self.store.end();
                     self.push_span_step(Action::Closed, Some(span));
                 }
             }
-            Entry::Recorded(key) => self.push_values(key, fields),
-            Entry::Linked { span, cause } => {
+            NewStep::Recorded(key) => self.push_values(key, fields),
+            NewStep::Linked { span, cause } => {
                 let Some(span) = self.open.stored(span) else { return };
                 let link = Change::Link(self.open.stored(cause));
                 let index = self.store.amend(span, self.store.end(), LINKS, link);
@@ -107,12 +108,12 @@ impl Intake {
     }
 
     #[inline]
-    fn node(&mut self, origin: &Origin, fields: Range<usize>) -> Node {
+    fn node(&mut self, origin: &Origin, fields: Range<usize>) -> SubjectRow {
         let site = match self.sites.get(&ptr::from_ref(origin.metadata).addr()) {
             Some(&site) => site,
             None => self.add_site(origin),
         };
-        Node::new(site, self.open.nearest_stored(origin.parent), origin.explicit, fields)
+        SubjectRow::new(site, self.open.nearest_stored(origin.parent), origin.explicit, fields)
     }
 
     #[cold]

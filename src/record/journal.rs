@@ -23,7 +23,7 @@ pub(crate) struct Origin {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Entry {
+pub(crate) enum NewStep {
     Created(SpanKey, Origin),
     /// A span that the filter rejected. Its children go to its parent.
     Skipped {
@@ -41,7 +41,7 @@ pub(crate) enum Entry {
     Emitted(Origin),
 }
 
-impl Entry {
+impl NewStep {
     pub(super) fn action(&self) -> Option<Action> {
         Some(match self {
             Self::Created(..) => Action::Created,
@@ -59,13 +59,13 @@ impl Entry {
 /// Entries in order, each with its share of `fields`.
 #[derive(Default)]
 pub(super) struct Journal {
-    pub(super) entries: Vec<(Entry, Extent)>,
+    pub(super) entries: Vec<(NewStep, Extent)>,
     pub(super) fields: Fields,
 }
 
 impl Journal {
     #[inline]
-    pub(super) fn push(&mut self, entry: Entry, values: Option<&Fields>) {
+    pub(super) fn push(&mut self, entry: NewStep, values: Option<&Fields>) {
         let mut extent = Extent::default();
         if let Some(values) = values {
             extent = values.extent();
@@ -75,7 +75,7 @@ impl Journal {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.entries.len() * size_of::<(Entry, Extent)>() + self.fields.extent().bytes()
+        self.entries.len() * size_of::<(NewStep, Extent)>() + self.fields.extent().bytes()
     }
 
     pub(super) fn clear(&mut self) {

@@ -9,7 +9,7 @@ use tracing::{Event, Metadata, Subscriber};
 use tracing_subscriber::layer::{Context, Filter, Layer};
 use tracing_subscriber::registry::LookupSpan;
 
-use super::journal::{Entry, Origin, SpanKey};
+use super::journal::{NewStep, Origin, SpanKey};
 #[cfg(feature = "log")]
 use super::log_records;
 use super::recorder::Recorder;
@@ -77,9 +77,9 @@ impl<S> AssertionsLayer<S> {
 
     /// Formats the values first, so that users' code runs outside every lock.
     #[inline]
-    fn write_with_values(&self, entry: Entry, visit: impl FnOnce(&mut Visitor)) {
+    fn write_with_values(&self, entry: NewStep, visit: impl FnOnce(&mut Visitor)) {
         let callsite = || match entry {
-            Entry::Created(_, origin) | Entry::Emitted(origin) => Some(origin.metadata),
+            NewStep::Created(_, origin) | NewStep::Emitted(origin) => Some(origin.metadata),
             _ => None,
         };
         Visitor::collect(visit, |values| self.recorder.write(entry, Some(values), callsite));
@@ -150,12 +150,12 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
                 if let Some(span) = context.span(id) {
                     span.extensions_mut().replace(Rejected);
                 }
-                return self.recorder.write(Entry::Skipped { span, parent }, None, || None);
+                return self.recorder.write(NewStep::Skipped { span, parent }, None, || None);
             }
             filter.on_new_span(attributes, id, context);
         }
         let origin = Origin { metadata, parent, explicit: !attributes.is_contextual() };
-        self.write_with_values(Entry::Created(span, origin), |visitor| attributes.record(visitor));
+        self.write_with_values(NewStep::Created(span, origin), |visitor| attributes.record(visitor));
     }
 
     fn on_record(&self, id: &Id, values: &Record<'_>, context: Context<'_, S>) {
@@ -164,11 +164,11 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
             None if self.filter.is_some() => return,
             None => {}
         }
-        self.write_with_values(Entry::Recorded(self.key(id)), |visitor| values.record(visitor));
+        self.write_with_values(NewStep::Recorded(self.key(id)), |visitor| values.record(visitor));
     }
 
     fn on_follows_from(&self, id: &Id, cause: &Id, _: Context<'_, S>) {
-        self.recorder.write(Entry::Linked { span: self.key(id), cause: self.key(cause) }, None, || None);
+        self.recorder.write(NewStep::Linked { span: self.key(id), cause: self.key(cause) }, None, || None);
     }
 
     fn on_event(&self, event: &Event<'_>, context: Context<'_, S>) {
@@ -177,14 +177,14 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
             if self.takes_log_records
                 && let Some(origin) = self.origin_of(event, real_metadata(event), &context)
             {
-                self.write_with_values(Entry::Emitted(origin), |visitor| {
+                self.write_with_values(NewStep::Emitted(origin), |visitor| {
                     log_records::visit_message(event, visitor);
                 });
             }
             return;
         }
         if let Some(origin) = self.origin_of(event, event.metadata(), &context) {
-            self.write_with_values(Entry::Emitted(origin), |visitor| event.record(visitor));
+            self.write_with_values(NewStep::Emitted(origin), |visitor| event.record(visitor));
         }
     }
 
@@ -192,21 +192,21 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
         if let Some(filter) = self.filter_of(id, &context) {
             filter.on_enter(id, context.clone());
         }
-        self.recorder.write(Entry::Entered(self.key(id)), None, || context.metadata(id));
+        self.recorder.write(NewStep::Entered(self.key(id)), None, || context.metadata(id));
     }
 
     fn on_exit(&self, id: &Id, context: Context<'_, S>) {
         if let Some(filter) = self.filter_of(id, &context) {
             filter.on_exit(id, context.clone());
         }
-        self.recorder.write(Entry::Exited(self.key(id)), None, || context.metadata(id));
+        self.recorder.write(NewStep::Exited(self.key(id)), None, || context.metadata(id));
     }
 
     fn on_close(&self, id: Id, context: Context<'_, S>) {
         if let Some(filter) = self.filter_of(&id, &context) {
             filter.on_close(id.clone(), context.clone());
         }
-        self.recorder.write(Entry::Closed(self.key(&id)), None, || context.metadata(&id));
+        self.recorder.write(NewStep::Closed(self.key(&id)), None, || context.metadata(&id));
     }
 }
 

@@ -14,4 +14,4 @@ pub use layer::AssertionsLayer;
 
 pub(crate) use layer::{BoxedFilter, real_metadata};
 pub(crate) use recorder::{DEFAULT_MEMORY_LIMIT, Recorder, lock};
-pub(crate) use watcher::{Interest, Watcher};
+pub(crate) use watcher::{WakeCondition, Watcher};

@@ -11,9 +11,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError, Weak};
 use tracing::Metadata;
 
 use super::intake::Intake;
-use super::journal::{Entry, Journal};
-use super::watcher::{Interest, Watcher};
-use crate::store::{Fields, Folder, Gap, Store};
+use super::journal::{Journal, NewStep};
+use super::watcher::{WakeCondition, Watcher};
+use crate::store::{Fields, Gap, StepReader, Store};
 
 pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 
@@ -52,7 +52,7 @@ struct Archive {
     spare: Journal,
     /// The size at which the store next forgets. `None` if it never does.
     forget_at: Option<usize>,
-    folders: Vec<Weak<dyn Folder>>,
+    readers: Vec<Weak<dyn StepReader>>,
 }
 
 thread_local! {
@@ -69,7 +69,7 @@ impl Recorder {
         }
     }
 
-    /// A recorder that hands old steps to its folders and forgets them.
+    /// A recorder that hands old steps to its readers and forgets them.
     pub(crate) fn forgetful() -> Self {
         let recorder = Self::new(DEFAULT_MEMORY_LIMIT);
         lock(&recorder.archive).forget_at = Some(REMEMBERED_BYTES);
@@ -82,7 +82,7 @@ impl Recorder {
     #[inline(always)]
     pub(crate) fn write(
         &self,
-        entry: Entry,
+        entry: NewStep,
         values: Option<&Fields>,
         callsite: impl FnOnce() -> Option<&'static Metadata<'static>>,
     ) {
@@ -97,7 +97,7 @@ impl Recorder {
             self.pass_on(waiting);
         } else if is_watched && let Some(action) = entry.action() {
             let callsite = callsite();
-            self.wake(|watcher| callsite.is_none_or(|callsite| (watcher.interest)(action, callsite)));
+            self.wake(|watcher| callsite.is_none_or(|callsite| (watcher.wake_condition)(action, callsite)));
         }
     }
 
@@ -126,8 +126,8 @@ impl Recorder {
     }
 
     /// Watches for as long as the result lives.
-    pub(crate) fn watch(&self, interest: Interest) -> Arc<Watcher> {
-        let watcher = Arc::new(Watcher::new(interest));
+    pub(crate) fn watch(&self, wake_condition: WakeCondition) -> Arc<Watcher> {
+        let watcher = Arc::new(Watcher::new(wake_condition));
         let mut inbox = lock(&self.inbox);
         inbox.watchers.retain(|it| it.strong_count() > 0);
         inbox.watchers.push(Arc::downgrade(&watcher));
@@ -150,14 +150,14 @@ impl Recorder {
         self.with_current(self.lock_archive(), |archive| read(&archive.intake.store))
     }
 
-    /// Adds the folder that `make` returns, with no step in between.
-    pub(crate) fn add_folder<R>(&self, make: impl FnOnce(&Store) -> (Weak<dyn Folder>, R)) -> R {
+    /// Adds the reader that `make` returns, with no step in between.
+    pub(crate) fn add_reader<R>(&self, make: impl FnOnce(&Store) -> (Weak<dyn StepReader>, R)) -> R {
         self.with_current(self.lock_archive(), |archive| {
-            let (folder, made) = make(&archive.intake.store);
-            if archive.folders.len() == archive.folders.capacity() {
-                archive.folders.retain(|folder| folder.strong_count() > 0);
+            let (reader, made) = make(&archive.intake.store);
+            if archive.readers.len() == archive.readers.capacity() {
+                archive.readers.retain(|reader| reader.strong_count() > 0);
             }
-            archive.folders.push(folder);
+            archive.readers.push(reader);
             made
         })
     }
@@ -203,15 +203,15 @@ impl Archive {
         if self.forget_at.is_none_or(|size| self.intake.store.bytes() < size) {
             return;
         }
-        let folders: Vec<_> = self.folders.iter().filter_map(Weak::upgrade).collect();
+        let readers: Vec<_> = self.readers.iter().filter_map(Weak::upgrade).collect();
         let mut needed = Vec::new();
-        for folder in &folders {
-            folder.fold(&self.intake.store, &mut needed);
+        for reader in &readers {
+            reader.catch_up(&self.intake.store, &mut needed);
         }
         let renumbering = self.intake.store.forget_all_but(needed);
         self.intake.open.renumber(&renumbering);
-        for folder in &folders {
-            folder.renumber(&self.intake.store, &renumbering);
+        for reader in &readers {
+            reader.renumber(&self.intake.store, &renumbering);
         }
         // Doubling keeps the total work linear when little can be forgotten.
         self.forget_at = Some(2 * self.intake.store.bytes() + REMEMBERED_BYTES);

@@ -6,7 +6,7 @@ use std::{fmt, iter};
 
 use tracing::field::{Field, Visit};
 
-use crate::store::{Fields, Kind, Slot};
+use crate::store::{Fields, Slot, ValueKind};
 
 /// Ends a chain of error sources that loops, within the number of values a record can hold.
 const MOST_VALUES_WITH_SOURCES: usize = 1 << 15;
@@ -41,42 +41,42 @@ fn slot(field: &Field) -> Slot {
 
 impl Visit for Visitor {
     fn record_i64(&mut self, field: &Field, value: i64) {
-        self.0.push_number(slot(field), Kind::Signed, value as u64);
+        self.0.push_number(slot(field), ValueKind::Signed, value as u64);
     }
 
     fn record_u64(&mut self, field: &Field, value: u64) {
-        self.0.push_number(slot(field), Kind::Unsigned, value);
+        self.0.push_number(slot(field), ValueKind::Unsigned, value);
     }
 
     fn record_i128(&mut self, field: &Field, value: i128) {
-        self.0.push_formatted(slot(field), Kind::Wide, format_args!("{value}"));
+        self.0.push_formatted(slot(field), ValueKind::Wide, format_args!("{value}"));
     }
 
     fn record_u128(&mut self, field: &Field, value: u128) {
-        self.0.push_formatted(slot(field), Kind::Wide, format_args!("{value}"));
+        self.0.push_formatted(slot(field), ValueKind::Wide, format_args!("{value}"));
     }
 
     fn record_f64(&mut self, field: &Field, value: f64) {
-        self.0.push_number(slot(field), Kind::Float, value.to_bits());
+        self.0.push_number(slot(field), ValueKind::Float, value.to_bits());
     }
 
     fn record_bool(&mut self, field: &Field, value: bool) {
-        self.0.push_number(slot(field), Kind::Bool, value.into());
+        self.0.push_number(slot(field), ValueKind::Bool, value.into());
     }
 
     fn record_str(&mut self, field: &Field, value: &str) {
-        self.0.push_str(slot(field), Kind::Str, value);
+        self.0.push_str(slot(field), ValueKind::Str, value);
     }
 
     fn record_error(&mut self, field: &Field, error: &(dyn Error + 'static)) {
-        self.0.push_formatted(slot(field), Kind::Text, format_args!("{error}"));
+        self.0.push_formatted(slot(field), ValueKind::Text, format_args!("{error}"));
         let room = MOST_VALUES_WITH_SOURCES.saturating_sub(self.0.extent().fields);
         for source in iter::successors(error.source(), |&source| source.source()).take(room) {
-            self.0.push_formatted(slot(field), Kind::Source, format_args!("{source}"));
+            self.0.push_formatted(slot(field), ValueKind::Source, format_args!("{source}"));
         }
     }
 
     fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
-        self.0.push_formatted(slot(field), Kind::Text, format_args!("{value:?}"));
+        self.0.push_formatted(slot(field), ValueKind::Text, format_args!("{value:?}"));
     }
 }

@@ -13,16 +13,16 @@ use crate::store::Action;
 ///
 /// Waking at every step would not do: polling an instrumented task enters its span, which would
 /// wake it again, and a paused clock would never see it idle.
-pub(crate) type Interest = Box<dyn Fn(Action, &Metadata<'_>) -> bool + Send + Sync>;
+pub(crate) type WakeCondition = Box<dyn Fn(Action, &Metadata<'_>) -> bool + Send + Sync>;
 
 pub(crate) struct Watcher {
-    pub(super) interest: Interest,
+    pub(super) wake_condition: WakeCondition,
     waker: Mutex<Option<Waker>>,
 }
 
 impl Watcher {
-    pub(super) fn new(interest: Interest) -> Self {
-        Self { interest, waker: Mutex::new(None) }
+    pub(super) fn new(wake_condition: WakeCondition) -> Self {
+        Self { wake_condition, waker: Mutex::new(None) }
     }
 
     /// Wakes `waker` once, at the next step of interest.

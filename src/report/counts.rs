@@ -4,14 +4,14 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
-use super::evidence::Scene;
+use super::evidence::Evidence;
 use super::finding::{Finding, located};
 use super::hints;
 use super::misses::Misses;
 use super::reasons::around;
 use crate::expect::{Conditions, Counts, Criterion, FieldCondition, Noun};
 use crate::matching::Judge;
-use crate::store::{Action, Record, Subject};
+use crate::store::{Action, Subject, SubjectId};
 use crate::text::{REPORT_WIDTH, counted};
 
 const MOST_LISTED: usize = 5;
@@ -22,16 +22,17 @@ pub(crate) fn explain_counts(
     criteria: &[Criterion],
     counts: &Counts,
     forgotten: &[String],
-    scene: &Scene<'_>,
+    evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
     let unmet: Vec<_> = criteria.iter().copied().filter(|it| !it.holds(counts)).collect();
     finding.add("expected", joined(unmet.iter().map(ToString::to_string)));
 
     let mut judge = Judge::new(conditions);
-    let (matches, others): (Vec<_>, Vec<_>) =
-        seen(conditions.noun, scene).into_iter().partition(|(record, _)| judge.matches(conditions, *record));
-    if matches.is_empty() && !scene.has_forgotten {
+    let (matches, others): (Vec<_>, Vec<_>) = seen(conditions.noun, evidence)
+        .into_iter()
+        .partition(|(subject, _)| judge.matches(conditions, *subject));
+    if matches.is_empty() && !evidence.has_forgotten {
         finding.add("found", format_args!("no matching {}", conditions.noun.word()));
     } else {
         finding.add("found", joined(unmet.iter().map(|it| outcome(*it, counts))));
@@ -48,16 +49,16 @@ pub(crate) fn explain_counts(
     }
 
     let lacking: Vec<_> = unmet.iter().filter(|it| it.compare(counts).is_lt()).collect();
-    let open = matches.iter().find(|(record, _)| record.is_open());
+    let open = matches.iter().find(|(subject, _)| subject.is_open());
     if let Some((span, counts)) = open.filter(|_| lacking.iter().any(|it| it.action() == Action::Closed)) {
-        hints::still_open(*span, counts, scene, finding);
+        hints::still_open(*span, counts, evidence, finding);
     } else if !lacking.is_empty() {
         let mut misses = Misses::new(conditions);
-        others.iter().for_each(|(record, _)| misses.consider(&mut judge, *record));
+        others.iter().for_each(|(subject, _)| misses.consider(&mut judge, *subject));
         misses.add_to(finding);
-        let is_explained = hints::before_start(conditions, scene, finding) || misses.found_the_name();
-        if matches.is_empty() && !is_explained && !scene.has_forgotten {
-            hints::nothing_recorded(conditions, scene, finding);
+        let is_explained = hints::before_start(conditions, evidence, finding) || misses.found_the_name();
+        if matches.is_empty() && !is_explained && !evidence.has_forgotten {
+            hints::nothing_recorded(conditions, evidence, finding);
         }
     }
 }
@@ -67,31 +68,31 @@ pub(crate) fn offenders(
     conditions: &Conditions,
     criteria: &[Criterion],
     counts: &Counts,
-    scene: &Scene<'_>,
+    evidence: &Evidence<'_>,
 ) -> Vec<String> {
     let mut judge = Judge::new(conditions);
-    let mut matches = seen(conditions.noun, scene);
-    matches.retain(|(record, _)| judge.matches(conditions, *record));
+    let mut matches = seen(conditions.noun, evidence);
+    matches.retain(|(subject, _)| judge.matches(conditions, *subject));
     Listing::new(conditions, criteria, counts, &matches).lines
 }
 
 /// Every span that was open at some time in the window, or every event, each with its own counts.
-fn seen<'a>(noun: Noun, scene: &Scene<'a>) -> Vec<(Record<'a>, Counts)> {
+fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
     let (mut seen, mut places) = (Vec::new(), FxHashMap::default());
     if noun == Noun::Span {
-        for span in scene.store.spans_open_at(scene.window.start) {
+        for span in evidence.store.spans_open_at(evidence.window.start) {
             places.insert(span, seen.len());
-            seen.push((scene.record(Subject::Span(span)), Counts::carried()));
+            seen.push((evidence.subject(SubjectId::Span(span)), Counts::carried()));
         }
     }
-    for step in scene.store.steps(scene.window.clone()).filter(|step| !step.action.amends()) {
+    for step in evidence.store.steps(evidence.window.clone()).filter(|step| !step.action.amends()) {
         match (noun, step.subject) {
-            (Noun::Event, Subject::Event(_)) => {
-                seen.push((scene.record(step.subject), Counts::one(step.action)));
+            (Noun::Event, SubjectId::Event(_)) => {
+                seen.push((evidence.subject(step.subject), Counts::one(step.action)));
             }
-            (Noun::Span, Subject::Span(span)) => {
+            (Noun::Span, SubjectId::Span(span)) => {
                 let place = *places.entry(span).or_insert_with(|| {
-                    seen.push((scene.record(step.subject), Counts::default()));
+                    seen.push((evidence.subject(step.subject), Counts::default()));
                     seen.len() - 1
                 });
                 seen[place].1.add(step.action);
@@ -121,7 +122,7 @@ fn joined(parts: impl Iterator<Item = String>) -> String {
 #[derive(Default)]
 struct Listing {
     lines: Vec<String>,
-    subjects: Vec<Subject>,
+    subjects: Vec<SubjectId>,
 }
 
 impl Listing {
@@ -129,7 +130,7 @@ impl Listing {
         conditions: &Conditions,
         criteria: &[Criterion],
         total: &Counts,
-        matches: &[(Record<'_>, Counts)],
+        matches: &[(Subject<'_>, Counts)],
     ) -> Self {
         let is_to_blame = |counts: &Counts| {
             criteria.iter().any(|criterion| match criterion.compare(total) {
@@ -144,16 +145,16 @@ impl Listing {
         }
 
         let mut listing = Self::default();
-        for (record, counts) in relevant.iter().take(MOST_LISTED) {
+        for (subject, counts) in relevant.iter().take(MOST_LISTED) {
             let visits = [Action::Entered, Action::Exited].into_iter();
             let visits = visits.filter(|&action| criteria.iter().any(|it| it.action() == action));
             let mut notes: Vec<_> =
                 visits.map(|it| format!("{} {}", it.verb(), counted(counts.of(it), "time"))).collect();
-            notes.extend(record.is_open().then(|| "open".to_owned()));
+            notes.extend(subject.is_open().then(|| "open".to_owned()));
             let notes = if notes.is_empty() { String::new() } else { format!(" ({})", notes.join(", ")) };
-            listing.lines.push(format!("{}{notes}", located(*record)));
-            listing.lines.extend(searched_value(conditions, *record));
-            listing.subjects.push(record.subject);
+            listing.lines.push(format!("{}{notes}", located(*subject)));
+            listing.lines.extend(searched_value(conditions, *subject));
+            listing.subjects.push(subject.id);
         }
         if relevant.len() > MOST_LISTED {
             listing.lines.push(format!("… and {} more", relevant.len() - MOST_LISTED));
@@ -163,15 +164,15 @@ impl Listing {
 }
 
 /// Where `with_any_field` found its match, which the label may not show.
-fn searched_value(conditions: &Conditions, record: Record<'_>) -> Option<String> {
+fn searched_value(conditions: &Conditions, subject: Subject<'_>) -> Option<String> {
     let pattern = conditions
         .fields
         .iter()
         .find_map(|it| if let FieldCondition::Any(it) = it { Some(it) } else { None })?;
-    let found = record.history().find(|past| pattern.matches(past.value))?;
+    let found = subject.history().find(|past| pattern.matches(past.value))?;
     let place = match found.is_source {
         true => "a source of ",
-        false if record.values_of(found.name).any(|latest| pattern.matches(latest)) => "",
+        false if subject.values_of(found.name).any(|latest| pattern.matches(latest)) => "",
         false => "an overwritten value of ",
     };
     let shown = match pattern.text().zip(found.value.as_str()) {

@@ -1,9 +1,9 @@
 //! What a check looks at.
 
-use crate::store::{Gap, Record, Store, Subject, Window};
+use crate::store::{Gap, Store, Subject, SubjectId, Window};
 
 #[derive(Clone)]
-pub(crate) struct Scene<'a> {
+pub(crate) struct Evidence<'a> {
     pub(crate) store: &'a Store,
     /// What the assertion sees.
     pub(crate) window: Window,
@@ -16,9 +16,9 @@ pub(crate) struct Scene<'a> {
     pub(crate) has_forgotten: bool,
 }
 
-impl<'a> Scene<'a> {
+impl<'a> Evidence<'a> {
     /// `subject` as it stands at the end of the window.
-    pub(super) fn record(&self, subject: Subject) -> Record<'a> {
-        self.store.record(subject, self.window.end)
+    pub(super) fn subject(&self, subject: SubjectId) -> Subject<'a> {
+        self.store.subject(subject, self.window.end)
     }
 }

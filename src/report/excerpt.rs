@@ -2,20 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use super::evidence::Scene;
+use super::evidence::Evidence;
 use super::layout::{Room, line};
-use crate::store::Subject;
+use crate::store::SubjectId;
 use crate::text::{REPORT_WIDTH, counted};
-use crate::trace::{EMPTY, Outline, Pen, Row};
+use crate::trace::{EMPTY, Line, Outline, Pen};
 
 /// If the trace cannot be shown whole, more lines than this would only bury those that matter.
 const LONGEST_EXCERPT: usize = 60;
 const NEAREST_ANCESTORS: usize = 3;
 const NEIGHBOURS: usize = 2;
 
-pub(super) fn excerpt(scene: &Scene<'_>, focus: &[Subject], room: Room) -> String {
-    let outline = Outline::new(scene.store, scene.whole.clone());
-    let rows: Vec<Row> = outline.rows().collect();
+pub(super) fn excerpt(evidence: &Evidence<'_>, focus: &[SubjectId], room: Room) -> String {
+    let outline = Outline::new(evidence.store, evidence.whole.clone());
+    let rows: Vec<Line> = outline.rows().collect();
     if rows.is_empty() {
         return line("  ", EMPTY);
     }
@@ -24,7 +24,7 @@ pub(super) fn excerpt(scene: &Scene<'_>, focus: &[Subject], room: Room) -> Strin
     loop {
         let kept =
             if lines == rows.len() { (0..lines).collect() } else { choose(&ranked, rows.len(), lines) };
-        let text = draw(Pen::new(scene.store, &outline, REPORT_WIDTH), &rows, &kept);
+        let text = draw(Pen::new(evidence.store, &outline, REPORT_WIDTH), &rows, &kept);
         if room.holds(&text) || lines <= 1 {
             return text;
         }
@@ -32,8 +32,8 @@ pub(super) fn excerpt(scene: &Scene<'_>, focus: &[Subject], room: Room) -> Strin
     }
 }
 
-/// Row numbers: the focus, its ancestors, its neighbours, then both ends of the trace.
-fn by_importance(rows: &[Row], focus: &[Subject]) -> Vec<usize> {
+/// Line numbers: the focus, its ancestors, its neighbours, then both ends of the trace.
+fn by_importance(rows: &[Line], focus: &[SubjectId]) -> Vec<usize> {
     let focus: rustc_hash::FxHashSet<_> = focus.iter().collect();
     let (mut focused, mut ancestors, mut path) = (Vec::new(), Vec::new(), Vec::new());
     for (number, row) in rows.iter().enumerate() {
@@ -71,7 +71,7 @@ fn choose(ranked: &[usize], total: usize, lines: usize) -> BTreeSet<usize> {
     kept
 }
 
-fn draw(mut pen: Pen<'_>, rows: &[Row], kept: &BTreeSet<usize>) -> String {
+fn draw(mut pen: Pen<'_>, rows: &[Line], kept: &BTreeSet<usize>) -> String {
     let mut text = String::new();
     let mut next = 0;
     for number in kept.iter().copied().chain([rows.len()]) {

@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::fmt;
 
-use super::evidence::Scene;
+use super::evidence::Evidence;
 use super::finding::Finding;
 use super::layout;
 
@@ -23,8 +23,8 @@ pub struct Failure {
 }
 
 impl Failure {
-    pub(crate) fn new(headline: &str, findings: &[Finding], scene: &Scene<'_>) -> Self {
-        Self { report: layout::report(headline, findings, scene) }
+    pub(crate) fn new(headline: &str, findings: &[Finding], evidence: &Evidence<'_>) -> Self {
+        Self { report: layout::report(headline, findings, evidence) }
     }
 }
 

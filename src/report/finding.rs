@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::panic::Location;
 
-use super::evidence::Scene;
-use crate::store::{Gap, Record, Subject};
+use super::evidence::Evidence;
+use crate::store::{Gap, Subject, SubjectId};
 use crate::text::{Escaped, REPORT_WIDTH};
 use crate::trace::label;
 
@@ -13,7 +13,7 @@ pub(crate) struct Finding {
     /// Each with its label, which is empty if it continues the line above.
     pub(super) lines: Vec<(&'static str, String)>,
     /// What the drawing of the trace must not leave out.
-    pub(super) focus: Vec<Subject>,
+    pub(super) focus: Vec<SubjectId>,
 }
 
 impl Finding {
@@ -39,14 +39,14 @@ impl Finding {
         }
     }
 
-    pub(crate) fn add_gap(&mut self, gap: Gap, scene: &Scene<'_>) {
+    pub(crate) fn add_gap(&mut self, gap: Gap, evidence: &Evidence<'_>) {
         match gap {
             Gap::MemoryLimit(limit) => {
                 self.add(
                     "found",
                     format_args!("no answer: recording stopped at the memory limit of {}", size(limit)),
                 );
-                self.add("hint", if scene.is_scope {
+                self.add("hint", if evidence.is_scope {
                     "raise it with `SpanAssertions::options().with_memory_limit(..)`, or record less with `with_filter`"
                 } else {
                     "an assertion about the fields of a span that stays open makes a registry keep all below that span"
@@ -83,17 +83,17 @@ fn size(bytes: usize) -> String {
 }
 
 /// A span or event with its values.
-pub(super) fn named(record: Record<'_>) -> impl Display {
-    label(record, REPORT_WIDTH)
+pub(super) fn named(subject: Subject<'_>) -> impl Display {
+    label(subject, REPORT_WIDTH)
 }
 
 /// A span or event with its values and the line that made it.
-pub(super) fn located(record: Record<'_>) -> String {
-    match (record.metadata().file(), record.metadata().line()) {
+pub(super) fn located(subject: Subject<'_>) -> String {
+    match (subject.metadata().file(), subject.metadata().line()) {
         (Some(file), Some(line)) => {
-            format!("{} at {}:{line}", named(record), Escaped::bare(short_path(file)))
+            format!("{} at {}:{line}", named(subject), Escaped::bare(short_path(file)))
         }
-        _ => named(record).to_string(),
+        _ => named(subject).to_string(),
     }
 }
 

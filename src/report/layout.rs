@@ -1,9 +1,9 @@
 //! Fits findings and the trace into a report of bounded size.
 
-use super::evidence::Scene;
+use super::evidence::Evidence;
 use super::excerpt::excerpt;
 use super::finding::Finding;
-use crate::store::Subject;
+use crate::store::SubjectId;
 use crate::text::Escaped;
 
 /// No more findings than this have room for details, so the rest need none worked out.
@@ -35,7 +35,7 @@ impl Room {
     }
 }
 
-pub(super) fn report(headline: &str, findings: &[Finding], scene: &Scene<'_>) -> String {
+pub(super) fn report(headline: &str, findings: &[Finding], evidence: &Evidence<'_>) -> String {
     let mut text = format!("{headline}\n");
     let room = |text: &str| WHOLE.less(LEAST_FOR_TRACE).less(Room::taken_by(text));
 
@@ -67,22 +67,22 @@ pub(super) fn report(headline: &str, findings: &[Finding], scene: &Scene<'_>) ->
     }
 
     text += "\n";
-    text += &trace(scene, &focus, WHOLE.less(Room::taken_by(&text)));
+    text += &trace(evidence, &focus, WHOLE.less(Room::taken_by(&text)));
     text
 }
 
 /// The trace without any failure, for a test that is failing for a reason of its own.
-pub(crate) fn trace_alone(scene: &Scene<'_>) -> String {
-    trace(scene, &[], WHOLE)
+pub(crate) fn trace_alone(evidence: &Evidence<'_>) -> String {
+    trace(evidence, &[], WHOLE)
 }
 
-fn trace(scene: &Scene<'_>, focus: &[Subject], room: Room) -> String {
-    let note = match (scene.gap, scene.has_forgotten) {
+fn trace(evidence: &Evidence<'_>, focus: &[SubjectId], room: Room) -> String {
+    let note = match (evidence.gap, evidence.has_forgotten) {
         (Some(_), _) => " (until recording stopped)",
         (None, true) => " (only the latest part: a registry forgets the rest)",
         (None, false) => "",
     };
-    format!("trace{note}:\n{}", excerpt(scene, focus, room).trim_end())
+    format!("trace{note}:\n{}", excerpt(evidence, focus, room).trim_end())
 }
 
 fn room_for_headings(findings: &[Finding]) -> Room {

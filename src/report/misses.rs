@@ -9,7 +9,7 @@ use super::near::{likeness, likeness_within};
 use super::reasons::{Broken, broken_conditions};
 use crate::expect::{Conditions, SiteCondition};
 use crate::matching::Judge;
-use crate::store::{MESSAGE, Record};
+use crate::store::{MESSAGE, Subject};
 
 const MOST_SHOWN: usize = 3;
 const MOST_REASONS: usize = 3;
@@ -36,7 +36,7 @@ enum Name {
 pub(super) struct Misses<'a> {
     conditions: &'a Conditions,
     distance: Option<Distance>,
-    closest: Vec<(Record<'a>, Vec<Broken<'a>>)>,
+    closest: Vec<(Subject<'a>, Vec<Broken<'a>>)>,
     /// How many were just as close.
     total: usize,
     /// By callsite: how many names were compared, and the last result.
@@ -48,8 +48,8 @@ impl<'a> Misses<'a> {
         Self { conditions, distance: None, closest: Vec::new(), total: 0, compared: FxHashMap::default() }
     }
 
-    pub(super) fn consider(&mut self, judge: &mut Judge, record: Record<'a>) {
-        let name = self.compare_name(record);
+    pub(super) fn consider(&mut self, judge: &mut Judge, subject: Subject<'a>) {
+        let name = self.compare_name(subject);
         // Another name is worth showing only if there are other conditions, and it meets them all.
         let Conditions { sites, fields, .. } = self.conditions;
         if self.distance.is_some_and(|best| best.name < name)
@@ -57,7 +57,7 @@ impl<'a> Misses<'a> {
         {
             return;
         }
-        let broken = broken_conditions(self.conditions, judge, record);
+        let broken = broken_conditions(self.conditions, judge, subject);
         let distance = Distance { name, broken: broken.len() };
         if broken.is_empty()
             || name == Name::Other && broken.len() > 1
@@ -71,7 +71,7 @@ impl<'a> Misses<'a> {
         }
         self.total += 1;
         if self.closest.len() < MOST_SHOWN {
-            self.closest.push((record, broken));
+            self.closest.push((subject, broken));
         }
     }
 
@@ -82,15 +82,15 @@ impl<'a> Misses<'a> {
 
     pub(super) fn add_to(&self, finding: &mut Finding) {
         let mut entries: Vec<Vec<String>> = Vec::new();
-        for (record, broken) in &self.closest {
-            let reasons = broken.iter().take(MOST_REASONS).map(|it| it.explain(self.conditions, *record));
-            let mut entry: Vec<_> = [located(*record)].into_iter().chain(reasons).collect();
+        for (subject, broken) in &self.closest {
+            let reasons = broken.iter().take(MOST_REASONS).map(|it| it.explain(self.conditions, *subject));
+            let mut entry: Vec<_> = [located(*subject)].into_iter().chain(reasons).collect();
             if broken.len() > MOST_REASONS {
                 entry.push(format!("… and {} more", broken.len() - MOST_REASONS));
             }
             if !entries.contains(&entry) {
                 entries.push(entry);
-                finding.focus.push(record.subject);
+                finding.focus.push(subject.id);
             }
         }
         let hidden = self.total - entries.len();
@@ -100,9 +100,9 @@ impl<'a> Misses<'a> {
         }
     }
 
-    fn compare_name(&mut self, record: Record<'_>) -> Name {
-        let (compared, last) = self.compared.entry(record.site_index()).or_default();
-        let name = record.metadata().name();
+    fn compare_name(&mut self, subject: Subject<'_>) -> Name {
+        let (compared, last) = self.compared.entry(subject.site_index()).or_default();
+        let name = subject.metadata().name();
         if let Some(wanted) = self.conditions.span_name() {
             if wanted == name {
                 return Name::Right;
@@ -111,7 +111,7 @@ impl<'a> Misses<'a> {
                 *last = likeness(wanted, name);
             }
         } else if let Some((_, pattern)) = self.conditions.message() {
-            let message = record.value_of(MESSAGE);
+            let message = subject.value_of(MESSAGE);
             if message.is_some_and(|message| pattern.matches(message)) {
                 return Name::Right;
             }

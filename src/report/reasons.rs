@@ -4,7 +4,7 @@ use super::finding::named;
 use super::near::nearest;
 use crate::expect::{Conditions, FieldCondition, Pattern, Relation, Root, SiteCondition, Via};
 use crate::matching::Judge;
-use crate::store::{MESSAGE, Record, Typed, Value};
+use crate::store::{MESSAGE, Subject, Typed, Value};
 use crate::text::{REPORT_WIDTH, quote};
 
 const MOST_RELATIVES_LISTED: usize = 5;
@@ -19,36 +19,36 @@ pub(super) enum Broken<'a> {
 pub(super) fn broken_conditions<'a>(
     conditions: &'a Conditions,
     judge: &mut Judge,
-    record: Record<'_>,
+    subject: Subject<'_>,
 ) -> Vec<Broken<'a>> {
-    let sites = conditions.sites.iter().filter(|it| !it.holds(record.metadata())).map(Broken::Site);
-    let fields = conditions.fields.iter().filter(|it| !it.holds(record, conditions)).map(Broken::Field);
-    let roots = conditions.roots.iter().copied().filter(|it| !it.holds(record)).map(Broken::Root);
+    let sites = conditions.sites.iter().filter(|it| !it.holds(subject.metadata())).map(Broken::Site);
+    let fields = conditions.fields.iter().filter(|it| !it.holds(subject, conditions)).map(Broken::Field);
+    let roots = conditions.roots.iter().copied().filter(|it| !it.holds(subject)).map(Broken::Root);
     let relatives = conditions.relatives.iter().enumerate();
-    let relatives = relatives.filter(|&(index, _)| !judge.relative_matches(conditions, index, record));
+    let relatives = relatives.filter(|&(index, _)| !judge.relative_matches(conditions, index, subject));
     let relatives = relatives.map(|(_, (relation, other))| Broken::Relative(*relation, other));
     sites.chain(fields).chain(roots).chain(relatives).collect()
 }
 
 impl Broken<'_> {
-    pub(super) fn explain(&self, all: &Conditions, record: Record<'_>) -> String {
+    pub(super) fn explain(&self, all: &Conditions, subject: Subject<'_>) -> String {
         match *self {
-            Self::Site(condition) => of_site(condition, record),
-            Self::Field(condition) => of_field(condition, all, record),
-            Self::Root(Root(via)) => match (record.parent(), via) {
+            Self::Site(condition) => of_site(condition, subject),
+            Self::Field(condition) => of_field(condition, all, subject),
+            Self::Root(Root(via)) => match (subject.parent(), via) {
                 (Some(parent), _) => format!("its parent is {}, expected none", named(parent)),
                 (None, Via::Explicit) => {
                     "it is a root because no span was current, expected `parent: None`".into()
                 }
                 (None, _) => "it is a root because of `parent:`, expected no span to be current".into(),
             },
-            Self::Relative(relation, other) => of_relative(relation, other, record),
+            Self::Relative(relation, other) => of_relative(relation, other, subject),
         }
     }
 }
 
-fn of_site(condition: &SiteCondition, record: Record<'_>) -> String {
-    let metadata = record.metadata();
+fn of_site(condition: &SiteCondition, subject: Subject<'_>) -> String {
+    let metadata = subject.metadata();
     let (target, level) = (quote(metadata.target()), metadata.level());
     match condition {
         SiteCondition::Name(name) => format!("name is {}, expected {}", quote(metadata.name()), quote(name)),
@@ -62,31 +62,31 @@ fn of_site(condition: &SiteCondition, record: Record<'_>) -> String {
         },
         SiteCondition::Level(wanted) => format!("level is {level}, expected {wanted}"),
         SiteCondition::AtOrAbove(wanted) => format!("level is {level}, expected {wanted} or above"),
-        SiteCondition::Declares(name) => undeclared(name, record),
+        SiteCondition::Declares(name) => undeclared(name, subject),
     }
 }
 
-fn of_field(condition: &FieldCondition, all: &Conditions, record: Record<'_>) -> String {
+fn of_field(condition: &FieldCondition, all: &Conditions, subject: Subject<'_>) -> String {
     match condition {
-        FieldCondition::Has(name, pattern) => match record.value_of(name) {
+        FieldCondition::Has(name, pattern) => match subject.value_of(name) {
             Some(value) => {
                 let did_match =
-                    record.history().any(|it| it.name == name && !it.is_source && pattern.matches(it.value));
+                    subject.history().any(|it| it.name == name && !it.is_source && pattern.matches(it.value));
                 let note = if did_match { " (it matched before `record` overwrote it)" } else { "" };
                 format!("{}{note}", wrong_value(name, value, pattern))
             }
-            None if record.site().field_names.contains(&name.as_str()) => {
+            None if subject.site().field_names.contains(&name.as_str()) => {
                 format!("{name} is declared but has no value, expected {pattern}")
             }
-            None => undeclared(name, record),
+            None => undeclared(name, subject),
         },
         FieldCondition::Lacks(name) => {
-            let values = record.values_of(name).map(|value| value.drawn(REPORT_WIDTH).to_string());
+            let values = subject.values_of(name).map(|value| value.drawn(REPORT_WIDTH).to_string());
             format!("{name} is {}, expected no value", values.collect::<Vec<_>>().join(" and "))
         }
         FieldCondition::Any(pattern) => format!("no field has {pattern}"),
         FieldCondition::NoOthers => {
-            let others = record.values().map(|(name, _)| name).filter(|name| !all.names_field(name));
+            let others = subject.values().map(|(name, _)| name).filter(|name| !all.names_field(name));
             format!("it also has {}, expected no other fields", others.collect::<Vec<_>>().join(", "))
         }
     }
@@ -135,29 +135,31 @@ pub(super) fn around(text: &str, offset: usize) -> String {
     }
 }
 
-fn undeclared(name: &str, record: Record<'_>) -> String {
-    let holder = record.ancestors().find(|span| span.site().field_names.contains(&name));
-    let advice = match (nearest(name, record.site().field_names.iter().copied()), holder) {
+fn undeclared(name: &str, subject: Subject<'_>) -> String {
+    let holder = subject.ancestors().find(|span| span.site().field_names.contains(&name));
+    let advice = match (nearest(name, subject.site().field_names.iter().copied()), holder) {
         (Some(near), _) => format!("; did you mean {}?", quote(near)),
         (_, Some(span)) => format!("; {} has it, so ask with `within`", named(span)),
-        _ if record.as_span().is_some() => " (`record` ignores a field that the span did not declare)".into(),
+        _ if subject.as_span().is_some() => {
+            " (`record` ignores a field that the span did not declare)".into()
+        }
         _ => String::new(),
     };
     format!("it has no field {}{advice}", quote(name))
 }
 
-fn of_relative(relation: Relation, wanted: &Conditions, record: Record<'_>) -> String {
+fn of_relative(relation: Relation, wanted: &Conditions, subject: Subject<'_>) -> String {
     let (one, several, none) = match relation {
         Relation::Parent(_) => ("its parent", "its parent is", "it has no parent"),
         Relation::Ancestor => ("its ancestor", "it is within", "it has no parent"),
         Relation::Cause => ("its cause", "it follows from", "it follows from no known span"),
     };
-    let relatives = relation.candidates(record);
-    let has_the_name = |it: &&Record<'_>| wanted.span_name().is_none_or(|name| name == it.metadata().name());
+    let relatives = relation.candidates(subject);
+    let has_the_name = |it: &&Subject<'_>| wanted.span_name().is_none_or(|name| name == it.metadata().name());
     if let Some(&relative) = relatives.iter().find(has_the_name) {
         let why = match broken_conditions(wanted, &mut Judge::new(wanted), relative).first() {
             Some(broken) => broken.explain(wanted, relative),
-            None if record.is_explicit() => "it came from `parent:`, expected the current span".into(),
+            None if subject.is_explicit() => "it came from `parent:`, expected the current span".into(),
             None => "it was the current span, expected `parent:`".into(),
         };
         return format!("{one} is {}, but {why}", named(relative));
@@ -169,21 +171,26 @@ fn of_relative(relation: Relation, wanted: &Conditions, record: Record<'_>) -> S
         names.push(format!("{} more", relatives.len() - names.len()));
     }
     let found = if names.is_empty() { none.to_owned() } else { format!("{several} {}", names.join(", ")) };
-    format!("{found}, expected {}{}", wanted.nested(), advice(relation, wanted, record, &relatives))
+    format!("{found}, expected {}{}", wanted.nested(), advice(relation, wanted, subject, &relatives))
 }
 
-fn advice(relation: Relation, wanted: &Conditions, record: Record<'_>, relatives: &[Record<'_>]) -> String {
+fn advice(
+    relation: Relation,
+    wanted: &Conditions,
+    subject: Subject<'_>,
+    relatives: &[Subject<'_>],
+) -> String {
     let names = relatives.iter().take(MOST_RELATIVES_LISTED).map(|it| it.metadata().name());
     if let Some(near) = wanted.span_name().and_then(|name| nearest(name, names)) {
         return format!("; did you mean {}?", quote(near));
     }
     match relation {
         Relation::Parent(_)
-            if record.ancestors().any(|it| Some(it.metadata().name()) == wanted.span_name()) =>
+            if subject.ancestors().any(|it| Some(it.metadata().name()) == wanted.span_name()) =>
         {
             "; that is a higher ancestor, which `within` would accept".into()
         }
-        Relation::Cause if record.links().any(|cause| cause.is_none()) => {
+        Relation::Cause if subject.links().any(|cause| cause.is_none()) => {
             "; a cause that had closed or was not recorded when it was linked is unknown".into()
         }
         _ => String::new(),

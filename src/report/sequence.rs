@@ -1,6 +1,6 @@
 //! Explains a sequence that does not hold.
 
-use super::evidence::Scene;
+use super::evidence::Evidence;
 use super::finding::{Finding, located, named};
 use super::hints;
 use super::misses::Misses;
@@ -26,7 +26,7 @@ pub(crate) struct Progress {
 pub(crate) fn explain_sequence(
     sequence: &Sequence,
     progress: &Progress,
-    scene: &Scene<'_>,
+    evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
     let Progress { matched, since, .. } = *progress;
@@ -42,44 +42,44 @@ pub(crate) fn explain_sequence(
         None => finding.add("expected", "no more events"),
     }
 
-    let since = since.max(scene.window.start);
-    let mut end = scene.window.end;
+    let since = since.max(evidence.window.start);
+    let mut end = evidence.window.end;
     if let Some((intruder, position)) = &progress.intruder {
         finding.add("found", intruder);
-        finding.focus.extend(position.map(|position| scene.store.step(position).subject));
+        finding.focus.extend(position.map(|position| evidence.store.step(position).subject));
         end = position.map_or(since, |position| position + 1);
     } else {
-        add_what_followed(since, matched, scene, finding);
+        add_what_followed(since, matched, evidence, finding);
     }
     if let Some(expected) = expected {
-        add_causes(expected, progress, since..end, scene, finding);
+        add_causes(expected, progress, since..end, evidence, finding);
     }
 }
 
 pub(crate) fn describe_step(store: &Store, step: Step) -> String {
-    let record = store.record_after(step);
+    let subject = store.subject_after(step);
     let detail = match step.action {
         Action::Recorded => {
-            record.recorded_by(step).map(|(name, it)| format!("{name} = {} on ", it.drawn(REPORT_WIDTH)))
+            subject.recorded_by(step).map(|(name, it)| format!("{name} = {} on ", it.drawn(REPORT_WIDTH)))
         }
-        Action::Linked => Some(match record.linked_by(step) {
+        Action::Linked => Some(match subject.linked_by(step) {
             Some(cause) => format!("the cause {} to ", named(cause)),
             None => "an unknown cause to ".to_owned(),
         }),
         _ => None,
     };
-    format!("{} {}{}", step.action.verb(), detail.unwrap_or_default(), located(record))
+    format!("{} {}{}", step.action.verb(), detail.unwrap_or_default(), located(subject))
 }
 
-fn add_what_followed(since: Position, matched: usize, scene: &Scene<'_>, finding: &mut Finding) {
+fn add_what_followed(since: Position, matched: usize, evidence: &Evidence<'_>, finding: &mut Finding) {
     let after = if matched == 0 { String::new() } else { format!(" after step {matched}") };
-    let total = (since..scene.window.end).len();
+    let total = (since..evidence.window.end).len();
     if total == 0 {
         return finding.add("found", format_args!("nothing happened{after}"));
     }
     finding.add("found", format_args!("no such step; this happened{after}:"));
-    for step in scene.store.steps(since..scene.window.end).take(MOST_INSTEAD_SHOWN) {
-        finding.add("", describe_step(scene.store, step));
+    for step in evidence.store.steps(since..evidence.window.end).take(MOST_INSTEAD_SHOWN) {
+        finding.add("", describe_step(evidence.store, step));
         finding.focus.push(step.subject);
     }
     if total > MOST_INSTEAD_SHOWN {
@@ -92,20 +92,20 @@ fn add_causes(
     expected: &ExpectedStep,
     progress: &Progress,
     place: std::ops::Range<Position>,
-    scene: &Scene<'_>,
+    evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
-    let (store, subject) = (scene.store, &expected.subject);
-    let (mut step_judge, mut judge) = (StepJudge::new(expected), Judge::new(subject));
-    let mut misses = Misses::new(subject);
+    let (store, conditions) = (evidence.store, &expected.subject);
+    let (mut step_judge, mut judge) = (StepJudge::new(expected), Judge::new(conditions));
+    let mut misses = Misses::new(conditions);
     let (mut too_early, mut too_late, mut other_span, mut name_is_known) = (None, None, None, false);
-    for step in store.steps(scene.window.clone()) {
-        let record = store.record_after(step);
+    for step in store.steps(evidence.window.clone()) {
+        let subject = store.subject_after(step);
         if step.action.amends() {
-            step_judge.revise(expected, record);
-            judge.revise(subject, record);
+            step_judge.revise(expected, subject);
+            judge.revise(conditions, subject);
         }
-        name_is_known |= subject.span_name().is_some_and(|name| name == record.metadata().name());
+        name_is_known |= conditions.span_name().is_some_and(|name| name == subject.metadata().name());
         if step_judge.matches(expected, store, step) {
             name_is_known = true;
             let is_bound = !step_judge.bind(expected, store, step, &progress.bindings).is_empty();
@@ -116,7 +116,7 @@ fn add_causes(
                 _ => {}
             }
         } else if step.action == expected.action && place.contains(&step.position) {
-            misses.consider(&mut judge, record);
+            misses.consider(&mut judge, subject);
         }
     }
 
@@ -133,9 +133,9 @@ fn add_causes(
     let bound = bound.collect::<Vec<_>>().join(" and ");
     hint(other_span, &format!("this would match, but the id stands for another span, {bound}:"));
 
-    let is_unexplained = !name_is_known && !misses.found_the_name() && !scene.has_forgotten;
-    let is_named = subject.span_name().is_some() || subject.message().is_some();
-    if is_unexplained && is_named && !hints::before_start(subject, scene, finding) {
-        hints::nothing_recorded(subject, scene, finding);
+    let is_unexplained = !name_is_known && !misses.found_the_name() && !evidence.has_forgotten;
+    let is_named = conditions.span_name().is_some() || conditions.message().is_some();
+    if is_unexplained && is_named && !hints::before_start(conditions, evidence, finding) {
+        hints::nothing_recorded(conditions, evidence, finding);
     }
 }

@@ -7,7 +7,7 @@ use std::{fmt, mem, thread};
 use tracing::Dispatch;
 
 use super::options::ScopeOptions;
-use crate::declare::{Ledger, Source, entry_points};
+use crate::declare::{Ledger, Owner, entry_points};
 use crate::dispatch::{Bound, Installed, ScopeDispatch};
 use crate::report::Failure;
 use crate::store::Gap;
@@ -51,7 +51,7 @@ use crate::trace::Trace;
 /// ```
 #[must_use = "the scope ends when this is dropped: bind it, as in `let spans = SpanAssertions::scope();`"]
 pub struct SpanAssertions {
-    source: Arc<Source>,
+    owner: Arc<Owner>,
     dispatch: ScopeDispatch,
     /// Also what makes this neither `Send` nor `Sync`.
     installed: Option<Installed>,
@@ -91,12 +91,12 @@ impl SpanAssertions {
         ScopeOptions::none()
     }
 
-    pub(crate) fn open(dispatch: ScopeDispatch, source: Arc<Source>) -> Self {
+    pub(crate) fn open(dispatch: ScopeDispatch, owner: Arc<Owner>) -> Self {
         let installed = dispatch.install();
         if installed.is_none() {
-            source.recorder.stop(Some(Gap::NotInstalled));
+            owner.recorder.stop(Some(Gap::NotInstalled));
         }
-        Self { source, dispatch, installed }
+        Self { owner, dispatch, installed }
     }
 
     entry_points!("# let spans = tracing_span_assertions::SpanAssertions::scope();");
@@ -111,7 +111,7 @@ impl SpanAssertions {
     #[must_use]
     #[track_caller]
     pub fn trace(&self) -> Trace {
-        self.source.snapshot()
+        self.owner.snapshot()
     }
 
     /// Makes `work` record into this scope, on whichever thread runs it.
@@ -157,9 +157,9 @@ impl SpanAssertions {
     /// ```
     #[must_use = "the hook does nothing until a thread calls it"]
     pub fn thread_hook(&self) -> impl Fn() + Clone + Send + Sync + use<> {
-        let recording = Arc::downgrade(&self.dispatch.recording);
+        let root = Arc::downgrade(&self.dispatch.root);
         move || {
-            if let Some(dispatch) = recording.upgrade().and_then(ScopeDispatch::of) {
+            if let Some(dispatch) = root.upgrade().and_then(ScopeDispatch::of) {
                 // The installation lapses by itself when the scope ends.
                 mem::forget(dispatch.install());
             }
@@ -195,7 +195,7 @@ impl SpanAssertions {
     /// # Ok::<(), tracing_span_assertions::Failure>(())
     /// ```
     pub fn verify(mut self) -> Result<(), Failure> {
-        self.end().map_or(Ok(()), |ledger| self.source.verify(&ledger))
+        self.end().map_or(Ok(()), |ledger| self.owner.verify(&ledger))
     }
 
     /// Ends the scope without verifying anything.
@@ -212,8 +212,8 @@ impl SpanAssertions {
     /// Restores the previous dispatcher and makes every answer final. `None` if that was done before.
     fn end(&mut self) -> Option<Ledger> {
         let was_displaced = self.installed.as_ref().is_some_and(Installed::was_displaced);
-        let ledger = self.source.end(was_displaced)?;
-        self.dispatch.recording.leave();
+        let ledger = self.owner.end(was_displaced)?;
+        self.dispatch.root.leave();
         self.installed = None;
         Some(ledger)
     }
@@ -225,9 +225,9 @@ impl Drop for SpanAssertions {
         if thread::panicking() {
             eprintln!(
                 "the test is panicking, so its scope skips the mandatory assertions\n\n{}",
-                self.source.bounded_drawing()
+                self.owner.bounded_drawing()
             );
-        } else if let Err(failure) = self.source.verify(&ledger) {
+        } else if let Err(failure) = self.owner.verify(&ledger) {
             panic!("{failure}");
         }
     }

@@ -1,4 +1,4 @@
-//! Opening a scope: a new recording with these options, or a window on the enclosing one.
+//! Opening a scope: a new root scope with these options, or a window on the enclosing one.
 
 use std::fmt;
 use std::panic::Location;
@@ -8,8 +8,8 @@ use tracing_subscriber::layer::Filter;
 use tracing_subscriber::{Layer, Registry};
 
 use super::guard::SpanAssertions;
-use crate::declare::Source;
-use crate::dispatch::{BoxedLayer, Recording, ScopeDispatch, enclosing_scope};
+use crate::declare::Owner;
+use crate::dispatch::{BoxedLayer, RootScope, ScopeDispatch, enclosing_scope};
 use crate::record::{AssertionsLayer, BoxedFilter, DEFAULT_MEMORY_LIMIT, Recorder};
 use crate::store::Store;
 
@@ -134,25 +134,24 @@ impl ScopeOptions {
     #[track_caller]
     pub fn scope(self) -> SpanAssertions {
         if let Some(outer) = enclosing_scope().and_then(ScopeDispatch::of) {
-            self.refuse_inside(outer.recording.opened_at);
-            let start = outer.recording.recorder.read(Store::end);
-            if outer.recording.try_join() {
-                let source =
-                    Source::for_scope(outer.recording.recorder.clone(), start, outer.recording.is_filtered);
-                return SpanAssertions::open(outer, source);
+            self.refuse_inside(outer.root.opened_at);
+            let start = outer.root.recorder.read(Store::end);
+            if outer.root.try_join() {
+                let owner = Owner::for_scope(outer.root.recorder.clone(), start, outer.root.is_filtered);
+                return SpanAssertions::open(outer, owner);
             }
         }
 
         let recorder = Arc::new(Recorder::new(self.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT)));
-        let source = Source::for_scope(recorder.clone(), 0, self.filter.is_some());
-        let recording = Recording::new(recorder.clone(), Location::caller(), self.filter.is_some());
+        let owner = Owner::for_scope(recorder.clone(), 0, self.filter.is_some());
+        let root = RootScope::new(recorder.clone(), Location::caller(), self.filter.is_some());
         let layer = AssertionsLayer::for_scope(recorder, self.filter, self.log_records);
-        let dispatch = ScopeDispatch::new(recording, layer, self.layers);
+        let dispatch = ScopeDispatch::new(root, layer, self.layers);
         #[cfg(feature = "log")]
         if self.log_records {
             crate::record::log_records::forward_to_tracing();
         }
-        SpanAssertions::open(dispatch, source)
+        SpanAssertions::open(dispatch, owner)
     }
 
     #[track_caller]

@@ -18,13 +18,13 @@ pub(crate) struct Fields {
 #[derive(Clone, Copy)]
 struct Field {
     slot: Slot,
-    kind: Kind,
+    kind: ValueKind,
     /// The halves of a number, or the start and length of text.
     payload: [u32; 2],
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum ValueKind {
     Signed,
     Unsigned,
     Float,
@@ -37,7 +37,7 @@ pub(crate) enum Kind {
     Source,
 }
 
-impl Kind {
+impl ValueKind {
     fn is_in_arena(self) -> bool {
         matches!(self, Self::Wide | Self::Str | Self::Text | Self::Source)
     }
@@ -57,17 +57,17 @@ impl Extent {
 }
 
 impl Fields {
-    pub(crate) fn push_number(&mut self, slot: Slot, kind: Kind, bits: u64) {
+    pub(crate) fn push_number(&mut self, slot: Slot, kind: ValueKind, bits: u64) {
         self.fields.push(Field { slot, kind, payload: [bits as u32, (bits >> 32) as u32] });
     }
 
-    pub(crate) fn push_str(&mut self, slot: Slot, kind: Kind, text: &str) {
+    pub(crate) fn push_str(&mut self, slot: Slot, kind: ValueKind, text: &str) {
         let payload = [self.text.len() as u32, text.len() as u32];
         self.text.push_str(text);
         self.fields.push(Field { slot, kind, payload });
     }
 
-    pub(crate) fn push_formatted(&mut self, slot: Slot, kind: Kind, text: fmt::Arguments<'_>) {
+    pub(crate) fn push_formatted(&mut self, slot: Slot, kind: ValueKind, text: fmt::Arguments<'_>) {
         let start = self.text.len();
         // An impl that gives up half way has still said something worth keeping.
         let _ = self.text.write_fmt(text);
@@ -123,20 +123,20 @@ impl Fields {
     }
 
     pub(crate) fn is_source(&self, index: usize) -> bool {
-        self.fields[index].kind == Kind::Source
+        self.fields[index].kind == ValueKind::Source
     }
 
     pub(super) fn value(&self, index: usize) -> Value<'_> {
         let field = self.fields[index];
         let bits = u64::from(field.payload[0]) | u64::from(field.payload[1]) << 32;
         Value(match field.kind {
-            Kind::Signed => Typed::Integer(Integer::signed((bits as i64).into())),
-            Kind::Unsigned => Typed::Integer(Integer::Natural(bits.into())),
-            Kind::Float => Typed::Float(f64::from_bits(bits)),
-            Kind::Bool => Typed::Bool(bits != 0),
-            Kind::Wide => Typed::Integer(Integer::parse(self.text_of(field)).expect("stored as digits")),
-            Kind::Str => Typed::Str(self.text_of(field)),
-            Kind::Text | Kind::Source => Typed::Text(self.text_of(field)),
+            ValueKind::Signed => Typed::Integer(Integer::signed((bits as i64).into())),
+            ValueKind::Unsigned => Typed::Integer(Integer::Natural(bits.into())),
+            ValueKind::Float => Typed::Float(f64::from_bits(bits)),
+            ValueKind::Bool => Typed::Bool(bits != 0),
+            ValueKind::Wide => Typed::Integer(Integer::parse(self.text_of(field)).expect("stored as digits")),
+            ValueKind::Str => Typed::Str(self.text_of(field)),
+            ValueKind::Text | ValueKind::Source => Typed::Text(self.text_of(field)),
         })
     }
 

@@ -3,16 +3,16 @@
 use std::mem;
 
 use super::step::{NEVER, Position, SpanIndex};
-use super::tables::{Change, LINKS, Node, SpanRow, Store};
+use super::tables::{Change, LINKS, SpanRow, Store, SubjectRow};
 
 /// How many `follows_from` links away from a needed span its causes are kept. Without a bound, a
 /// chain in which each span follows from the last could never be forgotten.
 pub(crate) const LINKS_KEPT: usize = 8;
 
 /// Something that must read the steps before they are forgotten.
-pub(crate) trait Folder: Send + Sync {
+pub(crate) trait StepReader: Send + Sync {
     /// Reads every step, and adds the closed spans that it still needs to `needed`.
-    fn fold(&self, store: &Store, needed: &mut Vec<SpanIndex>);
+    fn catch_up(&self, store: &Store, needed: &mut Vec<SpanIndex>);
 
     /// Moves over to the shrunken `store`.
     fn renumber(&self, store: &Store, renumbering: &Renumbering);
@@ -41,7 +41,7 @@ impl Store {
             let parent = row.node.parent().and_then(|parent| renumbering.get(parent));
             let first = self.fields.copy(&old.fields, row.node.fields());
             let fields = first as usize..self.fields.extent().fields;
-            let node = Node::new(row.node.site, parent, row.node.explicit, fields);
+            let node = SubjectRow::new(row.node.site, parent, row.node.explicit, fields);
             let closed_at = if row.closed_at == NEVER { NEVER } else { 0 };
             self.spans.push(SpanRow { node, created_at: 0, closed_at });
         }

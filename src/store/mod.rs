@@ -10,10 +10,10 @@ mod value;
 
 pub use value::Value;
 
-pub(crate) use fields::{Extent, Fields, Kind, Slot};
-pub(crate) use forget::{Folder, LINKS_KEPT, Renumbering};
+pub(crate) use fields::{Extent, Fields, Slot, ValueKind};
+pub(crate) use forget::{LINKS_KEPT, Renumbering, StepReader};
 pub(crate) use growth::Growth;
-pub(crate) use step::{Action, NEVER, PackedStep, Position, SpanIndex, Step, Subject};
-pub(crate) use subject::{MESSAGE, Record};
-pub(crate) use tables::{Change, Gap, LINKS, Node, Site, SpanRow, Store, Window};
+pub(crate) use step::{Action, NEVER, PackedStep, Position, SpanIndex, Step, SubjectId};
+pub(crate) use subject::{MESSAGE, Subject};
+pub(crate) use tables::{Change, Gap, LINKS, Site, SpanRow, Store, SubjectRow, Window};
 pub(crate) use value::{Integer, Typed};

@@ -20,7 +20,7 @@ impl SpanIndex {
 
 /// A span or an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Subject {
+pub(crate) enum SubjectId {
     Span(SpanIndex),
     Event(u32),
 }
@@ -60,7 +60,7 @@ impl Action {
 pub(crate) struct Step {
     pub(crate) position: Position,
     pub(crate) action: Action,
-    pub(crate) subject: Subject,
+    pub(crate) subject: SubjectId,
 }
 
 /// A step in eight bytes, since a trace holds more of these than of anything else.

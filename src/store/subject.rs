@@ -5,18 +5,18 @@ use std::iter;
 use tracing::Metadata;
 
 use super::fields::Slot;
-use super::step::{Position, SpanIndex, Step, Subject};
-use super::tables::{Change, LINKS, Node, Site, Store};
+use super::step::{Position, SpanIndex, Step, SubjectId};
+use super::tables::{Change, LINKS, Site, Store, SubjectRow};
 use super::value::Value;
 
 /// The field that holds an event's message.
 pub(crate) const MESSAGE: &str = "message";
 
 #[derive(Clone, Copy)]
-pub(crate) struct Record<'a> {
+pub(crate) struct Subject<'a> {
     pub(crate) store: &'a Store,
-    pub(crate) node: &'a Node,
-    pub(crate) subject: Subject,
+    pub(crate) node: &'a SubjectRow,
+    pub(crate) id: SubjectId,
     /// Steps from this position on have not happened yet.
     pub(super) horizon: Position,
 }
@@ -29,7 +29,7 @@ pub(crate) struct PastValue<'a> {
     pub(crate) is_source: bool,
 }
 
-impl<'a> Record<'a> {
+impl<'a> Subject<'a> {
     pub(crate) fn site(self) -> &'a Site {
         &self.store.sites[self.node.site as usize]
     }
@@ -43,17 +43,17 @@ impl<'a> Record<'a> {
     }
 
     pub(crate) fn as_span(self) -> Option<SpanIndex> {
-        match self.subject {
-            Subject::Span(span) => Some(span),
-            Subject::Event(_) => None,
+        match self.id {
+            SubjectId::Span(span) => Some(span),
+            SubjectId::Event(_) => None,
         }
     }
 
     /// Whether it is a span that can still take values and links.
     pub(crate) fn is_open(self) -> bool {
-        match self.subject {
-            Subject::Span(span) => self.store.spans[span.get()].closed_at >= self.horizon,
-            Subject::Event(_) => false,
+        match self.id {
+            SubjectId::Span(span) => self.store.spans[span.get()].closed_at >= self.horizon,
+            SubjectId::Event(_) => false,
         }
     }
 

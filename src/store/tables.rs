@@ -7,8 +7,8 @@ use std::ops::Range;
 use tracing::Metadata;
 
 use super::fields::{Fields, Slot};
-use super::step::{Action, NEVER, PackedStep, Position, SpanIndex, Step, Subject};
-use super::subject::Record;
+use super::step::{Action, NEVER, PackedStep, Position, SpanIndex, Step, SubjectId};
+use super::subject::Subject;
 
 /// The positions that an assertion or a snapshot sees.
 pub(crate) type Window = Range<Position>;
@@ -17,7 +17,7 @@ pub(crate) type Window = Range<Position>;
 pub(crate) struct Store {
     pub(crate) sites: Vec<Site>,
     pub(crate) spans: Vec<SpanRow>,
-    pub(crate) events: Vec<Node>,
+    pub(crate) events: Vec<SubjectRow>,
     pub(crate) fields: Fields,
     pub(crate) steps: Vec<PackedStep>,
     /// The position of `steps[0]`. Not zero once older steps have been forgotten.
@@ -47,7 +47,7 @@ pub(crate) struct Site {
 
 /// What spans and events have in common.
 #[derive(Clone, Copy)]
-pub(crate) struct Node {
+pub(crate) struct SubjectRow {
     pub(crate) site: u32,
     /// A span's index or `NO_PARENT`: an `Option` would add a quarter to the size.
     parent: u32,
@@ -59,7 +59,7 @@ pub(crate) struct Node {
 
 const NO_PARENT: u32 = u32::MAX;
 
-impl Node {
+impl SubjectRow {
     pub(crate) fn new(site: u32, parent: Option<SpanIndex>, explicit: bool, fields: Range<usize>) -> Self {
         Self {
             site,
@@ -83,7 +83,7 @@ impl Node {
 
 #[derive(Clone, Copy)]
 pub(crate) struct SpanRow {
-    pub(crate) node: Node,
+    pub(crate) node: SubjectRow,
     pub(crate) created_at: Position,
     pub(crate) closed_at: Position,
 }
@@ -127,30 +127,30 @@ impl Store {
     }
 
     /// `subject` as it stood before the step at `horizon`.
-    pub(crate) fn record(&self, subject: Subject, horizon: Position) -> Record<'_> {
+    pub(crate) fn subject(&self, subject: SubjectId, horizon: Position) -> Subject<'_> {
         let node = match subject {
-            Subject::Span(span) => &self.spans[span.0 as usize].node,
-            Subject::Event(event) => &self.events[event as usize],
+            SubjectId::Span(span) => &self.spans[span.0 as usize].node,
+            SubjectId::Event(event) => &self.events[event as usize],
         };
-        Record { store: self, node, subject, horizon }
+        Subject { store: self, node, id: subject, horizon }
     }
 
-    pub(crate) fn span(&self, span: SpanIndex, horizon: Position) -> Record<'_> {
-        self.record(Subject::Span(span), horizon)
+    pub(crate) fn span(&self, span: SpanIndex, horizon: Position) -> Subject<'_> {
+        self.subject(SubjectId::Span(span), horizon)
     }
 
     /// The subject of `step` as that step left it.
-    pub(crate) fn record_after(&self, step: Step) -> Record<'_> {
-        self.record(step.subject, step.position + 1)
+    pub(crate) fn subject_after(&self, step: Step) -> Subject<'_> {
+        self.subject(step.subject, step.position + 1)
     }
 
     pub(crate) fn step(&self, position: Position) -> Step {
         let packed = self.packed(position);
         let (action, index) = (packed.action(), packed.index());
         let subject = match action {
-            Action::Emitted => Subject::Event(index),
-            Action::Recorded | Action::Linked => Subject::Span(self.amendments[index as usize].span),
-            _ => Subject::Span(SpanIndex(index)),
+            Action::Emitted => SubjectId::Event(index),
+            Action::Recorded | Action::Linked => SubjectId::Span(self.amendments[index as usize].span),
+            _ => SubjectId::Span(SpanIndex(index)),
         };
         Step { position, action, subject }
     }
@@ -190,7 +190,7 @@ impl Store {
     pub(crate) fn bytes(&self) -> usize {
         self.steps.len() * size_of::<PackedStep>()
             + self.spans.len() * size_of::<SpanRow>()
-            + self.events.len() * size_of::<Node>()
+            + self.events.len() * size_of::<SubjectRow>()
             // The index and spare capacity take as much again, twice over.
             + self.amendments.len() * 3 * size_of::<Amendment>()
             + self.fields.extent().bytes()

@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Display};
 
-use super::outline::{Outline, Row};
-use crate::store::{MESSAGE, Record, Store};
+use super::outline::{Line, Outline};
+use crate::store::{MESSAGE, Store, Subject};
 use crate::text::Escaped;
 
 pub(crate) const EMPTY: &str = "(nothing recorded)";
@@ -30,12 +30,12 @@ impl<'a> Pen<'a> {
     }
 
     /// Passes over `row`, which the rows below it need even if it is not shown.
-    pub(crate) fn skip(&mut self, row: Row) {
+    pub(crate) fn skip(&mut self, row: Line) {
         self.continues.truncate(row.depth);
         self.continues.push(!row.is_last);
     }
 
-    pub(crate) fn draw(&mut self, row: Row, out: &mut impl fmt::Write) -> fmt::Result {
+    pub(crate) fn draw(&mut self, row: Line, out: &mut impl fmt::Write) -> fmt::Result {
         self.skip(row);
         if row.depth > 0 {
             for &continues in &self.continues[1..row.depth.min(DEEPEST_INDENT)] {
@@ -47,21 +47,21 @@ impl<'a> Pen<'a> {
             out.write_str(if row.is_last { "└─ " } else { "├─ " })?;
         }
 
-        let record = self.store.record(row.subject, self.outline.window.end);
-        if record.as_span().is_some() {
-            write!(out, "{} ", record.metadata().level())?;
+        let subject = self.store.subject(row.subject, self.outline.window.end);
+        if subject.as_span().is_some() {
+            write!(out, "{} ", subject.metadata().level())?;
         }
-        write!(out, "{}", label(record, self.width))?;
-        for link in record.links() {
+        write!(out, "{}", label(subject, self.width))?;
+        for link in subject.links() {
             match link {
                 Some(cause) => write!(out, " (follows from {})", label(cause, LINK_WIDTH))?,
                 None => out.write_str(" (follows from an unknown span)")?,
             }
         }
-        if self.outline.is_earlier(record) {
+        if self.outline.is_earlier(subject) {
             out.write_str(" (from earlier)")?;
         }
-        if record.is_open() {
+        if subject.is_open() {
             out.write_str(" (open)")?;
         }
         Ok(())
@@ -69,14 +69,14 @@ impl<'a> Pen<'a> {
 }
 
 /// `name{field=value}` for a span, `LEVEL "message" field=value` for an event.
-pub(crate) fn label(record: Record<'_>, width: usize) -> impl Display {
-    fmt::from_fn(move |f| match record.as_span() {
-        Some(_) => span_label(record, width, f),
-        None => event_label(record, width, f),
+pub(crate) fn label(subject: Subject<'_>, width: usize) -> impl Display {
+    fmt::from_fn(move |f| match subject.as_span() {
+        Some(_) => span_label(subject, width, f),
+        None => event_label(subject, width, f),
     })
 }
 
-fn span_label(span: Record<'_>, width: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+fn span_label(span: Subject<'_>, width: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     Escaped::bare(span.metadata().name()).fmt(f)?;
     let mut separator = "{";
     for (name, value) in span.values() {
@@ -86,7 +86,7 @@ fn span_label(span: Record<'_>, width: usize, f: &mut fmt::Formatter<'_>) -> fmt
     if separator == "{" { Ok(()) } else { f.write_str("}") }
 }
 
-fn event_label(event: Record<'_>, width: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+fn event_label(event: Subject<'_>, width: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     write!(f, "{}", event.metadata().level())?;
     let mut message = event.value_of(MESSAGE).and_then(|value| value.as_str());
     match message {

@@ -22,4 +22,4 @@ pub use views::{Event, Span};
 pub use crate::store::Value;
 
 pub(crate) use drawing::{EMPTY, Pen, label};
-pub(crate) use outline::{Outline, Row};
+pub(crate) use outline::{Line, Outline};

@@ -2,29 +2,29 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::store::{Action, Record, SpanIndex, Store, Subject, Window};
+use crate::store::{Action, SpanIndex, Store, Subject, SubjectId, Window};
 
 #[derive(Clone)]
 pub(crate) struct Outline {
     pub(super) window: Window,
     /// The spans created and the events emitted in the window, in order.
-    pub(super) subjects: Vec<Subject>,
-    top: Vec<Subject>,
+    pub(super) subjects: Vec<SubjectId>,
+    top: Vec<SubjectId>,
     branches: FxHashMap<SpanIndex, Branch>,
 }
 
 /// What the window saw of one span.
 #[derive(Clone, Default)]
 pub(super) struct Branch {
-    pub(super) children: Vec<Subject>,
+    pub(super) children: Vec<SubjectId>,
     pub(super) entered: usize,
     pub(super) exited: usize,
 }
 
 /// One line of the drawing.
 #[derive(Clone, Copy)]
-pub(crate) struct Row {
-    pub(crate) subject: Subject,
+pub(crate) struct Line {
+    pub(crate) subject: SubjectId,
     pub(crate) depth: usize,
     pub(super) is_last: bool,
 }
@@ -40,13 +40,13 @@ impl Outline {
             branches: FxHashMap::default(),
         };
         for step in store.steps(window) {
-            outline.place(store.record(step.subject, outline.window.end));
+            outline.place(store.subject(step.subject, outline.window.end));
             match (step.action, step.subject) {
                 (Action::Created | Action::Emitted, subject) => outline.subjects.push(subject),
-                (Action::Entered, Subject::Span(span)) => {
+                (Action::Entered, SubjectId::Span(span)) => {
                     outline.branches.entry(span).or_default().entered += 1;
                 }
-                (Action::Exited, Subject::Span(span)) => {
+                (Action::Exited, SubjectId::Span(span)) => {
                     outline.branches.entry(span).or_default().exited += 1;
                 }
                 _ => {}
@@ -56,16 +56,16 @@ impl Outline {
     }
 
     /// Hangs `record` in the tree, along with any older ancestors that are not there yet.
-    fn place(&mut self, record: Record<'_>) {
-        let missing = std::iter::once(record).chain(record.ancestors());
+    fn place(&mut self, subject: Subject<'_>) {
+        let missing = std::iter::once(subject).chain(subject.ancestors());
         let missing =
             missing.take_while(|it| it.as_span().is_none_or(|span| !self.branches.contains_key(&span)));
-        for record in missing.collect::<Vec<_>>().into_iter().rev() {
-            match record.node.parent() {
-                Some(parent) => self.branches.entry(parent).or_default().children.push(record.subject),
-                None => self.top.push(record.subject),
+        for subject in missing.collect::<Vec<_>>().into_iter().rev() {
+            match subject.node.parent() {
+                Some(parent) => self.branches.entry(parent).or_default().children.push(subject.id),
+                None => self.top.push(subject.id),
             }
-            if let Some(span) = record.as_span() {
+            if let Some(span) = subject.as_span() {
                 self.branches.insert(span, Branch::default());
             }
         }
@@ -76,12 +76,12 @@ impl Outline {
     }
 
     /// Whether `record` is a span from before the window.
-    pub(super) fn is_earlier(&self, record: Record<'_>) -> bool {
-        record.as_span().is_some_and(|span| record.store.spans[span.get()].created_at < self.window.start)
+    pub(super) fn is_earlier(&self, subject: Subject<'_>) -> bool {
+        subject.as_span().is_some_and(|span| subject.store.spans[span.get()].created_at < self.window.start)
     }
 
     /// Every line, from the top down.
-    pub(crate) fn rows(&self) -> impl Iterator<Item = Row> {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Line> {
         let mut levels = vec![self.top.iter()];
         std::iter::from_fn(move || {
             loop {
@@ -90,8 +90,8 @@ impl Outline {
                     levels.pop();
                     continue;
                 };
-                let row = Row { subject, is_last: siblings.len() == 0, depth: levels.len() - 1 };
-                if let Subject::Span(span) = subject {
+                let row = Line { subject, is_last: siblings.len() == 0, depth: levels.len() - 1 };
+                if let SubjectId::Span(span) = subject {
                     levels.push(self.branch(span).children.iter());
                 }
                 return Some(row);

@@ -5,7 +5,7 @@ use std::fmt;
 use super::drawing::{EMPTY, Pen};
 use super::outline::Outline;
 use super::views::{Event, Span};
-use crate::store::{Record, Store, Subject, Window};
+use crate::store::{Store, Subject, SubjectId, Window};
 
 /// What a scope had recorded when [`trace`](crate::SpanAssertions::trace) was called.
 ///
@@ -60,20 +60,20 @@ impl Trace {
     /// assert!(spans.trace().roots().map(|span| span.name()).eq(["checkout"]));
     /// ```
     pub fn roots(&self) -> impl DoubleEndedIterator<Item = Span<'_>> {
-        self.spans().filter(|span| span.record.parent().is_none_or(|parent| self.outline.is_earlier(parent)))
+        self.spans().filter(|span| span.subject.parent().is_none_or(|parent| self.outline.is_earlier(parent)))
     }
 
-    pub(super) fn spans_among(&self, subjects: &[Subject]) -> impl DoubleEndedIterator<Item = Span<'_>> {
-        subjects.iter().filter_map(|&subject| Span::new(self, self.record(subject)))
+    pub(super) fn spans_among(&self, subjects: &[SubjectId]) -> impl DoubleEndedIterator<Item = Span<'_>> {
+        subjects.iter().filter_map(|&subject| Span::new(self, self.subject(subject)))
     }
 
-    pub(super) fn events_among(&self, subjects: &[Subject]) -> impl DoubleEndedIterator<Item = Event<'_>> {
-        let events = subjects.iter().filter(|subject| matches!(subject, Subject::Event(_)));
-        events.map(|&subject| Event { trace: self, record: self.record(subject) })
+    pub(super) fn events_among(&self, subjects: &[SubjectId]) -> impl DoubleEndedIterator<Item = Event<'_>> {
+        let events = subjects.iter().filter(|subject| matches!(subject, SubjectId::Event(_)));
+        events.map(|&subject| Event { trace: self, subject: self.subject(subject) })
     }
 
-    fn record(&self, subject: Subject) -> Record<'_> {
-        self.store.record(subject, self.outline.window.end)
+    fn subject(&self, subject: SubjectId) -> Subject<'_> {
+        self.store.subject(subject, self.outline.window.end)
     }
 }
 

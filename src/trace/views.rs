@@ -7,7 +7,7 @@ use tracing::Metadata;
 use super::drawing::label;
 use super::outline::Branch;
 use super::snapshot::Trace;
-use crate::store::{MESSAGE, Record, Value};
+use crate::store::{MESSAGE, Subject, Value};
 
 /// A span in a [`Trace`].
 ///
@@ -22,12 +22,12 @@ use crate::store::{MESSAGE, Record, Value};
 pub struct Span<'a> {
     trace: &'a Trace,
     branch: &'a Branch,
-    pub(crate) record: Record<'a>,
+    pub(crate) subject: Subject<'a>,
 }
 
 impl<'a> Span<'a> {
-    pub(super) fn new(trace: &'a Trace, record: Record<'a>) -> Option<Self> {
-        Some(Self { trace, branch: trace.outline.branch(record.as_span()?), record })
+    pub(super) fn new(trace: &'a Trace, subject: Subject<'a>) -> Option<Self> {
+        Some(Self { trace, branch: trace.outline.branch(subject.as_span()?), subject })
     }
 
     /// Its name.
@@ -51,7 +51,7 @@ impl<'a> Span<'a> {
     /// assert_eq!(trace.spans().next().unwrap().metadata().target(), "pay");
     /// ```
     pub fn metadata(&self) -> &'static Metadata<'static> {
-        self.record.metadata()
+        self.subject.metadata()
     }
 
     /// The latest value of a field, if it has one.
@@ -63,7 +63,7 @@ impl<'a> Span<'a> {
     /// assert_eq!(trace.spans().next().unwrap().field("amount").unwrap().as_i64(), Some(30));
     /// ```
     pub fn field(&self, name: &str) -> Option<Value<'a>> {
-        self.record.value_of(name)
+        self.subject.value_of(name)
     }
 
     /// The name and latest value of each field that has one, in order of declaration.
@@ -75,7 +75,7 @@ impl<'a> Span<'a> {
     /// assert!(trace.spans().next().unwrap().fields().map(|(name, _)| name).eq(["amount"]));
     /// ```
     pub fn fields(&self) -> impl Iterator<Item = (&'static str, Value<'a>)> + use<'a> {
-        self.record.values()
+        self.subject.values()
     }
 
     /// Its parent, which may be a span of an outer scope.
@@ -99,7 +99,7 @@ impl<'a> Span<'a> {
     /// assert!(trace.spans().last().unwrap().ancestors().any(|span| span.name() == "checkout"));
     /// ```
     pub fn ancestors(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
-        spans(self.trace, self.record.ancestors())
+        spans(self.trace, self.subject.ancestors())
     }
 
     /// The spans whose parent it is, in order of creation.
@@ -136,7 +136,7 @@ impl<'a> Span<'a> {
     /// assert!(trace.spans().last().unwrap().follows_from().map(|span| span.name()).eq(["enqueue"]));
     /// ```
     pub fn follows_from(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
-        spans(self.trace, self.record.causes())
+        spans(self.trace, self.subject.causes())
     }
 
     /// How often it was entered.
@@ -172,7 +172,7 @@ impl<'a> Span<'a> {
     /// assert!(trace.spans().next().unwrap().is_closed());
     /// ```
     pub fn is_closed(&self) -> bool {
-        !self.record.is_open()
+        !self.subject.is_open()
     }
 }
 
@@ -188,7 +188,7 @@ impl<'a> Span<'a> {
 #[derive(Clone, Copy)]
 pub struct Event<'a> {
     pub(super) trace: &'a Trace,
-    pub(crate) record: Record<'a>,
+    pub(crate) subject: Subject<'a>,
 }
 
 impl<'a> Event<'a> {
@@ -213,7 +213,7 @@ impl<'a> Event<'a> {
     /// assert_eq!(*trace.events().next().unwrap().metadata().level(), tracing::Level::WARN);
     /// ```
     pub fn metadata(&self) -> &'static Metadata<'static> {
-        self.record.metadata()
+        self.subject.metadata()
     }
 
     /// The value of a field, if it has one.
@@ -225,7 +225,7 @@ impl<'a> Event<'a> {
     /// assert_eq!(trace.events().next().unwrap().field("attempt").unwrap().as_u64(), Some(2));
     /// ```
     pub fn field(&self, name: &str) -> Option<Value<'a>> {
-        self.record.value_of(name)
+        self.subject.value_of(name)
     }
 
     /// The name and value of each field that has one. The message is the field `message`.
@@ -237,7 +237,7 @@ impl<'a> Event<'a> {
     /// assert!(trace.events().next().unwrap().fields().map(|(name, _)| name).eq(["message", "attempt"]));
     /// ```
     pub fn fields(&self) -> impl Iterator<Item = (&'static str, Value<'a>)> + use<'a> {
-        self.record.values()
+        self.subject.values()
     }
 
     /// The span it was emitted in.
@@ -261,22 +261,22 @@ impl<'a> Event<'a> {
     /// assert!(trace.events().next().unwrap().ancestors().map(|span| span.name()).eq(["charge"]));
     /// ```
     pub fn ancestors(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
-        spans(self.trace, self.record.ancestors())
+        spans(self.trace, self.subject.ancestors())
     }
 }
 
-fn spans<'a>(trace: &'a Trace, records: impl Iterator<Item = Record<'a>>) -> impl Iterator<Item = Span<'a>> {
-    records.filter_map(|record| Span::new(trace, record))
+fn spans<'a>(trace: &'a Trace, records: impl Iterator<Item = Subject<'a>>) -> impl Iterator<Item = Span<'a>> {
+    records.filter_map(|subject| Span::new(trace, subject))
 }
 
 impl fmt::Debug for Span<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", label(self.record, usize::MAX))
+        write!(f, "{}", label(self.subject, usize::MAX))
     }
 }
 
 impl fmt::Debug for Event<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", label(self.record, usize::MAX))
+        write!(f, "{}", label(self.subject, usize::MAX))
     }
 }
