@@ -25,6 +25,7 @@ mod declare;
 mod dispatch;
 pub mod expect;
 pub mod guide;
+mod lock;
 mod matching;
 mod record;
 mod registry;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::{fmt, mem};
 
-use super::evaluation::Check;
+use super::kind::Check;
 use crate::expect::{Conditions, Counts, Criterion, Noun};
 use crate::matching::{Judge, Verdict};
 use crate::record::WakeCondition;

@@ -1,56 +1,98 @@
-//! Keeps a check up to date with its trace, and contains the panics of its predicates.
+//! One declared assertion: keeps its check up to date, and contains the panics of its predicates.
 
 use std::any::Any;
-use std::fmt::Display;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, Location, catch_unwind};
+use std::sync::Mutex;
 
-use crate::declare::Owner;
+use super::kind::Check;
+use crate::lock::lock;
 use crate::record::WakeCondition;
-use crate::report::{Evidence, Finding};
-use crate::store::{Position, Renumbering, SpanIndex, Store};
-
-/// One kind of assertion, with what it has read so far. `Display` gives its title.
-pub(crate) trait Check: Display + Send {
-    /// Reads what is new in the evidence's window, and says whether the assertion holds.
-    fn advance(&mut self, evidence: &Evidence<'_>) -> bool;
-
-    /// Forgets what it has read.
-    fn restart(&mut self);
-
-    /// Says why it does not hold, just after [`advance`](Self::advance).
-    fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding);
-
-    /// Lets go of all it can, just after [`advance`](Self::advance), and names the spans it still needs.
-    fn catch_up(&mut self, evidence: &Evidence<'_>, needed: &mut Vec<SpanIndex>);
-
-    /// Moves over to `store`, just after [`catch_up`](Self::catch_up).
-    fn renumber(&mut self, store: &Store, renumbering: &Renumbering);
-
-    /// Which steps, amendments aside, could make it hold.
-    fn wake_condition(&self) -> WakeCondition;
-
-    fn link_depth(&self) -> usize;
-}
+use crate::report::{Evidence, Failure, Finding};
+use crate::store::{Position, Renumbering, SpanIndex, StepReader, Store};
 
 pub(crate) struct Evaluation {
-    pub(crate) check: Box<dyn Check>,
+    pub(crate) declared_at: &'static Location<'static>,
+    reason: Option<String>,
+    /// Only locked while the store is, so never contended.
+    state: Mutex<EvaluationState>,
+}
+
+struct EvaluationState {
+    check: Box<dyn Check>,
     start: Position,
     has_forgotten: bool,
     /// The message of a predicate's panic.
     panic: Option<String>,
 }
 
+/// Each method takes all that the assertion's owner sees, and narrows that itself.
 impl Evaluation {
-    pub(crate) fn new(check: Box<dyn Check>, start: Position) -> Self {
-        Self { check, start, has_forgotten: false, panic: None }
-    }
-
-    pub(crate) fn evidence<'a>(&self, owner: &Owner, store: &'a Store) -> Evidence<'a> {
-        Evidence { has_forgotten: self.has_forgotten, ..owner.evidence(store, self.start) }
+    pub(crate) fn new(
+        check: Box<dyn Check>,
+        start: Position,
+        declared_at: &'static Location<'static>,
+        reason: Option<String>,
+    ) -> Self {
+        let state = EvaluationState { check, start, has_forgotten: false, panic: None };
+        Self { declared_at, reason, state: Mutex::new(state) }
     }
 
     /// `None` if the trace has a gap, or a predicate panicked.
-    pub(crate) fn answer(&mut self, evidence: &Evidence<'_>) -> Option<bool> {
+    pub(crate) fn answer(&self, evidence: &Evidence<'_>) -> Option<bool> {
+        let mut state = lock(&self.state);
+        let evidence = state.narrow(evidence);
+        state.answer(&evidence)
+    }
+
+    /// Says why the last [`answer`](Self::answer) was not `Some(true)`.
+    pub(crate) fn finding(&self, evidence: &Evidence<'_>, in_detail: bool) -> Finding {
+        let state = lock(&self.state);
+        let mut finding = Finding::new(self.declared_at, &state.check);
+        if in_detail {
+            if let Some(reason) = &self.reason {
+                finding.add("because", reason);
+            }
+            state.explain(&state.narrow(evidence), &mut finding);
+        }
+        finding
+    }
+
+    /// A report of this assertion alone.
+    pub(crate) fn failure(&self, headline: &str, evidence: &Evidence<'_>) -> Failure {
+        let findings = [self.finding(evidence, true)];
+        Failure::new(headline, &findings, &lock(&self.state).narrow(evidence))
+    }
+
+    pub(crate) fn wake_condition(&self) -> WakeCondition {
+        lock(&self.state).check.wake_condition()
+    }
+}
+
+impl StepReader for Evaluation {
+    fn catch_up(&self, store: &Store, needed: &mut Vec<SpanIndex>) {
+        let mut state = lock(&self.state);
+        let evidence = state.narrow(&Evidence::of_registry(store));
+        if state.answer(&evidence).is_some() {
+            state.guarded(|check| check.catch_up(&evidence, needed));
+        }
+    }
+
+    fn renumber(&self, store: &Store, renumbering: &Renumbering) {
+        let mut state = lock(&self.state);
+        state.start = store.start();
+        state.has_forgotten = true;
+        if store.gap().is_none() {
+            state.guarded(|check| check.renumber(store, renumbering));
+        }
+    }
+}
+
+impl EvaluationState {
+    fn narrow<'a>(&self, evidence: &Evidence<'a>) -> Evidence<'a> {
+        Evidence { has_forgotten: self.has_forgotten, ..evidence.starting_at(self.start) }
+    }
+
+    fn answer(&mut self, evidence: &Evidence<'_>) -> Option<bool> {
         if self.panic.is_some() && !self.has_forgotten {
             self.panic = None;
             self.check.restart();
@@ -61,8 +103,7 @@ impl Evaluation {
         self.guarded(|check| check.advance(evidence))
     }
 
-    /// Says why the last answer was not `Some(true)`.
-    pub(crate) fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
+    fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
         if let Some(gap) = evidence.gap {
             finding.add_gap(gap, evidence);
         } else if let Some(message) = &self.panic {
@@ -71,20 +112,6 @@ impl Evaluation {
             // Looking for near misses shows a predicate values that the check itself never did.
             finding
                 .add("hint", format_args!("its predicate panicked on a near miss: {}", message_of(&*panic)));
-        }
-    }
-
-    pub(crate) fn catch_up(&mut self, evidence: &Evidence<'_>, needed: &mut Vec<SpanIndex>) {
-        if self.answer(evidence).is_some() {
-            self.guarded(|check| check.catch_up(evidence, needed));
-        }
-    }
-
-    pub(crate) fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
-        self.start = store.start();
-        self.has_forgotten = true;
-        if store.gap().is_none() {
-            self.guarded(|check| check.renumber(store, renumbering));
         }
     }
 

@@ -2,8 +2,10 @@
 
 mod count;
 mod evaluation;
+mod kind;
 mod sequence;
 
 pub(crate) use count::CountCheck;
-pub(crate) use evaluation::{Check, Evaluation};
+pub(crate) use evaluation::Evaluation;
+pub(crate) use kind::Check;
 pub(crate) use sequence::SequenceCheck;

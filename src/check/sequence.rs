@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::{fmt, mem};
 
-use super::evaluation::Check;
+use super::kind::Check;
 use crate::expect::{Conditions, ExpectedStep, Sequence, StepJudge, Strictness};
 use crate::matching::Bindings;
 use crate::record::WakeCondition;

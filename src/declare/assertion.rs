@@ -1,15 +1,12 @@
 //! The handle to a finished declaration.
 
 use std::fmt;
-use std::panic::Location;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use super::declaration::Declaration;
 use super::owner::Owner;
-use crate::check::{Check, Evaluation};
-use crate::record::{Watcher, lock};
-use crate::report::{Failure, Finding};
-use crate::store::{Renumbering, SpanIndex, StepReader, Store};
+use crate::check::Evaluation;
+use crate::record::Watcher;
+use crate::report::Failure;
 
 /// An assertion that can be checked at any time, from any thread. Each check reads only what is new.
 ///
@@ -25,32 +22,12 @@ use crate::store::{Renumbering, SpanIndex, StepReader, Store};
 /// closed.assert();
 /// ```
 #[derive(Clone)]
-pub struct Assertion(Arc<Shared>);
-
-struct Shared {
-    owner: Arc<Owner>,
-    declared_at: &'static Location<'static>,
-    reason: Option<String>,
-    /// Only locked while the store is, so never contended.
-    evaluation: Mutex<Evaluation>,
+pub struct Assertion {
+    pub(super) owner: Arc<Owner>,
+    pub(super) evaluation: Arc<Evaluation>,
 }
 
 impl Assertion {
-    pub(super) fn new(declaration: &mut Declaration, check: Box<dyn Check>) -> Self {
-        let Declaration { owner, declared_at, start, reason, .. } = declaration;
-        let starting_at = |start| {
-            let evaluation = Mutex::new(Evaluation::new(check, start));
-            Arc::new(Shared { owner: owner.clone(), declared_at, reason: reason.take(), evaluation })
-        };
-        if owner.is_scope() {
-            return Self(starting_at(*start));
-        }
-        owner.recorder.add_reader(|store| {
-            let shared = starting_at(store.end());
-            (Arc::<Shared>::downgrade(&shared), Self(shared))
-        })
-    }
-
     /// Checks now.
     ///
     /// # Panics
@@ -80,8 +57,10 @@ impl Assertion {
     #[must_use = "this only returns the answer: use `assert()` to fail the test"]
     #[track_caller]
     pub fn try_assert(&self) -> bool {
-        let answer = self.owner().recorder.read(|store| {
-            self.answer(store).ok_or_else(|| self.failure(store, "assertion cannot be checked"))
+        let answer = self.owner.read(|evidence| {
+            self.evaluation
+                .answer(evidence)
+                .ok_or_else(|| self.evaluation.failure("assertion cannot be checked", evidence))
         });
         match answer {
             Ok(holds) => holds,
@@ -112,70 +91,28 @@ impl Assertion {
     }
 
     fn check_with(&self, headline: &str) -> Result<(), Failure> {
-        self.owner().recorder.read(|store| match self.answer(store) {
+        self.owner.read(|evidence| match self.evaluation.answer(evidence) {
             Some(true) => Ok(()),
-            _ => Err(self.failure(store, headline)),
+            _ => Err(self.evaluation.failure(headline, evidence)),
         })
     }
 
     #[track_caller]
     pub(super) fn into_mandatory(self) -> Self {
-        if !self.owner().add_mandatory(&self) {
+        if !self.owner.add_mandatory(&self.evaluation) {
             self.assert_with("assertion failed, and was checked at once because its scope had ended");
         }
         self
     }
 
-    pub(super) fn owner(&self) -> &Owner {
-        &self.0.owner
-    }
-
     pub(super) fn watch(&self) -> Arc<Watcher> {
-        let recorder = &self.owner().recorder;
-        recorder.watch(recorder.read(|_| lock(&self.0.evaluation).check.wake_condition()))
-    }
-
-    /// `None` if there is no answer.
-    pub(super) fn answer(&self, store: &Store) -> Option<bool> {
-        let mut evaluation = lock(&self.0.evaluation);
-        let evidence = evaluation.evidence(self.owner(), store);
-        evaluation.answer(&evidence)
-    }
-
-    /// Says why the last [`answer`](Self::answer) was not `Some(true)`.
-    pub(super) fn finding(&self, store: &Store, in_detail: bool) -> Finding {
-        let evaluation = lock(&self.0.evaluation);
-        let mut finding = Finding::new(self.0.declared_at, &evaluation.check);
-        if in_detail {
-            if let Some(reason) = &self.0.reason {
-                finding.add("because", reason);
-            }
-            evaluation.explain(&evaluation.evidence(self.owner(), store), &mut finding);
-        }
-        finding
-    }
-
-    fn failure(&self, store: &Store, headline: &str) -> Failure {
-        let findings = [self.finding(store, true)];
-        let evidence = lock(&self.0.evaluation).evidence(self.owner(), store);
-        Failure::new(headline, &findings, &evidence)
-    }
-}
-
-impl StepReader for Shared {
-    fn catch_up(&self, store: &Store, needed: &mut Vec<SpanIndex>) {
-        let mut evaluation = lock(&self.evaluation);
-        let evidence = evaluation.evidence(&self.owner, store);
-        evaluation.catch_up(&evidence, needed);
-    }
-
-    fn renumber(&self, store: &Store, renumbering: &Renumbering) {
-        lock(&self.evaluation).renumber(store, renumbering);
+        let recorder = &self.owner.recorder;
+        recorder.watch(recorder.read(|_| self.evaluation.wake_condition()))
     }
 }
 
 impl fmt::Debug for Assertion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Assertion declared at {}", self.0.declared_at)
+        write!(f, "Assertion declared at {}", self.evaluation.declared_at)
     }
 }

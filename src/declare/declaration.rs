@@ -6,14 +6,14 @@ use std::{fmt, thread};
 
 use super::assertion::Assertion;
 use super::owner::Owner;
-use crate::check::Check;
+use crate::check::{Check, Evaluation};
 use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE};
 use crate::store::{LINKS_KEPT, Position, Store};
 
 pub(super) struct Declaration {
-    pub(super) owner: Arc<Owner>,
-    pub(super) declared_at: &'static Location<'static>,
-    pub(super) start: Position,
+    owner: Arc<Owner>,
+    declared_at: &'static Location<'static>,
+    start: Position,
     pub(super) reason: Option<String>,
     is_ended: bool,
 }
@@ -60,7 +60,13 @@ impl Declaration {
             ));
         }
         self.is_ended = true;
-        Assertion::new(&mut self, check)
+        let (declared_at, reason) = (self.declared_at, self.reason.take());
+        let starting_at = |start| Arc::new(Evaluation::new(check, start, declared_at, reason));
+        let evaluation = match self.owner.is_scope() {
+            true => starting_at(self.start),
+            false => self.owner.recorder.add_reader(|store| starting_at(store.end())),
+        };
+        Assertion { owner: self.owner.clone(), evaluation }
     }
 
     /// The panic is the failure, so the scope need not report the builder as well.

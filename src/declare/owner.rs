@@ -4,8 +4,9 @@ use std::mem;
 use std::panic::Location;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::assertion::Assertion;
-use crate::record::{Recorder, lock};
+use crate::check::Evaluation;
+use crate::lock::lock;
+use crate::record::Recorder;
 use crate::report::{Evidence, Failure, Finding, MOST_EXPLAINED, trace_alone};
 use crate::store::{Gap, Position, Store};
 use crate::text::counted;
@@ -29,7 +30,7 @@ struct Scope {
 /// What a scope has to verify.
 #[derive(Default)]
 pub(crate) struct Ledger {
-    mandatory: Vec<Assertion>,
+    mandatory: Vec<Arc<Evaluation>>,
     never_ended: Vec<&'static Location<'static>>,
     /// Where an incomplete trace was used without failing at once, and for what.
     unsound_use: Option<(&'static Location<'static>, &'static str)>,
@@ -60,26 +61,28 @@ impl Owner {
         self.scope.as_ref().is_some_and(|scope| scope.end.get().is_some())
     }
 
-    /// What an assertion that counts from `start` sees now.
-    pub(crate) fn evidence<'a>(&self, store: &'a Store, start: Position) -> Evidence<'a> {
-        let scope = self.scope.as_ref();
-        let (end, gap) =
-            scope.and_then(|scope| scope.end.get().copied()).unwrap_or((store.end(), store.gap()));
-        let first = scope.map_or(start, |scope| scope.start);
+    /// All that its assertions can see now.
+    fn evidence<'a>(&self, store: &'a Store) -> Evidence<'a> {
+        let Some(scope) = &self.scope else { return Evidence::of_registry(store) };
+        let (end, gap) = scope.end.get().copied().unwrap_or((store.end(), store.gap()));
         Evidence {
             store,
-            window: start.clamp(first, end)..end,
-            whole: first..end,
+            window: scope.start..end,
+            whole: scope.start..end,
             gap,
-            is_scope: scope.is_some(),
-            is_filtered: scope.is_some_and(|scope| scope.is_filtered),
+            is_scope: true,
+            is_filtered: scope.is_filtered,
             has_forgotten: false,
         }
     }
 
+    pub(super) fn read<R>(&self, read: impl FnOnce(&Evidence<'_>) -> R) -> R {
+        self.recorder.read(|store| read(&self.evidence(store)))
+    }
+
     /// `false` if the scope has ended, and will verify nothing more.
-    pub(super) fn add_mandatory(&self, assertion: &Assertion) -> bool {
-        self.with_ledger(|ledger| ledger.mandatory.push(assertion.clone()))
+    pub(super) fn add_mandatory(&self, evaluation: &Arc<Evaluation>) -> bool {
+        self.with_ledger(|ledger| ledger.mandatory.push(evaluation.clone()))
     }
 
     /// `false` if the scope has ended.
@@ -98,7 +101,7 @@ impl Owner {
             if store.gap().is_some() {
                 self.with_ledger(|ledger| ledger.unsound_use = Some((taken_at, "`trace()`")));
             }
-            Trace::new(store, self.evidence(store, 0).whole)
+            Trace::new(store, self.evidence(store).whole)
         })
     }
 
@@ -117,9 +120,11 @@ impl Owner {
 
     pub(crate) fn verify(&self, ledger: &Ledger) -> Result<(), Failure> {
         self.recorder.read(|store| {
-            let evidence = self.evidence(store, 0);
-            let failed = ledger.mandatory.iter().filter(|assertion| assertion.answer(store) != Some(true));
-            let failed = failed.enumerate().map(|(earlier, it)| it.finding(store, earlier < MOST_EXPLAINED));
+            let evidence = self.evidence(store);
+            let failed =
+                ledger.mandatory.iter().filter(|assertion| assertion.answer(&evidence) != Some(true));
+            let failed =
+                failed.enumerate().map(|(earlier, it)| it.finding(&evidence, earlier < MOST_EXPLAINED));
             let mut findings: Vec<_> = failed.collect();
             let mut headlines = Vec::new();
             if !findings.is_empty() {
@@ -148,6 +153,6 @@ impl Owner {
     }
 
     pub(crate) fn bounded_drawing(&self) -> String {
-        self.recorder.read(|store| trace_alone(&self.evidence(store, 0)))
+        self.recorder.read(|store| trace_alone(&self.evidence(store)))
     }
 }

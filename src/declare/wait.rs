@@ -125,7 +125,7 @@ impl Assertion {
     #[track_caller]
     fn is_over(&self, watcher: &Watcher, waker: &Waker) -> bool {
         watcher.arm(waker);
-        if self.owner().has_ended() {
+        if self.owner.has_ended() {
             self.assert_with("assertion failed, and waiting cannot help because its scope has ended");
             return true;
         }

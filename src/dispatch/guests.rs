@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use tracing::Dispatch;
 use tracing::span::Id;
 
-use crate::record::lock;
+use crate::lock::lock;
 
 #[derive(Default)]
 pub(super) struct Guests {

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use tracing::dispatcher::WeakDispatch;
 use tracing::span::Id;
 
-use crate::record::{Recorder, lock};
+use crate::lock::lock;
+use crate::record::Recorder;
 
 pub(crate) struct RootScope {
     pub(crate) recorder: Arc<Recorder>,

@@ -9,7 +9,7 @@ use super::field::FieldCondition;
 use super::id::Id;
 use super::pattern::Pattern;
 use super::site::SiteCondition;
-use crate::store::MESSAGE;
+use crate::store::{MESSAGE, Subject};
 use crate::text::quote;
 
 pub(crate) const ID_OUTSIDE_SEQUENCE: &str = "`expect::id()` ties the steps of a sequence to one span, and means \
@@ -68,6 +68,11 @@ impl Conditions {
 
     pub(crate) fn are_only_on_sites(&self) -> bool {
         self.fields.is_empty() && self.roots.is_empty() && self.relatives.is_empty()
+    }
+
+    /// Whether `subject` meets `condition`, which is one of these.
+    pub(crate) fn field_holds(&self, condition: &FieldCondition, subject: Subject<'_>) -> bool {
+        condition.holds(subject, |name| self.names_field(name))
     }
 
     pub(crate) fn names_field(&self, field: &str) -> bool {

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::conditions::Conditions;
 use super::pattern::Pattern;
 use crate::store::Subject;
 use crate::text::Escaped;
@@ -16,13 +15,13 @@ pub(crate) enum FieldCondition {
 }
 
 impl FieldCondition {
-    /// `all` is the matcher that this is a part of.
-    pub(crate) fn holds(&self, subject: Subject<'_>, all: &Conditions) -> bool {
+    /// `is_named` says whether the matcher that this is a part of names a field.
+    pub(crate) fn holds(&self, subject: Subject<'_>, is_named: impl Fn(&str) -> bool) -> bool {
         match self {
             Self::Has(name, pattern) => subject.values_of(name).any(|value| pattern.matches(value)),
             Self::Lacks(name) => subject.value_of(name).is_none(),
             Self::Any(pattern) => subject.history().any(|past| pattern.matches(past.value)),
-            Self::NoOthers => subject.values().all(|(name, _)| all.names_field(name)),
+            Self::NoOthers => subject.values().all(|(name, _)| is_named(name)),
         }
     }
 }

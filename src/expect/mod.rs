@@ -14,6 +14,7 @@
 
 mod ancestry;
 mod conditions;
+mod conversions;
 mod criterion;
 mod field;
 mod id;

@@ -1,9 +1,8 @@
 //! Patterns for numbers and ranges of numbers.
 
 use std::fmt;
-use std::ops::{Bound, Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
+use std::ops::{Bound, RangeBounds};
 
-use super::pattern::{Pattern, Rule};
 use crate::store::{Integer, Typed, Value};
 
 #[derive(Clone)]
@@ -29,7 +28,7 @@ impl<T: Copy + PartialOrd> Set<T> {
         }
     }
 
-    fn map<U>(&self, convert: impl Fn(T) -> U) -> Set<U> {
+    pub(super) fn map<U>(&self, convert: impl Fn(T) -> U) -> Set<U> {
         match *self {
             Self::One(number) => Set::One(convert(number)),
             Self::Between(start, end) => Set::Between(start.map(&convert), end.map(&convert)),
@@ -86,32 +85,3 @@ impl fmt::Display for Numbers {
         }
     }
 }
-
-macro_rules! patterns_from {
-    ($($number:ty),+ => $variant:ident, $convert:expr) => {$(
-        impl From<$number> for Pattern {
-            fn from(number: $number) -> Self {
-                Self(Rule::Numbers(Numbers::$variant(Set::One(number).map($convert))))
-            }
-        }
-        impl From<&$number> for Pattern {
-            fn from(number: &$number) -> Self {
-                Self::from(*number)
-            }
-        }
-        patterns_from!(@ranges $number, $variant, $convert, Range RangeInclusive RangeFrom RangeTo RangeToInclusive);
-    )+};
-    (@ranges $number:ty, $variant:ident, $convert:expr, $($range:ident)+) => {$(
-        impl From<$range<$number>> for Pattern {
-            fn from(range: $range<$number>) -> Self {
-                let set = Set::Between(range.start_bound().cloned(), range.end_bound().cloned());
-                Self(Rule::Numbers(Numbers::$variant(set.map($convert))))
-            }
-        }
-    )+};
-}
-
-patterns_from!(i8, i16, i32, i64, i128, isize => Integers, |number| Integer::signed(number as _));
-patterns_from!(u8, u16, u32, u64, u128, usize => Integers, |number| Integer::Natural(number as _));
-patterns_from!(f64 => Doubles, |number| number);
-patterns_from!(f32 => Singles, |number| number);

@@ -211,39 +211,3 @@ impl fmt::Debug for Pattern {
         fmt::Display::fmt(self, f)
     }
 }
-
-impl From<bool> for Pattern {
-    fn from(flag: bool) -> Self {
-        Self(Rule::Bool(flag))
-    }
-}
-
-impl From<&bool> for Pattern {
-    fn from(flag: &bool) -> Self {
-        Self::from(*flag)
-    }
-}
-
-impl From<String> for Pattern {
-    fn from(text: String) -> Self {
-        Self(Rule::Equals(text))
-    }
-}
-
-impl From<&str> for Pattern {
-    fn from(text: &str) -> Self {
-        text.to_owned().into()
-    }
-}
-
-impl From<&String> for Pattern {
-    fn from(text: &String) -> Self {
-        text.clone().into()
-    }
-}
-
-impl From<&Pattern> for Pattern {
-    fn from(pattern: &Pattern) -> Self {
-        pattern.clone()
-    }
-}

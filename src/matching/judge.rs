@@ -202,7 +202,7 @@ fn of_itself(conditions: &Conditions, subject: Subject<'_>) -> Verdict {
         return Verdict::NO;
     }
     Verdict {
-        holds: conditions.fields.iter().all(|condition| condition.holds(subject, conditions)),
+        holds: conditions.fields.iter().all(|condition| conditions.field_holds(condition, subject)),
         is_final: conditions.fields.is_empty() || !subject.is_open(),
     }
 }

@@ -11,8 +11,8 @@ use tracing::{Event, Level, Metadata, Subscriber};
 use tracing_log::{LogTracer, NormalizeEvent, log};
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 
-use super::recorder::lock;
 use super::visitor::Visitor;
+use crate::lock::lock;
 use crate::store::MESSAGE;
 
 pub(super) fn is_log_record(event: &Event<'_>) -> bool {

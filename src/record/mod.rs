@@ -13,5 +13,5 @@ mod watcher;
 pub use layer::AssertionsLayer;
 
 pub(crate) use layer::{BoxedFilter, real_metadata};
-pub(crate) use recorder::{DEFAULT_MEMORY_LIMIT, Recorder, lock};
+pub(crate) use recorder::{DEFAULT_MEMORY_LIMIT, Recorder};
 pub(crate) use watcher::{WakeCondition, Watcher};

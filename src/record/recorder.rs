@@ -6,13 +6,14 @@
 
 use std::cell::Cell;
 use std::mem;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError, Weak};
 
 use tracing::Metadata;
 
 use super::intake::Intake;
 use super::journal::{Journal, NewStep};
 use super::watcher::{WakeCondition, Watcher};
+use crate::lock::lock;
 use crate::store::{Fields, Gap, StepReader, Store};
 
 pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
@@ -151,13 +152,13 @@ impl Recorder {
     }
 
     /// Adds the reader that `make` returns, with no step in between.
-    pub(crate) fn add_reader<R>(&self, make: impl FnOnce(&Store) -> (Weak<dyn StepReader>, R)) -> R {
+    pub(crate) fn add_reader<R: StepReader + 'static>(&self, make: impl FnOnce(&Store) -> Arc<R>) -> Arc<R> {
         self.with_current(self.lock_archive(), |archive| {
-            let (reader, made) = make(&archive.intake.store);
+            let made = make(&archive.intake.store);
             if archive.readers.len() == archive.readers.capacity() {
                 archive.readers.retain(|reader| reader.strong_count() > 0);
             }
-            archive.readers.push(reader);
+            archive.readers.push(Arc::<R>::downgrade(&made));
             made
         })
     }
@@ -216,9 +217,4 @@ impl Archive {
         // Doubling keeps the total work linear when little can be forgotten.
         self.forget_at = Some(2 * self.intake.store.bytes() + REMEMBERED_BYTES);
     }
-}
-
-/// Locks, ignoring poison: nothing in this crate is left half changed while users' code runs.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -6,7 +6,7 @@ use std::task::Waker;
 
 use tracing::Metadata;
 
-use super::recorder::lock;
+use crate::lock::lock;
 use crate::store::Action;
 
 /// Whether this action at this callsite could end a wait. It runs none of the user's code.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::evidence::Evidence;
-use super::layout::{Room, line};
+use super::room::{Room, line};
 use crate::store::SubjectId;
 use crate::text::{REPORT_WIDTH, counted};
 use crate::trace::{EMPTY, Line, Outline, Pen};

@@ -3,8 +3,8 @@
 use super::evidence::Evidence;
 use super::excerpt::excerpt;
 use super::finding::Finding;
+use super::room::{Room, line};
 use crate::store::SubjectId;
-use crate::text::Escaped;
 
 /// No more findings than this have room for details, so the rest need none worked out.
 pub(crate) const MOST_EXPLAINED: usize = 50;
@@ -13,27 +13,6 @@ const WHOLE: Room = Room { lines: 195, bytes: 31_000 };
 const LEAST_FOR_TRACE: Room = Room { lines: 30, bytes: 6_000 };
 /// For findings that get only their heading.
 const MOST_FOR_HEADINGS: Room = Room { lines: 120, bytes: 14_000 };
-const LINE_WIDTH: usize = 500;
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Room {
-    pub(super) lines: usize,
-    pub(super) bytes: usize,
-}
-
-impl Room {
-    pub(super) fn holds(self, text: &str) -> bool {
-        text.len() <= self.bytes && text.lines().count() <= self.lines
-    }
-
-    fn taken_by(text: &str) -> Self {
-        Self { lines: text.lines().count(), bytes: text.len() }
-    }
-
-    fn less(self, other: Self) -> Self {
-        Self { lines: self.lines.saturating_sub(other.lines), bytes: self.bytes.saturating_sub(other.bytes) }
-    }
-}
 
 pub(super) fn report(headline: &str, findings: &[Finding], evidence: &Evidence<'_>) -> String {
     let mut text = format!("{headline}\n");
@@ -98,9 +77,4 @@ fn section(finding: &Finding) -> String {
         text += &line(&format!("  {:10}", format!("{label}{colon}")), content);
     }
     text
-}
-
-/// Every line of a report goes through here, whatever users' text it holds.
-pub(super) fn line(margin: &str, content: &str) -> String {
-    format!("{margin}{}\n", Escaped::bare(content).cut(LINE_WIDTH))
 }

@@ -10,6 +10,7 @@ mod layout;
 mod misses;
 mod near;
 mod reasons;
+mod room;
 mod sequence;
 
 pub use failure::Failure;

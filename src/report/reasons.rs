@@ -22,7 +22,8 @@ pub(super) fn broken_conditions<'a>(
     subject: Subject<'_>,
 ) -> Vec<Broken<'a>> {
     let sites = conditions.sites.iter().filter(|it| !it.holds(subject.metadata())).map(Broken::Site);
-    let fields = conditions.fields.iter().filter(|it| !it.holds(subject, conditions)).map(Broken::Field);
+    let fields =
+        conditions.fields.iter().filter(|it| !conditions.field_holds(it, subject)).map(Broken::Field);
     let roots = conditions.roots.iter().copied().filter(|it| !it.holds(subject)).map(Broken::Root);
     let relatives = conditions.relatives.iter().enumerate();
     let relatives = relatives.filter(|&(index, _)| !judge.relative_matches(conditions, index, subject));

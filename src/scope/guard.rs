@@ -6,7 +6,6 @@ use std::{fmt, mem, thread};
 
 use tracing::Dispatch;
 
-use super::options::ScopeOptions;
 use crate::declare::{Ledger, Owner, entry_points};
 use crate::dispatch::{Bound, Installed, ScopeDispatch};
 use crate::report::Failure;
@@ -58,39 +57,6 @@ pub struct SpanAssertions {
 }
 
 impl SpanAssertions {
-    /// Opens a scope, which records every level and target whatever `RUST_LOG` says. It never sets a
-    /// global default.
-    ///
-    /// Inside another scope it is a window on that one's trace: the outer sees all that the inner
-    /// sees, and they may end in any order.
-    ///
-    /// ```
-    /// # use tracing_span_assertions::SpanAssertions;
-    /// let outer = SpanAssertions::scope();
-    /// tracing::info!("set up");
-    /// let inner = SpanAssertions::scope();
-    /// tracing::info!("tested");
-    ///
-    /// inner.any_event().was_emitted_exactly(1).assert();
-    /// outer.any_event().was_emitted_exactly(2).assert();
-    /// ```
-    #[track_caller]
-    pub fn scope() -> Self {
-        Self::options().scope()
-    }
-
-    /// Prepares a scope with more layers, a filter or another memory limit.
-    ///
-    /// ```
-    /// # use tracing_span_assertions::SpanAssertions;
-    /// let spans = SpanAssertions::options().with_filter(tracing::level_filters::LevelFilter::INFO).scope();
-    /// tracing::debug!("noise");
-    /// spans.any_event().was_not_emitted().assert();
-    /// ```
-    pub fn options() -> ScopeOptions {
-        ScopeOptions::none()
-    }
-
     pub(crate) fn open(dispatch: ScopeDispatch, owner: Arc<Owner>) -> Self {
         let installed = dispatch.install();
         if installed.is_none() {

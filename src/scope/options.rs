@@ -13,6 +13,41 @@ use crate::dispatch::{BoxedLayer, RootScope, ScopeDispatch, enclosing_scope};
 use crate::record::{AssertionsLayer, BoxedFilter, DEFAULT_MEMORY_LIMIT, Recorder};
 use crate::store::Store;
 
+impl SpanAssertions {
+    /// Opens a scope, which records every level and target whatever `RUST_LOG` says. It never sets a
+    /// global default.
+    ///
+    /// Inside another scope it is a window on that one's trace: the outer sees all that the inner
+    /// sees, and they may end in any order.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let outer = SpanAssertions::scope();
+    /// tracing::info!("set up");
+    /// let inner = SpanAssertions::scope();
+    /// tracing::info!("tested");
+    ///
+    /// inner.any_event().was_emitted_exactly(1).assert();
+    /// outer.any_event().was_emitted_exactly(2).assert();
+    /// ```
+    #[track_caller]
+    pub fn scope() -> Self {
+        Self::options().scope()
+    }
+
+    /// Prepares a scope with more layers, a filter or another memory limit.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_filter(tracing::level_filters::LevelFilter::INFO).scope();
+    /// tracing::debug!("noise");
+    /// spans.any_event().was_not_emitted().assert();
+    /// ```
+    pub fn options() -> ScopeOptions {
+        ScopeOptions::none()
+    }
+}
+
 /// Options for a scope, from [`SpanAssertions::options`].
 ///
 /// ```
@@ -36,7 +71,7 @@ pub struct ScopeOptions {
 }
 
 impl ScopeOptions {
-    pub(crate) fn none() -> Self {
+    fn none() -> Self {
         Self { layers: None, filter: None, memory_limit: None, log_records: false }
     }
 

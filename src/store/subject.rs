@@ -29,6 +29,26 @@ pub(crate) struct PastValue<'a> {
     pub(crate) is_source: bool,
 }
 
+impl Store {
+    /// `subject` as it stood before the step at `horizon`.
+    pub(crate) fn subject(&self, subject: SubjectId, horizon: Position) -> Subject<'_> {
+        let node = match subject {
+            SubjectId::Span(span) => &self.spans[span.0 as usize].node,
+            SubjectId::Event(event) => &self.events[event as usize],
+        };
+        Subject { store: self, node, id: subject, horizon }
+    }
+
+    pub(crate) fn span(&self, span: SpanIndex, horizon: Position) -> Subject<'_> {
+        self.subject(SubjectId::Span(span), horizon)
+    }
+
+    /// The subject of `step` as that step left it.
+    pub(crate) fn subject_after(&self, step: Step) -> Subject<'_> {
+        self.subject(step.subject, step.position + 1)
+    }
+}
+
 impl<'a> Subject<'a> {
     pub(crate) fn site(self) -> &'a Site {
         &self.store.sites[self.node.site as usize]

@@ -8,7 +8,6 @@ use tracing::Metadata;
 
 use super::fields::{Fields, Slot};
 use super::step::{Action, NEVER, PackedStep, Position, SpanIndex, Step, SubjectId};
-use super::subject::Subject;
 
 /// The positions that an assertion or a snapshot sees.
 pub(crate) type Window = Range<Position>;
@@ -124,24 +123,6 @@ impl Store {
 
     pub(crate) fn sites(&self) -> &[Site] {
         &self.sites
-    }
-
-    /// `subject` as it stood before the step at `horizon`.
-    pub(crate) fn subject(&self, subject: SubjectId, horizon: Position) -> Subject<'_> {
-        let node = match subject {
-            SubjectId::Span(span) => &self.spans[span.0 as usize].node,
-            SubjectId::Event(event) => &self.events[event as usize],
-        };
-        Subject { store: self, node, id: subject, horizon }
-    }
-
-    pub(crate) fn span(&self, span: SpanIndex, horizon: Position) -> Subject<'_> {
-        self.subject(SubjectId::Span(span), horizon)
-    }
-
-    /// The subject of `step` as that step left it.
-    pub(crate) fn subject_after(&self, step: Step) -> Subject<'_> {
-        self.subject(step.subject, step.position + 1)
     }
 
     pub(crate) fn step(&self, position: Position) -> Step {

@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::drawing::{EMPTY, Pen};
 use super::outline::Outline;
-use super::views::{Event, Span};
-use crate::store::{Store, Subject, SubjectId, Window};
+use super::views::{Event, Span, events_among, spans_among};
+use crate::store::{Store, Window};
 
 /// What a scope had recorded when [`trace`](crate::SpanAssertions::trace) was called.
 ///
@@ -21,7 +21,7 @@ use crate::store::{Store, Subject, SubjectId, Window};
 #[derive(Clone)]
 pub struct Trace {
     store: Store,
-    pub(super) outline: Outline,
+    outline: Outline,
 }
 
 impl Trace {
@@ -37,7 +37,7 @@ impl Trace {
     /// assert!(spans.trace().spans().map(|span| span.name()).eq(["checkout", "charge"]));
     /// ```
     pub fn spans(&self) -> impl DoubleEndedIterator<Item = Span<'_>> {
-        self.spans_among(&self.outline.subjects)
+        spans_among(&self.outline.subjects, &self.store, &self.outline)
     }
 
     /// The events, in the order they were emitted.
@@ -49,7 +49,7 @@ impl Trace {
     /// assert!(spans.trace().events().filter_map(|event| event.message()).eq(["first", "second"]));
     /// ```
     pub fn events(&self) -> impl DoubleEndedIterator<Item = Event<'_>> {
-        self.events_among(&self.outline.subjects)
+        events_among(&self.outline.subjects, &self.store, &self.outline)
     }
 
     /// Those of [`spans`](Self::spans) that have no parent among them.
@@ -61,19 +61,6 @@ impl Trace {
     /// ```
     pub fn roots(&self) -> impl DoubleEndedIterator<Item = Span<'_>> {
         self.spans().filter(|span| span.subject.parent().is_none_or(|parent| self.outline.is_earlier(parent)))
-    }
-
-    pub(super) fn spans_among(&self, subjects: &[SubjectId]) -> impl DoubleEndedIterator<Item = Span<'_>> {
-        subjects.iter().filter_map(|&subject| Span::new(self, self.subject(subject)))
-    }
-
-    pub(super) fn events_among(&self, subjects: &[SubjectId]) -> impl DoubleEndedIterator<Item = Event<'_>> {
-        let events = subjects.iter().filter(|subject| matches!(subject, SubjectId::Event(_)));
-        events.map(|&subject| Event { trace: self, subject: self.subject(subject) })
-    }
-
-    fn subject(&self, subject: SubjectId) -> Subject<'_> {
-        self.store.subject(subject, self.outline.window.end)
     }
 }
 

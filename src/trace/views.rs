@@ -1,15 +1,14 @@
-//! Read-only views of the spans and events in a [`Trace`].
+//! Read-only views of the spans and events in a [`Trace`](super::Trace).
 
 use std::fmt;
 
 use tracing::Metadata;
 
 use super::drawing::label;
-use super::outline::Branch;
-use super::snapshot::Trace;
-use crate::store::{MESSAGE, Subject, Value};
+use super::outline::{Branch, Outline};
+use crate::store::{MESSAGE, Store, Subject, SubjectId, Value};
 
-/// A span in a [`Trace`].
+/// A span in a [`Trace`](super::Trace).
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -20,14 +19,14 @@ use crate::store::{MESSAGE, Subject, Value};
 /// ```
 #[derive(Clone, Copy)]
 pub struct Span<'a> {
-    trace: &'a Trace,
+    outline: &'a Outline,
     branch: &'a Branch,
     pub(crate) subject: Subject<'a>,
 }
 
 impl<'a> Span<'a> {
-    pub(super) fn new(trace: &'a Trace, subject: Subject<'a>) -> Option<Self> {
-        Some(Self { trace, branch: trace.outline.branch(subject.as_span()?), subject })
+    fn new(outline: &'a Outline, subject: Subject<'a>) -> Option<Self> {
+        Some(Self { outline, branch: outline.branch(subject.as_span()?), subject })
     }
 
     /// Its name.
@@ -99,7 +98,7 @@ impl<'a> Span<'a> {
     /// assert!(trace.spans().last().unwrap().ancestors().any(|span| span.name() == "checkout"));
     /// ```
     pub fn ancestors(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
-        spans(self.trace, self.subject.ancestors())
+        spans(self.outline, self.subject.ancestors())
     }
 
     /// The spans whose parent it is, in order of creation.
@@ -111,7 +110,7 @@ impl<'a> Span<'a> {
     /// assert!(trace.spans().next().unwrap().children().map(|span| span.name()).eq(["charge"]));
     /// ```
     pub fn children(&self) -> impl DoubleEndedIterator<Item = Span<'a>> + use<'a> {
-        self.trace.spans_among(&self.branch.children)
+        spans_among(&self.branch.children, self.subject.store, self.outline)
     }
 
     /// The events whose parent it is, in order.
@@ -123,7 +122,7 @@ impl<'a> Span<'a> {
     /// assert_eq!(trace.spans().next().unwrap().events().count(), 1);
     /// ```
     pub fn events(&self) -> impl DoubleEndedIterator<Item = Event<'a>> + use<'a> {
-        self.trace.events_among(&self.branch.children)
+        events_among(&self.branch.children, self.subject.store, self.outline)
     }
 
     /// The spans it follows from, in the order they were linked.
@@ -136,7 +135,7 @@ impl<'a> Span<'a> {
     /// assert!(trace.spans().last().unwrap().follows_from().map(|span| span.name()).eq(["enqueue"]));
     /// ```
     pub fn follows_from(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
-        spans(self.trace, self.subject.causes())
+        spans(self.outline, self.subject.causes())
     }
 
     /// How often it was entered.
@@ -176,7 +175,7 @@ impl<'a> Span<'a> {
     }
 }
 
-/// An event in a [`Trace`].
+/// An event in a [`Trace`](super::Trace).
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -187,7 +186,7 @@ impl<'a> Span<'a> {
 /// ```
 #[derive(Clone, Copy)]
 pub struct Event<'a> {
-    pub(super) trace: &'a Trace,
+    outline: &'a Outline,
     pub(crate) subject: Subject<'a>,
 }
 
@@ -261,12 +260,32 @@ impl<'a> Event<'a> {
     /// assert!(trace.events().next().unwrap().ancestors().map(|span| span.name()).eq(["charge"]));
     /// ```
     pub fn ancestors(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
-        spans(self.trace, self.subject.ancestors())
+        spans(self.outline, self.subject.ancestors())
     }
 }
 
-fn spans<'a>(trace: &'a Trace, records: impl Iterator<Item = Subject<'a>>) -> impl Iterator<Item = Span<'a>> {
-    records.filter_map(|subject| Span::new(trace, subject))
+pub(super) fn spans_among<'a>(
+    ids: &'a [SubjectId],
+    store: &'a Store,
+    outline: &'a Outline,
+) -> impl DoubleEndedIterator<Item = Span<'a>> {
+    ids.iter().filter_map(|&id| Span::new(outline, store.subject(id, outline.window.end)))
+}
+
+pub(super) fn events_among<'a>(
+    ids: &'a [SubjectId],
+    store: &'a Store,
+    outline: &'a Outline,
+) -> impl DoubleEndedIterator<Item = Event<'a>> {
+    let events = ids.iter().filter(|id| matches!(id, SubjectId::Event(_)));
+    events.map(|&id| Event { outline, subject: store.subject(id, outline.window.end) })
+}
+
+fn spans<'a>(
+    outline: &'a Outline,
+    subjects: impl Iterator<Item = Subject<'a>>,
+) -> impl Iterator<Item = Span<'a>> {
+    subjects.filter_map(|subject| Span::new(outline, subject))
 }
 
 impl fmt::Debug for Span<'_> {
