@@ -1,7 +1,10 @@
 //! Alone in its process: `tracing` takes a short cut once no thread at all has a default.
 
+#[path = "suite/formatted.rs"]
+mod formatted;
+
 use std::sync::{Barrier, Mutex};
-use std::{fmt, thread};
+use std::thread;
 
 use tracing::{info, info_span};
 use tracing_span_assertions::SpanAssertions;
@@ -12,11 +15,10 @@ fn a_debug_impl_may_drop_our_span_just_after_the_last_scope_has_ended() {
     let spans = SpanAssertions::scope();
     let span = Mutex::new(Some(info_span!("job")));
     let (is_formatting, has_ended) = (Barrier::new(2), Barrier::new(2));
-    let value = fmt::from_fn(|f| {
+    let value = formatted::when_formatted(|| {
         is_formatting.wait();
         has_ended.wait();
         span.lock().unwrap().take();
-        f.write_str("formatted")
     });
     thread::scope(|threads| {
         let logger = threads.spawn(|| info!(?value));

@@ -98,9 +98,7 @@ impl CountCheck {
         }
         if self.conditions.relatives.is_empty() {
             self.total.add(Action::Emitted);
-        } else if let Some(parent) = event.parent()
-            && let Some(index) = parent.as_span()
-        {
+        } else if let Some((index, parent)) = event.parent().and_then(Subject::indexed) {
             self.count(index, parent, Counts::one(Action::Emitted));
         }
     }

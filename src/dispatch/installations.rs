@@ -149,11 +149,11 @@ impl Installations {
             self.visits.pop();
         }
         self.remove_unwanted();
-        if let Some(followed) = self.followed()
-            && !self.stack.iter().any(|it| self.is_wanted(it))
-            && self.installed_by_user().is_none()
-            && let Some(dispatch) = followed.dispatch.get().and_then(WeakDispatch::upgrade)
-        {
+        let Some(followed) = self.followed() else { return };
+        if self.stack.iter().any(|it| self.is_wanted(it)) || self.installed_by_user().is_some() {
+            return;
+        }
+        if let Some(dispatch) = followed.dispatch.get().and_then(WeakDispatch::upgrade) {
             self.push(followed.clone(), dispatch, Reason::Following);
         }
     }
@@ -169,9 +169,8 @@ impl Installations {
         let Some(lowest) = self.stack.iter().position(|it| !self.is_wanted(it)) else { return };
         let mut lifted = Vec::new();
         // If the top is not the default, a guard of the user's lies on it, or this is a dispatch.
-        while self.stack.len() > lowest
-            && let Some(mut top) = self.stack.pop_if(|top| top.is_default())
-        {
+        while self.stack[lowest..].last().is_some_and(Installation::is_default) {
+            let Some(mut top) = self.stack.pop() else { break };
             top.guard = None;
             if self.is_wanted(&top) { lifted.push(top) } else { self.discarded.push(top) }
         }

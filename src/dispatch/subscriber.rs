@@ -134,7 +134,10 @@ impl ScopeSubscriber {
 impl Subscriber for ScopeSubscriber {
     fn on_register_dispatch(&self, dispatch: &Dispatch) {
         let _ = self.root.dispatch.set(dispatch.downgrade());
-        self.inner.on_register_dispatch(dispatch);
+        // `Option` does not pass this on in `tracing-subscriber` 0.3.22.
+        if let Some(theirs) = self.inner.downcast_ref::<Option<BoxedLayer>>().and_then(Option::as_ref) {
+            theirs.on_register_dispatch(dispatch);
+        }
     }
 
     fn register_callsite(&self, metadata: &'static Metadata<'static>) -> Interest {

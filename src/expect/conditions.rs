@@ -10,7 +10,7 @@ use super::id::Id;
 use super::pattern::Pattern;
 use super::site::SiteCondition;
 use crate::store::{MESSAGE, Subject};
-use crate::text::quote;
+use crate::text::{Lazy, quote};
 
 pub(crate) const ID_OUTSIDE_SEQUENCE: &str = "`expect::id()` ties the steps of a sequence to one span, and means \
     nothing here: use it in `sequence()`, or tell the span apart with `with_field` or `within`";
@@ -133,7 +133,7 @@ impl Conditions {
 
     /// The description, in brackets if it could be taken for part of the text around it.
     pub(crate) fn nested(&self) -> impl Display {
-        fmt::from_fn(move |f| if self.details().is_empty() { self.fmt(f) } else { write!(f, "({self})") })
+        Lazy(move |f| if self.details().is_empty() { self.fmt(f) } else { write!(f, "({self})") })
     }
 
     /// The conditions that follow the name or message.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::number::Numbers;
 use super::spelling::{escape, unquote};
 use crate::store::{Typed, Value};
-use crate::text::{Escaped, REPORT_WIDTH, quote};
+use crate::text::{Escaped, Lazy, REPORT_WIDTH, quote};
 
 /// What a value must be.
 ///
@@ -143,7 +143,7 @@ impl Pattern {
 
     /// What follows a field's name in a description: `= 30`, `in 1..5`, `containing "a"`.
     pub(super) fn after_name(&self) -> impl fmt::Display {
-        fmt::from_fn(move |f| match &self.0 {
+        Lazy(move |f| match &self.0 {
             Rule::Numbers(numbers) if numbers.is_range() => write!(f, "in {numbers}"),
             Rule::Contains { text, .. } => write!(f, "containing {}", quote(text)),
             Rule::StartsWith(text) => write!(f, "starting with {}", quote(text)),

@@ -176,9 +176,7 @@ impl Judge {
     fn of_lineage(&mut self, conditions: &Conditions, span: Subject<'_>) -> Verdict {
         let (mut unknown, mut above) = (Vec::new(), Verdict::NO);
         let mut next = Some(span);
-        while let Some(span) = next
-            && let Some(index) = span.as_span()
-        {
+        while let Some((index, span)) = next.and_then(Subject::indexed) {
             if let Some(known) = recall(&self.lineages, index.get()) {
                 above = known;
                 break;

@@ -114,9 +114,8 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> AssertionsLayer<S> {
         metadata: &'static Metadata<'static>,
         context: &Context<'_, S>,
     ) -> Option<Origin> {
-        if let Some(filter) = &self.filter
-            && !(accepts(filter, metadata, context) && filter.event_enabled(event, context))
-        {
+        let passes = |filter| accepts(filter, metadata, context) && filter.event_enabled(event, context);
+        if !self.filter.as_ref().is_none_or(passes) {
             return None;
         }
         let parent = match self.sees_every_span {
@@ -174,9 +173,9 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
     fn on_event(&self, event: &Event<'_>, context: Context<'_, S>) {
         #[cfg(feature = "log")]
         if log_records::is_log_record(event) {
-            if self.takes_log_records
-                && let Some(origin) = self.origin_of(event, real_metadata(event), &context)
-            {
+            let origin =
+                self.takes_log_records.then(|| self.origin_of(event, real_metadata(event), &context));
+            if let Some(origin) = origin.flatten() {
                 self.write_with_values(NewStep::Emitted(origin), |visitor| {
                     log_records::visit_message(event, visitor);
                 });

@@ -96,7 +96,7 @@ impl Recorder {
         drop(inbox);
         if waiting >= BATCH_BYTES {
             self.pass_on(waiting);
-        } else if is_watched && let Some(action) = entry.action() {
+        } else if let Some(action) = entry.action().filter(|_| is_watched) {
             let callsite = callsite();
             self.wake(|watcher| callsite.is_none_or(|callsite| (watcher.wake_condition)(action, callsite)));
         }

@@ -76,7 +76,7 @@ impl Finding {
 
 fn size(bytes: usize) -> String {
     let units = [(1 << 30, "GiB"), (1 << 20, "MiB"), (1 << 10, "KiB")];
-    match units.into_iter().find(|&(unit, _)| bytes >= unit && bytes.is_multiple_of(unit)) {
+    match units.into_iter().find(|&(unit, _)| bytes >= unit && bytes % unit == 0) {
         Some((unit, name)) => format!("{bytes} bytes ({} {name})", bytes / unit),
         None => format!("{bytes} bytes"),
     }

@@ -130,7 +130,7 @@ fn other_pattern(value: Value<'_>, pattern: &Pattern) -> &'static str {
 
 /// `text` from a little before the byte at `offset`.
 pub(super) fn around(text: &str, offset: usize) -> String {
-    match text.floor_char_boundary(offset.saturating_sub(20)) {
+    match (0..=offset.saturating_sub(20)).rfind(|&start| text.is_char_boundary(start)).unwrap_or(0) {
         0 => quote(text).to_string(),
         start => format!("…{}", quote(&text[start..])),
     }

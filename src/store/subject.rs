@@ -69,6 +69,11 @@ impl<'a> Subject<'a> {
         }
     }
 
+    /// A span, with its index.
+    pub(crate) fn indexed(self) -> Option<(SpanIndex, Self)> {
+        Some((self.as_span()?, self))
+    }
+
     /// Whether it is a span that can still take values and links.
     pub(crate) fn is_open(self) -> bool {
         match self.id {
@@ -156,9 +161,8 @@ impl<'a> Subject<'a> {
 
     fn value_in(self, slot: Slot) -> Option<Value<'a>> {
         let fields = &self.store.fields;
-        if self.node.amended
-            && let Some(Change::Value(range)) = self.changes(slot).next_back()
-        {
+        let latest = if self.node.amended { self.changes(slot).next_back() } else { None };
+        if let Some(Change::Value(range)) = latest {
             return Some(fields.value(range.start));
         }
         self.node.fields().find(|&index| fields.slot(index) == slot).map(|index| fields.value(index))

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::text::Escaped;
+use crate::text::{Escaped, Lazy};
 
 /// The value of a field.
 ///
@@ -117,7 +117,7 @@ impl<'a> Value<'a> {
 
     /// The value as the drawing shows it, with text cut after `width` characters.
     pub(crate) fn drawn(self, width: usize) -> impl fmt::Display {
-        fmt::from_fn(move |f| match self.0 {
+        Lazy(move |f| match self.0 {
             Typed::Str(text) => write!(f, "{}", Escaped::quoted(text).cut(width)),
             Typed::Text(text) => write!(f, "{}", Escaped::bare(text).cut(width)),
             Typed::Float(number) => write!(f, "{number:?}"),

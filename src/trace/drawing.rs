@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use super::outline::{Line, Outline};
 use crate::store::{MESSAGE, Store, Subject};
-use crate::text::Escaped;
+use crate::text::{Escaped, Lazy};
 
 pub(crate) const EMPTY: &str = "(nothing recorded)";
 
@@ -70,7 +70,7 @@ impl<'a> Pen<'a> {
 
 /// `name{field=value}` for a span, `LEVEL "message" field=value` for an event.
 pub(crate) fn label(subject: Subject<'_>, width: usize) -> impl Display {
-    fmt::from_fn(move |f| match subject.as_span() {
+    Lazy(move |f| match subject.as_span() {
         Some(_) => span_label(subject, width, f),
         None => event_label(subject, width, f),
     })

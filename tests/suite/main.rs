@@ -7,6 +7,7 @@ mod criteria;
 mod drawing_format_1;
 mod following;
 mod foreign_spans;
+mod formatted;
 mod guard_across_await;
 mod limits;
 mod nesting;

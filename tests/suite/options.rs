@@ -137,3 +137,17 @@ fn a_filtered_span_is_skipped_in_ancestry() {
     });
     assert_eq!(spans.trace().to_string(), "INFO checkout\n├─ INFO charge\n└─ INFO \"paid\"");
 }
+
+#[test]
+fn each_layer_is_told_of_the_dispatcher_once() {
+    struct Registered(std::sync::mpsc::Sender<bool>);
+    impl Layer<Registry> for Registered {
+        fn on_register_dispatch(&self, dispatch: &tracing::Dispatch) {
+            self.0.send(dispatch.is::<Registry>()).unwrap();
+        }
+    }
+    let (send, calls) = std::sync::mpsc::channel();
+    let _spans =
+        SpanAssertions::options().with_layer(Registered(send.clone())).with_layer(Registered(send)).scope();
+    assert_eq!(calls.try_iter().collect::<Vec<_>>(), [true, true]);
+}

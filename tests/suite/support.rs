@@ -76,14 +76,6 @@ impl std::error::Error for Chain {
     }
 }
 
-/// A value whose `Debug` impl runs `code`.
-pub(crate) fn when_formatted(code: impl Fn()) -> impl std::fmt::Debug {
-    std::fmt::from_fn(move |f| {
-        code();
-        f.write_str("formatted")
-    })
-}
-
 /// Whether the thread's default dispatcher is nobody.
 pub(crate) fn has_no_default() -> bool {
     tracing::dispatcher::get_default(|current| current.is::<tracing::subscriber::NoSubscriber>())

@@ -10,7 +10,8 @@ use tracing::field::{Empty, debug};
 use tracing::{info, info_span};
 use tracing_span_assertions::{SpanAssertions, expect, spans};
 
-use crate::support::{PATIENCE, assert_contains, elsewhere, messages, panic_of, when_formatted};
+use crate::formatted::when_formatted;
+use crate::support::{PATIENCE, assert_contains, elsewhere, messages, panic_of};
 
 #[rstest]
 fn a_debug_impl_that_logs_and_records(spans: SpanAssertions) {
