@@ -184,7 +184,7 @@ impl Check for CountCheck {
     fn wake_condition(&self) -> WakeCondition {
         let (conditions, criteria) = (self.conditions.clone(), self.criteria.clone());
         Box::new(move |action, site| {
-            criteria.iter().any(|it| it.action() == action) && conditions.admit(site)
+            criteria.iter().any(|it| it.action() == action) && conditions.admit_as_declared(site)
         })
     }
 

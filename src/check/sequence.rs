@@ -162,7 +162,9 @@ impl Check for SequenceCheck {
     fn wake_condition(&self) -> WakeCondition {
         let steps: Vec<_> =
             self.sequence.steps.iter().map(|step| (step.action, step.subject.clone())).collect();
-        Box::new(move |action, site| steps.iter().any(|(it, subject)| *it == action && subject.admit(site)))
+        Box::new(move |action, site| {
+            steps.iter().any(|(it, subject)| *it == action && subject.admit_as_declared(site))
+        })
     }
 
     fn link_depth(&self) -> usize {

@@ -5,6 +5,8 @@ mod bound;
 mod closing;
 mod guests;
 mod installations;
+#[cfg(feature = "log")]
+pub(crate) mod logger;
 mod process;
 mod root_scope;
 mod subscriber;

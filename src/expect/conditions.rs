@@ -57,9 +57,14 @@ impl Conditions {
         self.sites.push(condition);
     }
 
-    /// Whether anything from this callsite could match.
+    /// Whether anything from this callsite could match, whatever fields a bridge gives it.
     pub(crate) fn admit(&self, site: &Metadata<'_>) -> bool {
         self.sites.iter().all(|condition| condition.holds(site))
+    }
+
+    /// Whether anything from this callsite could match with the fields that it declares.
+    pub(crate) fn admit_as_declared(&self, site: &Metadata<'_>) -> bool {
+        self.admit(site)
             && self.fields.iter().all(|condition| match condition {
                 FieldCondition::Has(name, _) => site.fields().field(name).is_some(),
                 _ => true,

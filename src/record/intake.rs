@@ -1,140 +1,109 @@
-//! Moves journal entries into a store, resolving span ids on the way.
+//! What writers share: the store, or while a reader has that a backlog, and the open spans.
 
-use std::ops::Range;
-use std::ptr;
+use std::mem;
+use std::sync::Weak;
 
-use rustc_hash::FxHashMap;
+use super::open_spans::{OpenSpans, SpanKey};
+use super::watcher::Watcher;
+use crate::store::{Gap, NewStep, NewValues, Origin, Renumbering, SpanIndex, Store};
 
-use super::journal::{Journal, NewStep, Origin, SpanKey};
-use super::open_spans::{OpenSpan, OpenSpans};
-use crate::store::{
-    Action, Change, Extent, Gap, Growth, LINKS, NEVER, PackedStep, Site, SpanIndex, SpanRow, Store,
-    SubjectRow,
-};
+/// How far the backlog may grow during a slow check, even under a smaller memory limit. Otherwise
+/// whether a trace fits would depend on timing.
+const LONGEST_BACKLOG: usize = 256 << 20;
 
-/// No entry takes more than this many times its journal size in the store.
-const MOST_GROWTH: usize = 16;
-
-#[derive(Default)]
 pub(super) struct Intake {
-    pub(super) store: Store,
+    /// `None` while it is lent to a reader.
+    store: Option<Box<Store>>,
+    backlog: Vec<(NewStep, NewValues)>,
+    backlog_bytes: usize,
+    /// Why the store will be incomplete once it has taken the backlog.
+    gap: Option<Gap>,
+    memory_limit: usize,
+    pub(super) is_stopped: bool,
+    /// The size at which the store next forgets.
+    pub(super) forget_at: usize,
     pub(super) open: OpenSpans,
-    /// Callsites by the address of their metadata.
-    sites: FxHashMap<usize, u32>,
+    /// The index that the next span will have in the store.
+    pub(super) next_span: SpanIndex,
+    pub(super) watchers: Vec<Weak<Watcher>>,
 }
 
 impl Intake {
-    /// Stores the entries of `journal` for as long as the store is no larger than `limit`.
-    pub(super) fn absorb(&mut self, journal: &Journal, limit: usize) {
-        if self.store.gap.is_some() || journal.entries.is_empty() {
-            return;
-        }
-        let all = journal.fields.extent();
-        if u32::try_from(self.store.bytes() + all.bytes()).is_err() {
-            self.store.gap = Some(Gap::MemoryLimit(limit));
-            return;
-        }
-        let may_not_fit = self.store.bytes() + journal.bytes().saturating_mul(MOST_GROWTH) > limit;
-        let mut next = self.store.fields.extent().fields;
-        let mut untaken = all;
-        self.reserve(journal.entries.len(), all, Growth::under(limit));
-        self.store.fields.append(&journal.fields);
-
-        for (entry, extent) in &journal.entries {
-            if may_not_fit && self.store.bytes() - untaken.bytes() + extent.bytes() > limit {
-                self.store.fields.remove_last(untaken);
-                self.store.gap = Some(Gap::MemoryLimit(limit));
-                return;
-            }
-            self.apply(entry, next..next + extent.fields);
-            next += extent.fields;
-            untaken.fields -= extent.fields;
-            untaken.text -= extent.text;
-        }
-    }
-
-    fn reserve(&mut self, entries: usize, values: Extent, growth: Growth) {
-        growth.reserve(&mut self.store.steps, entries);
-        growth.reserve(&mut self.store.spans, entries);
-        growth.reserve(&mut self.store.events, entries);
-        self.store.fields.reserve(values, growth);
-    }
-
-    fn apply(&mut self, entry: &NewStep, fields: Range<usize>) {
-        match *entry {
-            NewStep::Created(key, ref origin) => {
-                let node = self.node(origin, fields);
-                let span = SpanIndex(self.store.spans.len() as u32);
-                self.store.spans.push(SpanRow { node, created_at: self.store.end(), closed_at: NEVER });
-                self.open.insert(key, OpenSpan::Stored(span));
-                self.push_step(Action::Created, span.0, node.site);
-            }
-            NewStep::Emitted(ref origin) => {
-                let node = self.node(origin, fields);
-                self.push_step(Action::Emitted, self.store.events.len() as u32, node.site);
-                self.store.events.push(node);
-            }
-            NewStep::Skipped { span, parent } => {
-                let parent = self.open.nearest_stored(parent);
-                self.open.insert(span, OpenSpan::Skipped { parent });
-            }
-            NewStep::Entered(key) => self.push_span_step(Action::Entered, self.open.stored(key)),
-            NewStep::Exited(key) => self.push_span_step(Action::Exited, self.open.stored(key)),
-            NewStep::Closed(key) => {
-                if let Some(OpenSpan::Stored(span)) = self.open.remove(key) {
-                    self.store.spans[span.get()].closed_at = self.store.end();
-                    self.push_span_step(Action::Closed, Some(span));
-                }
-            }
-            NewStep::Recorded(key) => self.push_values(key, fields),
-            NewStep::Linked { span, cause } => {
-                let Some(span) = self.open.stored(span) else { return };
-                let link = Change::Link(self.open.stored(cause));
-                let index = self.store.amend(span, self.store.end(), LINKS, link);
-                self.store.steps.push(PackedStep::new(Action::Linked, index, NEVER));
-            }
-        }
-    }
-
-    /// Makes a step of each value, which the sources of an error belong to.
-    fn push_values(&mut self, key: SpanKey, mut fields: Range<usize>) {
-        let Some(span) = self.open.stored(key) else { return };
-        while let Some(first) = fields.next() {
-            fields.start += fields.clone().take_while(|&index| self.store.fields.is_source(index)).count();
-            let (slot, value) = (self.store.fields.slot(first), Change::Value(first..fields.start));
-            let index = self.store.amend(span, self.store.end(), slot, value);
-            self.store.steps.push(PackedStep::new(Action::Recorded, index, NEVER));
+    pub(super) fn new(memory_limit: usize, forget_at: usize) -> Self {
+        Self {
+            store: Some(Box::new(Store::new(memory_limit))),
+            backlog: Vec::new(),
+            backlog_bytes: 0,
+            gap: None,
+            memory_limit,
+            is_stopped: false,
+            forget_at,
+            open: OpenSpans::default(),
+            next_span: SpanIndex::FIRST,
+            watchers: Vec::new(),
         }
     }
 
     #[inline]
-    fn node(&mut self, origin: &Origin, fields: Range<usize>) -> SubjectRow {
-        let site = match self.sites.get(&ptr::from_ref(origin.metadata).addr()) {
-            Some(&site) => site,
-            None => self.add_site(origin),
+    pub(super) fn resolve(&self, origin: Origin<SpanKey>) -> Origin {
+        let parent = match origin.parent {
+            Some(key) => self.open.get(key).and_then(|parent| parent.nearest),
+            None => None,
         };
-        SubjectRow::new(site, self.open.nearest_stored(origin.parent), origin.explicit, fields)
+        Origin { metadata: origin.metadata, parent, explicit: origin.explicit }
+    }
+
+    /// Returns whether the store is due to forget.
+    #[inline(always)]
+    pub(super) fn add(&mut self, step: NewStep, values: &NewValues) -> bool {
+        let Some(store) = &mut self.store else {
+            self.add_to_backlog(step, values);
+            return false;
+        };
+        store.add(step, values);
+        self.is_stopped = store.gap().is_some();
+        self.forget_at != usize::MAX && store.unshared_bytes() >= self.forget_at
     }
 
     #[cold]
-    fn add_site(&mut self, &Origin { metadata, .. }: &Origin) -> u32 {
-        let site = self.store.sites.len() as u32;
-        let field_names = metadata.fields().iter().map(|field| field.name()).collect();
-        self.store.sites.push(Site { metadata, field_names, last_step: NEVER });
-        self.sites.insert(ptr::from_ref(metadata).addr(), site);
-        site
-    }
-
-    fn push_span_step(&mut self, action: Action, span: Option<SpanIndex>) {
-        if let Some(span) = span {
-            self.push_step(action, span.0, self.store.spans[span.get()].node.site);
+    fn add_to_backlog(&mut self, step: NewStep, values: &NewValues) {
+        self.backlog.push((step, values.clone()));
+        self.backlog_bytes += size_of::<(NewStep, NewValues)>() + values.bytes();
+        if self.backlog_bytes > self.memory_limit.max(LONGEST_BACKLOG) {
+            self.stop(Some(Gap::MemoryLimit(self.memory_limit)));
         }
     }
 
-    fn push_step(&mut self, action: Action, index: u32, site: u32) {
-        let position = self.store.end();
-        let site = &mut self.store.sites[site as usize];
-        self.store.steps.push(PackedStep::new(action, index, site.last_step));
-        site.last_step = position;
+    /// Ignores all further steps. `gap` says that they were wanted.
+    pub(super) fn stop(&mut self, gap: Option<Gap>) {
+        self.is_stopped = true;
+        self.gap = self.gap.or(gap);
+        if let Some((store, gap)) = self.store.as_mut().zip(self.gap) {
+            store.stop(gap);
+        }
+    }
+
+    pub(super) fn lend(&mut self) -> Box<Store> {
+        self.store.take().expect("readers take turns")
+    }
+
+    pub(super) fn take_back(&mut self, mut store: Box<Store>) {
+        self.backlog_bytes = 0;
+        for (step, values) in mem::take(&mut self.backlog) {
+            store.add(step, &values);
+        }
+        let gap = store.gap().or(self.gap);
+        self.store = Some(store);
+        if gap.is_some() {
+            self.stop(gap);
+        }
+    }
+
+    /// Follows the lent store, which has just forgotten.
+    pub(super) fn renumber(&mut self, renumbering: &Renumbering) {
+        let waiting = self.backlog.iter_mut().flat_map(|(step, _)| step.spans_mut());
+        for span in waiting.chain(self.open.indices_mut()).chain([&mut self.next_span]) {
+            *span = renumbering.get(*span).expect("open spans and their ancestors are kept");
+        }
     }
 }

@@ -9,19 +9,9 @@ use tracing::{Event, Metadata, Subscriber};
 use tracing_subscriber::layer::{Context, Filter, Layer};
 use tracing_subscriber::registry::LookupSpan;
 
-use super::journal::{NewStep, Origin, SpanKey};
-#[cfg(feature = "log")]
-use super::log_records;
+use super::log_records::{is_log_callsite, real_metadata};
+use super::open_spans::SpanKey;
 use super::recorder::Recorder;
-use super::visitor::Visitor;
-
-#[cfg(feature = "log")]
-pub(crate) use super::log_records::real_metadata;
-
-#[cfg(not(feature = "log"))]
-pub(crate) fn real_metadata(event: &Event<'_>) -> &'static Metadata<'static> {
-    event.metadata()
-}
 
 pub(crate) type BoxedFilter<S> = Box<dyn Filter<S> + Send + Sync>;
 
@@ -49,12 +39,8 @@ pub struct AssertionsLayer<S> {
     /// If not, the user may have wrapped this in a `Filtered`, and only `Context` can skip the spans
     /// which that hides. Asking it is slower.
     sees_every_span: bool,
-    #[cfg_attr(not(feature = "log"), expect(dead_code))]
     takes_log_records: bool,
 }
-
-/// Marks a span that the filter rejected.
-struct Rejected;
 
 impl<S> AssertionsLayer<S> {
     pub(crate) fn for_registry(recorder: Arc<Recorder>) -> Self {
@@ -72,26 +58,16 @@ impl<S> AssertionsLayer<S> {
     }
 
     fn key(&self, id: &Id) -> SpanKey {
-        SpanKey { layer: self.serial, id: id.into_non_zero_u64() }
-    }
-
-    /// Formats the values first, so that users' code runs outside every lock.
-    #[inline]
-    fn write_with_values(&self, entry: NewStep, visit: impl FnOnce(&mut Visitor)) {
-        let callsite = || match entry {
-            NewStep::Created(_, origin) | NewStep::Emitted(origin) => Some(origin.metadata),
-            _ => None,
-        };
-        Visitor::collect(visit, |values| self.recorder.write(entry, Some(values), callsite));
+        SpanKey { layer: self.serial, id: id.into_u64() }
     }
 }
 
 impl<S: Subscriber + for<'a> LookupSpan<'a>> AssertionsLayer<S> {
     /// The filter, if there is one and it accepted this span.
     #[inline]
-    fn filter_of(&self, id: &Id, context: &Context<'_, S>) -> Option<&BoxedFilter<S>> {
+    fn filter_of(&self, id: &Id) -> Option<&BoxedFilter<S>> {
         let filter = self.filter.as_ref()?;
-        context.span(id)?.extensions().get::<Rejected>().is_none().then_some(filter)
+        self.recorder.open_span(self.key(id))?.index().and(Some(filter))
     }
 
     fn parent_key(
@@ -105,24 +81,6 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> AssertionsLayer<S> {
         } else {
             given.map(|id| self.key(id))
         }
-    }
-
-    /// Where `event` comes from, unless it is not to be recorded.
-    fn origin_of(
-        &self,
-        event: &Event<'_>,
-        metadata: &'static Metadata<'static>,
-        context: &Context<'_, S>,
-    ) -> Option<Origin> {
-        let passes = |filter| accepts(filter, metadata, context) && filter.event_enabled(event, context);
-        if !self.filter.as_ref().is_none_or(passes) {
-            return None;
-        }
-        let parent = match self.sees_every_span {
-            true => self.parent_key(event.parent(), event.is_contextual(), context),
-            false => context.event_span(event).map(|span| self.key(&span.id())),
-        };
-        Some(Origin { metadata, parent, explicit: !event.is_contextual() })
     }
 }
 
@@ -146,66 +104,63 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
         };
         if let Some(filter) = &self.filter {
             if !accepts(filter, metadata, &context) {
-                if let Some(span) = context.span(id) {
-                    span.extensions_mut().replace(Rejected);
-                }
-                return self.recorder.write(NewStep::Skipped { span, parent }, None, || None);
+                return self.recorder.skip(span, attributes, parent);
             }
             filter.on_new_span(attributes, id, context);
         }
-        let origin = Origin { metadata, parent, explicit: !attributes.is_contextual() };
-        self.write_with_values(NewStep::Created(span, origin), |visitor| attributes.record(visitor));
+        self.recorder.create(span, attributes, parent);
     }
 
     fn on_record(&self, id: &Id, values: &Record<'_>, context: Context<'_, S>) {
-        match self.filter_of(id, &context) {
+        match self.filter_of(id) {
             Some(filter) => filter.on_record(id, values, context),
             None if self.filter.is_some() => return,
             None => {}
         }
-        self.write_with_values(NewStep::Recorded(self.key(id)), |visitor| values.record(visitor));
+        self.recorder.record(self.key(id), values);
     }
 
     fn on_follows_from(&self, id: &Id, cause: &Id, _: Context<'_, S>) {
-        self.recorder.write(NewStep::Linked { span: self.key(id), cause: self.key(cause) }, None, || None);
+        self.recorder.link(self.key(id), self.key(cause));
     }
 
     fn on_event(&self, event: &Event<'_>, context: Context<'_, S>) {
-        #[cfg(feature = "log")]
-        if log_records::is_log_record(event) {
-            let origin =
-                self.takes_log_records.then(|| self.origin_of(event, real_metadata(event), &context));
-            if let Some(origin) = origin.flatten() {
-                self.write_with_values(NewStep::Emitted(origin), |visitor| {
-                    log_records::visit_message(event, visitor);
-                });
-            }
-            return;
-        }
-        if let Some(origin) = self.origin_of(event, event.metadata(), &context) {
-            self.write_with_values(NewStep::Emitted(origin), |visitor| event.record(visitor));
+        let passes =
+            |filter| accepts(filter, real_metadata(event), &context) && filter.event_enabled(event, &context);
+        if (self.takes_log_records || !is_log_callsite(event.metadata()))
+            && self.filter.as_ref().is_none_or(passes)
+        {
+            let parent = match self.sees_every_span {
+                true => self.parent_key(event.parent(), event.is_contextual(), &context),
+                false => context.event_span(event).map(|span| self.key(&span.id())),
+            };
+            self.recorder.emit(event, parent);
         }
     }
 
     fn on_enter(&self, id: &Id, context: Context<'_, S>) {
-        if let Some(filter) = self.filter_of(id, &context) {
+        if let Some(filter) = self.filter_of(id) {
             filter.on_enter(id, context.clone());
         }
-        self.recorder.write(NewStep::Entered(self.key(id)), None, || context.metadata(id));
+        self.recorder.enter(self.key(id));
     }
 
     fn on_exit(&self, id: &Id, context: Context<'_, S>) {
-        if let Some(filter) = self.filter_of(id, &context) {
+        if let Some(filter) = self.filter_of(id) {
             filter.on_exit(id, context.clone());
         }
-        self.recorder.write(NewStep::Exited(self.key(id)), None, || context.metadata(id));
+        self.recorder.exit(self.key(id));
     }
 
     fn on_close(&self, id: Id, context: Context<'_, S>) {
-        if let Some(filter) = self.filter_of(&id, &context) {
+        if let Some(filter) = self.filter_of(&id) {
             filter.on_close(id.clone(), context.clone());
         }
-        self.recorder.write(NewStep::Closed(self.key(&id)), None, || context.metadata(&id));
+        self.recorder.close(self.key(&id));
+    }
+
+    fn on_id_change(&self, old: &Id, new: &Id, _: Context<'_, S>) {
+        self.recorder.change_id(self.key(old), self.key(new));
     }
 }
 

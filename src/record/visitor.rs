@@ -6,7 +6,7 @@ use std::{fmt, iter};
 
 use tracing::field::{Field, Visit};
 
-use crate::store::{Fields, Slot, ValueKind};
+use crate::store::{NewValues, ValueKind};
 
 /// Ends a chain of error sources that loops, within the number of values a record can hold.
 const MOST_VALUES_WITH_SOURCES: usize = 1 << 15;
@@ -20,63 +20,66 @@ thread_local! {
 }
 
 #[derive(Default)]
-pub(super) struct Visitor(Fields);
+pub(super) struct Visitor(NewValues);
 
 impl Visitor {
-    /// Hands what `visit` reports to `consume`.
-    pub(super) fn collect(visit: impl FnOnce(&mut Self), consume: impl FnOnce(&Fields)) {
-        let mut visitor = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
-        visit(&mut visitor);
-        consume(&visitor.0);
-        if visitor.0.extent().bytes() <= LARGEST_REUSED_BYTES {
-            visitor.0.clear();
-            let _ = SPARE.try_with(|spare| spare.set(Some(visitor)));
+    pub(super) fn spare() -> Box<Self> {
+        match SPARE.try_with(Cell::take) {
+            Ok(Some(spare)) => spare,
+            _ => Box::default(),
         }
     }
-}
 
-fn slot(field: &Field) -> Slot {
-    field.index() as Slot
+    pub(super) fn values(&self) -> &NewValues {
+        &self.0
+    }
+
+    pub(super) fn recycle(mut self: Box<Self>) {
+        if self.0.bytes() <= LARGEST_REUSED_BYTES {
+            self.0.clear();
+            let _ = SPARE.try_with(|spare| spare.set(Some(self)));
+        }
+    }
 }
 
 impl Visit for Visitor {
     fn record_i64(&mut self, field: &Field, value: i64) {
-        self.0.push_number(slot(field), ValueKind::Signed, value as u64);
+        self.0.push_number(field, ValueKind::Signed, value as u64);
     }
 
     fn record_u64(&mut self, field: &Field, value: u64) {
-        self.0.push_number(slot(field), ValueKind::Unsigned, value);
+        self.0.push_number(field, ValueKind::Unsigned, value);
     }
 
     fn record_i128(&mut self, field: &Field, value: i128) {
-        self.0.push_formatted(slot(field), ValueKind::Wide, format_args!("{value}"));
+        self.0.push_formatted(field, ValueKind::Digits, format_args!("{value}"));
     }
 
     fn record_u128(&mut self, field: &Field, value: u128) {
-        self.0.push_formatted(slot(field), ValueKind::Wide, format_args!("{value}"));
+        self.0.push_formatted(field, ValueKind::Digits, format_args!("{value}"));
     }
 
     fn record_f64(&mut self, field: &Field, value: f64) {
-        self.0.push_number(slot(field), ValueKind::Float, value.to_bits());
+        self.0.push_number(field, ValueKind::Float, value.to_bits());
     }
 
     fn record_bool(&mut self, field: &Field, value: bool) {
-        self.0.push_number(slot(field), ValueKind::Bool, value.into());
+        self.0.push_number(field, ValueKind::Bool, value.into());
     }
 
     fn record_str(&mut self, field: &Field, value: &str) {
-        self.0.push_str(slot(field), ValueKind::Str, value);
+        self.0.push_str(field, ValueKind::Str, value);
     }
 
     fn record_error(&mut self, field: &Field, error: &(dyn Error + 'static)) {
-        self.0.push_formatted(slot(field), ValueKind::Text, format_args!("{error}"));
-        let room = MOST_VALUES_WITH_SOURCES.saturating_sub(self.0.extent().fields);
+        self.0.push_formatted(field, ValueKind::Text, format_args!("{error}"));
+        let room = MOST_VALUES_WITH_SOURCES.saturating_sub(self.0.len());
         for source in iter::successors(error.source(), |&source| source.source()).take(room) {
-            self.0.push_formatted(slot(field), ValueKind::Source, format_args!("{source}"));
+            self.0.push_formatted(field, ValueKind::Source, format_args!("{source}"));
         }
     }
 
     fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
-        self.0.push_formatted(slot(field), ValueKind::Text, format_args!("{value:?}"));
+        self.0.push_formatted(field, ValueKind::Text, format_args!("{value:?}"));
     }
 }

@@ -184,7 +184,7 @@ impl ScopeOptions {
         let dispatch = ScopeDispatch::new(root, layer, self.layers);
         #[cfg(feature = "log")]
         if self.log_records {
-            crate::record::log_records::forward_to_tracing();
+            crate::dispatch::logger::forward_to_tracing();
         }
         SpanAssertions::open(dispatch, owner)
     }

@@ -1,147 +1,123 @@
-//! Compact storage for field values: twelve bytes each, with text in one arena.
+//! Compact storage for field values: eight bytes each, and more only for large numbers and new text.
 
-use std::fmt::{self, Write};
 use std::ops::Range;
 
 use super::growth::Growth;
+use super::new_step::ValueKind;
 use super::value::{Integer, Typed, Value};
 
 /// The place of a field in its callsite's list of names.
-pub(crate) type Slot = u16;
+pub(super) type Slot = u16;
+
+/// The slot under which a span's links are filed.
+pub(super) const LINKS: Slot = Slot::MAX;
 
 #[derive(Clone, Default)]
-pub(crate) struct Fields {
+pub(super) struct Fields {
     fields: Vec<Field>,
+    /// Numbers of more than 32 bits, and for each text its start and its length.
+    wide: Vec<u64>,
     text: String,
+    /// How much text was shared rather than stored again.
+    pub(super) shared_bytes: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Field {
     slot: Slot,
     kind: ValueKind,
-    /// The halves of a number, or the start and length of text.
-    payload: [u32; 2],
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum ValueKind {
-    Signed,
-    Unsigned,
-    Float,
-    Bool,
-    /// A 128-bit integer, kept as its digits.
-    Wide,
-    Str,
-    Text,
-    /// A source of the error in the same slot.
-    Source,
-}
-
-impl ValueKind {
-    fn is_in_arena(self) -> bool {
-        matches!(self, Self::Wide | Self::Str | Self::Text | Self::Source)
-    }
-}
-
-/// A number of fields together with the length of their text.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Extent {
-    pub(crate) fields: usize,
-    pub(crate) text: usize,
-}
-
-impl Extent {
-    pub(crate) fn bytes(self) -> usize {
-        self.fields * size_of::<Field>() + self.text
-    }
+    /// Whether `payload` is an index into `wide`, and not the number itself.
+    is_wide: bool,
+    payload: u32,
 }
 
 impl Fields {
-    pub(crate) fn push_number(&mut self, slot: Slot, kind: ValueKind, bits: u64) {
-        self.fields.push(Field { slot, kind, payload: [bits as u32, (bits >> 32) as u32] });
+    pub(super) fn len(&self) -> usize {
+        self.fields.len()
     }
 
-    pub(crate) fn push_str(&mut self, slot: Slot, kind: ValueKind, text: &str) {
-        let payload = [self.text.len() as u32, text.len() as u32];
-        self.text.push_str(text);
-        self.fields.push(Field { slot, kind, payload });
-    }
-
-    pub(crate) fn push_formatted(&mut self, slot: Slot, kind: ValueKind, text: fmt::Arguments<'_>) {
-        let start = self.text.len();
-        // An impl that gives up half way has still said something worth keeping.
-        let _ = self.text.write_fmt(text);
-        let payload = [start as u32, (self.text.len() - start) as u32];
-        self.fields.push(Field { slot, kind, payload });
-    }
-
-    pub(crate) fn extent(&self) -> Extent {
-        Extent { fields: self.fields.len(), text: self.text.len() }
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.fields.clear();
-        self.text.clear();
+    pub(super) fn bytes(&self) -> usize {
+        self.fields.len() * size_of::<Field>() + self.wide.len() * size_of::<u64>() + self.text.len()
     }
 
     #[inline]
-    pub(crate) fn append(&mut self, other: &Self) {
-        let shift = self.text.len() as u32;
-        self.text.push_str(&other.text);
-        self.fields.extend(other.fields.iter().map(|&field| match field.kind.is_in_arena() {
-            true => Field { payload: [field.payload[0].wrapping_add(shift), field.payload[1]], ..field },
-            false => field,
-        }));
+    pub(super) fn push_number(&mut self, slot: Slot, kind: ValueKind, bits: u64, growth: Growth) {
+        let is_wide = bits > u32::MAX as u64;
+        let payload = if is_wide { self.wide.len() as u32 } else { bits as u32 };
+        if is_wide {
+            growth.push(&mut self.wide, bits);
+        }
+        growth.push(&mut self.fields, Field { slot, kind, is_wide, payload });
     }
 
-    pub(crate) fn remove_last(&mut self, extent: Extent) {
-        self.fields.truncate(self.fields.len() - extent.fields);
-        self.text.truncate(self.text.len() - extent.text);
-        self.text.shrink_to_fit();
+    pub(super) fn push_text(&mut self, slot: Slot, kind: ValueKind, text: &str, growth: Growth) {
+        growth.push(&mut self.fields, Field { slot, kind, is_wide: true, payload: self.wide.len() as u32 });
+        growth.push(&mut self.wide, self.text.len() as u64 | (text.len() as u64) << 32);
+        growth.push_str(&mut self.text, text);
     }
 
-    /// Appends a range of `other`, and returns the index of the first copy.
-    pub(super) fn copy(&mut self, other: &Self, range: Range<usize>) -> u32 {
-        let first = self.fields.len() as u32;
+    /// Adds the field at `index` again, sharing its text, if it is the one described.
+    #[inline]
+    pub(super) fn repeat_if(
+        &mut self,
+        index: usize,
+        slot: Slot,
+        kind: ValueKind,
+        text: &[u8],
+        growth: Growth,
+    ) -> bool {
+        let earlier = self.fields[index];
+        let is_same = earlier.slot == slot
+            && earlier.kind as u8 == kind as u8
+            && self.text.as_bytes()[self.range(earlier)] == *text;
+        if is_same {
+            growth.push(&mut self.fields, earlier);
+            self.shared_bytes += text.len();
+        }
+        is_same
+    }
+
+    /// Appends a range of `other`, and returns the range of the copies.
+    pub(super) fn copy(&mut self, other: &Self, range: Range<usize>, growth: Growth) -> Range<usize> {
+        let first = self.len();
         for &field in &other.fields[range] {
-            if field.kind.is_in_arena() {
-                self.push_str(field.slot, field.kind, other.text_of(field));
-            } else {
-                self.fields.push(field);
+            match field.kind.is_text() {
+                true => self.push_text(field.slot, field.kind, &other.text[other.range(field)], growth),
+                false => self.push_number(field.slot, field.kind, other.bits(field), growth),
             }
         }
-        first
+        first..self.len()
     }
 
-    pub(crate) fn reserve(&mut self, extent: Extent, growth: Growth) {
-        growth.reserve(&mut self.fields, extent.fields);
-        growth.reserve_text(&mut self.text, extent.text);
-    }
-
-    pub(crate) fn slot(&self, index: usize) -> Slot {
+    pub(super) fn slot(&self, index: usize) -> Slot {
         self.fields[index].slot
     }
 
-    pub(crate) fn is_source(&self, index: usize) -> bool {
+    pub(super) fn is_source(&self, index: usize) -> bool {
         self.fields[index].kind == ValueKind::Source
     }
 
     pub(super) fn value(&self, index: usize) -> Value<'_> {
         let field = self.fields[index];
-        let bits = u64::from(field.payload[0]) | u64::from(field.payload[1]) << 32;
+        let (bits, text) = (self.bits(field), || &self.text[self.range(field)]);
         Value(match field.kind {
             ValueKind::Signed => Typed::Integer(Integer::signed((bits as i64).into())),
             ValueKind::Unsigned => Typed::Integer(Integer::Natural(bits.into())),
             ValueKind::Float => Typed::Float(f64::from_bits(bits)),
             ValueKind::Bool => Typed::Bool(bits != 0),
-            ValueKind::Wide => Typed::Integer(Integer::parse(self.text_of(field)).expect("stored as digits")),
-            ValueKind::Str => Typed::Str(self.text_of(field)),
-            ValueKind::Text | ValueKind::Source => Typed::Text(self.text_of(field)),
+            ValueKind::Digits => Typed::Integer(Integer::parse(text()).expect("stored as digits")),
+            ValueKind::Str => Typed::Str(text()),
+            ValueKind::Text | ValueKind::Source => Typed::Text(text()),
         })
     }
 
-    fn text_of(&self, field: Field) -> &str {
-        let [start, length] = field.payload;
-        &self.text[start as usize..(start + length) as usize]
+    fn bits(&self, field: Field) -> u64 {
+        if field.is_wide { self.wide[field.payload as usize] } else { field.payload.into() }
+    }
+
+    fn range(&self, field: Field) -> Range<usize> {
+        let bits = self.bits(field);
+        let start = bits as u32 as usize;
+        start..start + (bits >> 32) as usize
     }
 }

@@ -2,8 +2,10 @@
 
 use std::mem;
 
+use super::fields::LINKS;
+use super::site::Site;
 use super::step::{NEVER, Position, SpanIndex};
-use super::tables::{Change, LINKS, SpanRow, Store, SubjectRow};
+use super::tables::{Change, SpanRow, Store, SubjectRow};
 
 /// How many `follows_from` links away from a needed span its causes are kept. Without a bound, a
 /// chain in which each span follows from the last could never be forgotten.
@@ -19,39 +21,48 @@ pub(crate) trait StepReader: Send + Sync {
 }
 
 /// The new index of each span that was kept. The order of spans is unchanged.
-pub(crate) struct Renumbering(Vec<Option<SpanIndex>>);
+pub(crate) struct Renumbering {
+    new: Vec<Option<SpanIndex>>,
+    kept: u32,
+}
 
 impl Renumbering {
+    /// A span that had not reached the store yet follows those that were kept.
     pub(crate) fn get(&self, old: SpanIndex) -> Option<SpanIndex> {
-        self.0[old.get()]
+        let younger = || Some(SpanIndex(old.0 - self.new.len() as u32 + self.kept));
+        self.new.get(old.get()).copied().unwrap_or_else(younger)
     }
 }
 
 impl Store {
+    /// The most that it could take after forgetting, which copies text without sharing it.
+    pub(crate) fn unshared_bytes(&self) -> usize {
+        self.bytes() + self.fields.shared_bytes
+    }
+
     /// Drops all steps and events, and every span that no open or `needed` span refers to.
     pub(crate) fn forget_all_but(&mut self, mut needed: Vec<SpanIndex>) -> Renumbering {
         needed.extend(self.spans_open_at(self.end()));
         let renumbering = self.reachable_from(needed);
-        let mut old = mem::take(self);
-        self.gap = old.gap;
+        let mut old = mem::replace(self, Self::new(self.memory_limit));
+        self.site_index = mem::take(&mut old.site_index);
         self.sites = mem::take(&mut old.sites);
-        self.sites.iter_mut().for_each(|site| site.last_step = NEVER);
+        self.sites.iter_mut().for_each(Site::forget_steps);
 
-        for (row, _) in old.spans.iter().zip(&renumbering.0).filter(|(_, new)| new.is_some()) {
+        for (row, _) in old.spans.iter().zip(&renumbering.new).filter(|(_, new)| new.is_some()) {
             let parent = row.node.parent().and_then(|parent| renumbering.get(parent));
-            let first = self.fields.copy(&old.fields, row.node.fields());
-            let fields = first as usize..self.fields.extent().fields;
+            let fields = self.fields.copy(&old.fields, row.node.fields(), self.growth);
             let node = SubjectRow::new(row.node.site, parent, row.node.explicit, fields);
             let closed_at = if row.closed_at == NEVER { NEVER } else { 0 };
-            self.spans.push(SpanRow { node, created_at: 0, closed_at });
+            self.add_span(SpanRow { node, created_at: 0, closed_at });
         }
         for amendment in &old.amendments {
             let Some(span) = renumbering.get(amendment.span) else { continue };
             let (slot, change) = match &amendment.change {
                 Change::Link(cause) => (LINKS, Change::Link(cause.and_then(|it| renumbering.get(it)))),
                 Change::Value(range) => {
-                    let first = self.fields.copy(&old.fields, range.clone()) as usize;
-                    (old.fields.slot(range.start), Change::Value(first..first + range.len()))
+                    let copy = self.fields.copy(&old.fields, range.clone(), self.growth);
+                    (old.fields.slot(range.start), Change::Value(copy))
                 }
             };
             self.amend(span, self.amendments.len() as Position, slot, change);
@@ -73,7 +84,9 @@ impl Store {
                 }
             }
         }
-        let mut indices = (0..).map(SpanIndex);
-        Renumbering(kept.into_iter().map(|kept| if kept { indices.next() } else { None }).collect())
+        let mut indices = 0..;
+        let new =
+            kept.into_iter().map(|kept| if kept { indices.next().map(SpanIndex) } else { None }).collect();
+        Renumbering { new, kept: indices.start }
     }
 }

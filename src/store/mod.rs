@@ -3,17 +3,19 @@
 mod fields;
 mod forget;
 mod growth;
+mod new_step;
+mod site;
 mod step;
 mod subject;
 mod tables;
 mod value;
+mod write;
 
 pub use value::Value;
 
-pub(crate) use fields::{Extent, Fields, Slot, ValueKind};
 pub(crate) use forget::{LINKS_KEPT, Renumbering, StepReader};
-pub(crate) use growth::Growth;
-pub(crate) use step::{Action, NEVER, PackedStep, Position, SpanIndex, Step, SubjectId};
+pub(crate) use new_step::{NewStep, NewValues, Origin, ValueKind};
+pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId};
 pub(crate) use subject::{MESSAGE, Subject};
-pub(crate) use tables::{Change, Gap, LINKS, Site, SpanRow, Store, SubjectRow, Window};
+pub(crate) use tables::{Gap, Store, Window};
 pub(crate) use value::{Integer, Typed};

@@ -4,14 +4,18 @@
 pub(crate) type Position = u32;
 
 /// A position after every step.
-pub(crate) const NEVER: Position = Position::MAX;
+pub(super) const NEVER: Position = Position::MAX;
 
 /// Spans are numbered in order of creation, so an ancestor is always lower than its descendants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct SpanIndex(pub(crate) u32);
+pub(crate) struct SpanIndex(pub(super) u32);
 
 impl SpanIndex {
     pub(crate) const FIRST: Self = Self(0);
+
+    pub(crate) fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
 
     pub(crate) fn get(self) -> usize {
         self.0 as usize
@@ -63,26 +67,22 @@ pub(crate) struct Step {
     pub(crate) subject: SubjectId,
 }
 
-/// A step in eight bytes, since a trace holds more of these than of anything else.
+/// A step in four bytes, since a trace holds more of these than of anything else: the action in the
+/// low three bits, and above them the index of a span, event or amendment.
 #[derive(Clone, Copy)]
-pub(crate) struct PackedStep {
-    /// The action in the low three bits. Above them, the index of a span, event or amendment.
-    bits: u32,
-    /// The step before this one at the same callsite, or `NEVER`.
-    pub(super) earlier: Position,
-}
+pub(super) struct PackedStep(u32);
 
 impl PackedStep {
-    pub(crate) fn new(action: Action, index: u32, earlier: Position) -> Self {
-        Self { bits: index << 3 | action as u32, earlier }
+    pub(super) fn new(action: Action, index: u32) -> Self {
+        Self(index << 3 | action as u32)
     }
 
     pub(super) fn action(self) -> Action {
         use Action::*;
-        [Created, Entered, Exited, Closed, Emitted, Recorded, Linked][self.bits as usize & 7]
+        [Created, Entered, Exited, Closed, Emitted, Recorded, Linked][self.0 as usize & 7]
     }
 
     pub(super) fn index(self) -> u32 {
-        self.bits >> 3
+        self.0 >> 3
     }
 }

@@ -4,9 +4,10 @@ use std::iter;
 
 use tracing::Metadata;
 
-use super::fields::Slot;
+use super::fields::{LINKS, Slot};
+use super::site::Site;
 use super::step::{Position, SpanIndex, Step, SubjectId};
-use super::tables::{Change, LINKS, Site, Store, SubjectRow};
+use super::tables::{Change, Store, SubjectRow};
 use super::value::Value;
 
 /// The field that holds an event's message.
@@ -15,7 +16,7 @@ pub(crate) const MESSAGE: &str = "message";
 #[derive(Clone, Copy)]
 pub(crate) struct Subject<'a> {
     pub(crate) store: &'a Store,
-    pub(crate) node: &'a SubjectRow,
+    pub(super) node: &'a SubjectRow,
     pub(crate) id: SubjectId,
     /// Steps from this position on have not happened yet.
     pub(super) horizon: Position,

@@ -1,31 +1,41 @@
 //! The tables that hold a trace.
 
 use std::collections::BTreeMap;
-use std::iter;
 use std::ops::Range;
 
-use tracing::Metadata;
+use rustc_hash::FxHashMap;
 
 use super::fields::{Fields, Slot};
-use super::step::{Action, NEVER, PackedStep, Position, SpanIndex, Step, SubjectId};
+use super::growth::Growth;
+use super::site::Site;
+use super::step::{Action, PackedStep, Position, SpanIndex, Step, SubjectId};
 
 /// The positions that an assertion or a snapshot sees.
 pub(crate) type Window = Range<Position>;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Store {
-    pub(crate) sites: Vec<Site>,
-    pub(crate) spans: Vec<SpanRow>,
-    pub(crate) events: Vec<SubjectRow>,
-    pub(crate) fields: Fields,
-    pub(crate) steps: Vec<PackedStep>,
+    pub(super) sites: Vec<Site>,
+    /// Callsites by the address of their metadata.
+    pub(super) site_index: FxHashMap<usize, u32>,
+    pub(super) spans: Vec<SpanRow>,
+    pub(super) events: Vec<SubjectRow>,
+    pub(super) fields: Fields,
+    pub(super) steps: Vec<PackedStep>,
     /// The position of `steps[0]`. Not zero once older steps have been forgotten.
     pub(super) first_position: Position,
     pub(super) amendments: Vec<Amendment>,
     /// Finds the amendments of one field, or the links, of one span, in order.
     pub(super) amendment_index: BTreeMap<(SpanIndex, Slot, Position), u32>,
-    pub(crate) gap: Option<Gap>,
+    /// What all tables but `fields` take.
+    pub(super) row_bytes: usize,
+    pub(super) memory_limit: usize,
+    pub(super) growth: Growth,
+    pub(super) gap: Option<Gap>,
 }
+
+/// Keeps every offset within a `u32`, and every index within a packed step.
+const LARGEST_MEMORY_LIMIT: usize = 2 << 30;
 
 /// Why a trace lacks something that happened.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,18 +46,10 @@ pub(crate) enum Gap {
     Displaced,
 }
 
-/// A callsite.
-#[derive(Clone)]
-pub(crate) struct Site {
-    pub(crate) metadata: &'static Metadata<'static>,
-    pub(crate) field_names: Vec<&'static str>,
-    pub(crate) last_step: Position,
-}
-
 /// What spans and events have in common.
 #[derive(Clone, Copy)]
-pub(crate) struct SubjectRow {
-    pub(crate) site: u32,
+pub(super) struct SubjectRow {
+    pub(super) site: u32,
     /// A span's index or `NO_PARENT`: an `Option` would add a quarter to the size.
     parent: u32,
     pub(super) first_field: u32,
@@ -59,7 +61,7 @@ pub(crate) struct SubjectRow {
 const NO_PARENT: u32 = u32::MAX;
 
 impl SubjectRow {
-    pub(crate) fn new(site: u32, parent: Option<SpanIndex>, explicit: bool, fields: Range<usize>) -> Self {
+    pub(super) fn new(site: u32, parent: Option<SpanIndex>, explicit: bool, fields: Range<usize>) -> Self {
         Self {
             site,
             parent: parent.map_or(NO_PARENT, |parent| parent.0),
@@ -70,7 +72,7 @@ impl SubjectRow {
         }
     }
 
-    pub(crate) fn parent(&self) -> Option<SpanIndex> {
+    pub(super) fn parent(&self) -> Option<SpanIndex> {
         if self.parent == NO_PARENT { None } else { Some(SpanIndex(self.parent)) }
     }
 
@@ -81,10 +83,10 @@ impl SubjectRow {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct SpanRow {
-    pub(crate) node: SubjectRow,
-    pub(crate) created_at: Position,
-    pub(crate) closed_at: Position,
+pub(super) struct SpanRow {
+    pub(super) node: SubjectRow,
+    pub(super) created_at: Position,
+    pub(super) closed_at: Position,
 }
 
 /// A late `record` of one field, or a `follows_from`.
@@ -96,17 +98,33 @@ pub(super) struct Amendment {
 }
 
 #[derive(Clone)]
-pub(crate) enum Change {
+pub(super) enum Change {
     /// A value, followed by its sources if it is an error.
     Value(Range<usize>),
     /// The cause, unless it was closed, filtered out or another subscriber's.
     Link(Option<SpanIndex>),
 }
 
-/// The slot under which `amendment_index` files links.
-pub(crate) const LINKS: Slot = Slot::MAX;
-
 impl Store {
+    pub(crate) fn new(memory_limit: usize) -> Self {
+        let memory_limit = memory_limit.min(LARGEST_MEMORY_LIMIT);
+        Self {
+            sites: Vec::new(),
+            site_index: FxHashMap::default(),
+            spans: Vec::new(),
+            events: Vec::new(),
+            fields: Fields::default(),
+            steps: Vec::new(),
+            first_position: 0,
+            amendments: Vec::new(),
+            amendment_index: BTreeMap::new(),
+            row_bytes: 0,
+            memory_limit,
+            growth: Growth::under(memory_limit),
+            gap: None,
+        }
+    }
+
     /// The position of the oldest step that is still held.
     pub(crate) fn start(&self) -> Position {
         self.first_position
@@ -119,6 +137,11 @@ impl Store {
 
     pub(crate) fn gap(&self) -> Option<Gap> {
         self.gap
+    }
+
+    /// Whether `span` was created before the step at `position`.
+    pub(crate) fn is_older(&self, span: SpanIndex, position: Position) -> bool {
+        self.spans[span.get()].created_at < position
     }
 
     pub(crate) fn sites(&self) -> &[Site] {
@@ -142,17 +165,7 @@ impl Store {
 
     /// The steps of one callsite, amendments aside, from the newest back.
     pub(crate) fn steps_at_site(&self, site: usize, window: Window) -> impl Iterator<Item = Step> {
-        let mut next = self.sites[site].last_step;
-        iter::from_fn(move || {
-            while next != NEVER && next >= window.start {
-                let position = next;
-                next = self.packed(position).earlier;
-                if position < window.end {
-                    return Some(self.step(position));
-                }
-            }
-            None
-        })
+        self.sites[site].positions(window).map(|position| self.step(position))
     }
 
     /// The span of each amendment in `window`.
@@ -168,25 +181,12 @@ impl Store {
     }
 
     /// An estimate of the memory in use, which depends only on what was recorded.
-    pub(crate) fn bytes(&self) -> usize {
-        self.steps.len() * size_of::<PackedStep>()
-            + self.spans.len() * size_of::<SpanRow>()
-            + self.events.len() * size_of::<SubjectRow>()
-            // The index and spare capacity take as much again, twice over.
-            + self.amendments.len() * 3 * size_of::<Amendment>()
-            + self.fields.extent().bytes()
+    #[inline]
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Self>() + self.row_bytes + self.fields.bytes()
     }
 
     pub(super) fn packed(&self, position: Position) -> PackedStep {
         self.steps[(position - self.first_position) as usize]
-    }
-
-    /// Files `change` under `slot`, and returns its index.
-    pub(crate) fn amend(&mut self, span: SpanIndex, position: Position, slot: Slot, change: Change) -> u32 {
-        let index = self.amendments.len() as u32;
-        self.spans[span.get()].node.amended = true;
-        self.amendment_index.insert((span, slot, position), index);
-        self.amendments.push(Amendment { span, position, change });
-        index
     }
 }

@@ -61,7 +61,7 @@ impl Outline {
         let missing =
             missing.take_while(|it| it.as_span().is_none_or(|span| !self.branches.contains_key(&span)));
         for subject in missing.collect::<Vec<_>>().into_iter().rev() {
-            match subject.node.parent() {
+            match subject.parent().and_then(Subject::as_span) {
                 Some(parent) => self.branches.entry(parent).or_default().children.push(subject.id),
                 None => self.top.push(subject.id),
             }
@@ -77,7 +77,7 @@ impl Outline {
 
     /// Whether `record` is a span from before the window.
     pub(super) fn is_earlier(&self, subject: Subject<'_>) -> bool {
-        subject.as_span().is_some_and(|span| subject.store.spans[span.get()].created_at < self.window.start)
+        subject.as_span().is_some_and(|span| subject.store.is_older(span, self.window.start))
     }
 
     /// Every line, from the top down.

@@ -2,6 +2,7 @@
 
 mod against_mock;
 mod binding;
+mod bridges;
 mod conditions;
 mod criteria;
 mod drawing_format_1;

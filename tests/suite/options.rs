@@ -1,7 +1,5 @@
 //! More layers, and filters.
 
-use std::sync::{Arc, Mutex};
-
 use opentelemetry::trace::{TraceContextExt, TracerProvider};
 use rstest::rstest;
 use tracing::level_filters::LevelFilter;
@@ -13,31 +11,7 @@ use tracing_subscriber::filter::{EnvFilter, Targets, filter_fn};
 use tracing_subscriber::layer::Filter;
 use tracing_subscriber::{Layer, Registry, fmt};
 
-use crate::support::{assert_contains, elsewhere, messages};
-
-#[derive(Clone, Default)]
-struct Output(Arc<Mutex<Vec<u8>>>);
-
-impl Output {
-    fn layer(&self) -> impl Layer<Registry> + use<> {
-        let output = self.clone();
-        fmt::layer().without_time().with_ansi(false).with_target(false).with_writer(move || output.clone())
-    }
-
-    fn text(&self) -> String {
-        String::from_utf8(self.0.lock().unwrap().clone()).unwrap()
-    }
-}
-
-impl std::io::Write for Output {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
-}
+use crate::support::{Output, assert_contains, elsewhere, messages};
 
 #[test]
 fn every_layer_runs_on_every_thread_that_records() {

@@ -202,3 +202,21 @@ fn the_layer_takes_a_per_layer_filter() {
     info!("paid");
     assertions.iter().for_each(Assertion::assert);
 }
+
+#[test]
+fn a_backlog_follows_the_store_when_that_forgets() {
+    let (registry, _default) = installed();
+    let root = info_span!("root");
+    let (parent, is_first) = (root.clone(), std::sync::atomic::AtomicBool::new(true));
+    let logs_while_forgetting = expect::satisfies("logs", move |_| {
+        if is_first.swap(false, std::sync::atomic::Ordering::Relaxed) {
+            // Spans are the only way in: `tracing` drops what is created during a dispatch.
+            parent.in_scope(|| ());
+        }
+        false
+    });
+    let _never = registry.any_span().with_field("filler", logs_while_forgetting).was_created().finalize();
+    let entered = registry.span("root").was_entered_exactly(1).was_exited_exactly(1).finalize();
+    fill_its_memory();
+    entered.assert();
+}

@@ -2,11 +2,12 @@
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc;
+use std::sync::{Arc, Mutex, mpsc};
 use std::thread;
 use std::time::Duration;
 
 use tracing_span_assertions::SpanAssertions;
+use tracing_subscriber::{Layer, Registry, fmt};
 
 /// A timeout that only a hang reaches.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(120);
@@ -128,5 +129,30 @@ impl OtherTest {
     /// Ends the scope, and gives the drawing of its trace.
     pub(crate) fn finish(self) -> String {
         self.0.run(|| OTHER_SCOPE.take().unwrap().trace().to_string())
+    }
+}
+
+/// What a `fmt` layer has printed.
+#[derive(Clone, Default)]
+pub(crate) struct Output(Arc<Mutex<Vec<u8>>>);
+
+impl Output {
+    pub(crate) fn layer(&self) -> impl Layer<Registry> + use<> {
+        let output = self.clone();
+        fmt::layer().without_time().with_ansi(false).with_target(false).with_writer(move || output.clone())
+    }
+
+    pub(crate) fn text(&self) -> String {
+        String::from_utf8(self.0.lock().unwrap().clone()).unwrap()
+    }
+}
+
+impl std::io::Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
     }
 }

@@ -1,0 +1,37 @@
+//! The process's `log` logger, which `with_log_records` points at `tracing`.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use tracing::{Event, Subscriber};
+use tracing_log::{LogTracer, log};
+use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+
+/// Sends `log` records of every level to `tracing`, for the whole process.
+#[track_caller]
+pub(crate) fn forward_to_tracing() {
+    // This fails if there is a logger already. The probe tells whether that one will do.
+    let _ = LogTracer::init();
+    log::set_max_level(log::LevelFilter::Trace);
+
+    let arrived = Arc::new(AtomicBool::new(false));
+    tracing::subscriber::with_default(tracing_subscriber::registry().with(Probe(arrived.clone())), || {
+        let probe = format_args!("checking that `log` records reach `tracing`");
+        log::logger()
+            .log(&log::Record::builder().level(log::Level::Trace).target(module_path!()).args(probe).build());
+    });
+    assert!(
+        arrived.load(Ordering::Relaxed),
+        "`with_log_records` cannot work: another logger is installed, and it does not forward every record to \
+         `tracing`. A process has only one logger, so remove that one from this test binary, or replace it with \
+         `tracing_log::LogTracer`"
+    );
+}
+
+struct Probe(Arc<AtomicBool>);
+
+impl<S: Subscriber> Layer<S> for Probe {
+    fn on_event(&self, _: &Event<'_>, _: Context<'_, S>) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,97 @@
+//! Turns a layer's callbacks, which name spans by id, into steps.
+//!
+//! Values are formatted first, so that users' code runs outside every lock.
+
+use tracing::Event;
+use tracing::span::{Attributes, Record};
+
+use super::log_records;
+use super::open_spans::{OpenSpan, SpanKey};
+use super::recorder::Recorder;
+use super::visitor::Visitor;
+use crate::lock::lock;
+use crate::store::{NewStep, NewValues, Origin, SpanIndex};
+
+impl Recorder {
+    pub(crate) fn create(&self, key: SpanKey, attributes: &Attributes<'_>, parent: Option<SpanKey>) {
+        let mut visitor = Visitor::spare();
+        attributes.record(&mut *visitor);
+        let (metadata, explicit) = (attributes.metadata(), !attributes.is_contextual());
+        let mut intake = lock(&self.intake);
+        let origin = intake.resolve(Origin { metadata, parent, explicit });
+        let (index, is_stored) = (intake.next_span, !intake.is_stopped);
+        intake.open.insert(key, OpenSpan { metadata, nearest: is_stored.then_some(index), is_stored });
+        if is_stored {
+            intake.next_span = index.next();
+        }
+        self.write(intake, NewStep::Created(origin), visitor.values(), metadata);
+        visitor.recycle();
+    }
+
+    /// For a span that a filter rejected. Its children go to its parent.
+    pub(crate) fn skip(&self, key: SpanKey, attributes: &Attributes<'_>, parent: Option<SpanKey>) {
+        let mut intake = lock(&self.intake);
+        let nearest = parent.and_then(|parent| intake.open.get(parent)?.nearest);
+        intake.open.insert(key, OpenSpan { metadata: attributes.metadata(), nearest, is_stored: false });
+    }
+
+    pub(crate) fn emit(&self, event: &Event<'_>, parent: Option<SpanKey>) {
+        let mut visitor = Visitor::spare();
+        let metadata = log_records::visit(event, &mut *visitor);
+        let intake = lock(&self.intake);
+        let origin = intake.resolve(Origin { metadata, parent, explicit: !event.is_contextual() });
+        self.write(intake, NewStep::Emitted(origin), visitor.values(), metadata);
+        visitor.recycle();
+    }
+
+    pub(crate) fn enter(&self, key: SpanKey) {
+        self.write_for(key, NewValues::NONE, NewStep::Entered);
+    }
+
+    pub(crate) fn exit(&self, key: SpanKey) {
+        self.write_for(key, NewValues::NONE, NewStep::Exited);
+    }
+
+    pub(crate) fn record(&self, key: SpanKey, values: &Record<'_>) {
+        let mut visitor = Visitor::spare();
+        values.record(&mut *visitor);
+        self.write_for(key, visitor.values(), NewStep::Recorded);
+        visitor.recycle();
+    }
+
+    pub(crate) fn link(&self, key: SpanKey, cause: SpanKey) {
+        let intake = lock(&self.intake);
+        let cause = intake.open.get(cause).and_then(OpenSpan::index);
+        if let Some(OpenSpan { metadata, nearest: Some(span), is_stored: true }) = intake.open.get(key) {
+            self.write(intake, NewStep::Linked { span, cause }, NewValues::NONE, metadata);
+        }
+    }
+
+    pub(crate) fn close(&self, key: SpanKey) {
+        let mut intake = lock(&self.intake);
+        if let Some(OpenSpan { metadata, nearest: Some(span), is_stored: true }) = intake.open.remove(key) {
+            self.write(intake, NewStep::Closed(span), NewValues::NONE, metadata);
+        }
+    }
+
+    pub(crate) fn change_id(&self, old: SpanKey, new: SpanKey) {
+        lock(&self.intake).open.add_key(old, new);
+    }
+
+    /// Answers also for a span that was skipped, and after recording has stopped.
+    pub(crate) fn open_span(&self, key: SpanKey) -> Option<OpenSpan> {
+        lock(&self.intake).open.get(key)
+    }
+
+    pub(crate) fn open_keys(&self) -> Vec<SpanKey> {
+        lock(&self.intake).open.keys().collect()
+    }
+
+    #[inline(always)]
+    fn write_for(&self, key: SpanKey, values: &NewValues, step: impl FnOnce(SpanIndex) -> NewStep) {
+        let intake = lock(&self.intake);
+        if let Some(OpenSpan { metadata, nearest: Some(span), is_stored: true }) = intake.open.get(key) {
+            self.write(intake, step(span), values, metadata);
+        }
+    }
+}
