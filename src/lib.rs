@@ -58,7 +58,7 @@ pub mod assertion {
 }
 
 pub use assertion::{Assertion, AssertionBuilder, AssertionRegistry};
-pub use record::AssertionsLayer;
+pub use registry::AssertionsLayer;
 pub use report::Failure;
 pub use scope::ScopeOptions;
 pub use scope::SpanAssertions;

@@ -50,7 +50,7 @@ impl Owner {
     }
 
     pub(crate) fn for_registry() -> Arc<Self> {
-        Arc::new(Self { recorder: Arc::new(Recorder::forgetful()), scope: None })
+        Arc::new(Self { recorder: Arc::new(Recorder::for_registry()), scope: None })
     }
 
     pub(super) fn is_scope(&self) -> bool {

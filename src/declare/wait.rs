@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use futures_timer::Delay;
 
 use super::assertion::Assertion;
+use crate::dispatch::poll_watching_guards;
 use crate::record::Watcher;
 
 /// As good as forever, and short enough to add to an `Instant`.
@@ -102,17 +103,19 @@ impl Assertion {
         mut future: Pin<&'f mut F>,
     ) -> impl Future<Output = ()> + use<'f, F> {
         let (assertion, watcher) = (self.clone(), self.watch());
-        let relay = Arc::new(Relay { is_due: AtomicBool::new(true), task: Arc::downgrade(&watcher) });
-        let future_waker = Waker::from(relay.clone());
+        let own_wakes = Arc::new(OwnWakes { is_due: AtomicBool::new(true), task: Arc::downgrade(&watcher) });
+        let future_waker = Waker::from(own_wakes.clone());
         poll_fn(move |context| {
             watcher.arm(context.waker());
             if assertion.try_assert() {
                 return Poll::Ready(());
             }
-            if !relay.is_due.swap(false, Ordering::AcqRel) {
+            if !own_wakes.is_due.swap(false, Ordering::AcqRel) {
                 return Poll::Pending;
             }
-            match future.as_mut().poll(&mut Context::from_waker(&future_waker)) {
+            match poll_watching_guards("drive", || {
+                future.as_mut().poll(&mut Context::from_waker(&future_waker))
+            }) {
                 Poll::Ready(_) => assertion.assert_with("the future finished before the assertion held"),
                 Poll::Pending if assertion.try_assert() => {}
                 Poll::Pending => return Poll::Pending,
@@ -148,13 +151,13 @@ impl Wake for Unpark {
 
 /// Tells the driven future's own wake-ups from those of the trace. Polling it for the latter would
 /// enter its spans, which changes their counts and wakes the task again, without end.
-struct Relay {
+struct OwnWakes {
     is_due: AtomicBool,
     /// Weak, because the future may keep its waker after the drive is over.
     task: Weak<Watcher>,
 }
 
-impl Wake for Relay {
+impl Wake for OwnWakes {
     fn wake(self: Arc<Self>) {
         self.is_due.store(true, Ordering::Release);
         if let Some(task) = self.task.upgrade() {

@@ -1,7 +1,5 @@
 //! Spans that no layer hears of, to put a `Registry` in the state that we need.
 
-use std::ptr;
-
 use tracing::metadata::Kind;
 use tracing::span::{Attributes, Id};
 use tracing::{Level, Metadata, Subscriber};
@@ -13,18 +11,16 @@ use tracing_subscriber::registry::LookupSpan;
 const RESERVED_IDS: usize = 16;
 
 static CALLSITE: DefaultCallsite = DefaultCallsite::new(&BLANK);
-static BLANK: Metadata<'static> = tracing_core::metadata! {
+pub(super) static BLANK: Metadata<'static> = tracing_core::metadata! {
     name: "unknown", target: "", level: Level::TRACE, fields: &[], callsite: &CALLSITE, kind: Kind::SPAN
 };
 
 /// Every `Registry` gives a thread's first spans the same ids, and releases parents through the
-/// thread's default. This one keeps those ids unused, so that another cannot close its spans.
-pub(super) fn registry_with_reserved_ids() -> Registry {
-    let registry = new_registry();
+/// thread's default. This keeps those ids unused, so that another cannot close our spans.
+pub(super) fn reserve_first_ids(registry: &Registry) {
     for _ in 0..RESERVED_IDS {
-        open(&registry);
+        open(registry);
     }
-    registry
 }
 
 /// Creates the thread-locals that a `Registry` needs. Panics if they have been destroyed.
@@ -33,11 +29,7 @@ pub(super) fn touch_thread_locals() {
     registry.enter(&open(&registry));
 }
 
-pub(super) fn is_blank(metadata: &Metadata<'_>) -> bool {
-    ptr::eq(metadata, &BLANK)
-}
-
-fn new_registry() -> Registry {
+pub(super) fn new_registry() -> Registry {
     let mut registry = Registry::default();
     // `enabled!` under another subscriber leaves its per-layer filters' verdicts on the thread. A
     // `Registry` that has no such filter fails a debug assertion on finding them.

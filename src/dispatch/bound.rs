@@ -3,7 +3,8 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::subscriber::ScopeDispatch;
+use super::scope_dispatch::ScopeDispatch;
+use super::thread::poll_watching_guards;
 
 pub(crate) struct Bound<F> {
     scope: ScopeDispatch,
@@ -22,7 +23,8 @@ impl<F: Future> Future for Bound<F> {
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<F::Output> {
         let _installed = self.scope.install();
-        self.future.as_mut().expect("present until dropped").as_mut().poll(context)
+        let future = self.future.as_mut().expect("present until dropped");
+        poll_watching_guards("bind_future", || future.as_mut().poll(context))
     }
 }
 

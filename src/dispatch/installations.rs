@@ -1,32 +1,55 @@
 //! Decides which scope is one thread's default dispatcher, and installs it.
 //!
-//! The newest explicit installation wins. Without one, the thread follows the span it entered last.
+//! The newest explicit installation wins. Next comes, on a runtime's thread, the scope of its host.
+//! Without either, the thread follows the span it entered last.
+//!
 //! `tracing`'s guards must be dropped in reverse order, and cannot be dropped inside a dispatch or
-//! from another thread. So an installation may outstay its welcome, and then passes records on.
+//! from another thread. So an installation may outstay its welcome, and then relays.
 
+use std::cell::Cell;
 use std::ptr;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use tracing::Dispatch;
-use tracing::dispatcher::{self, DefaultGuard, WeakDispatch};
+use tracing::dispatcher::{self, DefaultGuard};
 use tracing::span::Id;
 
+use super::host::Host;
 use super::process::{is_global, with_current};
+use super::recipient::Recipient;
 use super::root_scope::RootScope;
+use super::visits::Visits;
 
 #[derive(Default)]
 pub(super) struct Installations {
     stack: Vec<Installation>,
-    /// The spans that this thread has entered and not exited, oldest first.
-    visits: Vec<Visit>,
+    pub(super) visits: Visits,
     last_ticket: u64,
+    /// On a runtime's thread: its host, and the guard of the relay that lies under the stack.
+    pub(super) working_for: Option<(Arc<Host>, DefaultGuard)>,
+    /// This thread, for the runtimes that it has built.
+    pub(super) as_host: Weak<Host>,
     /// What is no longer needed. Dropping it can run users' code, so that waits for the caller.
     pub(super) discarded: Vec<Installation>,
 }
 
+thread_local! {
+    /// The top of the stack, if that is explicit. It spares nearly every record a look at the stack.
+    static EXPLICIT: Cell<*const RootScope> = const { Cell::new(ptr::null()) };
+}
+
+#[inline]
+pub(super) fn is_explicitly(root: &RootScope) -> bool {
+    ptr::eq(EXPLICIT.with(Cell::get), root) && root.is_live()
+}
+
 /// Names an explicit installation.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Ticket(u64);
+pub(super) struct Ticket {
+    number: u64,
+    /// Whether the scope was opened on this thread, and not just bound to it.
+    is_opening: bool,
+}
 
 pub(super) struct Installation {
     root: Arc<RootScope>,
@@ -44,16 +67,10 @@ enum Reason {
     Following,
 }
 
-struct Visit {
-    root: Arc<RootScope>,
-    span: Id,
-    stray_exits_before: u64,
-}
-
-impl Visit {
-    fn is_over(&self) -> bool {
-        !self.root.is_live() || self.root.exited_elsewhere(&self.span, self.stray_exits_before)
-    }
+/// Where the records go that a scope's subscriber is given.
+pub(super) enum Route {
+    Here,
+    Elsewhere(Option<Recipient>),
 }
 
 impl Installation {
@@ -68,16 +85,24 @@ impl Installation {
 
 /// The root scope behind the thread's default, if that is a scope's.
 fn default_root() -> Option<Arc<RootScope>> {
-    with_current(|current| current.downcast_ref::<Arc<RootScope>>().cloned())?
+    with_current(|current| RootScope::behind(current).cloned())?
 }
 
 impl Installations {
     /// `None` inside a dispatch.
-    pub(super) fn install(&mut self, root: &Arc<RootScope>, dispatch: &Dispatch) -> Option<Ticket> {
+    pub(super) fn install(
+        &mut self,
+        root: &Arc<RootScope>,
+        dispatch: &Dispatch,
+        is_opening: bool,
+    ) -> Option<Ticket> {
         self.settle();
         self.last_ticket += 1;
-        let ticket = Ticket(self.last_ticket);
+        let ticket = Ticket { number: self.last_ticket, is_opening };
         self.push(root.clone(), dispatch.clone(), Reason::Explicit(ticket))?;
+        if is_opening {
+            self.tell_runtimes();
+        }
         Some(ticket)
     }
 
@@ -86,80 +111,86 @@ impl Installations {
             found.reason = Reason::Withdrawn;
         }
         self.settle();
+        if ticket.is_opening {
+            self.tell_runtimes();
+        }
+    }
+
+    /// Points the runtimes that this thread has built at its scope.
+    pub(super) fn tell_runtimes(&self) {
+        let Some(host) = self.as_host.upgrade() else { return };
+        let opened =
+            self.stack.iter().rfind(|it| matches!(it.reason, Reason::Explicit(ticket) if ticket.is_opening));
+        host.set_scope(opened.map(|it| it.root.clone()).or_else(|| self.assigned()));
     }
 
     /// Whether a guard from before this installation has been dropped, which uninstalls it unnoticed.
     /// A newer guard on top looks the same, and is assumed only if no older one can have existed.
     pub(super) fn was_displaced(&self, ticket: Ticket) -> bool {
         let ours = self.stack.iter().rfind(|it| it.reason == Reason::Explicit(ticket));
+        let needed_no_guard = |dispatch: &Dispatch| is_global(dispatch) || Host::is_behind(dispatch);
         let displaced = |current: &Dispatch| {
-            !current.is::<Arc<RootScope>>()
-                && (is_global(current) || ours.is_some_and(|it| !is_global(&it.outside)))
+            RootScope::behind(current).is_none()
+                && (needed_no_guard(current) || ours.is_some_and(|it| !needed_no_guard(&it.outside)))
         };
         with_current(displaced) == Some(true)
     }
 
+    #[inline]
     pub(super) fn enter(&mut self, root: &Arc<RootScope>, span: &Id) {
-        let stray_exits_before = root.stray_exits();
-        self.visits.push(Visit { root: root.clone(), span: span.clone(), stray_exits_before });
+        self.visits.enter(root, span);
         self.settle_unless_explicit();
     }
 
-    pub(super) fn exit(&mut self, root: &Arc<RootScope>, span: &Id) {
-        let is_it = |visit: &Visit| visit.span == *span && Arc::ptr_eq(&visit.root, root);
-        let visit = self.visits.iter().rposition(is_it).map(|index| self.visits.remove(index));
-        if visit.is_none_or(|visit| visit.is_over()) && root.is_live() {
-            root.note_stray_exit(span);
-        }
+    #[inline]
+    pub(super) fn exit(&mut self, root: &RootScope, span: &Id) {
+        self.visits.exit(root, span);
         self.settle_unless_explicit();
     }
 
-    /// The common case, in which there is no [`detour`](Self::detour) to look for.
-    pub(super) fn is_explicitly(&self, root: &RootScope) -> bool {
-        self.stack.last().is_some_and(|top| ptr::eq(&*top.root, root) && top.is_explicit())
-    }
-
-    /// Where records go instead, if `root` is the default only because it could not be removed.
-    pub(super) fn detour(&self, root: &RootScope) -> Option<Dispatch> {
-        let top = self.stack.last()?;
-        if !ptr::eq(&*top.root, root) || self.is_wanted(top) {
-            return None;
-        }
-        let rightful = match self.stack.iter().rfind(|it| it.is_explicit()) {
-            Some(explicit) => Some(&explicit.root),
-            None => self.followed(),
+    /// Elsewhere if `root` has ended, or is the default only because it could not be removed.
+    pub(super) fn route(&self, root: &RootScope) -> Route {
+        let Some(top) = self.stack.last().filter(|top| ptr::eq(&*top.root, root) && !self.is_wanted(top))
+        else {
+            return if root.is_live() { Route::Here } else { Route::Elsewhere(None) };
         };
-        match rightful {
-            Some(rightful) if ptr::eq(&**rightful, root) => None,
-            Some(rightful) => rightful.dispatch.get()?.upgrade(),
-            None => Some(top.outside.clone()),
+        match self.assigned().or_else(|| self.followed().cloned()) {
+            Some(rightful) if ptr::eq(&*rightful, root) => Route::Here,
+            Some(rightful) => Route::Elsewhere(Recipient::scope(&rightful)),
+            None => Route::Elsewhere(Recipient::other(top.outside.clone())),
         }
+    }
+
+    /// What the default would be without any scope.
+    pub(super) fn outside(&self) -> Option<Recipient> {
+        Recipient::other(self.stack.last()?.outside.clone())
     }
 
     /// The root scope that a scope opened now would be a window on.
     pub(super) fn enclosing(&mut self) -> Option<Arc<RootScope>> {
         self.settle();
-        let explicit = || self.stack.iter().rfind(|it| it.is_explicit()).map(|it| it.root.clone());
-        self.installed_by_user().or_else(explicit)
+        self.installed_by_user().or_else(|| self.assigned())
     }
 
     /// Brings the thread's default in line with what is wanted, as far as that is possible now.
     pub(super) fn settle(&mut self) {
-        while self.visits.last().is_some_and(Visit::is_over) {
-            self.visits.pop();
-        }
+        self.visits.forget_those_over();
         self.remove_unwanted();
+        let explicit = self.stack.last().filter(|top| top.is_explicit());
+        EXPLICIT.set(explicit.map_or(ptr::null(), |top| Arc::as_ptr(&top.root)));
+
         let Some(followed) = self.followed() else { return };
         if self.stack.iter().any(|it| self.is_wanted(it)) || self.installed_by_user().is_some() {
             return;
         }
-        if let Some(dispatch) = followed.dispatch.get().and_then(WeakDispatch::upgrade) {
+        if let Some(dispatch) = followed.dispatch() {
             self.push(followed.clone(), dispatch, Reason::Following);
         }
     }
 
+    #[inline]
     fn settle_unless_explicit(&mut self) {
-        if !self.stack.last().is_some_and(Installation::is_explicit) {
+        if !matches!(self.stack.last(), Some(top) if top.is_explicit()) {
             self.settle();
         }
     }
@@ -182,11 +213,12 @@ impl Installations {
 
     fn push(&mut self, root: Arc<RootScope>, dispatch: Dispatch, reason: Reason) -> Option<()> {
         let outside = with_current(|current| match self.stack.last() {
-            _ if !current.is::<Arc<RootScope>>() => current.clone(),
+            _ if RootScope::behind(current).is_none() => current.clone(),
             Some(below) => below.outside.clone(),
             None => Dispatch::none(),
         })?;
         let guard = Some(dispatcher::set_default(&dispatch));
+        EXPLICIT.set(if reason == Reason::Following { ptr::null() } else { Arc::as_ptr(&root) });
         self.stack.push(Installation { root, dispatch, reason, outside, guard });
         Some(())
     }
@@ -198,8 +230,20 @@ impl Installations {
         }
     }
 
+    /// The root scope that this thread records into whichever span it is in.
+    fn assigned(&self) -> Option<Arc<RootScope>> {
+        let explicit = self.stack.iter().rfind(|it| it.is_explicit());
+        explicit.map(|it| it.root.clone()).or_else(|| self.hosts_scope())
+    }
+
+    fn hosts_scope(&self) -> Option<Arc<RootScope>> {
+        self.working_for.as_ref()?.0.scope()
+    }
+
+    /// A runtime's thread follows its host's spans too, so that their children skip the relay.
     fn followed(&self) -> Option<&Arc<RootScope>> {
-        self.visits.iter().rfind(|visit| !visit.is_over()).map(|visit| &visit.root)
+        let only = self.hosts_scope();
+        self.visits.roots().find(|root| only.as_ref().is_none_or(|only| Arc::ptr_eq(only, root)))
     }
 
     /// The live root scope whose `dispatch()` the user has made the default.
@@ -212,6 +256,7 @@ impl Installations {
 
 impl Drop for Installations {
     fn drop(&mut self) {
+        EXPLICIT.set(ptr::null());
         // A `Vec` would drop the guards oldest first.
         while self.stack.pop().is_some() {}
     }

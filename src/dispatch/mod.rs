@@ -1,19 +1,32 @@
 //! Makes a thread-local dispatcher dependable across threads and between parallel tests.
 
+mod additions;
 mod blank_spans;
 mod bound;
+mod claims;
 mod closing;
-mod guests;
+mod disposal;
+mod host;
+mod incidents;
 mod installations;
 #[cfg(feature = "log")]
 pub(crate) mod logger;
+mod lookout;
 mod process;
+mod recipient;
+mod relay;
 mod root_scope;
+mod runtime;
+mod scope_dispatch;
+mod scope_layer;
+mod stack;
 mod subscriber;
 mod thread;
+mod visits;
 
+pub(crate) use additions::BoxedFilter;
 pub(crate) use bound::Bound;
-pub(crate) use process::keep_callsites_enabled;
-pub(crate) use root_scope::RootScope;
-pub(crate) use subscriber::{BoxedLayer, ScopeDispatch};
-pub(crate) use thread::{Installed, enclosing_scope};
+pub(crate) use disposal::drop_in_own_test;
+pub(crate) use lookout::second_dispatcher;
+pub(crate) use scope_dispatch::{ScopeDispatch, Setup};
+pub(crate) use thread::{Installed, enclosing_scope, poll_watching_guards};

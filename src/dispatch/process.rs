@@ -1,20 +1,10 @@
-//! Corrections to `tracing`'s process-wide state.
+//! Reads and changes a thread's default dispatcher, where `tracing` allows that.
 
-use std::mem;
-use std::sync::{Once, OnceLock};
+use std::mem::ManuallyDrop;
+use std::thread;
 
-use tracing::level_filters::LevelFilter;
-use tracing::span::{Attributes, Id, Record};
-use tracing::subscriber::Interest;
-use tracing::{Dispatch, Event, Metadata, Subscriber, dispatcher};
-
-/// While only one dispatcher exists, `tracing` asks the *calling thread's* default about a new
-/// callsite. On a thread without one, the answer "never" is cached for every thread. A second
-/// dispatcher, never installed, makes it ask them all.
-pub(crate) fn keep_callsites_enabled() {
-    static INERT: OnceLock<Dispatch> = OnceLock::new();
-    INERT.get_or_init(|| Dispatch::new(Inert));
-}
+use tracing::Dispatch;
+use tracing::dispatcher::{self, DefaultGuard};
 
 /// Whether the thread's default can be changed now. Inside a dispatch, doing so panics.
 pub(super) fn can_change_default() -> bool {
@@ -22,8 +12,15 @@ pub(super) fn can_change_default() -> bool {
 }
 
 /// Reads the thread's default. `None` inside a dispatch, and once the thread's state is gone.
+#[inline]
 pub(super) fn with_current<R>(read: impl FnOnce(&Dispatch) -> R) -> Option<R> {
     tracing_core::dispatcher::get_current(read)
+}
+
+/// `Registry` releases a span's parent through the default, so that must be its own dispatcher.
+pub(super) fn as_default<R>(dispatch: &Dispatch, work: impl FnOnce() -> R) -> R {
+    let _default = can_change_default().then(|| dispatcher::set_default(dispatch));
+    work()
 }
 
 /// Whether it is the global default or nobody, and so needed no guard. Only `Debug` tells.
@@ -31,41 +28,34 @@ pub(super) fn is_global(dispatch: &Dispatch) -> bool {
     format!("{dispatch:?}").starts_with("Dispatch::Global")
 }
 
-/// `tracing` notices a dispatch in progress only while some thread has a default, so another test
-/// ending could make [`with_current`] miss one. A forgotten guard keeps that count above zero.
-pub(super) fn keep_dispatches_visible() {
-    static DONE: Once = Once::new();
-    if !DONE.is_completed() && can_change_default() {
-        DONE.call_once(|| {
-            let _restores_this_thread = dispatcher::set_default(&Dispatch::none());
-            mem::forget(dispatcher::set_default(&Dispatch::none()));
-        });
+/// Only a thread that has no default of its own can read the global one.
+pub(super) fn read_global_default() -> Option<Dispatch> {
+    thread::Builder::new().spawn(Dispatch::default).ok()?.join().ok()
+}
+
+/// `tracing` notices a dispatch in progress only while some guard exists, so another test ending could
+/// make [`with_current`] miss one. This is such a guard, and is no thread's default.
+pub(super) struct DispatchesVisible(Option<DefaultGuard>);
+
+impl DispatchesVisible {
+    pub(super) fn new() -> Self {
+        let nobody = || dispatcher::set_default(&Dispatch::none());
+        Self(can_change_default().then(|| {
+            let _restores_this_thread = nobody();
+            nobody()
+        }))
     }
 }
 
-/// Unlike `NoSubscriber`, it leaves the process's maximum level alone.
-struct Inert;
-
-impl Subscriber for Inert {
-    fn register_callsite(&self, _: &'static Metadata<'static>) -> Interest {
-        Interest::never()
+impl Drop for DispatchesVisible {
+    fn drop(&mut self) {
+        let Some(guard) = self.0.take() else { return };
+        if can_change_default() {
+            dispatcher::with_default(&Dispatch::none(), || drop(guard));
+        } else {
+            // Forgotten if no thread can be had: dropping it here would panic.
+            let guard = ManuallyDrop::new(guard);
+            let _ = thread::Builder::new().spawn(|| drop(ManuallyDrop::into_inner(guard)));
+        }
     }
-
-    fn max_level_hint(&self) -> Option<LevelFilter> {
-        Some(LevelFilter::OFF)
-    }
-
-    fn enabled(&self, _: &Metadata<'_>) -> bool {
-        false
-    }
-
-    fn new_span(&self, _: &Attributes<'_>) -> Id {
-        Id::from_u64(u64::MAX)
-    }
-
-    fn record(&self, _: &Id, _: &Record<'_>) {}
-    fn record_follows_from(&self, _: &Id, _: &Id) {}
-    fn event(&self, _: &Event<'_>) {}
-    fn enter(&self, _: &Id) {}
-    fn exit(&self, _: &Id) {}
 }

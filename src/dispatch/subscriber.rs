@@ -1,150 +1,121 @@
-//! The subscriber of a scope: a `Registry` with layers, shielded from the other threads and tests.
+//! The subscriber of a scope. It shields its stack from other threads, tests and subscribers.
 
 use std::any::TypeId;
 use std::ptr;
 use std::sync::Arc;
 
-use scopeguard::ScopeGuard;
 use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
 use tracing::{Dispatch, Event, Metadata, Subscriber, dispatcher};
 use tracing_core::span::Current;
-use tracing_subscriber::layer::{Layered, SubscriberExt};
 use tracing_subscriber::registry::{LookupSpan, SpanData};
-use tracing_subscriber::{Layer, Registry};
 
-use super::guests::Guests;
-use super::installations::Installations;
+use super::additions::Additions;
+use super::claims::is_claimed;
+use super::closing;
+use super::incidents::Misuse;
+use super::installations::{Installations, Route, is_explicitly};
+use super::process::{DispatchesVisible, with_current};
+use super::recipient::Recipient;
+use super::relay::{NOBODYS, Relay};
 use super::root_scope::RootScope;
-use super::thread::{Installed, with_installations};
-use super::{blank_spans, closing, process};
-use crate::record::{AssertionsLayer, real_metadata};
+use super::scope_layer::ScopeLayer;
+use super::stack::Stack;
+use super::thread::with_installations;
 
-pub(crate) type BoxedLayer = Box<dyn Layer<Registry> + Send + Sync>;
-
-/// A scope's dispatcher, ready to be installed on any thread.
-#[derive(Clone)]
-pub(crate) struct ScopeDispatch {
-    pub(crate) root: Arc<RootScope>,
-    pub(crate) dispatch: Dispatch,
-}
-
-impl ScopeDispatch {
-    pub(crate) fn new(root: RootScope, ours: AssertionsLayer<Registry>, theirs: Option<BoxedLayer>) -> Self {
-        process::keep_callsites_enabled();
-        process::keep_dispatches_visible();
-        let root = Arc::new(root);
-        let subscriber = ScopeSubscriber {
-            root: root.clone(),
-            has_other_layers: theirs.is_some(),
-            // Ours comes last, so that the others have seen whatever ends a `wait`.
-            inner: blank_spans::registry_with_reserved_ids().with(Layer::and_then(theirs, ours)),
-            guests: Guests::default(),
-        };
-        Self { root, dispatch: Dispatch::new(subscriber) }
-    }
-
-    /// `None` once nothing can record into `root` any more.
-    pub(crate) fn of(root: Arc<RootScope>) -> Option<Self> {
-        Some(Self { dispatch: root.dispatch.get()?.upgrade()?, root })
-    }
-
-    /// `None` if the scope has ended, or the thread's default cannot be changed now.
-    pub(crate) fn install(&self) -> Option<Installed> {
-        if self.root.is_live() { Installed::new(&self.root, &self.dispatch) } else { None }
-    }
-}
-
-struct ScopeSubscriber {
+pub(super) struct ScopeSubscriber {
     root: Arc<RootScope>,
-    inner: Layered<Layered<AssertionsLayer<Registry>, Option<BoxedLayer>, Registry>, Registry>,
-    has_other_layers: bool,
-    guests: Guests,
+    pub(super) stack: Stack,
+    relay: Relay,
+    _dispatches_visible: DispatchesVisible,
 }
 
 impl ScopeSubscriber {
-    /// Who gets this thread's new spans and events, if not this subscriber.
-    #[inline]
-    fn detour(&self) -> Option<Dispatch> {
-        if with_installations(|installations| installations.is_explicitly(&self.root)) == Some(true) {
-            return None;
-        }
-        match with_installations(|installations| installations.detour(&self.root)) {
-            Some(None) if self.root.is_live() => None,
-            Some(Some(other)) => Some(other),
-            _ => Some(Dispatch::none()),
-        }
+    pub(super) fn new(root: Arc<RootScope>, additions: Option<Additions>) -> Self {
+        let stack = Stack::new(ScopeLayer { root: root.clone(), additions });
+        Self { root, stack, relay: Relay::default(), _dispatches_visible: DispatchesVisible::new() }
     }
 
+    #[inline]
+    fn route(&self) -> Route {
+        if is_explicitly(&self.root) {
+            return Route::Here;
+        }
+        with_installations(|installations| installations.route(&self.root)).unwrap_or(Route::Elsewhere(None))
+    }
+
+    /// Asks the recorder, because a look into `Registry` can end up holding a span's last reference.
+    #[inline]
     fn knows(&self, id: &Id) -> bool {
-        self.inner.span_data(id).is_some_and(|span| !blank_spans::is_blank(span.metadata()))
+        self.root.recorder.is_open(id.into())
     }
 
+    /// Whether a span that `callsite` refers to is open here. If it has closed, that is a misuse.
+    fn check_reference(
+        &self,
+        id: &Id,
+        callsite: &'static Metadata<'static>,
+        misuse: fn(&'static Metadata<'static>) -> Misuse,
+    ) -> bool {
+        if self.knows(id) {
+            return true;
+        }
+        let is_anothers =
+            || is_claimed(id.into_u64()) || outside().is_some_and(|it| it.registry_has(id) == Some(true));
+        if let Some(closed) = self.root.recorder.closed_span(id.into()).filter(|_| !is_anothers()) {
+            self.root.incidents.add(callsite, misuse(closed));
+        }
+        false
+    }
+
+    /// Runs `work`, in which `Registry` may release a parent through the thread's default. Gives it
+    /// back if this cannot be made the default now.
     #[inline]
-    fn other_owner_of(&self, id: &Id) -> Option<Dispatch> {
-        self.guests.owner_of(id).filter(|_| !self.knows(id))
-    }
-
-    /// Lets the per-layer filters of the user's layers decide. The overall answer is ignored: no
-    /// layer may hide something from the assertions.
-    fn consult_other_layers(&self, ask: impl FnOnce() -> bool) {
-        if self.has_other_layers {
-            ask();
-        }
-    }
-
-    fn create(&self, attributes: &Attributes<'_>) -> Id {
-        self.consult_other_layers(|| self.inner.enabled(attributes.metadata()));
-        // If a `Debug` impl panics, no handle to the span exists, and it would hold its parent open.
-        let on_panic = scopeguard::guard((), |()| {
-            let current = self.inner.current_span();
-            if let Some(parent) = if attributes.is_contextual() { current.id() } else { attributes.parent() }
-            {
-                self.try_close(parent.clone());
-            }
-        });
-        let id = self.inner.new_span(attributes);
-        ScopeGuard::into_inner(on_panic);
-        id
-    }
-
-    /// Drops one reference. `Registry` releases the parent through the thread's default dispatcher.
-    fn release(&self, id: Id) -> bool {
-        let is_us = |current: &Dispatch| current.downcast_ref::<Self>().is_some_and(|it| ptr::eq(it, self));
-        match process::with_current(is_us) {
-            Some(true) => self.inner.try_close(id),
+    fn as_default<R, F: FnOnce() -> R>(&self, work: F) -> Result<R, F> {
+        match with_current(
+            |current| matches!(RootScope::behind(current), Some(root) if Arc::ptr_eq(root, &self.root)),
+        ) {
+            Some(true) => Ok(work()),
             Some(false) => {
-                let us = self.root.dispatch.get().and_then(|us| us.upgrade()).unwrap_or_else(Dispatch::none);
-                dispatcher::with_default(&us, || self.inner.try_close(id))
+                Ok(dispatcher::with_default(&self.root.dispatch().unwrap_or_else(Dispatch::none), work))
             }
-            // The default is nobody now and cannot be changed, so the parent is left to us.
-            None => {
-                let parent = self.inner.span_data(&id).and_then(|span| span.parent().cloned());
-                let closed = self.inner.try_close(id);
-                if let Some(parent) = parent.filter(|_| closed) {
-                    self.try_close(parent);
-                }
-                closed
-            }
+            None => Err(work),
         }
     }
+
+    /// Drops one reference to a span of ours.
+    #[inline]
+    fn release(&self, id: Id) -> bool {
+        closing::without_recursion(&self.root, id, |id| {
+            match self.as_default(|| self.stack.layers.try_close(id.clone())) {
+                Ok(closed) => closed,
+                // The default is nobody now, so the parent is left to us.
+                Err(close) => {
+                    let parent = self.stack.layers.span_data(&id).and_then(|span| span.parent().cloned());
+                    let closed = close();
+                    if let Some(parent) = parent.filter(|_| closed) {
+                        self.release(parent);
+                    }
+                    closed
+                }
+            }
+        })
+    }
+}
+
+fn outside() -> Option<Recipient> {
+    with_installations(|installations| installations.outside())?
 }
 
 impl Subscriber for ScopeSubscriber {
     fn on_register_dispatch(&self, dispatch: &Dispatch) {
-        let _ = self.root.dispatch.set(dispatch.downgrade());
-        // `Option` does not pass this on in `tracing-subscriber` 0.3.22.
-        if let Some(theirs) = self.inner.downcast_ref::<Option<BoxedLayer>>().and_then(Option::as_ref) {
-            theirs.on_register_dispatch(dispatch);
-        }
+        let _ = self.root.weak_dispatch.set(dispatch.downgrade());
+        self.stack.layers.on_register_dispatch(dispatch);
     }
 
     fn register_callsite(&self, metadata: &'static Metadata<'static>) -> Interest {
-        if self.has_other_layers {
-            self.inner.register_callsite(metadata);
-        }
-        Interest::sometimes()
+        self.stack.register_callsite(metadata)
     }
 
     fn max_level_hint(&self) -> Option<LevelFilter> {
@@ -152,104 +123,109 @@ impl Subscriber for ScopeSubscriber {
     }
 
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        self.detour().is_none_or(|other| other.enabled(metadata))
+        match self.route() {
+            Route::Here => self.stack.enabled(metadata),
+            Route::Elsewhere(to) => to.is_some_and(|to| to.0.enabled(metadata)),
+        }
     }
 
     fn new_span(&self, attributes: &Attributes<'_>) -> Id {
-        if let Some(other) = self.detour() {
-            return self.guests.add_handle(other.new_span(attributes), other);
+        if let Route::Elsewhere(to) = self.route() {
+            return self.relay.new_span(to, attributes, |id| self.knows(id));
         }
+        let (metadata, close) = (attributes.metadata(), |id| _ = self.release(id));
         match attributes.parent() {
-            // `Registry` panics on a parent that belongs to another subscriber.
-            Some(parent) if !self.knows(parent) => {
-                self.create(&Attributes::new_root(attributes.metadata(), attributes.values()))
+            // `Registry` panics on a parent that it does not have.
+            Some(parent) if !self.check_reference(parent, metadata, Misuse::ClosedParent) => {
+                self.stack.new_span(&Attributes::new_root(metadata, attributes.values()), close)
             }
-            _ => self.create(attributes),
+            _ => self.stack.new_span(attributes, close),
         }
     }
 
     fn event(&self, event: &Event<'_>) {
-        if let Some(other) = self.detour() {
-            return other.event(event);
+        if let Route::Elsewhere(to) = self.route() {
+            return to.into_iter().for_each(|to| to.0.event(event));
         }
-        self.consult_other_layers(|| {
-            self.inner.enabled(real_metadata(event)) && self.inner.event_enabled(event)
-        });
-        self.inner.event(event);
+        if let Some(parent) = event.parent() {
+            self.check_reference(parent, event.metadata(), Misuse::ClosedParent);
+        }
+        self.stack.event(event);
     }
 
     fn record(&self, id: &Id, values: &Record<'_>) {
-        match self.other_owner_of(id) {
-            Some(owner) => owner.record(id, values),
-            None if self.knows(id) => self.inner.record(id, values),
+        match self.relay.owner_of(id) {
+            Some(owner) => owner.0.record(id, values),
+            None if self.knows(id) => self.stack.layers.record(id, values),
             None => {}
         }
     }
 
     fn record_follows_from(&self, id: &Id, cause: &Id) {
-        match self.other_owner_of(id) {
-            Some(owner) => owner.record_follows_from(id, cause),
-            None if !self.knows(id) => {}
-            None if self.knows(cause) => self.inner.record_follows_from(id, cause),
-            // No span has this id, whereas `cause` could be that of a blank one.
-            None => self.inner.record_follows_from(id, &Id::from_u64(u64::MAX)),
+        if let Some(owner) = self.relay.owner_of(id) {
+            return owner.0.record_follows_from(id, cause);
         }
+        let Some(span) = self.root.recorder.open_span(id.into()) else { return };
+        self.check_reference(cause, span.metadata, Misuse::ClosedCause);
+        // A layer that looks the cause up may be left with its last reference.
+        self.as_default(|| self.stack.layers.record_follows_from(id, cause)).unwrap_or_else(|link| link());
     }
 
     fn enter(&self, id: &Id) {
-        if let Some(owner) = self.other_owner_of(id) {
+        if let Some(owner) = self.relay.owner_of(id) {
             with_installations(Installations::settle);
-            owner.enter(id);
-        } else if with_installations(|installations| installations.enter(&self.root, id)).is_some() {
-            self.inner.enter(id);
+            owner.0.enter(id);
+        } else if id.into_u64() != NOBODYS
+            && with_installations(|installations| installations.enter(&self.root, id)).is_some()
+        {
+            self.stack.layers.enter(id);
         }
     }
 
     fn exit(&self, id: &Id) {
-        if let Some(owner) = self.other_owner_of(id) {
-            owner.exit(id);
-        } else if with_installations(|installations| installations.exit(&self.root, id)).is_some() {
-            self.inner.exit(id);
+        if let Some(owner) = self.relay.owner_of(id) {
+            owner.0.exit(id);
+        } else if id.into_u64() != NOBODYS
+            && with_installations(|installations| installations.exit(&self.root, id)).is_some()
+        {
+            self.stack.layers.exit(id);
         }
     }
 
     fn current_span(&self) -> Current {
-        match self.detour() {
-            Some(other) => other.current_span(),
-            None => self.inner.current_span(),
+        match self.route() {
+            Route::Here => self.stack.layers.current_span(),
+            Route::Elsewhere(to) => to.map_or_else(Current::none, |to| to.0.current_span()),
         }
     }
 
     fn clone_span(&self, id: &Id) -> Id {
         if self.knows(id) {
-            return self.inner.clone_span(id);
+            return self.stack.layers.clone_span(id);
         }
-        match self.guests.owner_of(id).or_else(|| self.detour()) {
-            Some(owner) => self.guests.add_handle(owner.clone_span(id), owner),
-            None => id.clone(),
-        }
+        self.relay.clone_span(id, || match self.route() {
+            Route::Here => None,
+            Route::Elsewhere(to) => to,
+        })
     }
 
     fn try_close(&self, id: Id) -> bool {
-        if self.knows(&id) {
-            return closing::without_recursion(&self.root, id, |id| self.release(id));
-        }
-        // Otherwise it is a guest, or a parent that another `Registry` releases through the default.
-        self.guests.remove_handle(&id).is_some_and(|owner| {
-            with_installations(Installations::settle);
-            owner.try_close(id)
-        })
+        if self.knows(&id) { self.release(id) } else { self.relay.try_close(id, outside) }
+    }
+
+    fn drop_span(&self, id: Id) {
+        self.try_close(id);
     }
 
     #[expect(unsafe_code, reason = "`SpanTrace` and OpenTelemetry find their layers through this method")]
     unsafe fn downcast_raw(&self, id: TypeId) -> Option<*const ()> {
-        if id == TypeId::of::<Self>() {
-            Some(ptr::from_ref(self).cast())
-        } else if id == TypeId::of::<Arc<RootScope>>() {
+        if id == TypeId::of::<Arc<RootScope>>() {
             Some(ptr::from_ref(&self.root).cast())
+        } else if id == TypeId::of::<Self>() {
+            Some(ptr::from_ref(self).cast())
         } else {
-            // SAFETY: `inner` keeps the same promise, and lives as long as `self`.
-            unsafe { self.inner.downcast_raw(id) }
+            // SAFETY: the stack keeps the same promise, and lives as long as `self`.
+            unsafe { self.stack.downcast_raw(id) }
         }
     }
 }

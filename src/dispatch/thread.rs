@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::mem;
 use std::panic::catch_unwind;
 use std::sync::Arc;
+use std::task::Poll;
 
 use tracing::Dispatch;
 
@@ -27,6 +28,7 @@ fn touch_foreign_thread_locals() {
 }
 
 /// `None` if the thread is ending.
+#[inline]
 pub(super) fn with_installations<R>(change: impl FnOnce(&mut Installations) -> R) -> Option<R> {
     let changed = INSTALLATIONS.try_with(|installations| {
         let mut installations = installations.as_ref()?.try_borrow_mut().ok()?;
@@ -46,6 +48,16 @@ pub(crate) fn enclosing_scope() -> Option<Arc<RootScope>> {
     with_installations(Installations::enclosing)?
 }
 
+/// Polls a future on behalf of `method`, and notes the guards that it keeps across an `.await`.
+pub(crate) fn poll_watching_guards<T>(method: &'static str, poll: impl FnOnce() -> Poll<T>) -> Poll<T> {
+    let earlier_visits = with_installations(|installations| installations.visits.total);
+    let polled = poll();
+    if let Some(earlier_visits) = earlier_visits.filter(|_| polled.is_pending()) {
+        with_installations(|installations| installations.visits.notice_pending(earlier_visits, method));
+    }
+    polled
+}
+
 /// Keeps a scope installed on this thread. These may be dropped in any order.
 pub(crate) struct Installed {
     ticket: Ticket,
@@ -54,8 +66,8 @@ pub(crate) struct Installed {
 
 impl Installed {
     /// `None` inside a dispatch, and if the thread is ending.
-    pub(super) fn new(root: &Arc<RootScope>, dispatch: &Dispatch) -> Option<Self> {
-        let ticket = with_installations(|installations| installations.install(root, dispatch))??;
+    pub(super) fn new(root: &Arc<RootScope>, dispatch: &Dispatch, is_opening: bool) -> Option<Self> {
+        let ticket = with_installations(|installations| installations.install(root, dispatch, is_opening))??;
         Some(Self { ticket, on_this_thread: PhantomData })
     }
 

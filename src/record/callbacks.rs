@@ -2,9 +2,10 @@
 //!
 //! Values are formatted first, so that users' code runs outside every lock.
 
-use tracing::Event;
 use tracing::span::{Attributes, Record};
+use tracing::{Event, Metadata};
 
+use super::intake::Intake;
 use super::log_records;
 use super::open_spans::{OpenSpan, SpanKey};
 use super::recorder::Recorder;
@@ -20,7 +21,10 @@ impl Recorder {
         let mut intake = lock(&self.intake);
         let origin = intake.resolve(Origin { metadata, parent, explicit });
         let (index, is_stored) = (intake.next_span, !intake.is_stopped);
-        intake.open.insert(key, OpenSpan { metadata, nearest: is_stored.then_some(index), is_stored });
+        intake.open.insert(
+            key,
+            OpenSpan { metadata, nearest: is_stored.then_some(index), is_stored, is_accepted: true },
+        );
         if is_stored {
             intake.next_span = index.next();
         }
@@ -32,7 +36,10 @@ impl Recorder {
     pub(crate) fn skip(&self, key: SpanKey, attributes: &Attributes<'_>, parent: Option<SpanKey>) {
         let mut intake = lock(&self.intake);
         let nearest = parent.and_then(|parent| intake.open.get(parent)?.nearest);
-        intake.open.insert(key, OpenSpan { metadata: attributes.metadata(), nearest, is_stored: false });
+        intake.open.insert(
+            key,
+            OpenSpan { metadata: attributes.metadata(), nearest, is_stored: false, is_accepted: false },
+        );
     }
 
     pub(crate) fn emit(&self, event: &Event<'_>, parent: Option<SpanKey>) {
@@ -62,15 +69,19 @@ impl Recorder {
     pub(crate) fn link(&self, key: SpanKey, cause: SpanKey) {
         let intake = lock(&self.intake);
         let cause = intake.open.get(cause).and_then(OpenSpan::index);
-        if let Some(OpenSpan { metadata, nearest: Some(span), is_stored: true }) = intake.open.get(key) {
+        if let Some(OpenSpan { metadata, nearest: Some(span), is_stored: true, .. }) = intake.open.get(key) {
             self.write(intake, NewStep::Linked { span, cause }, NewValues::NONE, metadata);
         }
     }
 
     pub(crate) fn close(&self, key: SpanKey) {
         let mut intake = lock(&self.intake);
-        if let Some(OpenSpan { metadata, nearest: Some(span), is_stored: true }) = intake.open.remove(key) {
-            self.write(intake, NewStep::Closed(span), NewValues::NONE, metadata);
+        let Some(span) = intake.open.remove(key) else { return };
+        if let Intake { closed: Some(closed), is_stopped: false, .. } = &mut *intake {
+            closed.insert(key.id, span.metadata);
+        }
+        if let Some(index) = span.index() {
+            self.write(intake, NewStep::Closed(index), NewValues::NONE, span.metadata);
         }
     }
 
@@ -83,6 +94,15 @@ impl Recorder {
         lock(&self.intake).open.get(key)
     }
 
+    pub(crate) fn is_open(&self, key: SpanKey) -> bool {
+        lock(&self.intake).open.get(key).is_some()
+    }
+
+    /// The callsite of the last span that closed with this key. A registry does not keep that.
+    pub(crate) fn closed_span(&self, key: SpanKey) -> Option<&'static Metadata<'static>> {
+        lock(&self.intake).closed.as_ref()?.get(&key.id).copied()
+    }
+
     pub(crate) fn open_keys(&self) -> Vec<SpanKey> {
         lock(&self.intake).open.keys().collect()
     }
@@ -90,7 +110,7 @@ impl Recorder {
     #[inline(always)]
     fn write_for(&self, key: SpanKey, values: &NewValues, step: impl FnOnce(SpanIndex) -> NewStep) {
         let intake = lock(&self.intake);
-        if let Some(OpenSpan { metadata, nearest: Some(span), is_stored: true }) = intake.open.get(key) {
+        if let Some(OpenSpan { metadata, nearest: Some(span), is_stored: true, .. }) = intake.open.get(key) {
             self.write(intake, step(span), values, metadata);
         }
     }

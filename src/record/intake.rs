@@ -3,6 +3,9 @@
 use std::mem;
 use std::sync::Weak;
 
+use rustc_hash::FxHashMap;
+use tracing::Metadata;
+
 use super::open_spans::{OpenSpans, SpanKey};
 use super::watcher::Watcher;
 use crate::store::{Gap, NewStep, NewValues, Origin, Renumbering, SpanIndex, Store};
@@ -23,6 +26,8 @@ pub(super) struct Intake {
     /// The size at which the store next forgets.
     pub(super) forget_at: usize,
     pub(super) open: OpenSpans,
+    /// By id. A `Registry` comes round to the same ids again, so this stays small.
+    pub(super) closed: Option<FxHashMap<u64, &'static Metadata<'static>>>,
     /// The index that the next span will have in the store.
     pub(super) next_span: SpanIndex,
     pub(super) watchers: Vec<Weak<Watcher>>,
@@ -39,6 +44,7 @@ impl Intake {
             is_stopped: false,
             forget_at,
             open: OpenSpans::default(),
+            closed: (forget_at == usize::MAX).then(FxHashMap::default),
             next_span: SpanIndex::FIRST,
             watchers: Vec::new(),
         }

@@ -26,6 +26,8 @@ pub(crate) struct OpenSpan {
     /// Its own index, or if it was not stored that of its nearest ancestor that was.
     pub(super) nearest: Option<SpanIndex>,
     pub(super) is_stored: bool,
+    /// Whether it passed the filter. It may still have come too late to be stored.
+    pub(crate) is_accepted: bool,
 }
 
 impl OpenSpan {

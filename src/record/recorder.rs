@@ -32,12 +32,12 @@ thread_local! {
 
 impl Recorder {
     /// A recorder that keeps everything.
-    pub(crate) fn new(memory_limit: usize) -> Self {
+    pub(crate) fn for_scope(memory_limit: usize) -> Self {
         Self { intake: Mutex::new(Intake::new(memory_limit, usize::MAX)), readers: Mutex::default() }
     }
 
     /// A recorder that hands old steps to its readers and forgets them.
-    pub(crate) fn forgetful() -> Self {
+    pub(crate) fn for_registry() -> Self {
         Self {
             intake: Mutex::new(Intake::new(DEFAULT_MEMORY_LIMIT, REMEMBERED_BYTES)),
             readers: Mutex::default(),

@@ -7,7 +7,7 @@ use std::{fmt, mem, thread};
 use tracing::Dispatch;
 
 use crate::declare::{Ledger, Owner, entry_points};
-use crate::dispatch::{Bound, Installed, ScopeDispatch};
+use crate::dispatch::{Bound, Installed, ScopeDispatch, drop_in_own_test};
 use crate::report::Failure;
 use crate::store::Gap;
 use crate::trace::Trace;
@@ -58,7 +58,7 @@ pub struct SpanAssertions {
 
 impl SpanAssertions {
     pub(crate) fn open(dispatch: ScopeDispatch, owner: Arc<Owner>) -> Self {
-        let installed = dispatch.install();
+        let installed = dispatch.open();
         if installed.is_none() {
             owner.recorder.stop(Some(Gap::NotInstalled));
         }
@@ -187,6 +187,8 @@ impl SpanAssertions {
 
 impl Drop for SpanAssertions {
     fn drop(&mut self) {
+        let _last =
+            scopeguard::guard(mem::replace(&mut self.dispatch.dispatch, Dispatch::none()), drop_in_own_test);
         let Some(ledger) = self.end() else { return };
         if thread::panicking() {
             eprintln!(

@@ -2,15 +2,14 @@
 
 use std::fmt;
 use std::panic::Location;
-use std::sync::Arc;
 
+use tracing_subscriber::filter::FilterExt;
 use tracing_subscriber::layer::Filter;
 use tracing_subscriber::{Layer, Registry};
 
 use super::guard::SpanAssertions;
 use crate::declare::Owner;
-use crate::dispatch::{BoxedLayer, RootScope, ScopeDispatch, enclosing_scope};
-use crate::record::{AssertionsLayer, BoxedFilter, DEFAULT_MEMORY_LIMIT, Recorder};
+use crate::dispatch::{BoxedFilter, ScopeDispatch, Setup, enclosing_scope};
 use crate::store::Store;
 
 impl SpanAssertions {
@@ -44,7 +43,7 @@ impl SpanAssertions {
     /// spans.any_event().was_not_emitted().assert();
     /// ```
     pub fn options() -> ScopeOptions {
-        ScopeOptions::none()
+        ScopeOptions(Setup::default())
     }
 }
 
@@ -63,22 +62,14 @@ impl SpanAssertions {
 /// spans.any_event().was_not_emitted().assert();
 /// ```
 #[must_use = "options do nothing until `scope()` is called"]
-pub struct ScopeOptions {
-    layers: Option<BoxedLayer>,
-    filter: Option<BoxedFilter<Registry>>,
-    memory_limit: Option<usize>,
-    log_records: bool,
-}
+pub struct ScopeOptions(Setup);
 
 impl ScopeOptions {
-    fn none() -> Self {
-        Self { layers: None, filter: None, memory_limit: None, log_records: false }
-    }
-
     /// Runs `layer` too. Call it again for more.
     ///
-    /// No layer can hide anything from the assertions, so one that filters for the whole subscriber
-    /// has no effect. To quieten a layer, give it a filter of its own with [`Layer::with_filter`].
+    /// No layer can hide anything from the assertions: one that filters for the whole subscriber applies
+    /// only to your other layers. If a span or [`dispatch`](SpanAssertions::dispatch) outlives the scope,
+    /// the layers are dropped on a thread of their own, so that what they log reaches no other test.
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -88,11 +79,11 @@ impl ScopeOptions {
     /// assert!(captured.to_string().contains("charge"));
     /// ```
     pub fn with_layer(self, layer: impl Layer<Registry> + Send + Sync + 'static) -> Self {
-        let layers = match self.layers {
+        let layers = match self.0.layers {
             Some(earlier) => earlier.and_then(layer).boxed(),
             None => layer.boxed(),
         };
-        Self { layers: Some(layers), ..self }
+        Self(Setup { layers: Some(layers), ..self.0 })
     }
 
     /// Records only what `filter` accepts, and what any filter given before does. A span that is
@@ -108,12 +99,7 @@ impl ScopeOptions {
     /// spans.any_event().was_not_emitted().assert();
     /// ```
     pub fn with_filter(self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
-        use tracing_subscriber::filter::FilterExt;
-        let filter: BoxedFilter<Registry> = match self.filter {
-            Some(earlier) => Box::new(earlier.and(filter)),
-            None => Box::new(filter),
-        };
-        Self { filter: Some(filter), ..self }
+        Self(Setup { filter: Some(both(self.0.filter, filter)), ..self.0 })
     }
 
     /// Stops recording once the trace is larger than `bytes`: 1 GiB by default. More than 2 GiB counts
@@ -131,7 +117,7 @@ impl ScopeOptions {
     /// assert!(spans.verify().unwrap_err().to_string().contains("memory limit"));
     /// ```
     pub fn with_memory_limit(self, bytes: usize) -> Self {
-        Self { memory_limit: Some(bytes), ..self }
+        Self(Setup { memory_limit: Some(bytes), ..self.0 })
     }
 
     /// Records the `log` crate's records too, as events with their real target and level. Needs the
@@ -150,7 +136,7 @@ impl ScopeOptions {
     /// ```
     #[cfg(feature = "log")]
     pub fn with_log_records(self) -> Self {
-        Self { log_records: true, ..self }
+        Self(Setup { log_records: true, ..self.0 })
     }
 
     /// Opens the scope, as [`SpanAssertions::scope`] does.
@@ -177,24 +163,27 @@ impl ScopeOptions {
             }
         }
 
-        let recorder = Arc::new(Recorder::new(self.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT)));
-        let owner = Owner::for_scope(recorder.clone(), 0, self.filter.is_some());
-        let root = RootScope::new(recorder.clone(), Location::caller(), self.filter.is_some());
-        let layer = AssertionsLayer::for_scope(recorder, self.filter, self.log_records);
-        let dispatch = ScopeDispatch::new(root, layer, self.layers);
         #[cfg(feature = "log")]
-        if self.log_records {
+        if self.0.log_records {
             crate::dispatch::logger::forward_to_tracing();
         }
+        let dispatch = ScopeDispatch::new(self.0);
+        let owner = Owner::for_scope(dispatch.root.recorder.clone(), 0, dispatch.root.is_filtered);
         SpanAssertions::open(dispatch, owner)
     }
 
     #[track_caller]
     fn refuse_inside(&self, outer: &Location<'_>) {
-        let is_plain = self.layers.is_none()
-            && self.filter.is_none()
-            && self.memory_limit.is_none()
-            && !self.log_records;
+        let is_plain = matches!(
+            self.0,
+            Setup {
+                layers: None,
+                filter: None,
+                production_filter: None,
+                memory_limit: None,
+                log_records: false
+            }
+        );
         let here = Location::caller();
         assert!(
             is_plain || (here.file(), here.line()) == (outer.file(), outer.line()),
@@ -206,8 +195,15 @@ impl ScopeOptions {
     }
 }
 
+fn both(earlier: Option<BoxedFilter>, filter: impl Filter<Registry> + Send + Sync + 'static) -> BoxedFilter {
+    match earlier {
+        Some(earlier) => Box::new(earlier.and(filter)),
+        None => Box::new(filter),
+    }
+}
+
 impl fmt::Debug for ScopeOptions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ScopeOptions").field("memory_limit", &self.memory_limit).finish_non_exhaustive()
+        f.debug_struct("ScopeOptions").field("memory_limit", &self.0.memory_limit).finish_non_exhaustive()
     }
 }

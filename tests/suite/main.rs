@@ -3,6 +3,7 @@
 mod against_mock;
 mod binding;
 mod bridges;
+mod changing_ids;
 mod conditions;
 mod criteria;
 mod drawing_format_1;
@@ -21,6 +22,7 @@ mod reports;
 mod sequences;
 mod support;
 mod users_code;
+mod users_layers;
 mod verification;
 mod views;
 mod waiting;

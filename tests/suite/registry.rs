@@ -220,3 +220,22 @@ fn a_backlog_follows_the_store_when_that_forgets() {
     fill_its_memory();
     entered.assert();
 }
+
+#[rstest]
+fn an_event_under_a_hidden_span_is_within_that_spans_parent(#[values(false, true)] is_optional: bool) {
+    let registry = AssertionRegistry::default();
+    let ours = AssertionsLayer::new(&registry).with_filter(LevelFilter::INFO);
+    let ours = if is_optional { Some(ours).boxed() } else { ours.boxed() };
+    let _default = tracing::subscriber::set_default(
+        tracing_subscriber::registry().with(ours).with(tracing_error::ErrorLayer::default()),
+    );
+    let assertions = [
+        registry.span("child").with_parent("checkout").was_created_exactly(1).finalize(),
+        registry.event("boom").with_parent("checkout").was_emitted_exactly(2).finalize(),
+    ];
+    let hidden = info_span!("checkout").in_scope(|| debug_span!("hidden"));
+    info_span!(parent: &hidden, "child");
+    warn!(parent: &hidden, "boom");
+    hidden.in_scope(|| warn!("boom"));
+    assertions.iter().for_each(Assertion::assert);
+}

@@ -7,6 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use tracing_span_assertions::SpanAssertions;
+use tracing_subscriber::fmt::format::FmtSpan;
 use tracing_subscriber::{Layer, Registry, fmt};
 
 /// A timeout that only a hang reaches.
@@ -138,8 +139,17 @@ pub(crate) struct Output(Arc<Mutex<Vec<u8>>>);
 
 impl Output {
     pub(crate) fn layer(&self) -> impl Layer<Registry> + use<> {
+        self.layer_with(FmtSpan::NONE)
+    }
+
+    pub(crate) fn layer_with(&self, steps: FmtSpan) -> impl Layer<Registry> + use<> {
         let output = self.clone();
-        fmt::layer().without_time().with_ansi(false).with_target(false).with_writer(move || output.clone())
+        fmt::layer()
+            .with_span_events(steps)
+            .without_time()
+            .with_ansi(false)
+            .with_target(false)
+            .with_writer(move || output.clone())
     }
 
     pub(crate) fn text(&self) -> String {

@@ -1,13 +1,11 @@
-//! The front door for a subscriber of the user's own.
+//! The registry, on which assertions are declared.
 
 use std::fmt;
 use std::sync::Arc;
 
 use crate::declare::{Owner, entry_points};
-use crate::dispatch::keep_callsites_enabled;
-use crate::record::AssertionsLayer;
 
-/// Declares assertions on whatever its [`AssertionsLayer`]s see, under a subscriber of your own.
+/// Declares assertions on whatever its [`AssertionsLayer`](crate::AssertionsLayer)s see, under a subscriber of your own.
 ///
 /// Prefer [`SpanAssertions`](crate::SpanAssertions), which keeps parallel tests apart. This is for a
 /// global subscriber, and for code written for `tracing-fluent-assertions` 0.3.
@@ -29,7 +27,7 @@ use crate::record::AssertionsLayer;
 /// ```
 #[derive(Clone)]
 pub struct AssertionRegistry {
-    owner: Arc<Owner>,
+    pub(super) owner: Arc<Owner>,
 }
 
 impl AssertionRegistry {
@@ -50,20 +48,5 @@ impl Default for AssertionRegistry {
 impl fmt::Debug for AssertionRegistry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("AssertionRegistry").finish_non_exhaustive()
-    }
-}
-
-impl<S> AssertionsLayer<S> {
-    /// A layer that feeds `registry`. Several subscribers may each have one for the same registry.
-    ///
-    /// ```
-    /// # use tracing_span_assertions::{AssertionRegistry, AssertionsLayer};
-    /// # use tracing_subscriber::layer::SubscriberExt;
-    /// let registry = AssertionRegistry::default();
-    /// let subscriber = tracing_subscriber::registry().with(AssertionsLayer::new(&registry));
-    /// ```
-    pub fn new(registry: &AssertionRegistry) -> Self {
-        keep_callsites_enabled();
-        Self::for_registry(registry.owner.recorder.clone())
     }
 }

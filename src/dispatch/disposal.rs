@@ -1,0 +1,32 @@
+//! Drops users' layers and filters where they may log.
+//!
+//! `tracing` holds every dispatcher for a moment while it has its lock, and so may be the one to drop
+//! it. A `Drop` that logs would deadlock there, and elsewhere could land in another test's scope.
+
+use std::cell::Cell;
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+/// Ends the wait if the layers need the lock that the waiting thread holds, which it cannot find out.
+const LONGEST_WAIT: Duration = Duration::from_secs(1);
+
+thread_local! {
+    static IS_OWN_TEST: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Lets go of a scope's dispatcher in that scope's own test, where its layers can simply be dropped.
+pub(crate) fn drop_in_own_test<T>(dispatcher: T) {
+    let _flag = scopeguard::guard(IS_OWN_TEST.replace(true), |before| IS_OWN_TEST.set(before));
+    drop(dispatcher);
+}
+
+pub(super) fn dispose_of<T: Send + 'static>(layers: T) {
+    if IS_OWN_TEST.replace(false) {
+        return drop(layers);
+    }
+    let (dropping, has_dropped) = mpsc::channel::<()>();
+    if thread::Builder::new().spawn(move || drop((layers, dropping))).is_ok() {
+        let _ = has_dropped.recv_timeout(LONGEST_WAIT);
+    }
+}

@@ -1,0 +1,64 @@
+//! Misuses of spans that only show as they happen, kept for the lints.
+
+use std::mem::{self, Discriminant};
+use std::ptr;
+use std::sync::Mutex;
+
+use rustc_hash::FxHashMap;
+use tracing::Metadata;
+
+use crate::lock::lock;
+use crate::store::SpanIndex;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Incident {
+    pub(crate) callsite: &'static Metadata<'static>,
+    pub(crate) what: Misuse,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Misuse {
+    /// `parent:` named a closed span of this callsite.
+    ClosedParent(&'static Metadata<'static>),
+    ClosedCause(&'static Metadata<'static>),
+    /// The span was still entered when an enclosing one, of this callsite, exited.
+    Outlasted(&'static Metadata<'static>),
+    /// The span was still entered when the future given to this method returned `Pending`.
+    Pending(&'static str),
+    ExitedElsewhere,
+    OtherTaskRan,
+    /// The same, unless that task ran inside this span's own call: a `LocalSet` does that.
+    OtherTaskMayHaveRun(SpanIndex),
+}
+
+/// The latest of each kind at each callsite, so that their number is bounded.
+#[derive(Default)]
+pub(super) struct Incidents(Mutex<Numbered>);
+
+#[derive(Default)]
+struct Numbered {
+    total: u64,
+    latest: FxHashMap<(usize, Discriminant<Misuse>), (u64, Incident)>,
+}
+
+impl Incidents {
+    pub(super) fn add(&self, callsite: &'static Metadata<'static>, what: Misuse) {
+        let Numbered { total, latest } = &mut *lock(&self.0);
+        *total += 1;
+        latest.insert(
+            (ptr::from_ref(callsite).addr(), mem::discriminant(&what)),
+            (*total, Incident { callsite, what }),
+        );
+    }
+
+    pub(super) fn total(&self) -> u64 {
+        lock(&self.0).total
+    }
+
+    /// Those after the first `total`, oldest first.
+    pub(super) fn since(&self, total: u64) -> Vec<Incident> {
+        let mut newer: Vec<_> = lock(&self.0).latest.values().copied().filter(|it| it.0 > total).collect();
+        newer.sort_by_key(|it| it.0);
+        newer.into_iter().map(|it| it.1).collect()
+    }
+}

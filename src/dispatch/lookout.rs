@@ -1,0 +1,130 @@
+//! A dispatcher that is never installed, and so only hears of callsites.
+//!
+//! While only one dispatcher exists, `tracing` asks the *calling thread's* default about a new
+//! callsite. On a thread without one, the answer "never" is cached for every thread. A second
+//! dispatcher makes it ask them all, on the thread that reached the callsite. That also shows
+//! what runs where no scope can see it.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::ptr;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{LazyLock, Mutex, OnceLock};
+use std::thread::{self, Thread};
+
+use rustc_hash::FxHashSet;
+use tracing::level_filters::LevelFilter;
+use tracing::span::{Attributes, Id, Record};
+use tracing::subscriber::Interest;
+use tracing::{Dispatch, Event, Metadata, Subscriber};
+
+use super::host::Host;
+use super::process::with_current;
+use super::root_scope::RootScope;
+use super::runtime::current_runtime;
+use crate::lock::lock;
+
+/// The first time that a callsite was reached, on a thread that was not recording into a scope.
+#[derive(Clone)]
+pub(crate) struct Sighting {
+    pub(crate) callsite: &'static Metadata<'static>,
+    pub(crate) thread: Thread,
+    pub(crate) is_in_runtime: bool,
+}
+
+#[derive(Default)]
+struct Callsites {
+    /// The addresses of their metadata.
+    known: FxHashSet<usize>,
+    sightings: Vec<Sighting>,
+}
+
+static LOOKOUT: OnceLock<Dispatch> = OnceLock::new();
+static CALLSITES: LazyLock<Mutex<Callsites>> = LazyLock::new(Mutex::default);
+static HAS_SEEN_OTHERS: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    /// A new dispatcher makes `tracing` ask about every callsite again. This many are still to come.
+    static REPEATS: Cell<usize> = const { Cell::new(0) };
+    static IS_CREATING_OURS: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A dispatcher for one of our subscribers. The lookout then stays for good: creating it anew would
+/// bring back a moment with only one dispatcher.
+pub(super) fn new_dispatch(subscriber: impl Subscriber + Send + Sync) -> Dispatch {
+    let _ours = scopeguard::guard(IS_CREATING_OURS.replace(true), |before| IS_CREATING_OURS.set(before));
+    LOOKOUT.get_or_init(|| Dispatch::new(Lookout { takes_notes: true }));
+    Dispatch::new(subscriber)
+}
+
+/// A second dispatcher for a subscriber of the user's, which must live until that one has been created.
+pub(crate) fn second_dispatcher() -> Option<Dispatch> {
+    LOOKOUT.get().is_none().then(|| Dispatch::new(Lookout { takes_notes: false }))
+}
+
+/// Whether anybody else has created a dispatcher since our first.
+pub(super) fn has_seen_other_dispatchers() -> bool {
+    HAS_SEEN_OTHERS.load(Ordering::Acquire)
+}
+
+pub(super) fn sightings_so_far() -> usize {
+    lock(&CALLSITES).sightings.len()
+}
+
+pub(super) fn sightings(numbers: Range<usize>) -> Vec<Sighting> {
+    lock(&CALLSITES).sightings.get(numbers).unwrap_or_default().to_vec()
+}
+
+struct Lookout {
+    takes_notes: bool,
+}
+
+fn note(callsite: &'static Metadata<'static>) {
+    let is_ours = |current: &Dispatch| RootScope::behind(current).is_some() || Host::is_behind(current);
+    let is_unseen = !IS_CREATING_OURS.get() && with_current(is_ours) == Some(false);
+    let mut callsites = lock(&CALLSITES);
+    // `enabled!` has a callsite too, which records nothing.
+    if callsites.known.insert(ptr::from_ref(callsite).addr())
+        && is_unseen
+        && !callsite.name().starts_with("enabled ")
+    {
+        callsites.sightings.push(Sighting {
+            callsite,
+            thread: thread::current(),
+            is_in_runtime: current_runtime().is_some(),
+        });
+    }
+}
+
+impl Subscriber for Lookout {
+    /// "Always" changes no other subscriber's "always", which `EnvFilter` relies on.
+    fn register_callsite(&self, callsite: &'static Metadata<'static>) -> Interest {
+        if self.takes_notes && REPEATS.with(|repeats| repeats.replace(repeats.get().saturating_sub(1))) == 0 {
+            note(callsite);
+        }
+        Interest::always()
+    }
+
+    /// Leaves the process's maximum level alone. `tracing` asks this just before it repeats the callsites.
+    fn max_level_hint(&self) -> Option<LevelFilter> {
+        if self.takes_notes {
+            REPEATS.set(lock(&CALLSITES).known.len());
+            HAS_SEEN_OTHERS.fetch_or(!IS_CREATING_OURS.get(), Ordering::AcqRel);
+        }
+        Some(LevelFilter::OFF)
+    }
+
+    fn enabled(&self, _: &Metadata<'_>) -> bool {
+        false
+    }
+
+    fn new_span(&self, _: &Attributes<'_>) -> Id {
+        Id::from_u64(u64::MAX)
+    }
+
+    fn record(&self, _: &Id, _: &Record<'_>) {}
+    fn record_follows_from(&self, _: &Id, _: &Id) {}
+    fn event(&self, _: &Event<'_>) {}
+    fn enter(&self, _: &Id) {}
+    fn exit(&self, _: &Id) {}
+}

@@ -1,0 +1,166 @@
+//! A scope's `Registry` and layers, which see the calls that `tracing` would make for them alone.
+
+use std::any::TypeId;
+use std::cell::Cell;
+use std::ptr;
+use std::sync::Mutex;
+
+use rustc_hash::FxHashMap;
+use scopeguard::ScopeGuard;
+use tracing::level_filters::LevelFilter;
+use tracing::span::{Attributes, Id};
+use tracing::subscriber::{Interest, NoSubscriber};
+use tracing::{Event, Metadata, Subscriber};
+use tracing_subscriber::layer::{Layered, SubscriberExt};
+use tracing_subscriber::{Layer, Registry};
+
+use super::additions::{Additions, QUESTION, Question, interest_of};
+use super::blank_spans;
+use super::disposal::dispose_of;
+use super::scope_layer::{DISCARDED, ScopeLayer};
+use crate::lock::lock;
+use crate::record::{is_log_callsite, real_metadata};
+
+type Layers = Layered<ScopeLayer, Registry>;
+
+pub(super) struct Stack {
+    pub(super) layers: ScopeGuard<Layers, fn(Layers)>,
+    /// If the user has layers: what they said of each callsite, by the address of its metadata.
+    interests: Option<Mutex<FxHashMap<usize, Interest>>>,
+    has_production_filter: bool,
+}
+
+impl Stack {
+    pub(super) fn new(layer: ScopeLayer) -> Self {
+        let additions = layer.additions.as_ref();
+        let stack = Self {
+            interests: additions.is_some_and(|it| it.layers.is_some()).then(Mutex::default),
+            has_production_filter: additions.is_some_and(|it| it.production_filter.is_some()),
+            layers: {
+                let on_drop: fn(Layers) = if additions.is_some() { dispose_of } else { drop };
+                scopeguard::guard(blank_spans::new_registry().with(layer), on_drop)
+            },
+        };
+        stack.draw_curtain(&blank_spans::BLANK);
+        stack.layers.downcast_ref().into_iter().for_each(blank_spans::reserve_first_ids);
+        forget_verdicts();
+        stack
+    }
+
+    /// Never "never", since the subscriber may have to relay. "Always" if possible, because anything
+    /// else would turn every other subscriber's "always" into "sometimes".
+    #[inline]
+    pub(super) fn register_callsite(&self, metadata: &'static Metadata<'static>) -> Interest {
+        if let Some(interests) = &self.interests {
+            self.register_with_layers(interests, metadata);
+        }
+        if !self.has_production_filter {
+            return Interest::always();
+        }
+        match self.additions().and_then(|it| it.production_filter.as_ref()) {
+            Some(filter) if !interest_of(filter, metadata).is_always() => Interest::sometimes(),
+            _ => Interest::always(),
+        }
+    }
+
+    pub(super) fn would_record(&self, metadata: &'static Metadata<'static>) -> bool {
+        let mut filters =
+            self.additions().into_iter().flat_map(|it| it.filter.iter().chain(&it.production_filter));
+        filters.all(|filter| interest_of(filter, metadata).is_always())
+    }
+
+    pub(super) fn enabled(&self, metadata: &Metadata<'_>) -> bool {
+        !self.has_production_filter || self.ask(Question::InProduction, |layers| layers.enabled(metadata))
+    }
+
+    /// `close` is given each span that was made in vain.
+    #[inline]
+    pub(super) fn new_span(&self, attributes: &Attributes<'_>, close: impl Fn(Id)) -> Id {
+        let discarded = || DISCARDED.with(Cell::take).map(Id::from_non_zero_u64);
+        // They stay open until the end, so that each try gets another id.
+        let mut in_vain =
+            scopeguard::guard(Vec::new(), |ids| ids.into_iter().chain(discarded()).for_each(close));
+        self.consult_layers(attributes.metadata(), None);
+        loop {
+            let id = self.layers.new_span(attributes);
+            match discarded() {
+                Some(id) => in_vain.push(id),
+                None if in_vain.is_empty() => {
+                    ScopeGuard::into_inner(in_vain);
+                    return id;
+                }
+                None => return id,
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn event(&self, event: &Event<'_>) {
+        if !self.has_production_filter
+            || self.ask(Question::InProduction, |layers| layers.event_enabled(event))
+        {
+            self.consult_layers(event.metadata(), Some(event));
+            self.layers.event(event);
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Subscriber::downcast_raw`].
+    #[expect(unsafe_code, reason = "`SpanTrace` and OpenTelemetry find their layers through this method")]
+    pub(super) unsafe fn downcast_raw(&self, id: TypeId) -> Option<*const ()> {
+        let theirs = self.additions().and_then(|it| it.layers.as_ref());
+        // SAFETY: both keep the same promise, and live as long as `self`.
+        unsafe { self.layers.downcast_raw(id).or_else(|| theirs?.inner().downcast_raw(id)) }
+    }
+
+    fn additions(&self) -> Option<&Additions> {
+        self.layers.downcast_ref::<ScopeLayer>()?.additions.as_ref()
+    }
+
+    /// Lets the user's layers and their own filters decide whether they get the next span or event.
+    #[inline]
+    fn consult_layers(&self, metadata: &'static Metadata<'static>, event: Option<&Event<'_>>) {
+        let Some(interests) = &self.interests else { return };
+        let (metadata, interest) = match event {
+            Some(event) if is_log_callsite(metadata) => (real_metadata(event), Interest::sometimes()),
+            _ => {
+                let known = lock(interests).get(&ptr::from_ref(metadata).addr()).cloned();
+                (metadata, known.unwrap_or_else(|| self.register_with_layers(interests, metadata)))
+            }
+        };
+        let is_wanted = self.ask(Question::ForLayers, |layers| {
+            (interest.is_always() || interest.is_sometimes() && layers.enabled(metadata))
+                && event.is_none_or(|event| layers.event_enabled(event))
+        });
+        match is_wanted {
+            true => QUESTION.set(Question::ForLayers),
+            false => self.draw_curtain(metadata),
+        }
+    }
+
+    fn register_with_layers(
+        &self,
+        interests: &Mutex<FxHashMap<usize, Interest>>,
+        metadata: &'static Metadata<'static>,
+    ) -> Interest {
+        let interest = self.layers.register_callsite(metadata);
+        lock(interests).insert(ptr::from_ref(metadata).addr(), interest.clone());
+        interest
+    }
+
+    fn draw_curtain(&self, metadata: &Metadata<'_>) {
+        self.ask(Question::Hide, |layers| layers.enabled(metadata));
+    }
+
+    fn ask(&self, question: Question, ask: impl FnOnce(&Layers) -> bool) -> bool {
+        forget_verdicts();
+        QUESTION.set(question);
+        ask(&self.layers)
+    }
+}
+
+/// Per-layer filters leave their verdicts on the thread, and only a refusal clears those.
+fn forget_verdicts() {
+    NoSubscriber::default().with(LevelFilter::OFF).enabled(&blank_spans::BLANK);
+}

@@ -1,0 +1,23 @@
+//! The user has installed `LogTracer`. Results are the same with and without our feature `log`.
+
+use tracing_span_assertions::{AssertionRegistry, AssertionsLayer, SpanAssertions};
+use tracing_subscriber::layer::SubscriberExt;
+
+#[test]
+fn a_plain_scope_ignores_records() {
+    let _ = tracing_log::LogTracer::init();
+    let spans = SpanAssertions::scope();
+    log::warn!(target: "pool", "exhausted");
+    spans.any_event().was_not_emitted().assert();
+}
+
+#[test]
+fn a_registry_gets_them_with_their_real_target() {
+    let _ = tracing_log::LogTracer::init();
+    let registry = AssertionRegistry::default();
+    let once =
+        registry.event("exhausted").with_target("pool").with_no_other_fields().was_emitted().finalize();
+    let subscriber = tracing_subscriber::registry().with(AssertionsLayer::new(&registry));
+    tracing::subscriber::with_default(subscriber, || log::warn!(target: "pool", "exhausted"));
+    once.assert();
+}
