@@ -18,10 +18,12 @@
 //! | feature | default | adds |
 //! |---|---|---|
 //! | `rstest` | on | The fixture `spans`. |
+//! | `tokio` | on | The module `tokio`, with which a scope sees every thread of a runtime. |
 //! | `log` | off | `ScopeOptions::with_log_records`. |
 
 mod check;
 mod declare;
+#[cfg_attr(not(all(feature = "tokio", not(target_family = "wasm"))), allow(dead_code))]
 mod dispatch;
 pub mod expect;
 pub mod guide;
@@ -64,6 +66,8 @@ pub use scope::ScopeOptions;
 pub use scope::SpanAssertions;
 #[cfg(feature = "rstest")]
 pub use scope::spans;
+#[cfg(all(feature = "tokio", not(target_family = "wasm")))]
+pub use scope::tokio;
 
 /// Another name for [`AssertionsLayer`].
 ///

@@ -28,7 +28,7 @@ pub(super) struct Installations {
     /// On a runtime's thread: its host, and the guard of the relay that lies under the stack.
     pub(super) working_for: Option<(Arc<Host>, DefaultGuard)>,
     /// This thread, for the runtimes that it has built.
-    pub(super) as_host: Weak<Host>,
+    as_host: Weak<Host>,
     /// What is no longer needed. Dropping it can run users' code, so that waits for the caller.
     pub(super) discarded: Vec<Installation>,
 }
@@ -116,8 +116,21 @@ impl Installations {
         }
     }
 
+    /// For a thread that builds a runtime.
+    pub(super) fn become_host(&mut self) -> Arc<Host> {
+        let host = self.as_host.upgrade().unwrap_or_default();
+        self.as_host = Arc::downgrade(&host);
+        self.tell_runtimes();
+        host
+    }
+
+    /// Whether the threads of a runtime that this one built or belongs to would be recorded.
+    pub(super) fn has_prepared_runtime(&self) -> bool {
+        self.as_host.strong_count() > 0 || self.working_for.is_some()
+    }
+
     /// Points the runtimes that this thread has built at its scope.
-    pub(super) fn tell_runtimes(&self) {
+    fn tell_runtimes(&self) {
         let Some(host) = self.as_host.upgrade() else { return };
         let opened =
             self.stack.iter().rfind(|it| matches!(it.reason, Reason::Explicit(ticket) if ticket.is_opening));

@@ -49,11 +49,19 @@ thread_local! {
     static IS_CREATING_OURS: Cell<bool> = const { Cell::new(false) };
 }
 
-/// A dispatcher for one of our subscribers. The lookout then stays for good: creating it anew would
-/// bring back a moment with only one dispatcher.
+/// A dispatcher for one of our subscribers.
 pub(super) fn new_dispatch(subscriber: impl Subscriber + Send + Sync) -> Dispatch {
+    post_lookout();
+    create(subscriber)
+}
+
+/// It stays for good: creating it anew would bring back a moment with only one dispatcher.
+pub(super) fn post_lookout() {
+    LOOKOUT.get_or_init(|| create(Lookout { takes_notes: true }));
+}
+
+fn create(subscriber: impl Subscriber + Send + Sync) -> Dispatch {
     let _ours = scopeguard::guard(IS_CREATING_OURS.replace(true), |before| IS_CREATING_OURS.set(before));
-    LOOKOUT.get_or_init(|| Dispatch::new(Lookout { takes_notes: true }));
     Dispatch::new(subscriber)
 }
 

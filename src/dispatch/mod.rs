@@ -17,6 +17,8 @@ mod recipient;
 mod relay;
 mod root_scope;
 mod runtime;
+#[cfg(all(feature = "tokio", not(target_family = "wasm")))]
+pub(crate) mod runtime_relay;
 mod scope_dispatch;
 mod scope_layer;
 mod stack;

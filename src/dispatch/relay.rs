@@ -80,6 +80,13 @@ impl Relay {
         lock(&self.guests).get(id).map(|guest| guest.owner.clone())
     }
 
+    /// The owner of a guest: `preferred` if that has one.
+    pub(super) fn some_owner(&self, preferred: Option<&Recipient>) -> Option<Recipient> {
+        let guests = lock(&self.guests);
+        let owners = || guests.values().map(|guest| &guest.owner);
+        owners().find(|owner| preferred.is_some_and(|it| it.is(owner))).or_else(|| owners().next()).cloned()
+    }
+
     fn add_handle(&self, id: Id, owner: Recipient) -> Id {
         if id.into_u64() != NOBODYS {
             self.ever_had_guest.store(true, Ordering::Release);

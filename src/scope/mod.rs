@@ -9,3 +9,5 @@ mod options;
 pub use fixture::spans;
 pub use guard::SpanAssertions;
 pub use options::ScopeOptions;
+#[cfg(all(feature = "tokio", not(target_family = "wasm")))]
+pub mod tokio;

@@ -21,6 +21,7 @@ mod registry;
 mod reports;
 mod sequences;
 mod support;
+mod tokio_threads;
 mod users_code;
 mod users_layers;
 mod verification;

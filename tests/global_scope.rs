@@ -1,0 +1,15 @@
+//! A test that has its process to itself may make its scope the global default, and see plain threads.
+
+use tracing::{info, info_span};
+use tracing_span_assertions::SpanAssertions;
+
+#[test]
+fn plain_threads_are_seen() {
+    let spans = SpanAssertions::scope();
+    tracing::dispatcher::set_global_default(spans.dispatch()).unwrap();
+    std::thread::spawn(|| info_span!("job").in_scope(|| info_span!("flush").in_scope(|| info!("flushed"))))
+        .join()
+        .unwrap();
+    spans.event("flushed").within("job").was_emitted_exactly(1).mandatory();
+    spans.any_span().was_closed_exactly(2).mandatory();
+}
