@@ -27,12 +27,14 @@ mod declare;
 mod dispatch;
 pub mod expect;
 pub mod guide;
+pub mod lint;
 mod lock;
 mod matching;
 mod record;
 mod registry;
 mod report;
 mod scope;
+mod settings;
 mod store;
 mod text;
 pub mod trace;
@@ -60,6 +62,7 @@ pub mod assertion {
 }
 
 pub use assertion::{Assertion, AssertionBuilder, AssertionRegistry};
+pub use lint::Lint;
 pub use registry::AssertionsLayer;
 pub use report::Failure;
 pub use scope::ScopeOptions;

@@ -4,15 +4,14 @@ use std::collections::BTreeMap;
 use std::{fmt, mem};
 
 use super::kind::Check;
-use crate::expect::{Conditions, Counts, Criterion, Noun};
+use crate::expect::{Claim, CountClaim, Counts, Criterion, Noun};
 use crate::matching::{Judge, Verdict};
 use crate::record::WakeCondition;
 use crate::report::{Evidence, Finding, explain_counts, offenders};
 use crate::store::{Action, Position, Renumbering, SpanIndex, Store, Subject, SubjectId, Window};
 
 pub(crate) struct CountCheck {
-    conditions: Conditions,
-    criteria: Vec<Criterion>,
+    claim: CountClaim,
     judge: Judge,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
@@ -33,11 +32,10 @@ struct Unsettled {
 }
 
 impl CountCheck {
-    pub(crate) fn new(conditions: Conditions, criteria: Vec<Criterion>) -> Self {
+    pub(crate) fn new(claim: CountClaim) -> Self {
         Self {
-            judge: Judge::new(&conditions),
-            conditions,
-            criteria,
+            judge: Judge::new(&claim.conditions),
+            claim,
             cursor: None,
             sites: Vec::new(),
             sites_seen: 0,
@@ -49,7 +47,7 @@ impl CountCheck {
 
     /// `all_closed` also waits for the spans that were open at the start.
     fn count_spans_already_open(&mut self, store: &Store, window: &Window) {
-        if self.criteria.contains(&Criterion::AllClosed) {
+        if self.claim.criteria.contains(&Criterion::AllClosed) {
             for span in store.spans_open_at(window.start) {
                 self.count(span, store.span(span, window.end), Counts::carried());
             }
@@ -57,12 +55,15 @@ impl CountCheck {
     }
 
     fn read_amendments(&mut self, store: &Store, unread: Window) {
-        let mut amended: Vec<_> = store.amended_spans(unread.clone()).collect();
+        let mut amended: Vec<_> = store
+            .amendments_in(unread.clone())
+            .filter_map(|step| store.subject_after(step).as_span())
+            .collect();
         amended.sort_unstable();
         amended.dedup();
         let changed = amended
             .iter()
-            .filter_map(|&span| self.judge.revise(&self.conditions, store.span(span, unread.end)));
+            .filter_map(|&span| self.judge.revise(&self.claim.conditions, store.span(span, unread.end)));
         if let Some(first) = changed.min() {
             amended.extend(self.unsettled.range(first..).map(|(&span, _)| span));
         }
@@ -74,13 +75,13 @@ impl CountCheck {
     fn read_steps(&mut self, store: &Store, unread: Window) {
         let new_sites = store.sites().iter().enumerate().skip(self.sites_seen);
         self.sites.extend(
-            new_sites.filter(|(_, site)| self.conditions.admit(site.metadata)).map(|(index, _)| index),
+            new_sites.filter(|(_, site)| self.claim.conditions.admit(site.metadata)).map(|(index, _)| index),
         );
         self.sites_seen = store.sites().len();
-        let site_decides = self.conditions.are_only_on_sites();
+        let site_decides = self.claim.conditions.are_only_on_sites();
         for index in 0..self.sites.len() {
             for step in store.steps_at_site(self.sites[index], unread.clone()) {
-                match (self.conditions.noun, step.subject) {
+                match (self.claim.conditions.noun, step.subject) {
                     (Noun::Span, SubjectId::Event(_)) | (Noun::Event, SubjectId::Span(_)) => {}
                     _ if site_decides => self.total.add(step.action),
                     (_, SubjectId::Span(span)) => {
@@ -93,10 +94,10 @@ impl CountCheck {
     }
 
     fn count_event(&mut self, event: Subject<'_>) {
-        if !self.judge.matches_in_itself(&self.conditions, event) {
+        if !self.judge.matches_in_itself(&self.claim.conditions, event) {
             return;
         }
-        if self.conditions.relatives.is_empty() {
+        if self.claim.conditions.relatives.is_empty() {
             self.total.add(Action::Emitted);
         } else if let Some((index, parent)) = event.parent().and_then(Subject::indexed) {
             self.count(index, parent, Counts::one(Action::Emitted));
@@ -105,9 +106,9 @@ impl CountCheck {
 
     /// `record` is the span at `index`: the one that was counted, or the parent of the events.
     fn count(&mut self, index: SpanIndex, subject: Subject<'_>, counts: Counts) {
-        let Verdict { holds, is_final } = match self.conditions.noun {
-            Noun::Span => self.judge.verdict(&self.conditions, subject),
-            Noun::Event => self.judge.verdict_under(&self.conditions, subject),
+        let Verdict { holds, is_final } = match self.claim.conditions.noun {
+            Noun::Span => self.judge.verdict(&self.claim.conditions, subject),
+            Noun::Event => self.judge.verdict_under(&self.claim.conditions, subject),
         };
         if holds {
             self.total += counts;
@@ -129,7 +130,7 @@ impl CountCheck {
 
     /// A fresh judge sees which spans have closed, and knows every verdict that is left unsettled.
     fn judge_afresh(&mut self, store: &Store) {
-        self.judge = Judge::new(&self.conditions);
+        self.judge = Judge::new(&self.claim.conditions);
         for span in self.unsettled.keys().copied().collect::<Vec<_>>() {
             self.count_again(span, store.span(span, store.end()));
         }
@@ -145,17 +146,17 @@ impl Check for CountCheck {
         }
         self.read_steps(store, self.cursor.unwrap_or(window.start)..window.end);
         self.cursor = Some(window.end);
-        self.criteria.iter().all(|criterion| criterion.holds(&self.total))
+        self.claim.criteria.iter().all(|criterion| criterion.holds(&self.total))
     }
 
     fn restart(&mut self) {
-        *self = Self::new(self.conditions.clone(), mem::take(&mut self.criteria));
+        *self = Self::new(self.claim.clone());
     }
 
     fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
         explain_counts(
-            &self.conditions,
-            &self.criteria,
+            &self.claim.conditions,
+            &self.claim.criteria,
             &self.total,
             &self.forgotten_offenders,
             evidence,
@@ -164,10 +165,11 @@ impl Check for CountCheck {
     }
 
     fn catch_up(&mut self, evidence: &Evidence<'_>, needed: &mut Vec<SpanIndex>) {
-        if !self.criteria.iter().any(|criterion| criterion.compare(&self.total).is_gt()) {
+        if !self.claim.criteria.iter().any(|criterion| criterion.compare(&self.total).is_gt()) {
             self.forgotten_offenders.clear();
         } else if self.forgotten_offenders.is_empty() {
-            self.forgotten_offenders = offenders(&self.conditions, &self.criteria, &self.total, evidence);
+            self.forgotten_offenders =
+                offenders(&self.claim.conditions, &self.claim.criteria, &self.total, evidence);
         }
         self.judge_afresh(evidence.store);
         needed.extend(self.unsettled.keys());
@@ -182,19 +184,19 @@ impl Check for CountCheck {
     }
 
     fn wake_condition(&self) -> WakeCondition {
-        let (conditions, criteria) = (self.conditions.clone(), self.criteria.clone());
+        let (conditions, criteria) = (self.claim.conditions.clone(), self.claim.criteria.clone());
         Box::new(move |action, site| {
             criteria.iter().any(|it| it.action() == action) && conditions.admit_as_declared(site)
         })
     }
 
-    fn link_depth(&self) -> usize {
-        self.conditions.link_depth()
+    fn claim(&self) -> Claim<'_> {
+        Claim::Count(&self.claim)
     }
 }
 
 impl fmt::Display for CountCheck {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.conditions.fmt(f)
+        self.claim.conditions.fmt(f)
     }
 }

@@ -1,14 +1,19 @@
 //! One declared assertion: keeps its check up to date, and contains the panics of its predicates.
 
 use std::any::Any;
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 use std::sync::Mutex;
 
 use super::kind::Check;
+use crate::expect::Claim;
 use crate::lock::lock;
 use crate::record::WakeCondition;
-use crate::report::{Evidence, Failure, Finding};
-use crate::store::{Position, Renumbering, SpanIndex, StepReader, Store};
+use crate::report::{Evidence, Failure, Finding, Moment, Occasion};
+use crate::store::{Renumbering, SpanIndex, StepReader, Store};
+
+/// In steps.
+const SHORT_TRACE: usize = 1000;
 
 pub(crate) struct Evaluation {
     pub(crate) declared_at: &'static Location<'static>,
@@ -19,8 +24,10 @@ pub(crate) struct Evaluation {
 
 struct EvaluationState {
     check: Box<dyn Check>,
-    start: Position,
+    start: Moment,
     has_forgotten: bool,
+    /// How long its window was when the lints last read it.
+    linted_steps: usize,
     /// The message of a predicate's panic.
     panic: Option<String>,
 }
@@ -29,11 +36,11 @@ struct EvaluationState {
 impl Evaluation {
     pub(crate) fn new(
         check: Box<dyn Check>,
-        start: Position,
+        start: Moment,
         declared_at: &'static Location<'static>,
         reason: Option<String>,
     ) -> Self {
-        let state = EvaluationState { check, start, has_forgotten: false, panic: None };
+        let state = EvaluationState { check, start, has_forgotten: false, linted_steps: 0, panic: None };
         Self { declared_at, reason, state: Mutex::new(state) }
     }
 
@@ -58,9 +65,31 @@ impl Evaluation {
     }
 
     /// A report of this assertion alone.
-    pub(crate) fn failure(&self, headline: &str, evidence: &Evidence<'_>) -> Failure {
+    pub(crate) fn failure(
+        &self,
+        headline: &str,
+        warnings: &[impl Display],
+        evidence: &Evidence<'_>,
+    ) -> Failure {
         let findings = [self.finding(evidence, true)];
-        Failure::new(headline, &findings, &lock(&self.state).narrow(evidence))
+        Failure::new(headline, &findings, warnings, &lock(&self.state).narrow(evidence))
+    }
+
+    /// Shows `lint` the claim that has just held. `is_worth_reading` spares it repeated reads of a long trace.
+    pub(crate) fn with_claim<R>(
+        &self,
+        evidence: &Evidence<'_>,
+        lint: impl FnOnce(Claim<'_>, &Evidence<'_>, bool) -> R,
+    ) -> R {
+        let mut state = lock(&self.state);
+        let evidence = state.narrow(evidence);
+        let steps = evidence.window.len();
+        let is_worth_reading =
+            steps < SHORT_TRACE || steps >= 2 * state.linted_steps || evidence.occasion != Occasion::Asked;
+        if is_worth_reading {
+            state.linted_steps = steps;
+        }
+        lint(state.check.claim(), &evidence, is_worth_reading)
     }
 
     pub(crate) fn wake_condition(&self) -> WakeCondition {
@@ -79,7 +108,7 @@ impl StepReader for Evaluation {
 
     fn renumber(&self, store: &Store, renumbering: &Renumbering) {
         let mut state = lock(&self.state);
-        state.start = store.start();
+        state.start.position = store.start();
         state.has_forgotten = true;
         if store.gap().is_none() {
             state.guarded(|check| check.renumber(store, renumbering));

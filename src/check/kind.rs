@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use crate::expect::Claim;
 use crate::record::WakeCondition;
 use crate::report::{Evidence, Finding};
 use crate::store::{Renumbering, SpanIndex, Store};
@@ -26,5 +27,5 @@ pub(crate) trait Check: Display + Send {
     /// Which steps, amendments aside, could make it hold.
     fn wake_condition(&self) -> WakeCondition;
 
-    fn link_depth(&self) -> usize;
+    fn claim(&self) -> Claim<'_>;
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::{fmt, mem};
 
 use super::kind::Check;
-use crate::expect::{Conditions, ExpectedStep, Sequence, StepJudge, Strictness};
+use crate::expect::{Claim, ExpectedStep, Sequence, StepJudge, Strictness};
 use crate::matching::Bindings;
 use crate::record::WakeCondition;
 use crate::report::{Evidence, Finding, Progress, describe_step, explain_sequence};
@@ -167,14 +167,8 @@ impl Check for SequenceCheck {
         })
     }
 
-    fn link_depth(&self) -> usize {
-        self.sequence
-            .steps
-            .iter()
-            .flat_map(ExpectedStep::matchers)
-            .map(Conditions::link_depth)
-            .max()
-            .unwrap_or(0)
+    fn claim(&self) -> Claim<'_> {
+        Claim::Sequence(&self.sequence)
     }
 }
 

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::owner::Owner;
 use crate::check::Evaluation;
 use crate::record::Watcher;
-use crate::report::Failure;
+use crate::report::{Failure, Occasion};
+use crate::store::Store;
 
 /// An assertion that can be checked at any time, from any thread. Each check reads only what is new.
 ///
@@ -41,7 +42,7 @@ impl Assertion {
     /// ```
     #[track_caller]
     pub fn assert(&self) {
-        self.assert_with("assertion failed");
+        self.assert_with("assertion failed", Occasion::Asked);
     }
 
     /// Whether the assertion holds now.
@@ -57,14 +58,14 @@ impl Assertion {
     #[must_use = "this only returns the answer: use `assert()` to fail the test"]
     #[track_caller]
     pub fn try_assert(&self) -> bool {
-        let answer = self.owner.read(|evidence| {
+        let answer = self.owner.read(Occasion::Asked, |evidence| {
             self.evaluation
                 .answer(evidence)
-                .ok_or_else(|| self.evaluation.failure("assertion cannot be checked", evidence))
+                .ok_or_else(|| self.owner.failure(&self.evaluation, "assertion cannot be checked", evidence))
         });
         match answer {
             Ok(holds) => holds,
-            Err(failure) => panic!("{failure}"),
+            Err(failure) => self.owner.fail(&failure),
         }
     }
 
@@ -80,27 +81,28 @@ impl Assertion {
     /// assert!(failure.to_string().contains("no matching event"));
     /// ```
     pub fn check(&self) -> Result<(), Failure> {
-        self.check_with("assertion failed")
+        self.owner.check(&self.evaluation, "assertion failed", Occasion::Asked)
     }
 
     #[track_caller]
-    pub(super) fn assert_with(&self, headline: &str) {
-        if let Err(failure) = self.check_with(headline) {
-            panic!("{failure}");
+    pub(super) fn assert_with(&self, headline: &str, occasion: Occasion) {
+        if let Err(failure) = self.owner.check(&self.evaluation, headline, occasion) {
+            self.owner.fail(&failure);
         }
-    }
-
-    fn check_with(&self, headline: &str) -> Result<(), Failure> {
-        self.owner.read(|evidence| match self.evaluation.answer(evidence) {
-            Some(true) => Ok(()),
-            _ => Err(self.evaluation.failure(headline, evidence)),
-        })
     }
 
     #[track_caller]
     pub(super) fn into_mandatory(self) -> Self {
-        if !self.owner.add_mandatory(&self.evaluation) {
-            self.assert_with("assertion failed, and was checked at once because its scope had ended");
+        let declared_after = self.owner.recorder.read(Store::end);
+        if self
+            .owner
+            .with_ledger(|ledger| ledger.mandatory.push((self.evaluation.clone(), declared_after)))
+            .is_none()
+        {
+            self.assert_with(
+                "assertion failed, and was checked at once because its scope had ended",
+                Occasion::Asked,
+            );
         }
         self
     }

@@ -8,12 +8,13 @@ use super::assertion::Assertion;
 use super::owner::Owner;
 use crate::check::{Check, Evaluation};
 use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE};
-use crate::store::{LINKS_KEPT, Position, Store};
+use crate::report::Moment;
+use crate::store::LINKS_KEPT;
 
 pub(super) struct Declaration {
     owner: Arc<Owner>,
     declared_at: &'static Location<'static>,
-    start: Position,
+    start: Moment,
     pub(super) reason: Option<String>,
     is_ended: bool,
 }
@@ -24,14 +25,14 @@ impl Declaration {
         Self {
             owner: owner.clone(),
             declared_at: Location::caller(),
-            start: 0,
+            start: owner.opening(),
             reason: None,
             is_ended: false,
         }
     }
 
     pub(super) fn start_now(&mut self) {
-        self.start = self.owner.recorder.read(Store::end);
+        self.start = self.owner.now();
     }
 
     #[track_caller]
@@ -53,7 +54,7 @@ impl Declaration {
 
     #[track_caller]
     pub(super) fn finalize(mut self, check: Box<dyn Check>) -> Assertion {
-        if !self.owner.is_scope() && check.link_depth() > LINKS_KEPT {
+        if !self.owner.is_scope() && check.claim().link_depth() > LINKS_KEPT {
             self.refuse(format_args!(
                 "an `AssertionRegistry` remembers causes only {LINKS_KEPT} `follows_from` links back: nest fewer, \
                  or use `SpanAssertions::scope()`"
@@ -64,7 +65,10 @@ impl Declaration {
         let starting_at = |start| Arc::new(Evaluation::new(check, start, declared_at, reason));
         let evaluation = match self.owner.is_scope() {
             true => starting_at(self.start),
-            false => self.owner.recorder.add_reader(|store| starting_at(store.end())),
+            false => self
+                .owner
+                .recorder
+                .add_reader(|store| starting_at(Moment { position: store.end(), ..self.start })),
         };
         Assertion { owner: self.owner.clone(), evaluation }
     }
@@ -79,8 +83,9 @@ impl Declaration {
 
 impl Drop for Declaration {
     fn drop(&mut self) {
-        let is_reported =
-            self.is_ended || !self.owner.is_scope() || self.owner.add_never_ended(self.declared_at);
+        let is_reported = self.is_ended
+            || !self.owner.is_scope()
+            || self.owner.with_ledger(|ledger| ledger.never_ended.push(self.declared_at)).is_some();
         assert!(
             is_reported || thread::panicking(),
             "{}:{}: this assertion was never ended, so it checks nothing, and it outlived its scope: end it with \

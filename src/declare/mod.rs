@@ -9,6 +9,7 @@ mod owner;
 mod sequence_builder;
 mod span_builder;
 mod state;
+mod verification;
 mod wait;
 
 pub use assertion::Assertion;

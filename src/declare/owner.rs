@@ -1,28 +1,28 @@
 //! What assertions are declared on: a scope's window on a recording, or a registry's recording.
 
-use std::mem;
 use std::panic::Location;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::check::Evaluation;
+use crate::dispatch::{RootScope, Surroundings};
+use crate::lint::Warning;
 use crate::lock::lock;
 use crate::record::Recorder;
-use crate::report::{Evidence, Failure, Finding, MOST_EXPLAINED, trace_alone};
+use crate::report::{Evidence, Moment, Occasion};
 use crate::store::{Gap, Position, Store};
-use crate::text::counted;
 use crate::trace::Trace;
 
 pub(crate) struct Owner {
     pub(crate) recorder: Arc<Recorder>,
     /// `None` for a registry.
-    scope: Option<Scope>,
+    scope: Option<ScopeState>,
 }
 
-struct Scope {
+struct ScopeState {
     opened_at: &'static Location<'static>,
-    start: Position,
-    end: OnceLock<(Position, Option<Gap>)>,
-    is_filtered: bool,
+    surroundings: Surroundings,
+    opening: Moment,
+    end: OnceLock<(Moment, Option<Gap>)>,
     /// `None` once the scope has ended.
     ledger: Mutex<Option<Ledger>>,
 }
@@ -30,23 +30,28 @@ struct Scope {
 /// What a scope has to verify.
 #[derive(Default)]
 pub(crate) struct Ledger {
-    mandatory: Vec<Arc<Evaluation>>,
-    never_ended: Vec<&'static Location<'static>>,
+    /// Each with the length that the trace had at its declaration.
+    pub(super) mandatory: Vec<(Arc<Evaluation>, Position)>,
+    pub(super) never_ended: Vec<&'static Location<'static>>,
     /// Where an incomplete trace was used without failing at once, and for what.
-    unsound_use: Option<(&'static Location<'static>, &'static str)>,
+    pub(super) unsound_use: Option<(&'static Location<'static>, &'static str)>,
+    /// Of the assertions that were checked on the way.
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Owner {
+    /// For a scope that sees the steps of `root` from `start` on.
     #[track_caller]
-    pub(crate) fn for_scope(recorder: Arc<Recorder>, start: Position, is_filtered: bool) -> Arc<Self> {
-        let scope = Scope {
+    pub(crate) fn for_scope(root: &Arc<RootScope>, start: Position) -> Arc<Self> {
+        let surroundings = Surroundings::new(root.clone());
+        let scope = ScopeState {
             opened_at: Location::caller(),
-            start,
+            opening: Moment { position: start, mark: surroundings.mark() },
+            surroundings,
             end: OnceLock::new(),
-            is_filtered,
             ledger: Mutex::new(Some(Ledger::default())),
         };
-        Arc::new(Self { recorder, scope: Some(scope) })
+        Arc::new(Self { recorder: root.recorder.clone(), scope: Some(scope) })
     }
 
     pub(crate) fn for_registry() -> Arc<Self> {
@@ -61,98 +66,66 @@ impl Owner {
         self.scope.as_ref().is_some_and(|scope| scope.end.get().is_some())
     }
 
-    /// All that its assertions can see now.
-    fn evidence<'a>(&self, store: &'a Store) -> Evidence<'a> {
-        let Some(scope) = &self.scope else { return Evidence::of_registry(store) };
-        let (end, gap) = scope.end.get().copied().unwrap_or((store.end(), store.gap()));
-        Evidence {
-            store,
-            window: scope.start..end,
-            whole: scope.start..end,
-            gap,
-            is_scope: true,
-            is_filtered: scope.is_filtered,
-            has_forgotten: false,
-        }
+    pub(super) fn opening(&self) -> Moment {
+        self.scope.as_ref().map(|scope| scope.opening).unwrap_or_default()
     }
 
-    pub(super) fn read<R>(&self, read: impl FnOnce(&Evidence<'_>) -> R) -> R {
-        self.recorder.read(|store| read(&self.evidence(store)))
+    pub(super) fn now(&self) -> Moment {
+        let mark = self.scope.as_ref().map(|scope| scope.surroundings.mark()).unwrap_or_default();
+        Moment { position: self.recorder.read(Store::end), mark }
     }
 
-    /// `false` if the scope has ended, and will verify nothing more.
-    pub(super) fn add_mandatory(&self, evaluation: &Arc<Evaluation>) -> bool {
-        self.with_ledger(|ledger| ledger.mandatory.push(evaluation.clone()))
+    /// Calls `read` with all that its assertions can see now.
+    pub(super) fn read<R>(&self, occasion: Occasion, read: impl FnOnce(&Evidence<'_>) -> R) -> R {
+        let Some(scope) = &self.scope else {
+            return self.recorder.read(|store| read(&Evidence { occasion, ..Evidence::of_registry(store) }));
+        };
+        let mark = scope.surroundings.mark();
+        self.recorder.read(|store| {
+            let (end, gap) =
+                scope.end.get().copied().unwrap_or((Moment { position: store.end(), mark }, store.gap()));
+            let whole = scope.opening.position..end.position;
+            read(&Evidence {
+                window: whole.clone(),
+                whole,
+                gap,
+                surroundings: Some(&scope.surroundings),
+                period: scope.opening.mark..end.mark,
+                occasion,
+                ..Evidence::of_registry(store)
+            })
+        })
     }
 
-    /// `false` if the scope has ended.
-    pub(super) fn add_never_ended(&self, declared_at: &'static Location<'static>) -> bool {
-        self.with_ledger(|ledger| ledger.never_ended.push(declared_at))
-    }
-
-    fn with_ledger(&self, change: impl FnOnce(&mut Ledger)) -> bool {
-        self.scope.as_ref().is_some_and(|scope| lock(&scope.ledger).as_mut().map(change).is_some())
+    /// `None` for a registry, and once the scope has ended and will verify nothing more.
+    pub(super) fn with_ledger<R>(&self, change: impl FnOnce(&mut Ledger) -> R) -> Option<R> {
+        lock(&self.scope.as_ref()?.ledger).as_mut().map(change)
     }
 
     #[track_caller]
     pub(crate) fn snapshot(&self) -> Trace {
         let taken_at = Location::caller();
-        self.recorder.read(|store| {
-            if store.gap().is_some() {
+        self.read(Occasion::Asked, |evidence| {
+            if evidence.gap.is_some() {
                 self.with_ledger(|ledger| ledger.unsound_use = Some((taken_at, "`trace()`")));
             }
-            Trace::new(store, self.evidence(store).whole)
+            Trace::new(evidence.store, evidence.whole.clone())
         })
     }
 
     /// Makes every answer final. `None` if that was done before.
     pub(crate) fn end(&self, was_displaced: bool) -> Option<Ledger> {
         let scope = self.scope.as_ref()?;
-        let mut ledger = mem::take(&mut *lock(&scope.ledger))?;
+        let mut ledger = lock(&scope.ledger).take()?;
         let displaced = was_displaced.then_some(Gap::Displaced);
         if was_displaced {
             ledger.unsound_use = Some((scope.opened_at, "the scope"));
         }
-        self.recorder.read(|store| scope.end.get_or_init(|| (store.end(), displaced.or(store.gap()))));
+        let mark = scope.surroundings.mark();
+        self.recorder.read(|store| {
+            scope.end.get_or_init(|| (Moment { position: store.end(), mark }, displaced.or(store.gap())))
+        });
         self.recorder.wake_watchers();
         Some(ledger)
-    }
-
-    pub(crate) fn verify(&self, ledger: &Ledger) -> Result<(), Failure> {
-        self.recorder.read(|store| {
-            let evidence = self.evidence(store);
-            let failed =
-                ledger.mandatory.iter().filter(|assertion| assertion.answer(&evidence) != Some(true));
-            let failed =
-                failed.enumerate().map(|(earlier, it)| it.finding(&evidence, earlier < MOST_EXPLAINED));
-            let mut findings: Vec<_> = failed.collect();
-            let mut headlines = Vec::new();
-            if !findings.is_empty() {
-                headlines.push(format!(
-                    "{} of {} mandatory assertions failed",
-                    findings.len(),
-                    ledger.mandatory.len()
-                ));
-            }
-            if !ledger.never_ended.is_empty() {
-                headlines.push(format!("{} never ended", counted(ledger.never_ended.len(), "assertion")));
-                findings.extend(ledger.never_ended.iter().map(|line| Finding::never_ended(line)));
-            }
-            if let Some(((used_at, title), gap)) = ledger.unsound_use.zip(evidence.gap) {
-                headlines.push("an incomplete trace was used".to_owned());
-                let mut finding = Finding::new(used_at, title);
-                finding.add_gap(gap, &evidence);
-                findings.push(finding);
-            }
-            if findings.is_empty() {
-                Ok(())
-            } else {
-                Err(Failure::new(&headlines.join("; "), &findings, &evidence))
-            }
-        })
-    }
-
-    pub(crate) fn bounded_drawing(&self) -> String {
-        self.recorder.read(|store| trace_alone(&self.evidence(store)))
     }
 }

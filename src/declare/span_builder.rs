@@ -9,7 +9,7 @@ use super::declaration::{Declaration, endings, starting_now};
 use super::owner::Owner;
 use super::state::{Constrained, HasMatcher, State};
 use crate::check::CountCheck;
-use crate::expect::{Conditions, Criterion, span_conditions};
+use crate::expect::{Conditions, CountClaim, Criterion, span_conditions};
 
 /// Builds an assertion on spans: first which spans, then how often something happened to them, then
 /// when to check.
@@ -110,7 +110,10 @@ impl AssertionBuilder<Constrained> {
     endings!();
 
     pub(super) fn into_parts(self) -> (Declaration, CountCheck) {
-        (self.declaration, CountCheck::new(self.conditions, self.criteria))
+        (
+            self.declaration,
+            CountCheck::new(CountClaim { conditions: self.conditions, criteria: self.criteria }),
+        )
     }
 }
 

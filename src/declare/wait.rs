@@ -13,6 +13,7 @@ use futures_timer::Delay;
 use super::assertion::Assertion;
 use crate::dispatch::poll_watching_guards;
 use crate::record::Watcher;
+use crate::report::Occasion;
 
 /// As good as forever, and short enough to add to an `Instant`.
 const LONGEST_WAIT: Duration = Duration::from_secs(u32::MAX as u64);
@@ -116,7 +117,9 @@ impl Assertion {
             match poll_watching_guards("drive", || {
                 future.as_mut().poll(&mut Context::from_waker(&future_waker))
             }) {
-                Poll::Ready(_) => assertion.assert_with("the future finished before the assertion held"),
+                Poll::Ready(_) => {
+                    assertion.assert_with("the future finished before the assertion held", Occasion::Waited)
+                }
                 Poll::Pending if assertion.try_assert() => {}
                 Poll::Pending => return Poll::Pending,
             }
@@ -129,7 +132,10 @@ impl Assertion {
     fn is_over(&self, watcher: &Watcher, waker: &Waker) -> bool {
         watcher.arm(waker);
         if self.owner.has_ended() {
-            self.assert_with("assertion failed, and waiting cannot help because its scope has ended");
+            self.assert_with(
+                "assertion failed, and waiting cannot help because its scope has ended",
+                Occasion::Waited,
+            );
             return true;
         }
         self.try_assert()
@@ -137,7 +143,10 @@ impl Assertion {
 
     #[track_caller]
     fn time_out(&self, timeout: Duration, note: &str) {
-        self.assert_with(&format!("assertion still failed after waiting {timeout:?}{note}"));
+        self.assert_with(
+            &format!("assertion still failed after waiting {timeout:?}{note}"),
+            Occasion::Waited,
+        );
     }
 }
 

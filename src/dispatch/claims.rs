@@ -19,9 +19,9 @@ pub(super) fn is_claimed(id: u64) -> bool {
     HAS_ANY.load(Ordering::Acquire) && lock(&CLAIMED).contains_key(&id)
 }
 
-pub(super) struct Claim(u64);
+pub(super) struct IdClaim(u64);
 
-impl Claim {
+impl IdClaim {
     pub(super) fn new(id: u64) -> Self {
         let mut claimed = lock(&CLAIMED);
         *claimed.entry(id).or_default() += 1;
@@ -30,7 +30,7 @@ impl Claim {
     }
 }
 
-impl Drop for Claim {
+impl Drop for IdClaim {
     fn drop(&mut self) {
         let mut claimed = lock(&CLAIMED);
         if let Some(others @ 1..) = claimed.remove(&self.0).map(|claims| claims - 1) {
@@ -42,15 +42,15 @@ impl Drop for Claim {
 
 /// One scope's claims.
 #[derive(Default)]
-pub(super) struct Claims {
+pub(super) struct IdClaims {
     ever_had_one: AtomicBool,
-    claims: Mutex<FxHashMap<u64, Claim>>,
+    claims: Mutex<FxHashMap<u64, IdClaim>>,
 }
 
-impl Claims {
+impl IdClaims {
     pub(super) fn add(&self, id: u64) {
         self.ever_had_one.store(true, Ordering::Release);
-        lock(&self.claims).insert(id, Claim::new(id));
+        lock(&self.claims).insert(id, IdClaim::new(id));
     }
 
     #[inline]

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex, OnceLock};
 use std::thread::{self, Thread};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
@@ -34,8 +34,8 @@ pub(crate) struct Sighting {
 
 #[derive(Default)]
 struct Callsites {
-    /// The addresses of their metadata.
-    known: FxHashSet<usize>,
+    /// By the address of their metadata.
+    known: FxHashMap<usize, &'static Metadata<'static>>,
     sightings: Vec<Sighting>,
 }
 
@@ -83,6 +83,11 @@ pub(super) fn sightings(numbers: Range<usize>) -> Vec<Sighting> {
     lock(&CALLSITES).sightings.get(numbers).unwrap_or_default().to_vec()
 }
 
+/// Whether any thread has reached such a callsite. One that a scope would enable is always known.
+pub(crate) fn was_ever_reached(is_wanted: impl Fn(&Metadata<'_>) -> bool) -> bool {
+    lock(&CALLSITES).known.values().any(|callsite| is_wanted(callsite))
+}
+
 struct Lookout {
     takes_notes: bool,
 }
@@ -92,7 +97,7 @@ fn note(callsite: &'static Metadata<'static>) {
     let is_unseen = !IS_CREATING_OURS.get() && with_current(is_ours) == Some(false);
     let mut callsites = lock(&CALLSITES);
     // `enabled!` has a callsite too, which records nothing.
-    if callsites.known.insert(ptr::from_ref(callsite).addr())
+    if callsites.known.insert(ptr::from_ref(callsite).addr(), callsite).is_none()
         && is_unseen
         && !callsite.name().starts_with("enabled ")
     {

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rustc_hash::FxHashMap;
 use tracing::span::{Attributes, Id};
 
-use super::claims::Claim;
+use super::claims::IdClaim;
 use super::recipient::Recipient;
 use crate::lock::lock;
 
@@ -25,7 +25,7 @@ pub(super) struct Relay {
 struct Guest {
     owner: Recipient,
     handles: usize,
-    _claim: Claim,
+    _claim: IdClaim,
 }
 
 impl Relay {
@@ -90,7 +90,7 @@ impl Relay {
     fn add_handle(&self, id: Id, owner: Recipient) -> Id {
         if id.into_u64() != NOBODYS {
             self.ever_had_guest.store(true, Ordering::Release);
-            let guest = || Guest { owner: owner.clone(), handles: 0, _claim: Claim::new(id.into_u64()) };
+            let guest = || Guest { owner: owner.clone(), handles: 0, _claim: IdClaim::new(id.into_u64()) };
             lock(&self.guests).entry(id.clone()).or_insert_with(guest).handles += 1;
         }
         id

@@ -10,10 +10,11 @@ use tracing::Dispatch;
 use tracing::dispatcher::WeakDispatch;
 use tracing::span::Id;
 
-use super::claims::Claims;
+use super::claims::IdClaims;
 use super::incidents::{Incidents, Misuse};
 use crate::lock::lock;
 use crate::record::{OpenSpan, Recorder};
+use crate::settings::Settings;
 
 pub(crate) struct RootScope {
     pub(crate) recorder: Arc<Recorder>,
@@ -24,8 +25,9 @@ pub(crate) struct RootScope {
     pub(super) ignored_log_records: OnceLock<Recorder>,
     pub(crate) has_given_hook: AtomicBool,
     pub(crate) has_given_dispatch: AtomicBool,
+    pub(crate) settings: Mutex<Settings>,
     pub(super) incidents: Incidents,
-    pub(super) claims: Claims,
+    pub(super) claims: IdClaims,
     /// Weak, because the dispatcher owns this.
     pub(super) weak_dispatch: OnceLock<WeakDispatch>,
     home_thread: usize,
@@ -48,8 +50,9 @@ impl RootScope {
             ignored_log_records: OnceLock::new(),
             has_given_hook: AtomicBool::new(false),
             has_given_dispatch: AtomicBool::new(false),
+            settings: Mutex::new(Settings::from_environment()),
             incidents: Incidents::default(),
-            claims: Claims::default(),
+            claims: IdClaims::default(),
             weak_dispatch: OnceLock::new(),
             home_thread: this_thread(),
             open_scopes: AtomicUsize::new(1),

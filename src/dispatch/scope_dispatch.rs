@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tracing::{Dispatch, Metadata};
+use tracing::Dispatch;
 
 use super::additions::{Additions, BoxedFilter, BoxedLayer};
 use super::lookout::new_dispatch;
@@ -52,10 +52,5 @@ impl ScopeDispatch {
     /// For any other work. `None` also if the scope has ended.
     pub(crate) fn install(&self) -> Option<Installed> {
         if self.root.is_live() { Installed::new(&self.root, &self.dispatch, false) } else { None }
-    }
-
-    /// Whether the filters surely let this callsite through.
-    pub(super) fn would_record(&self, callsite: &'static Metadata<'static>) -> bool {
-        self.dispatch.downcast_ref::<ScopeSubscriber>().is_some_and(|it| it.stack.would_record(callsite))
     }
 }

@@ -98,6 +98,10 @@ impl Layer<Registry> for ScopeLayer {
     }
 
     fn on_event(&self, event: &Event<'_>, context: Context<'_, Registry>) {
+        #[cfg(feature = "log")]
+        if self.root.takes_log_records {
+            super::logger::watch_level();
+        }
         if matches!(&self.additions, Some(additions) if !additions.on_event(event, context)) {
             return;
         }

@@ -14,7 +14,7 @@ use tracing::{Event, Metadata, Subscriber};
 use tracing_subscriber::layer::{Layered, SubscriberExt};
 use tracing_subscriber::{Layer, Registry};
 
-use super::additions::{Additions, QUESTION, Question, interest_of};
+use super::additions::{Additions, BoxedFilter, QUESTION, Question, interest_of};
 use super::blank_spans;
 use super::disposal::dispose_of;
 use super::scope_layer::{DISCARDED, ScopeLayer};
@@ -63,10 +63,8 @@ impl Stack {
         }
     }
 
-    pub(super) fn would_record(&self, metadata: &'static Metadata<'static>) -> bool {
-        let mut filters =
-            self.additions().into_iter().flat_map(|it| it.filter.iter().chain(&it.production_filter));
-        filters.all(|filter| interest_of(filter, metadata).is_always())
+    pub(super) fn filters(&self) -> impl Iterator<Item = &BoxedFilter> {
+        self.additions().into_iter().flat_map(|it| it.filter.iter().chain(&it.production_filter))
     }
 
     pub(super) fn enabled(&self, metadata: &Metadata<'_>) -> bool {

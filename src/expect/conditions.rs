@@ -71,6 +71,11 @@ impl Conditions {
             })
     }
 
+    /// Whether the callsite is of the right kind, and could give a match.
+    pub(crate) fn could_match(&self, site: &Metadata<'_>) -> bool {
+        site.is_span() == (self.noun == Noun::Span) && self.admit_as_declared(site)
+    }
+
     pub(crate) fn are_only_on_sites(&self) -> bool {
         self.fields.is_empty() && self.roots.is_empty() && self.relatives.is_empty()
     }

@@ -81,6 +81,11 @@ impl Criterion {
         self.compare(counts).is_eq()
     }
 
+    /// Whether it says that something did not happen.
+    pub(crate) fn is_an_absence(self) -> bool {
+        !matches!(self, Self::Count(_, Times::AtLeast(_) | Times::Exactly(1..)))
+    }
+
     pub(crate) fn action(self) -> Action {
         match self {
             Self::Count(action, _) => action,

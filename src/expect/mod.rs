@@ -13,6 +13,7 @@
 //! ```
 
 mod ancestry;
+mod claim;
 mod conditions;
 mod conversions;
 mod criterion;
@@ -31,6 +32,7 @@ pub use matchers::{EventMatcher, SpanMatcher, any_event, any_span, event, span};
 pub use pattern::{Pattern, any_value, contains, debug, satisfies, starts_with};
 
 pub(crate) use ancestry::{Relation, Root, Via};
+pub(crate) use claim::{Claim, CountClaim};
 pub(crate) use conditions::{Conditions, ID_OUTSIDE_SEQUENCE, Noun};
 pub(crate) use criterion::{Counts, Criterion, Times};
 pub(crate) use field::FieldCondition;

@@ -4,9 +4,9 @@ use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-use super::number::Numbers;
+use super::number::{Numbers, Set};
 use super::spelling::{escape, unquote};
-use crate::store::{Typed, Value};
+use crate::store::{Integer, Typed, Value};
 use crate::text::{Escaped, Lazy, REPORT_WIDTH, quote};
 
 /// What a value must be.
@@ -170,6 +170,28 @@ impl Pattern {
 
     pub(crate) fn is_exact_text(&self) -> bool {
         matches!(self.0, Rule::Equals(_))
+    }
+
+    /// The patterns that read the same and match another type: `"500"` and `500`, `3` and `3.0`.
+    pub(crate) fn in_other_types(&self) -> Vec<Self> {
+        let text = match &self.0 {
+            Rule::Equals(text) | Rule::Contains { text, .. } => text.clone(),
+            Rule::Numbers(numbers) if !numbers.is_range() => numbers.to_string(),
+            Rule::Bool(flag) => flag.to_string(),
+            _ => return Vec::new(),
+        };
+        let float = text.parse::<f64>().ok().filter(|it| it.is_finite());
+        let integer = Integer::parse(text.strip_suffix(".0").unwrap_or(&text))
+            .filter(|it| text.starts_with(&it.to_string()));
+        let rules = [
+            integer.map(|it| Rule::Numbers(Numbers::Integers(Set::One(it)))),
+            float
+                .filter(|it| format!("{it:?}").starts_with(&text))
+                .map(|it| Rule::Numbers(Numbers::Doubles(Set::One(it)))),
+            text.parse().ok().map(Rule::Bool),
+            self.text().is_none().then(|| Rule::Equals(text.clone())),
+        ];
+        rules.into_iter().flatten().map(Self).filter(|other| other.to_string() != self.to_string()).collect()
     }
 
     /// The types of `value` and of this pattern, if they alone rule out a match.

@@ -101,6 +101,11 @@ impl Recorder {
         self.with_store(&self.lock_readers(), read)
     }
 
+    /// A copy that can be read during a check of another recorder.
+    pub(crate) fn copy_of_store(&self) -> Store {
+        self.with_store(&lock(&self.readers), Store::clone)
+    }
+
     /// Adds the reader that `make` returns, with no step in between.
     pub(crate) fn add_reader<R: StepReader + 'static>(&self, make: impl FnOnce(&Store) -> Arc<R>) -> Arc<R> {
         let mut readers = self.lock_readers();

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::evidence::Evidence;
 use super::finding::{Finding, located};
-use super::hints;
 use super::misses::Misses;
 use super::reasons::around;
+use super::{absence, hints};
 use crate::expect::{Conditions, Counts, Criterion, FieldCondition, Noun};
 use crate::matching::Judge;
 use crate::store::{Action, Subject, SubjectId};
@@ -56,9 +56,16 @@ pub(crate) fn explain_counts(
         let mut misses = Misses::new(conditions);
         others.iter().for_each(|(subject, _)| misses.consider(&mut judge, *subject));
         misses.add_to(finding);
-        let is_explained = hints::before_start(conditions, evidence, finding) || misses.found_the_name();
-        if matches.is_empty() && !is_explained && !evidence.has_forgotten {
-            hints::nothing_recorded(conditions, evidence, finding);
+        if hints::before_start(conditions, evidence, finding) || evidence.has_forgotten {
+            return;
+        }
+        if matches.is_empty() && !misses.found_the_name() {
+            return absence::nothing_recorded(conditions, misses.found_any(), evidence, finding);
+        }
+        absence::in_log_record(conditions, evidence, finding);
+        match matches.is_empty() {
+            true => absence::missing_relative(conditions, evidence, finding),
+            false => absence::too_few_recorded(conditions, evidence, finding),
         }
     }
 }

@@ -23,8 +23,20 @@ pub struct Failure {
 }
 
 impl Failure {
-    pub(crate) fn new(headline: &str, findings: &[Finding], evidence: &Evidence<'_>) -> Self {
-        Self { report: layout::report(headline, findings, evidence) }
+    pub(crate) fn new(
+        headline: &str,
+        findings: &[Finding],
+        warnings: &[impl fmt::Display],
+        evidence: &Evidence<'_>,
+    ) -> Self {
+        Self {
+            report: layout::report(
+                headline,
+                findings,
+                &warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
+                evidence,
+            ),
+        }
     }
 }
 

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::panic::Location;
 
+use tracing::Metadata;
+
 use super::evidence::Evidence;
 use crate::store::{Gap, Subject, SubjectId};
 use crate::text::{Escaped, REPORT_WIDTH};
@@ -14,12 +16,14 @@ pub(crate) struct Finding {
     pub(super) lines: Vec<(&'static str, String)>,
     /// What the drawing of the trace must not leave out.
     pub(super) focus: Vec<SubjectId>,
+    /// Whether the code that should have met the assertion seems not to have run at all.
+    pub(super) may_have_returned_early: bool,
 }
 
 impl Finding {
     pub(crate) fn new(declared_at: &Location<'_>, title: impl Display) -> Self {
         let heading = format!("{}:{}: {title}", declared_at.file(), declared_at.line());
-        Self { heading, lines: Vec::new(), focus: Vec::new() }
+        Self { heading, lines: Vec::new(), focus: Vec::new(), may_have_returned_early: false }
     }
 
     pub(crate) fn never_ended(declared_at: &Location<'_>) -> Self {
@@ -46,7 +50,7 @@ impl Finding {
                     "found",
                     format_args!("no answer: recording stopped at the memory limit of {}", size(limit)),
                 );
-                self.add("hint", if evidence.is_scope {
+                self.add("hint", if evidence.is_scope() {
                     "raise it with `SpanAssertions::options().with_memory_limit(..)`, or record less with `with_filter`"
                 } else {
                     "an assertion about the fields of a span that stays open makes a registry keep all below that span"
@@ -88,13 +92,15 @@ pub(super) fn named(subject: Subject<'_>) -> impl Display {
 }
 
 /// A span or event with its values and the line that made it.
-pub(super) fn located(subject: Subject<'_>) -> String {
-    match (subject.metadata().file(), subject.metadata().line()) {
-        (Some(file), Some(line)) => {
-            format!("{} at {}:{line}", named(subject), Escaped::bare(short_path(file)))
-        }
-        _ => named(subject).to_string(),
+pub(crate) fn located(subject: Subject<'_>) -> String {
+    match place_of(subject.metadata()) {
+        Some(place) => format!("{} at {place}", named(subject)),
+        None => named(subject).to_string(),
     }
+}
+
+pub(crate) fn place_of(callsite: &Metadata<'_>) -> Option<String> {
+    Some(format!("{}:{}", Escaped::bare(short_path(callsite.file()?)), callsite.line()?))
 }
 
 /// A dependency's file is known by a long absolute path. Its crate's directory says enough.

@@ -1,22 +1,30 @@
 //! Fits findings and the trace into a report of bounded size.
 
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Occasion};
 use super::excerpt::excerpt;
 use super::finding::Finding;
 use super::room::{Room, line};
 use crate::store::SubjectId;
+use crate::text::counted;
 
 /// No more findings than this have room for details, so the rest need none worked out.
 pub(crate) const MOST_EXPLAINED: usize = 50;
 
 const WHOLE: Room = Room { lines: 195, bytes: 31_000 };
 const LEAST_FOR_TRACE: Room = Room { lines: 30, bytes: 6_000 };
+const MOST_FOR_WARNINGS: Room = Room { lines: 45, bytes: 5_000 };
 /// For findings that get only their heading.
 const MOST_FOR_HEADINGS: Room = Room { lines: 120, bytes: 14_000 };
 
-pub(super) fn report(headline: &str, findings: &[Finding], evidence: &Evidence<'_>) -> String {
-    let mut text = format!("{headline}\n");
-    let room = |text: &str| WHOLE.less(LEAST_FOR_TRACE).less(Room::taken_by(text));
+pub(super) fn report(
+    headline: &str,
+    findings: &[Finding],
+    warnings: &[String],
+    evidence: &Evidence<'_>,
+) -> String {
+    let (mut text, warnings) = (format!("{headline}\n"), fitting(warnings));
+    let room =
+        |text: &str| WHOLE.less(LEAST_FOR_TRACE).less(Room::taken_by(&warnings)).less(Room::taken_by(text));
 
     let mut rest = findings;
     while let [finding, later @ ..] = rest {
@@ -45,14 +53,26 @@ pub(super) fn report(headline: &str, findings: &[Finding], evidence: &Evidence<'
         rest = later;
     }
 
-    text += "\n";
-    text += &trace(evidence, &focus, WHOLE.less(Room::taken_by(&text)));
+    text += &warnings;
+    if evidence.occasion == Occasion::Panicking && !findings.is_empty() {
+        text += "\nthe panic may be the cause, so the scope skips the mandatory assertions\n";
+    }
+    if !evidence.is_trace_shown {
+        text += "\n";
+        text += &trace(evidence, &focus, WHOLE.less(Room::taken_by(&text)));
+    }
     text
 }
 
-/// The trace without any failure, for a test that is failing for a reason of its own.
-pub(crate) fn trace_alone(evidence: &Evidence<'_>) -> String {
-    trace(evidence, &[], WHOLE)
+fn fitting(warnings: &[String]) -> String {
+    let mut text = String::new();
+    for (shown, warning) in warnings.iter().enumerate() {
+        if shown > 0 && !MOST_FOR_WARNINGS.less(Room::taken_by(&text)).holds(warning) {
+            return format!("{text}\n… and {}\n", counted(warnings.len() - shown, "more warning"));
+        }
+        text += &format!("\n{warning}\n");
+    }
+    text
 }
 
 fn trace(evidence: &Evidence<'_>, focus: &[SubjectId], room: Room) -> String {

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
+use super::evidence::MESSAGES_COMPARED_PER_SITE;
 use super::finding::{Finding, located};
 use super::near::{likeness, likeness_within};
 use super::reasons::{Broken, broken_conditions};
@@ -13,9 +14,6 @@ use crate::store::{MESSAGE, Subject};
 
 const MOST_SHOWN: usize = 3;
 const MOST_REASONS: usize = 3;
-
-/// Comparing messages is slow, and those of one callsite are much alike.
-const MESSAGES_COMPARED_PER_SITE: usize = 20;
 
 /// Lower is closer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,6 +76,10 @@ impl<'a> Misses<'a> {
     /// Whether something had the right name or message.
     pub(super) fn found_the_name(&self) -> bool {
         self.distance.is_some_and(|it| it.name == Name::Right)
+    }
+
+    pub(super) fn found_any(&self) -> bool {
+        self.distance.is_some()
     }
 
     pub(super) fn add_to(&self, finding: &mut Finding) {

@@ -1,5 +1,6 @@
 //! The text of a failure.
 
+mod absence;
 mod counts;
 mod evidence;
 mod excerpt;
@@ -12,11 +13,15 @@ mod near;
 mod reasons;
 mod room;
 mod sequence;
+mod slips;
 
 pub use failure::Failure;
 
+pub(crate) use absence::{TOKIO_REMEDY, describe_sighting, early_return, remedy_for};
 pub(crate) use counts::{explain_counts, offenders};
-pub(crate) use evidence::Evidence;
-pub(crate) use finding::Finding;
-pub(crate) use layout::{MOST_EXPLAINED, trace_alone};
+pub(crate) use evidence::{Evidence, Moment, Occasion};
+pub(crate) use finding::{Finding, located, place_of};
+pub(crate) use layout::MOST_EXPLAINED;
+pub(crate) use room::line;
 pub(crate) use sequence::{Progress, describe_step, explain_sequence};
+pub(crate) use slips::is_a_slip_for;

@@ -25,6 +25,6 @@ impl Room {
 }
 
 /// Every line of a report goes through here, whatever users' text it holds.
-pub(super) fn line(margin: &str, content: &str) -> String {
+pub(crate) fn line(margin: &str, content: &str) -> String {
     format!("{margin}{}\n", Escaped::bare(content).cut(LINE_WIDTH))
 }

@@ -2,8 +2,8 @@
 
 use super::evidence::Evidence;
 use super::finding::{Finding, located, named};
-use super::hints;
 use super::misses::Misses;
+use super::{absence, hints};
 use crate::expect::{ExpectedStep, Sequence, StepJudge, Strictness};
 use crate::matching::{Bindings, Judge};
 use crate::store::{Action, Position, Step, Store};
@@ -136,6 +136,8 @@ fn add_causes(
     let is_unexplained = !name_is_known && !misses.found_the_name() && !evidence.has_forgotten;
     let is_named = conditions.span_name().is_some() || conditions.message().is_some();
     if is_unexplained && is_named && !hints::before_start(conditions, evidence, finding) {
-        hints::nothing_recorded(conditions, evidence, finding);
+        absence::nothing_recorded(conditions, misses.found_any(), evidence, finding);
+    } else if misses.found_the_name() {
+        absence::missing_relative(conditions, evidence, finding);
     }
 }

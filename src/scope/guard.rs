@@ -2,13 +2,15 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::{fmt, mem, thread};
 
 use tracing::Dispatch;
 
 use crate::declare::{Ledger, Owner, entry_points};
 use crate::dispatch::{Bound, Installed, ScopeDispatch, drop_in_own_test};
-use crate::report::Failure;
+use crate::lock::lock;
+use crate::report::{Failure, Occasion};
 use crate::store::Gap;
 use crate::trace::Trace;
 
@@ -16,7 +18,8 @@ use crate::trace::Trace;
 /// it is dropped.
 ///
 /// An assertion sees everything from the scope's opening to its end, so it can be declared before or
-/// after the code runs. If the thread is already panicking, the drop prints the trace instead.
+/// after the code runs. If the thread is already panicking, the drop prints the trace and the unmet
+/// assertions instead.
 ///
 /// ```
 /// use tracing_span_assertions::SpanAssertions;
@@ -50,8 +53,8 @@ use crate::trace::Trace;
 /// ```
 #[must_use = "the scope ends when this is dropped: bind it, as in `let spans = SpanAssertions::scope();`"]
 pub struct SpanAssertions {
-    owner: Arc<Owner>,
-    dispatch: ScopeDispatch,
+    pub(super) owner: Arc<Owner>,
+    pub(super) dispatch: ScopeDispatch,
     /// Also what makes this neither `Send` nor `Sync`.
     installed: Option<Installed>,
 }
@@ -123,6 +126,7 @@ impl SpanAssertions {
     /// ```
     #[must_use = "the hook does nothing until a thread calls it"]
     pub fn thread_hook(&self) -> impl Fn() + Clone + Send + Sync + use<> {
+        self.dispatch.root.has_given_hook.store(true, Ordering::Relaxed);
         let root = Arc::downgrade(&self.dispatch.root);
         move || {
             if let Some(dispatch) = root.upgrade().and_then(ScopeDispatch::of) {
@@ -144,6 +148,7 @@ impl SpanAssertions {
     /// ```
     #[must_use]
     pub fn dispatch(&self) -> Dispatch {
+        self.dispatch.root.has_given_dispatch.store(true, Ordering::Relaxed);
         self.dispatch.dispatch.clone()
     }
 
@@ -151,7 +156,8 @@ impl SpanAssertions {
     ///
     /// # Errors
     ///
-    /// One report of every mandatory assertion that failed, and every builder that was never ended.
+    /// One report of every mandatory assertion that failed, every builder that was never ended, and every
+    /// denied warning.
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -161,10 +167,10 @@ impl SpanAssertions {
     /// # Ok::<(), tracing_span_assertions::Failure>(())
     /// ```
     pub fn verify(mut self) -> Result<(), Failure> {
-        self.end().map_or(Ok(()), |ledger| self.owner.verify(&ledger))
+        self.end().map_or(Ok(()), |ledger| self.owner.verify(ledger, Occasion::Asked))
     }
 
-    /// Ends the scope without verifying anything.
+    /// Ends the scope without verifying anything, or warning of anything.
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -181,6 +187,9 @@ impl SpanAssertions {
         let ledger = self.owner.end(was_displaced)?;
         self.dispatch.root.leave();
         self.installed = None;
+        if lock(&self.dispatch.root.settings).prints_traces {
+            self.owner.print_trace();
+        }
         Some(ledger)
     }
 }
@@ -191,12 +200,9 @@ impl Drop for SpanAssertions {
             scopeguard::guard(mem::replace(&mut self.dispatch.dispatch, Dispatch::none()), drop_in_own_test);
         let Some(ledger) = self.end() else { return };
         if thread::panicking() {
-            eprintln!(
-                "the test is panicking, so its scope skips the mandatory assertions\n\n{}",
-                self.owner.bounded_drawing()
-            );
-        } else if let Err(failure) = self.owner.verify(&ledger) {
-            panic!("{failure}");
+            self.owner.aftermath(&ledger).into_iter().for_each(|report| eprintln!("{report}"));
+        } else if let Err(failure) = self.owner.verify(ledger, Occasion::Dropped) {
+            self.owner.fail(&failure);
         }
     }
 }

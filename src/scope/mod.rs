@@ -3,6 +3,7 @@
 #[cfg(feature = "rstest")]
 mod fixture;
 mod guard;
+mod lints;
 mod options;
 
 #[cfg(feature = "rstest")]

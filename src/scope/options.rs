@@ -158,7 +158,7 @@ impl ScopeOptions {
             self.refuse_inside(outer.root.opened_at);
             let start = outer.root.recorder.read(Store::end);
             if outer.root.try_join() {
-                let owner = Owner::for_scope(outer.root.recorder.clone(), start, outer.root.is_filtered);
+                let owner = Owner::for_scope(&outer.root, start);
                 return SpanAssertions::open(outer, owner);
             }
         }
@@ -168,7 +168,7 @@ impl ScopeOptions {
             crate::dispatch::logger::forward_to_tracing();
         }
         let dispatch = ScopeDispatch::new(self.0);
-        let owner = Owner::for_scope(dispatch.root.recorder.clone(), 0, dispatch.root.is_filtered);
+        let owner = Owner::for_scope(&dispatch.root, 0);
         SpanAssertions::open(dispatch, owner)
     }
 

@@ -14,6 +14,8 @@ pub(crate) struct Site {
     pub(crate) metadata: &'static Metadata<'static>,
     /// Those that it declares, then any others that came with its values.
     pub(crate) field_names: Vec<&'static str>,
+    /// Whether some text of its own has held a brace, as the `Debug` text of a struct or a map does.
+    pub(crate) has_braces: bool,
     /// The values of its newest span or event, which the next is likely to repeat.
     pub(super) last_fields: Range<usize>,
     last_step: Position,
@@ -26,7 +28,14 @@ const FAR: u8 = u8::MAX;
 impl Site {
     pub(super) fn new(metadata: &'static Metadata<'static>) -> Self {
         let field_names = metadata.fields().iter().map(|field| field.name()).collect();
-        Self { metadata, field_names, last_fields: 0..0, last_step: 0, distances: Vec::new() }
+        Self {
+            metadata,
+            field_names,
+            has_braces: false,
+            last_fields: 0..0,
+            last_step: 0,
+            distances: Vec::new(),
+        }
     }
 
     pub(super) fn forget_steps(&mut self) {

@@ -6,7 +6,7 @@ use tracing::Metadata;
 
 use super::fields::{LINKS, Slot};
 use super::site::Site;
-use super::step::{Position, SpanIndex, Step, SubjectId};
+use super::step::{Action, Position, SpanIndex, Step, SubjectId};
 use super::tables::{Change, Store, SubjectRow};
 use super::value::Value;
 
@@ -124,13 +124,22 @@ impl<'a> Subject<'a> {
 
     /// Every value so far, with overwritten ones and the sources of errors.
     pub(crate) fn history(self) -> impl Iterator<Item = PastValue<'a>> {
+        let late = (0..self.site().field_names.len()).flat_map(move |slot| self.changes(slot as Slot));
+        self.past_values(self.node.fields().chain(late.flat_map(Change::fields)))
+    }
+
+    /// The values that `step` gave it, with the sources of errors.
+    pub(crate) fn values_from(self, step: Step) -> impl Iterator<Item = PastValue<'a>> {
+        self.past_values(match step.action {
+            Action::Created | Action::Emitted => self.node.fields(),
+            Action::Recorded => self.change_by(step).fields(),
+            _ => 0..0,
+        })
+    }
+
+    fn past_values(self, indices: impl Iterator<Item = usize>) -> impl Iterator<Item = PastValue<'a>> {
         let (names, fields) = (&self.site().field_names, &self.store.fields);
-        let late = (0..names.len()).flat_map(move |slot| self.changes(slot as Slot));
-        let late = late.flat_map(|change| match change {
-            Change::Value(range) => range.clone(),
-            Change::Link(_) => 0..0,
-        });
-        self.node.fields().chain(late).map(|index| PastValue {
+        indices.map(|index| PastValue {
             name: names[usize::from(fields.slot(index))],
             value: fields.value(index),
             is_source: fields.is_source(index),

@@ -105,6 +105,15 @@ pub(super) enum Change {
     Link(Option<SpanIndex>),
 }
 
+impl Change {
+    pub(super) fn fields(&self) -> Range<usize> {
+        match self {
+            Self::Value(range) => range.clone(),
+            Self::Link(_) => 0..0,
+        }
+    }
+}
+
 impl Store {
     pub(crate) fn new(memory_limit: usize) -> Self {
         let memory_limit = memory_limit.min(LARGEST_MEMORY_LIMIT);
@@ -139,6 +148,10 @@ impl Store {
         self.gap
     }
 
+    pub(crate) fn has_span(&self, span: SpanIndex) -> bool {
+        span.get() < self.spans.len()
+    }
+
     /// Whether `span` was created before the step at `position`.
     pub(crate) fn is_older(&self, span: SpanIndex, position: Position) -> bool {
         self.spans[span.get()].created_at < position
@@ -168,10 +181,10 @@ impl Store {
         self.sites[site].positions(window).map(|position| self.step(position))
     }
 
-    /// The span of each amendment in `window`.
-    pub(crate) fn amended_spans(&self, window: Window) -> impl Iterator<Item = SpanIndex> {
+    /// The steps in `window` that are amendments.
+    pub(crate) fn amendments_in(&self, window: Window) -> impl Iterator<Item = Step> {
         let before = |position| self.amendments.partition_point(|it| it.position < position);
-        self.amendments[before(window.start)..before(window.end)].iter().map(|it| it.span)
+        self.amendments[before(window.start)..before(window.end)].iter().map(|it| self.step(it.position))
     }
 
     /// The spans that were created before `position` and had not closed by then.

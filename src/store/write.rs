@@ -130,7 +130,9 @@ impl Store {
                     *growth,
                 )
             {
-                fields.push_text(slot, value.kind, &values.text[value.text.clone()], *growth);
+                let text = &values.text[value.text.clone()];
+                site.has_braces = site.has_braces || text.as_bytes().contains(&b'{');
+                fields.push_text(slot, value.kind, text, *growth);
             }
         }
         first..fields.len()

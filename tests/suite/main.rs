@@ -1,6 +1,7 @@
 //! The tests that can share a process. Each file is one scenario.
 
 mod against_mock;
+mod alone;
 mod binding;
 mod bridges;
 mod changing_ids;
@@ -12,6 +13,7 @@ mod foreign_spans;
 mod formatted;
 mod guard_across_await;
 mod limits;
+mod lints;
 mod nesting;
 mod options;
 mod other_subscribers;

@@ -197,6 +197,11 @@ fn a_leaked_secret(spans: SpanAssertions) {
                 login{password="***"} at tests/suite/reports/counts.rs:N
                   matched in an overwritten value of password: "hunter2"
 
+    warning[secret_field]: the field "password" is named like a credential, and its value is not masked
+      --> tests/suite/reports/counts.rs:N
+       = help: leave it out, with `skip(..)` in `#[instrument]`, or record a mask
+       = note: `spans.allow(Lint::SecretField)` allows this
+
     trace:
       INFO login{password="***"}
       ERROR (no message) error=login failed

@@ -1,5 +1,6 @@
 //! The whole text of reports, for tests broken in the ways that people break them.
 
+mod causes;
 mod counts;
 mod names;
 mod places;

@@ -22,7 +22,6 @@ fn a_misspelt_span(spans: SpanAssertions) {
       closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
                 name is "charge", expected "chrage"
       hint:     no span named "chrage" was recorded; did you mean "charge"?
-                if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
 
     trace:
       INFO checkout{order=7}
@@ -48,7 +47,6 @@ fn a_misspelt_message(spans: SpanAssertions) {
       closest:  INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
                 message is "payment accepted", expected "payment acepted"
       hint:     no event with that message was recorded
-                if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
 
     tests/suite/reports/names.rs:N: event "card declined"
       expected: emitted at least 1 time
@@ -56,7 +54,6 @@ fn a_misspelt_message(spans: SpanAssertions) {
       closest:  WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
                 message is "card declined, retrying", expected "card declined"; `expect::contains` matches a part
       hint:     no event with that message was recorded
-                if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
 
     tests/suite/reports/names.rs:N: any event with message containing "Declined"
       expected: emitted at least 1 time
@@ -64,7 +61,6 @@ fn a_misspelt_message(spans: SpanAssertions) {
       closest:  WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
                 message is "card declined, retrying", expected text containing "Declined"
       hint:     no event with that message was recorded
-                if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
 
     trace:
       INFO checkout{order=7}
@@ -85,10 +81,8 @@ fn another_thread(spans: SpanAssertions) {
     tests/suite/reports/names.rs:N: span "flush"
       expected: created at least 1 time
       found:    no matching span
-      hint:     no span named "flush" was recorded
-                if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
-      hint:     this scope has recorded nothing at all: was it open while the code ran, and checked after?
-                code under a subscriber of its own is not seen
+      hint:     span "flush" was reached at tests/suite/reports/names.rs:N on an unnamed thread, which this scope cannot see;
+                enter one of the test's spans on that thread, or use `spans.bind(..)` or `spans.thread_hook()`
 
     trace:
       (nothing recorded)
@@ -128,7 +122,6 @@ fn a_filter() {
       expected: created at least 1 time
       found:    no matching span
       hint:     no span named "charge" was recorded
-                if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
       hint:     this scope's filter may have rejected it
 
     trace:

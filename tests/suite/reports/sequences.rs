@@ -165,18 +165,15 @@ fn another_span_than_the_id(spans: SpanAssertions) {
 
 #[rstest]
 fn nothing_at_all(spans: SpanAssertions) {
-    spans.sequence().linked("job", "enqueue").mandatory();
+    spans.sequence().linked("no such job", "enqueue").mandatory();
 
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
     tests/suite/reports/sequences.rs:N: sequence of 1 step
-      expected: 1. linked span "job" to its cause span "enqueue"
+      expected: 1. linked span "no such job" to its cause span "enqueue"
       found:    nothing happened
-      hint:     no span named "job" was recorded
-                if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
-      hint:     this scope has recorded nothing at all: was it open while the code ran, and checked after?
-                code under a subscriber of its own is not seen
+      hint:     no span named "no such job" was recorded
 
     trace:
       (nothing recorded)

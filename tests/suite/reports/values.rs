@@ -118,8 +118,6 @@ fn a_value_in_another_place(spans: SpanAssertions) {
     tests/suite/reports/values.rs:N: any event with message containing "declined"
       expected: emitted at least 1 time
       found:    no matching event
-      hint:     no event with that message was recorded
-                if it ran on another thread or task, that needs a span, `bind`, `bind_future` or `thread_hook`
       hint:     INFO (no message) error="card declined" has that text in error, which `with_any_field` would search
 
     tests/suite/reports/values.rs:N: any event with amount = 25

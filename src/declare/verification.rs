@@ -1,0 +1,220 @@
+//! Turns answers and warnings into a verdict: on one assertion, or on a scope as it ends.
+
+use std::cell::RefCell;
+use std::io::{self, Write};
+use std::ops::Range;
+use std::sync::{Arc, Weak};
+use std::{ptr, thread};
+
+use super::owner::{Ledger, Owner};
+use crate::check::Evaluation;
+use crate::lint::{Warning, lint_assertion, lint_instrumentation};
+use crate::lock::lock;
+use crate::record::Recorder;
+use crate::report::{Evidence, Failure, Finding, MOST_EXPLAINED, Occasion, early_return};
+use crate::settings::Severity;
+use crate::store::{Action, Window};
+use crate::text::counted;
+use crate::trace::Trace;
+
+thread_local! {
+    /// The recorder and the steps whose drawing this thread has last panicked with.
+    static SHOWN: RefCell<Option<(Weak<Recorder>, Window)>> = const { RefCell::new(None) };
+}
+
+impl Owner {
+    /// Whether it holds. If so and `occasion` is `Asked`, the lints look at it too.
+    pub(super) fn check(
+        &self,
+        evaluation: &Evaluation,
+        headline: &str,
+        occasion: Occasion,
+    ) -> Result<(), Failure> {
+        self.read(occasion, |evidence| {
+            if evaluation.answer(evidence) != Some(true) {
+                return Err(self.failure(evaluation, headline, evidence));
+            }
+            let found =
+                if occasion == Occasion::Asked { lint_assertion(evaluation, evidence) } else { Vec::new() };
+            let is_left_to_scope = found.is_empty()
+                || self.with_ledger(|ledger| add_new(&mut ledger.warnings, found.clone())).is_some();
+            if is_left_to_scope {
+                Ok(())
+            } else {
+                conclude(Vec::new(), &[], &graded(found, evidence), evidence)
+            }
+        })
+    }
+
+    pub(super) fn failure(
+        &self,
+        evaluation: &Evaluation,
+        headline: &str,
+        evidence: &Evidence<'_>,
+    ) -> Failure {
+        let earlier = self.with_ledger(|ledger| ledger.warnings.clone()).unwrap_or_default();
+        evaluation.failure(headline, &all_warnings(earlier, &[], evidence), evidence)
+    }
+
+    /// What the scope would warn of if it ended now.
+    pub(crate) fn warnings(&self) -> Vec<Warning> {
+        let ledger = self.with_ledger(|it| (it.warnings.clone(), it.mandatory.clone()));
+        let (earlier, mandatory) = ledger.unwrap_or_default();
+        self.read(Occasion::Dropped, |evidence| {
+            let held: Vec<_> = mandatory
+                .iter()
+                .map(|(it, _)| &**it)
+                .filter(|it| it.answer(evidence) == Some(true))
+                .collect();
+            all_warnings(earlier, &held, evidence)
+        })
+    }
+
+    pub(crate) fn verify(&self, ledger: Ledger, occasion: Occasion) -> Result<(), Failure> {
+        self.read(occasion, |evidence| {
+            let (held, mut findings) = answer_all(&ledger, evidence);
+            let mut headlines = Vec::new();
+            if !findings.is_empty() {
+                headlines.push(format!(
+                    "{} of {} mandatory assertions failed",
+                    findings.len(),
+                    ledger.mandatory.len()
+                ));
+            }
+            if !ledger.never_ended.is_empty() {
+                headlines.push(format!("{} never ended", counted(ledger.never_ended.len(), "assertion")));
+                findings.extend(ledger.never_ended.iter().map(|line| Finding::never_ended(line)));
+            }
+            if let Some(((used_at, title), gap)) = ledger.unsound_use.zip(evidence.gap) {
+                headlines.push("an incomplete trace was used".to_owned());
+                let mut finding = Finding::new(used_at, title);
+                finding.add_gap(gap, evidence);
+                findings.push(finding);
+            }
+            conclude(headlines, &findings, &all_warnings(ledger.warnings.clone(), &held, evidence), evidence)
+        })
+    }
+
+    /// What a test that is panicking has yet to be told. `None` if there is nothing.
+    pub(crate) fn aftermath(&self, ledger: &Ledger) -> Option<Failure> {
+        self.read(Occasion::Panicking, |evidence| {
+            let evidence = &Evidence { is_trace_shown: self.has_shown(evidence), ..evidence.clone() };
+            let (_, findings) = answer_all(ledger, evidence);
+            let headline = match findings.len() {
+                0 if evidence.is_trace_shown => return None,
+                0 => "the test panicked".to_owned(),
+                unmet => format!(
+                    "the test panicked with {unmet} of {} mandatory assertions unmet",
+                    ledger.mandatory.len()
+                ),
+            };
+            let warnings = if evidence.is_trace_shown {
+                Vec::new()
+            } else {
+                all_warnings(ledger.warnings.clone(), &[], evidence)
+            };
+            self.note_shown(evidence);
+            Some(Failure::new(&headline, &findings, &warnings, evidence))
+        })
+    }
+
+    #[track_caller]
+    pub(crate) fn fail(&self, failure: &Failure) -> ! {
+        self.read(Occasion::Panicking, |evidence| self.note_shown(evidence));
+        panic!("{failure}")
+    }
+
+    /// For `SPAN_ASSERTIONS=print`. libtest captures only the print macros.
+    pub(crate) fn print_trace(&self) {
+        let trace = self.read(Occasion::Asked, |evidence| Trace::new(evidence.store, evidence.whole.clone()));
+        let text =
+            format!("\ntrace of {}:\n{trace}\n\n", thread::current().name().unwrap_or("an unnamed thread"));
+        let _ = io::stderr().write_all(text.as_bytes());
+    }
+
+    fn note_shown(&self, evidence: &Evidence<'_>) {
+        let _ = SHOWN
+            .try_with(|shown| shown.replace(Some((Arc::downgrade(&self.recorder), evidence.whole.clone()))));
+    }
+
+    /// Unwinding exits and closes spans, which is no news.
+    fn has_shown(&self, evidence: &Evidence<'_>) -> bool {
+        let Ok(Some((recorder, Range { start, end }))) = SHOWN.try_with(|shown| shown.borrow().clone())
+        else {
+            return false;
+        };
+        let Evidence { store, whole, .. } = evidence;
+        let mut unshown = store
+            .steps(whole.start..start.min(whole.end))
+            .chain(store.steps(end.max(whole.start)..whole.end));
+        ptr::eq(recorder.as_ptr(), &*self.recorder)
+            && unshown.all(|step| matches!(step.action, Action::Entered | Action::Exited | Action::Closed))
+    }
+}
+
+/// The mandatory assertions that hold, and a finding for each other one.
+fn answer_all<'a>(ledger: &'a Ledger, evidence: &Evidence<'_>) -> (Vec<&'a Evaluation>, Vec<Finding>) {
+    let (mut held, mut findings) = (Vec::new(), Vec::new());
+    for (evaluation, declared_after) in &ledger.mandatory {
+        if evaluation.answer(evidence) == Some(true) {
+            held.push(&**evaluation);
+            continue;
+        }
+        let mut finding = evaluation.finding(evidence, findings.len() < MOST_EXPLAINED);
+        let follows_the_code =
+            *declared_after > evidence.whole.start && *declared_after == evidence.whole.end;
+        if evidence.occasion == Occasion::Dropped && !follows_the_code {
+            early_return(&mut finding);
+        }
+        findings.push(finding);
+    }
+    (held, findings)
+}
+
+fn all_warnings(mut warnings: Vec<Warning>, held: &[&Evaluation], evidence: &Evidence<'_>) -> Vec<Warning> {
+    if evidence.is_scope() {
+        held.iter().for_each(|evaluation| add_new(&mut warnings, lint_assertion(evaluation, evidence)));
+        add_new(&mut warnings, lint_instrumentation(evidence));
+    }
+    graded(warnings, evidence)
+}
+
+fn add_new(warnings: &mut Vec<Warning>, more: Vec<Warning>) {
+    for warning in more {
+        if !warnings.iter().any(|earlier| earlier.repeats(&warning)) {
+            warnings.push(warning);
+        }
+    }
+}
+
+/// Leaves out those that are allowed, and puts the denied first.
+fn graded(mut warnings: Vec<Warning>, evidence: &Evidence<'_>) -> Vec<Warning> {
+    let Some(surroundings) = evidence.surroundings else { return Vec::new() };
+    let settings = lock(&surroundings.root.settings);
+    warnings.retain(|warning| settings.severity(warning.lint()) != Severity::Allow);
+    warnings
+        .iter_mut()
+        .for_each(|warning| warning.is_denied = settings.severity(warning.lint()) == Severity::Deny);
+    warnings.sort_by_key(|warning| !warning.is_denied);
+    warnings
+}
+
+/// A failure holds the warnings. Without one they are printed.
+fn conclude(
+    mut headlines: Vec<String>,
+    findings: &[Finding],
+    warnings: &[Warning],
+    evidence: &Evidence<'_>,
+) -> Result<(), Failure> {
+    let denied = warnings.iter().filter(|warning| warning.is_denied).count();
+    if denied > 0 {
+        headlines.push(counted(denied, "denied warning"));
+    }
+    if !headlines.is_empty() {
+        return Err(Failure::new(&headlines.join("; "), findings, warnings, evidence));
+    }
+    if evidence.surroundings.is_some_and(|it| !lock(&it.root.settings).is_quiet) {
+        warnings.iter().for_each(Warning::print_once);
+    }
+    Ok(())
+}

@@ -1,0 +1,125 @@
+//! What went on around a scope and left no step in its trace. The lints and the hints read it.
+
+use std::ops::Range;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::thread::{self, ThreadId};
+
+use tracing::{Level, Metadata};
+
+use super::additions::{BoxedFilter, interest_of};
+use super::harness::runs_alone;
+use super::incidents::Incident;
+use super::lookout::{Sighting, sightings, sightings_so_far};
+use super::process::read_global_default;
+use super::root_scope::RootScope;
+use super::runtime::current_runtime;
+use super::subscriber::ScopeSubscriber;
+use super::thread::with_installations;
+use crate::record::Recorder;
+
+/// A moment, as counts of what had been noticed by then.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Mark {
+    incidents: u64,
+    sightings: usize,
+    log_lowerings: [u64; 5],
+}
+
+pub(crate) struct Surroundings {
+    pub(crate) root: AssertUnwindSafe<Arc<RootScope>>,
+    /// Whether no other test can be the cause of a sighting.
+    pub(crate) runs_alone: bool,
+    thread: ThreadId,
+    was_opened_in_unseen_runtime: bool,
+}
+
+impl Surroundings {
+    /// For a scope that opens on this thread now.
+    pub(crate) fn new(root: Arc<RootScope>) -> Self {
+        Self {
+            was_opened_in_unseen_runtime: has_unseen_workers(&root),
+            root: AssertUnwindSafe(root),
+            runs_alone: runs_alone(),
+            thread: thread::current().id(),
+        }
+    }
+
+    /// Also has this thread own up to the guards that it still holds.
+    pub(crate) fn mark(&self) -> Mark {
+        with_installations(|installations| installations.visits.review());
+        Mark {
+            incidents: self.root.incidents.total(),
+            sightings: sightings_so_far(),
+            #[cfg(feature = "log")]
+            log_lowerings: if self.root.takes_log_records { super::logger::lowerings() } else { [0; 5] },
+            #[cfg(not(feature = "log"))]
+            log_lowerings: [0; 5],
+        }
+    }
+
+    pub(crate) fn incidents(&self, period: &Range<Mark>) -> Vec<Incident> {
+        self.root.incidents.since(period.start.incidents)
+    }
+
+    /// Callsites that the scope would have recorded, had it seen the thread that reached them.
+    pub(crate) fn sightings(&self, period: &Range<Mark>) -> Vec<Sighting> {
+        let mut found = sightings(period.start.sightings..period.end.sightings);
+        let passes = |callsite: &'static Metadata<'static>| {
+            self.filters_agree(|filter| interest_of(filter, callsite).is_always())
+        };
+        found.retain(|sighting| passes(sighting.callsite));
+        found
+    }
+
+    /// If so, the code ran under a subscriber of its own.
+    pub(crate) fn is_own_thread(&self, sighting: &Sighting) -> bool {
+        sighting.thread.id() == self.thread
+    }
+
+    /// Whether the test is in a multi-thread runtime whose workers the scope does not record.
+    pub(crate) fn is_in_unseen_runtime(&self) -> bool {
+        if !self.root.has_given_dispatch.load(Ordering::Relaxed) {
+            return self.was_opened_in_unseen_runtime || has_unseen_workers(&self.root);
+        }
+        // The dispatcher may have gone to a newer runtime's threads, or have become the global default.
+        let is_ours = |global| RootScope::behind(&global).is_some_and(|root| Arc::ptr_eq(root, &self.root));
+        self.was_opened_in_unseen_runtime && !read_global_default().is_some_and(is_ours)
+    }
+
+    /// `None` outside a tokio runtime.
+    pub(crate) fn unfinished_tasks(&self) -> Option<usize> {
+        current_runtime().map(|runtime| runtime.unfinished_tasks)
+    }
+
+    /// The levels of `log` records that the scope asked for and could not get, most severe first.
+    pub(crate) fn missed_log_levels(&self, period: &Range<Mark>) -> Vec<Level> {
+        let levels =
+            [Level::ERROR, Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE].into_iter().enumerate();
+        let lowered =
+            levels.filter(|&(index, _)| period.end.log_lowerings[index] > period.start.log_lowerings[index]);
+        let passes = |&level: &Level| {
+            self.filters_agree(|filter| filter.max_level_hint().is_none_or(|most| level <= most))
+        };
+        lowered.map(|(_, level)| level).filter(passes).collect()
+    }
+
+    /// The `log` records that arrived although the scope did not ask for them.
+    pub(crate) fn ignored_log_records(&self) -> Option<&Recorder> {
+        self.root.ignored_log_records.get()
+    }
+
+    /// `false` also if they can no longer be asked.
+    fn filters_agree(&self, test: impl Fn(&BoxedFilter) -> bool) -> bool {
+        let all_pass = |subscriber: &ScopeSubscriber| subscriber.stack.filters().all(&test);
+        !self.root.is_filtered
+            || self.root.dispatch().is_some_and(|it| it.downcast_ref().is_some_and(all_pass))
+    }
+}
+
+fn has_unseen_workers(root: &RootScope) -> bool {
+    current_runtime().is_some_and(|runtime| runtime.has_workers)
+        && !root.has_given_hook.load(Ordering::Relaxed)
+        && with_installations(|installations| installations.has_prepared_runtime()) == Some(false)
+}
