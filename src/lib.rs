@@ -56,7 +56,8 @@ pub mod assertion {
     //! ```
 
     pub use crate::declare::{
-        Assertion, AssertionBuilder, Constrained, EventBuilder, NoCriteria, NoMatcher, SequenceBuilder,
+        Assertion, AssertionBuilder, Constrained, EventBuilder, NoCriteria, NoMatcher, SecretBuilder,
+        SequenceBuilder,
     };
     pub use crate::registry::AssertionRegistry;
 }

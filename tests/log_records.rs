@@ -48,3 +48,13 @@ fn a_scope_without_the_option_ignores_records_whichever_test_ran_first() {
     tracing::warn!("from tracing");
     assert_eq!(spans.trace().to_string(), r#"WARN "from tracing""#);
 }
+
+#[test]
+fn and_a_production_filter() {
+    let pool = Targets::new().with_target("pool", LevelFilter::INFO);
+    let spans = SpanAssertions::options().with_log_records().with_production_filter(pool).scope();
+    log::info!(target: "pool", "kept");
+    log::info!(target: "hyper", "another target");
+    assert!(!log::log_enabled!(target: "pool", log::Level::Debug));
+    assert_eq!(spans.trace().to_string(), r#"INFO "kept""#);
+}

@@ -1,11 +1,14 @@
 //! Evaluates assertions against the store, reading each step once.
 
 mod count;
+mod counter;
 mod evaluation;
 mod kind;
+mod secret;
 mod sequence;
 
 pub(crate) use count::CountCheck;
 pub(crate) use evaluation::Evaluation;
 pub(crate) use kind::Check;
+pub(crate) use secret::SecretCheck;
 pub(crate) use sequence::SequenceCheck;

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::{fmt, mem};
 
 use super::kind::Check;
-use crate::expect::{Claim, ExpectedStep, Sequence, StepJudge, Strictness};
-use crate::matching::Bindings;
+use crate::expect::{Claim, ExpectedStep, Sequence, Strictness};
+use crate::matching::{Bindings, StepJudge};
 use crate::record::WakeCondition;
 use crate::report::{Evidence, Finding, Progress, describe_step, explain_sequence};
 use crate::store::{Position, Renumbering, SpanIndex, Step, Store, Subject};
@@ -55,11 +55,17 @@ impl SequenceCheck {
                 );
             }
         }
-        if self.sequence.forbids_extra(step.action) {
-            self.stages.clear();
-            if advanced.is_empty() {
-                self.best.intruder = Some((describe_step(store, step), Some(step.position)));
-            }
+        self.stages.retain(|&matched, _| !self.sequence.forbids_extra(step.action, matched));
+        let is_best_stopped = self.sequence.forbids_extra(step.action, self.best.matched);
+        if is_best_stopped
+            && self.best.intruder.is_none()
+            && advanced.iter().all(|it| it.0 <= self.best.matched)
+        {
+            self.best.intruder = Some((describe_step(store, step), Some(step.position)));
+        }
+        if self.sequence.is_consecutive && self.stages.contains_key(&0) {
+            // A later start may succeed where this one fails.
+            self.add(0, Bindings::default());
         }
         for (matched, bindings) in advanced {
             if matched > self.best.matched {
@@ -75,13 +81,13 @@ impl SequenceCheck {
     }
 
     fn add(&mut self, matched: usize, bindings: Bindings) {
-        // An attempt that has no span to hold on to can do all that those behind it could.
-        if bindings.is_empty() {
+        // An attempt that has no span to hold on to can do all that those behind it could, if it may wait.
+        if bindings.is_empty() && !self.sequence.is_consecutive {
             self.stages = self.stages.split_off(&matched);
         }
         let next = self.sequence.steps.get(matched);
         let anchor = bindings.iter().find(|(id, _)| next.is_some_and(|next| next.subject.is_at_or_below(id)));
-        let anchor = anchor.map(|&(_, span)| span);
+        let anchor = anchor.and_then(|&(_, span)| span);
         self.stages.entry(matched).or_default().entry(anchor).or_default().insert(bindings);
     }
 }
@@ -95,7 +101,9 @@ fn take_step(
     step: Step,
 ) -> Vec<Bindings> {
     let is_hopeless = |bindings: &Bindings| {
-        let mut closed = bindings.iter().filter(|(_, span)| !store.span(*span, step.position).is_open());
+        let mut closed = bindings
+            .iter()
+            .filter(|(_, span)| !span.is_some_and(|it| store.span(it, step.position).is_open()));
         closed.any(|(id, _)| rest.iter().any(|later| later.needs_open(id)))
     };
     let subject = store.subject_after(step);
@@ -141,19 +149,19 @@ impl Check for SequenceCheck {
         explain_sequence(&self.sequence, &self.best, evidence, finding);
     }
 
-    /// A bound span matters only while it is open or is a cause of one that is, and those are kept.
+    /// A bound span can match only while it is open or is a cause of one that is, and those are kept.
     fn catch_up(&mut self, _: &Evidence<'_>, _: &mut Vec<SpanIndex>) {}
 
     fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
         for (matched, attempts) in mem::take(&mut self.stages) {
-            for bindings in attempts.values().flatten().filter_map(|it| it.renumbered(renumbering)) {
+            for bindings in attempts.values().flatten().map(|it| it.renumbered(renumbering)) {
                 self.add(matched, bindings);
             }
         }
         self.judges = self.sequence.steps.iter().map(StepJudge::new).collect();
         self.cursor = Some(store.start());
         self.best.since = store.start();
-        self.best.bindings = self.best.bindings.renumbered(renumbering).unwrap_or_default();
+        self.best.bindings = self.best.bindings.renumbered(renumbering);
         if let Some((_, position)) = &mut self.best.intruder {
             *position = None;
         }

@@ -6,10 +6,11 @@
 macro_rules! criteria {
     (
         $constrained:ty, $action:ident, $what:literal, $once:literal, $builder:literal:
-        $was:ident $was_not:ident $exactly:ident $at_least:ident $at_most:ident $($many:ident)?
+        $was:ident $was_not:ident $was_once:ident $exactly:ident $at_least:ident $at_most:ident $($many:ident)?
     ) => {
         criteria!(@one $constrained, $action, $was(), AtLeast(1), [$what, " at least once."], $once, $builder, "()");
         criteria!(@one $constrained, $action, $was_not(), Exactly(0), [$what, " not even once."], "", $builder, "()");
+        criteria!(@one $constrained, $action, $was_once(), Exactly(1), [$what, " exactly once in all."], $once, $builder, "()");
         criteria!(@one $constrained, $action, $exactly(times), Exactly(times),
             [$what, " exactly `times` times in all."], $once, $builder, "(1)");
         criteria!(@one $constrained, $action, $at_least(times), AtLeast(times),

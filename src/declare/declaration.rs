@@ -1,7 +1,8 @@
-//! What every builder holds, and the ways to end one.
+//! What every builder holds.
 
 use std::panic::Location;
 use std::sync::Arc;
+use std::time::Duration;
 use std::{fmt, thread};
 
 use super::assertion::Assertion;
@@ -73,9 +74,26 @@ impl Declaration {
         Assertion { owner: self.owner.clone(), evaluation }
     }
 
+    /// The future counts as a builder that was never ended, until it is first polled.
+    #[track_caller]
+    pub(super) fn wait_async(
+        self,
+        check: Box<dyn Check>,
+        timeout: Duration,
+    ) -> impl Future<Output = ()> + Send + use<> {
+        let (owner, declared_at, start) = (self.owner.clone(), self.declared_at, self.start);
+        let waiting = self.finalize(check).wait_async(timeout);
+        let mut unpolled = Self { owner, declared_at, start, reason: None, is_ended: false };
+        async move {
+            unpolled.is_ended = true;
+            drop(unpolled);
+            waiting.await;
+        }
+    }
+
     /// The panic is the failure, so the scope need not report the builder as well.
     #[track_caller]
-    fn refuse(&mut self, why: fmt::Arguments<'_>) -> ! {
+    pub(super) fn refuse(&mut self, why: fmt::Arguments<'_>) -> ! {
         self.is_ended = true;
         panic!("{why}")
     }
@@ -101,92 +119,3 @@ impl fmt::Debug for Declaration {
         write!(f, "declared at {}", self.declared_at)
     }
 }
-
-/// `starting_now`, for a builder in any state with `fn declaration(&mut self)`.
-macro_rules! starting_now {
-    () => {
-        /// Ignores what happened before this call. A span that is already open still counts its later
-        /// entries, exits and close, and [`all_closed`](crate::AssertionBuilder::all_closed) waits
-        /// for it. A registry's assertions start at `finalize()` in any case.
-        ///
-        /// ```
-        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
-        /// tracing::warn!("cache is cold");
-        /// spans.any_event().starting_now().was_not_emitted().mandatory();
-        /// ```
-        pub fn starting_now(mut self) -> Self {
-            self.declaration().start_now();
-            self
-        }
-    };
-}
-
-/// The endings, for a builder with `fn declaration(&mut self)` and `fn into_parts(self)`.
-macro_rules! endings {
-    () => {
-        /// Gives a reason, for the report.
-        ///
-        /// ```
-        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
-        /// spans.span("query").was_not_created().because("the answer is cached").mandatory();
-        /// ```
-        pub fn because(mut self, reason: impl Into<String>) -> Self {
-            self.declaration().reason = Some(reason.into());
-            self
-        }
-
-        /// Has the scope verify the assertion when it ends, whether or not the handle is kept. If the
-        /// scope has ended already, it is checked now.
-        ///
-        /// # Panics
-        ///
-        /// On a registry, which never ends.
-        ///
-        /// ```should_panic
-        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
-        /// spans.span("charge").was_created().mandatory();
-        /// drop(spans); // Panics: nothing was charged.
-        /// ```
-        #[track_caller]
-        pub fn mandatory(mut self) -> $crate::Assertion {
-            self.declaration().require_scope("mandatory()");
-            self.finalize().into_mandatory()
-        }
-
-        /// Gives an assertion that is checked only when asked.
-        ///
-        /// ```
-        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
-        /// let paid = spans.event("paid").was_emitted().finalize();
-        /// assert!(!paid.try_assert());
-        /// tracing::info!("paid");
-        /// assert!(paid.try_assert());
-        /// ```
-        #[must_use = "this checks nothing until it is asked: use `mandatory()` to have the scope verify it"]
-        #[track_caller]
-        pub fn finalize(self) -> $crate::Assertion {
-            let (declaration, check) = self.into_parts();
-            declaration.finalize(Box::new(check))
-        }
-
-        /// Checks now.
-        ///
-        /// # Panics
-        ///
-        /// With the report, if the assertion does not hold. Always on a registry, where it could have
-        /// seen nothing yet.
-        ///
-        /// ```
-        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
-        /// tracing::info!("paid");
-        /// spans.event("paid").was_emitted().assert();
-        /// ```
-        #[track_caller]
-        pub fn assert(mut self) {
-            self.declaration().require_scope("assert()");
-            self.finalize().assert();
-        }
-    };
-}
-
-pub(super) use {endings, starting_now};

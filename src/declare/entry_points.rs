@@ -14,9 +14,9 @@ macro_rules! entry_points {
         #[track_caller]
         pub fn span(
             &self,
-            matcher: impl Into<$crate::expect::SpanMatcher>,
+            matcher: impl $crate::expect::IntoSpanMatcher,
         ) -> $crate::AssertionBuilder<$crate::assertion::NoCriteria> {
-            $crate::AssertionBuilder::new(&self.owner, matcher.into().0)
+            $crate::AssertionBuilder::new(&self.owner, matcher.into_matcher().0)
         }
 
         /// Starts an assertion on every span, until conditions are added.
@@ -56,9 +56,9 @@ macro_rules! entry_points {
         #[track_caller]
         pub fn event(
             &self,
-            matcher: impl Into<$crate::expect::EventMatcher>,
+            matcher: impl $crate::expect::IntoEventMatcher,
         ) -> $crate::assertion::EventBuilder<$crate::assertion::NoCriteria> {
-            $crate::assertion::EventBuilder::new(&self.owner, matcher.into().0)
+            $crate::assertion::EventBuilder::new(&self.owner, matcher.into_matcher().0)
         }
 
         /// Starts an assertion on every event, until conditions are added.
@@ -72,6 +72,29 @@ macro_rules! entry_points {
         #[track_caller]
         pub fn any_event(&self) -> $crate::assertion::EventBuilder<$crate::assertion::NoCriteria> {
             self.event($crate::expect::any_event())
+        }
+
+        /// Starts an assertion that a string, bytes or an integer was not recorded.
+        ///
+        /// It searches the messages and fields of spans and events, overwritten values, and the sources
+        /// of errors. The [guide](crate::guide::matching#secrets) lists the spellings that it knows.
+        ///
+        /// # Panics
+        ///
+        /// If `value` is empty.
+        ///
+        /// ```
+        #[doc = $open]
+        /// let is_safe = spans.secret("hunter2").was_not_recorded().finalize();
+        /// tracing::info!(user = "ann", "logged in");
+        /// is_safe.assert();
+        /// ```
+        #[track_caller]
+        pub fn secret(
+            &self,
+            value: impl $crate::expect::IntoSecret,
+        ) -> $crate::assertion::SecretBuilder<$crate::assertion::NoCriteria> {
+            $crate::assertion::SecretBuilder::new(&self.owner, value.to_secret())
         }
 
         /// Starts an assertion that steps happen in order.

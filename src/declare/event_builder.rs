@@ -4,12 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::criteria::criteria;
-use super::declaration::{Declaration, endings, starting_now};
+use super::declaration::Declaration;
+use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::span_builder::AssertionBuilder;
 use super::state::Constrained;
 use crate::check::CountCheck;
-use crate::expect::{Conditions, Criterion, event_conditions};
+use crate::expect::{Condition, Conditions, Criterion, IntoEventMatcher, event_conditions};
 
 /// Builds an assertion on events: first which events, then how often they were emitted, then when to
 /// check.
@@ -37,13 +38,27 @@ impl<S> EventBuilder<S> {
 
     criteria!(EventBuilder<Constrained>, Emitted, "Matching events were emitted",
         "tracing::info!(\"paid\");", "event(\"paid\")":
-        was_emitted was_not_emitted was_emitted_exactly was_emitted_at_least was_emitted_at_most);
+        was_emitted was_not_emitted was_emitted_once was_emitted_exactly
+        was_emitted_at_least was_emitted_at_most);
+
+    /// At least one event matched, and each that did also matches `wanted`.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::expect;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.any_event().each(expect::any_event().within("request")).mandatory();
+    /// tracing::info_span!("request").in_scope(|| tracing::info!("paid"));
+    /// ```
+    #[track_caller]
+    pub fn each(self, wanted: impl IntoEventMatcher) -> EventBuilder<Constrained> {
+        EventBuilder(self.0.require_of_each(wanted.into_matcher().0))
+    }
 
     starting_now!();
 
     #[track_caller]
-    fn refine(self, change: impl FnOnce(&mut Conditions)) -> Self {
-        Self(self.0.refine_into(change))
+    fn refine(self, condition: Condition) -> Self {
+        Self(self.0.refine_into(condition))
     }
 
     fn require(self, criterion: Criterion) -> EventBuilder<Constrained> {

@@ -3,9 +3,11 @@
 mod assertion;
 mod criteria;
 mod declaration;
+mod endings;
 mod entry_points;
 mod event_builder;
 mod owner;
+mod secret_builder;
 mod sequence_builder;
 mod span_builder;
 mod state;
@@ -14,6 +16,7 @@ mod wait;
 
 pub use assertion::Assertion;
 pub use event_builder::EventBuilder;
+pub use secret_builder::SecretBuilder;
 pub use sequence_builder::SequenceBuilder;
 pub use span_builder::AssertionBuilder;
 pub use state::{Constrained, NoCriteria, NoMatcher};

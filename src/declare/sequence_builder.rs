@@ -4,12 +4,14 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::declaration::{Declaration, endings, starting_now};
+use super::declaration::Declaration;
+use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::state::Constrained;
 use crate::check::SequenceCheck;
 use crate::expect::{
-    Conditions, Detail, EventMatcher, ExpectedStep, Pattern, Sequence, SpanMatcher, Strictness,
+    Conditions, Detail, ExpectedStep, Id, IntoEventMatcher, IntoPattern, IntoSpanMatcher, Sequence,
+    Strictness,
 };
 use crate::store::Action;
 
@@ -46,8 +48,9 @@ impl<S> SequenceBuilder<S> {
     /// tracing::info_span!("job").in_scope(|| ());
     /// spans.sequence().created("job").entered("job").assert();
     /// ```
-    pub fn created(self, span: impl Into<SpanMatcher>) -> SequenceBuilder<Constrained> {
-        self.then(Action::Created, span.into().0, Detail::None)
+    #[track_caller]
+    pub fn created(self, span: impl IntoSpanMatcher) -> SequenceBuilder<Constrained> {
+        self.then(Action::Created, span.into_matcher().0, Detail::None)
     }
 
     /// Next, a matching span is entered.
@@ -57,8 +60,9 @@ impl<S> SequenceBuilder<S> {
     /// tracing::info_span!("job").in_scope(|| ());
     /// spans.sequence().entered("job").exited("job").assert();
     /// ```
-    pub fn entered(self, span: impl Into<SpanMatcher>) -> SequenceBuilder<Constrained> {
-        self.then(Action::Entered, span.into().0, Detail::None)
+    #[track_caller]
+    pub fn entered(self, span: impl IntoSpanMatcher) -> SequenceBuilder<Constrained> {
+        self.then(Action::Entered, span.into_matcher().0, Detail::None)
     }
 
     /// Next, a matching span is exited.
@@ -68,8 +72,9 @@ impl<S> SequenceBuilder<S> {
     /// tracing::info_span!("job").in_scope(|| ());
     /// spans.sequence().exited("job").closed("job").assert();
     /// ```
-    pub fn exited(self, span: impl Into<SpanMatcher>) -> SequenceBuilder<Constrained> {
-        self.then(Action::Exited, span.into().0, Detail::None)
+    #[track_caller]
+    pub fn exited(self, span: impl IntoSpanMatcher) -> SequenceBuilder<Constrained> {
+        self.then(Action::Exited, span.into_matcher().0, Detail::None)
     }
 
     /// Next, a matching span is closed.
@@ -79,8 +84,9 @@ impl<S> SequenceBuilder<S> {
     /// tracing::info_span!("job").in_scope(|| ());
     /// spans.sequence().created("job").closed("job").assert();
     /// ```
-    pub fn closed(self, span: impl Into<SpanMatcher>) -> SequenceBuilder<Constrained> {
-        self.then(Action::Closed, span.into().0, Detail::None)
+    #[track_caller]
+    pub fn closed(self, span: impl IntoSpanMatcher) -> SequenceBuilder<Constrained> {
+        self.then(Action::Closed, span.into_matcher().0, Detail::None)
     }
 
     /// Next, `record` gives this field of a matching span a matching value. A value given at creation
@@ -91,13 +97,18 @@ impl<S> SequenceBuilder<S> {
     /// tracing::info_span!("job", state = "new").record("state", "running").record("state", "done");
     /// spans.sequence().recorded("job", "state", "running").recorded("job", "state", "done").assert();
     /// ```
+    #[track_caller]
     pub fn recorded(
         self,
-        span: impl Into<SpanMatcher>,
+        span: impl IntoSpanMatcher,
         field: impl Into<String>,
-        pattern: impl Into<Pattern>,
+        pattern: impl IntoPattern,
     ) -> SequenceBuilder<Constrained> {
-        self.then(Action::Recorded, span.into().0, Detail::Value(field.into(), pattern.into()))
+        self.then(
+            Action::Recorded,
+            span.into_matcher().0,
+            Detail::Value(field.into(), pattern.into_pattern()),
+        )
     }
 
     /// Next, `follows_from` links a span that matches `consequence` to one that matches `cause`.
@@ -108,12 +119,13 @@ impl<S> SequenceBuilder<S> {
     /// tracing::info_span!("job").follows_from(&enqueue);
     /// spans.sequence().linked("job", "enqueue").assert();
     /// ```
+    #[track_caller]
     pub fn linked(
         self,
-        consequence: impl Into<SpanMatcher>,
-        cause: impl Into<SpanMatcher>,
+        consequence: impl IntoSpanMatcher,
+        cause: impl IntoSpanMatcher,
     ) -> SequenceBuilder<Constrained> {
-        self.then(Action::Linked, consequence.into().0, Detail::Cause(cause.into().0))
+        self.then(Action::Linked, consequence.into_matcher().0, Detail::Cause(cause.into_matcher().0))
     }
 
     /// Next, a matching event is emitted.
@@ -124,8 +136,9 @@ impl<S> SequenceBuilder<S> {
     /// tracing::info!("paid");
     /// spans.sequence().event("reserved").event("paid").assert();
     /// ```
-    pub fn event(self, event: impl Into<EventMatcher>) -> SequenceBuilder<Constrained> {
-        self.then(Action::Emitted, event.into().0, Detail::None)
+    #[track_caller]
+    pub fn event(self, event: impl IntoEventMatcher) -> SequenceBuilder<Constrained> {
+        self.then(Action::Emitted, event.into_matcher().0, Detail::None)
     }
 
     /// Nothing else happened, before, between or after the steps. Events, entries and exits always
@@ -151,11 +164,35 @@ impl<S> SequenceBuilder<S> {
         self.at_least_as_strict_as(Strictness::OnlyEvents)
     }
 
+    /// Nothing else happened between the first step and the last, by the rule of [`only`](Self::only).
+    /// Anything may come before and after.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// for step in ["started", "reserved", "paid", "shipped"] {
+    ///     tracing::info!("{step}");
+    /// }
+    /// spans.sequence().event("reserved").event("paid").consecutively().assert();
+    /// ```
+    pub fn consecutively(mut self) -> Self {
+        self.sequence.is_consecutive = true;
+        self
+    }
+
     starting_now!();
 
+    #[track_caller]
     fn then(self, action: Action, subject: Conditions, detail: Detail) -> SequenceBuilder<Constrained> {
-        let Self { declaration, mut sequence, .. } = self;
-        sequence.steps.push(ExpectedStep { action, subject, detail });
+        let Self { mut declaration, mut sequence, .. } = self;
+        let step = ExpectedStep { action, subject, detail };
+        let is_bound =
+            |id: &Id| sequence.steps.iter().flat_map(ExpectedStep::matchers).any(|it| it.binds(id));
+        if step.matchers().any(|it| it.excepts_an_unbound_id(&is_bound)) {
+            declaration.refuse(format_args!(
+                "an id in `except` stands for no span yet: use it in an earlier step first"
+            ));
+        }
+        sequence.steps.push(step);
         SequenceBuilder { declaration, sequence, state: PhantomData }
     }
 

@@ -5,11 +5,12 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::criteria::criteria;
-use super::declaration::{Declaration, endings, starting_now};
+use super::declaration::Declaration;
+use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::state::{Constrained, HasMatcher, State};
 use crate::check::CountCheck;
-use crate::expect::{Conditions, CountClaim, Criterion, span_conditions};
+use crate::expect::{Condition, Conditions, CountClaim, Criterion, IntoSpanMatcher, span_conditions};
 
 /// Builds an assertion on spans: first which spans, then how often something happened to them, then
 /// when to check.
@@ -34,8 +35,7 @@ use crate::expect::{Conditions, CountClaim, Criterion, span_conditions};
 #[must_use = "an assertion checks nothing until it ends in `mandatory()`, `assert()` or `finalize()`"]
 pub struct AssertionBuilder<S> {
     declaration: Declaration,
-    conditions: Conditions,
-    criteria: Vec<Criterion>,
+    claim: CountClaim,
     state: PhantomData<fn() -> S>,
 }
 
@@ -44,19 +44,31 @@ impl<S> AssertionBuilder<S> {
     pub(crate) fn new(owner: &Arc<Owner>, conditions: Conditions) -> Self {
         let mut declaration = Declaration::new(owner);
         declaration.reject_ids(&conditions);
-        Self { declaration, conditions, criteria: Vec::new(), state: PhantomData }
+        Self {
+            declaration,
+            claim: CountClaim { conditions, criteria: Vec::new(), each: Vec::new() },
+            state: PhantomData,
+        }
     }
 
     #[track_caller]
-    pub(super) fn refine_into<T>(mut self, change: impl FnOnce(&mut Conditions)) -> AssertionBuilder<T> {
-        change(&mut self.conditions);
-        self.declaration.reject_ids(&self.conditions);
+    pub(super) fn refine_into<T>(mut self, condition: Condition) -> AssertionBuilder<T> {
+        self.claim.conditions.add(condition);
+        self.declaration.reject_ids(&self.claim.conditions);
         self.into_state()
     }
 
     pub(super) fn require(mut self, criterion: Criterion) -> AssertionBuilder<Constrained> {
-        self.criteria.push(criterion);
+        self.claim.criteria.push(criterion);
         self.into_state()
+    }
+
+    #[track_caller]
+    pub(super) fn require_of_each(mut self, wanted: Conditions) -> AssertionBuilder<Constrained> {
+        self.declaration.reject_ids(&wanted);
+        let birth = wanted.noun.birth();
+        self.claim.each.push(wanted);
+        self.require(Criterion::AnyMatch(birth))
     }
 
     pub(super) fn declaration(&mut self) -> &mut Declaration {
@@ -64,8 +76,8 @@ impl<S> AssertionBuilder<S> {
     }
 
     fn into_state<T>(self) -> AssertionBuilder<T> {
-        let Self { declaration, conditions, criteria, .. } = self;
-        AssertionBuilder { declaration, conditions, criteria, state: PhantomData }
+        let Self { declaration, claim, .. } = self;
+        AssertionBuilder { declaration, claim, state: PhantomData }
     }
 
     starting_now!();
@@ -75,24 +87,28 @@ impl<S: State> AssertionBuilder<S> {
     span_conditions!(AssertionBuilder<S::Refined>);
 
     #[track_caller]
-    fn refine(self, change: impl FnOnce(&mut Conditions)) -> AssertionBuilder<S::Refined> {
-        self.refine_into(change)
+    fn refine(self, condition: Condition) -> AssertionBuilder<S::Refined> {
+        self.refine_into(condition)
     }
 }
 
 impl<S: HasMatcher> AssertionBuilder<S> {
     criteria!(AssertionBuilder<Constrained>, Created, "Matching spans were created",
         "tracing::info_span!(\"job\");", "span(\"job\")":
-        was_created was_not_created was_created_exactly was_created_at_least was_created_at_most was_created_many);
+        was_created was_not_created was_created_once was_created_exactly
+        was_created_at_least was_created_at_most was_created_many);
     criteria!(AssertionBuilder<Constrained>, Entered, "Matching spans were entered",
         "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")":
-        was_entered was_not_entered was_entered_exactly was_entered_at_least was_entered_at_most was_entered_many);
+        was_entered was_not_entered was_entered_once was_entered_exactly
+        was_entered_at_least was_entered_at_most was_entered_many);
     criteria!(AssertionBuilder<Constrained>, Exited, "Matching spans were exited",
         "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")":
-        was_exited was_not_exited was_exited_exactly was_exited_at_least was_exited_at_most was_exited_many);
+        was_exited was_not_exited was_exited_once was_exited_exactly
+        was_exited_at_least was_exited_at_most was_exited_many);
     criteria!(AssertionBuilder<Constrained>, Closed, "Matching spans were closed",
         "drop(tracing::info_span!(\"job\"));", "span(\"job\")":
-        was_closed was_not_closed was_closed_exactly was_closed_at_least was_closed_at_most was_closed_many);
+        was_closed was_not_closed was_closed_once was_closed_exactly
+        was_closed_at_least was_closed_at_most was_closed_many);
 
     /// At least one span matched, and none of them is open.
     ///
@@ -104,21 +120,32 @@ impl<S: HasMatcher> AssertionBuilder<S> {
     pub fn all_closed(self) -> AssertionBuilder<Constrained> {
         self.require(Criterion::AllClosed)
     }
+
+    /// At least one span matched, and each that did also matches `wanted`.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::expect;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let has_a_receipt = expect::any_span().with_field("receipt_id", expect::any_value());
+    /// spans.span("checkout").each(has_a_receipt).mandatory();
+    /// tracing::info_span!("checkout", receipt_id = 7);
+    /// ```
+    #[track_caller]
+    pub fn each(self, wanted: impl IntoSpanMatcher) -> AssertionBuilder<Constrained> {
+        self.require_of_each(wanted.into_matcher().0)
+    }
 }
 
 impl AssertionBuilder<Constrained> {
     endings!();
 
     pub(super) fn into_parts(self) -> (Declaration, CountCheck) {
-        (
-            self.declaration,
-            CountCheck::new(CountClaim { conditions: self.conditions, criteria: self.criteria }),
-        )
+        (self.declaration, CountCheck::new(self.claim))
     }
 }
 
 impl<S> fmt::Debug for AssertionBuilder<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, {:?}", self.conditions, self.declaration)
+        write!(f, "{}, {:?}", self.claim.conditions, self.declaration)
     }
 }

@@ -3,7 +3,7 @@
 use std::slice;
 
 use super::conditions::{Conditions, Noun};
-use super::criterion::Criterion;
+use super::criterion::{Counts, Criterion};
 use super::sequence::{ExpectedStep, Sequence};
 use crate::store::Action;
 
@@ -11,6 +11,7 @@ use crate::store::Action;
 pub(crate) enum Claim<'a> {
     Count(&'a CountClaim),
     Sequence(&'a Sequence),
+    SecretWasNotRecorded,
 }
 
 /// How often something happened to what matches.
@@ -18,6 +19,8 @@ pub(crate) enum Claim<'a> {
 pub(crate) struct CountClaim {
     pub(crate) conditions: Conditions,
     pub(crate) criteria: Vec<Criterion>,
+    /// Every match must match each of these too.
+    pub(crate) each: Vec<Conditions>,
 }
 
 static ANYTHING: [Conditions; 2] = [Conditions::any(Noun::Event), Conditions::any(Noun::Span)];
@@ -29,16 +32,29 @@ impl<'a> Claim<'a> {
             Self::Count(claim) if claim.criteria.iter().any(|it| it.is_an_absence()) => {
                 slice::from_ref(&claim.conditions)
             }
-            Self::Sequence(sequence) if sequence.forbids_extra(Action::Entered) => &ANYTHING,
-            Self::Sequence(sequence) if sequence.forbids_extra(Action::Emitted) => &ANYTHING[..1],
+            Self::Sequence(sequence) if sequence.forbids_extra(Action::Entered, 1) => &ANYTHING,
+            Self::Sequence(sequence) if sequence.forbids_extra(Action::Emitted, 1) => &ANYTHING[..1],
+            Self::SecretWasNotRecorded => &ANYTHING,
             Self::Count(_) | Self::Sequence(_) => &[],
+        }
+    }
+
+    /// Whether it holds where nothing at all has happened.
+    pub(crate) fn holds_from_the_start(self) -> bool {
+        match self {
+            Self::Count(claim) => claim.criteria.iter().all(|it| it.holds(&Counts::default())),
+            Self::Sequence(_) => false,
+            Self::SecretWasNotRecorded => true,
         }
     }
 
     /// How many `follows_from` links away the farthest span that it asks about is.
     pub(crate) fn link_depth(self) -> usize {
         match self {
-            Self::Count(claim) => claim.conditions.link_depth(),
+            Self::Count(claim) => {
+                claim.each.iter().map(Conditions::link_depth).fold(claim.conditions.link_depth(), usize::max)
+            }
+            Self::SecretWasNotRecorded => 0,
             Self::Sequence(sequence) => sequence
                 .steps
                 .iter()

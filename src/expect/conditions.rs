@@ -1,6 +1,6 @@
-//! Everything that one matcher asks, and how that reads.
+//! Everything that one matcher asks.
 
-use std::fmt::{self, Display};
+use std::{mem, slice};
 
 use tracing::Metadata;
 
@@ -9,8 +9,7 @@ use super::field::FieldCondition;
 use super::id::Id;
 use super::pattern::Pattern;
 use super::site::SiteCondition;
-use crate::store::{MESSAGE, Subject};
-use crate::text::{Lazy, quote};
+use crate::store::{Action, MESSAGE, Subject};
 
 pub(crate) const ID_OUTSIDE_SEQUENCE: &str = "`expect::id()` ties the steps of a sequence to one span, and means \
     nothing here: use it in `sequence()`, or tell the span apart with `with_field` or `within`";
@@ -22,12 +21,32 @@ pub(crate) enum Noun {
 }
 
 impl Noun {
+    /// The step with which one begins.
+    pub(crate) fn birth(self) -> Action {
+        match self {
+            Self::Span => Action::Created,
+            Self::Event => Action::Emitted,
+        }
+    }
+
     pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Span => "span",
             Self::Event => "event",
         }
     }
+}
+
+/// What one method adds to a matcher.
+#[derive(Clone)]
+pub(crate) enum Condition {
+    Site(SiteCondition),
+    Field(FieldCondition),
+    Root(Root),
+    Relative(Relation, Conditions),
+    Id(Id),
+    Except(Conditions),
+    Or(Conditions),
 }
 
 #[derive(Clone)]
@@ -38,6 +57,9 @@ pub(crate) struct Conditions {
     pub(crate) roots: Vec<Root>,
     pub(crate) relatives: Vec<(Relation, Conditions)>,
     pub(crate) ids: Vec<Id>,
+    pub(crate) exceptions: Vec<Conditions>,
+    /// If there are any, there is nothing else: a condition that follows `or` goes into each of them.
+    pub(crate) alternatives: Vec<Conditions>,
 }
 
 impl Conditions {
@@ -49,26 +71,65 @@ impl Conditions {
             roots: Vec::new(),
             relatives: Vec::new(),
             ids: Vec::new(),
+            exceptions: Vec::new(),
+            alternatives: Vec::new(),
         }
     }
 
-    pub(crate) fn add_site(&mut self, condition: SiteCondition) {
-        self.sites.retain(|earlier| !condition.replaces(earlier));
-        self.sites.push(condition);
+    pub(crate) fn add(&mut self, condition: Condition) {
+        match condition {
+            Condition::Or(other) => {
+                let both = [mem::replace(self, Self::any(self.noun)), other];
+                self.alternatives = both.iter().flat_map(Self::branches).cloned().collect();
+            }
+            _ if !self.alternatives.is_empty() => {
+                self.alternatives.iter_mut().for_each(|it| it.add(condition.clone()))
+            }
+            Condition::Site(site) => {
+                self.sites.retain(|earlier| !site.replaces(earlier));
+                self.sites.push(site);
+            }
+            Condition::Field(field) => self.fields.push(field),
+            Condition::Root(root) => self.roots.push(root),
+            Condition::Relative(relation, other) => self.relatives.push((relation, other)),
+            Condition::Id(id) => self.ids.push(id),
+            Condition::Except(other) => self.exceptions.push(other),
+        }
+    }
+
+    /// What matches these and not `other`.
+    pub(crate) fn except(&self, other: &Self) -> Self {
+        let mut rest = self.clone();
+        rest.add(Condition::Except(other.clone()));
+        rest
+    }
+
+    /// Its alternatives, or itself if it has none.
+    pub(crate) fn branches(&self) -> &[Self] {
+        if self.alternatives.is_empty() { slice::from_ref(self) } else { &self.alternatives }
+    }
+
+    /// The matchers inside this one that are about the same span or event: alternatives, then exceptions.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
+        self.alternatives.iter().chain(&self.exceptions)
+    }
+
+    fn inner(&self) -> impl Iterator<Item = &Self> {
+        self.parts().chain(self.relatives.iter().map(|(_, other)| other))
     }
 
     /// Whether anything from this callsite could match, whatever fields a bridge gives it.
     pub(crate) fn admit(&self, site: &Metadata<'_>) -> bool {
-        self.sites.iter().all(|condition| condition.holds(site))
+        self.branches().iter().any(|branch| {
+            branch.sites.iter().all(|condition| condition.holds(site))
+                && !branch.exceptions.iter().any(|it| it.are_only_on_sites() && it.admit(site))
+        })
     }
 
     /// Whether anything from this callsite could match with the fields that it declares.
     pub(crate) fn admit_as_declared(&self, site: &Metadata<'_>) -> bool {
-        self.admit(site)
-            && self.fields.iter().all(|condition| match condition {
-                FieldCondition::Has(name, _) => site.fields().field(name).is_some(),
-                _ => true,
-            })
+        let is_declared = |it: &FieldCondition| !matches!(it, FieldCondition::Has(name, _) if site.fields().field(name).is_none());
+        self.branches().iter().any(|branch| branch.admit(site) && branch.fields.iter().all(is_declared))
     }
 
     /// Whether the callsite is of the right kind, and could give a match.
@@ -76,8 +137,13 @@ impl Conditions {
         site.is_span() == (self.noun == Noun::Span) && self.admit_as_declared(site)
     }
 
+    /// Whether [`admit`](Self::admit) alone decides.
     pub(crate) fn are_only_on_sites(&self) -> bool {
-        self.fields.is_empty() && self.roots.is_empty() && self.relatives.is_empty()
+        self.fields.is_empty()
+            && self.roots.is_empty()
+            && self.relatives.is_empty()
+            && self.ids.is_empty()
+            && self.parts().all(Self::are_only_on_sites)
     }
 
     /// Whether `subject` meets `condition`, which is one of these.
@@ -92,27 +158,49 @@ impl Conditions {
 
     /// Whether this matcher, or one inside it, uses `id`.
     pub(crate) fn mentions(&self, id: &Id) -> bool {
-        self.ids.contains(id) || self.relatives.iter().any(|(_, other)| other.mentions(id))
+        self.ids.contains(id) || self.inner().any(|other| other.mentions(id))
     }
 
     pub(crate) fn uses_ids(&self) -> bool {
-        !self.ids.is_empty() || self.relatives.iter().any(|(_, other)| other.uses_ids())
+        !self.ids.is_empty() || self.inner().any(Self::uses_ids)
+    }
+
+    /// Whether an exception somewhere in it uses an id that `is_bound` rejects.
+    pub(crate) fn excepts_an_unbound_id(&self, is_bound: &dyn Fn(&Id) -> bool) -> bool {
+        fn has_unbound(it: &Conditions, is_bound: &dyn Fn(&Id) -> bool) -> bool {
+            !it.ids.iter().all(is_bound) || it.inner().any(|other| has_unbound(other, is_bound))
+        }
+        self.exceptions.iter().any(|it| has_unbound(it, is_bound))
+            || self.inner().any(|it| it.excepts_an_unbound_id(is_bound))
+    }
+
+    /// Whether every match says which span `id` stands for.
+    pub(crate) fn binds(&self, id: &Id) -> bool {
+        self.branches()
+            .iter()
+            .all(|it| it.ids.contains(id) || it.relatives.iter().any(|(_, other)| other.binds(id)))
     }
 
     /// Whether a match must be the span of `id`, or lie below it.
     pub(crate) fn is_at_or_below(&self, id: &Id) -> bool {
-        self.ids.contains(id)
-            || self.relatives.iter().any(|(it, other)| *it != Relation::Cause && other.is_at_or_below(id))
+        self.branches().iter().all(|branch| {
+            branch.ids.contains(id)
+                || branch
+                    .relatives
+                    .iter()
+                    .any(|(it, other)| *it != Relation::Cause && other.is_at_or_below(id))
+        })
     }
 
     /// How many levels above a match the span of an id can be.
     pub(crate) fn height_of_ids(&self) -> usize {
-        let with_ids = self.relatives.iter().filter(|(_, other)| other.uses_ids());
-        let heights = with_ids.map(|(relation, other)| match relation {
-            Relation::Parent(_) => other.height_of_ids().saturating_add(1),
-            Relation::Ancestor => usize::MAX,
-            Relation::Cause => 0,
-        });
+        let relatives = self.branches().iter().flat_map(|branch| &branch.relatives);
+        let heights =
+            relatives.filter(|(_, other)| other.uses_ids()).map(|(relation, other)| match relation {
+                Relation::Parent(_) => other.height_of_ids().saturating_add(1),
+                Relation::Ancestor => usize::MAX,
+                Relation::Cause => 0,
+            });
         heights.max().unwrap_or(0)
     }
 
@@ -120,7 +208,7 @@ impl Conditions {
     pub(crate) fn link_depth(&self) -> usize {
         let depths =
             self.relatives.iter().map(|(it, other)| usize::from(*it == Relation::Cause) + other.link_depth());
-        depths.max().unwrap_or(0)
+        depths.chain(self.parts().map(Self::link_depth)).max().unwrap_or(0)
     }
 
     /// The name that a span must have.
@@ -139,43 +227,5 @@ impl Conditions {
             }
             _ => None,
         })
-    }
-
-    /// The description, in brackets if it could be taken for part of the text around it.
-    pub(crate) fn nested(&self) -> impl Display {
-        Lazy(move |f| if self.details().is_empty() { self.fmt(f) } else { write!(f, "({self})") })
-    }
-
-    /// The conditions that follow the name or message.
-    fn details(&self) -> Vec<String> {
-        let headline = self.message().filter(|(_, pattern)| pattern.is_exact_text()).map(|(index, _)| index);
-        let sites =
-            self.sites.iter().filter(|it| self.noun == Noun::Event || !matches!(it, SiteCondition::Name(_)));
-        let fields = self.fields.iter().enumerate().filter(|(index, _)| Some(*index) != headline);
-        (sites.map(ToString::to_string))
-            .chain(fields.map(|(_, condition)| condition.to_string()))
-            .chain(self.roots.iter().map(ToString::to_string))
-            .chain(self.relatives.iter().map(|(relation, other)| format!("{relation} {}", other.nested())))
-            .chain(self.ids.first().filter(|_| !self.is_only_an_id()).map(|_| "with an id".to_owned()))
-            .collect()
-    }
-
-    fn is_only_an_id(&self) -> bool {
-        !self.ids.is_empty() && self.span_name().is_none()
-    }
-}
-
-impl Display for Conditions {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.span_name(), self.message()) {
-            (Some(name), _) => write!(f, "span {}", quote(name))?,
-            (_, Some((_, message))) if message.is_exact_text() => write!(f, "event {message}")?,
-            _ if self.is_only_an_id() => f.write_str("the span with that id")?,
-            _ => write!(f, "any {}", self.noun.word())?,
-        }
-        match self.details() {
-            details if details.is_empty() => Ok(()),
-            details => write!(f, " {}", details.join(", ")),
-        }
     }
 }

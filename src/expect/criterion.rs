@@ -11,6 +11,8 @@ use crate::text::counted;
 pub(crate) enum Criterion {
     Count(Action, Times),
     AllClosed,
+    /// Something matched. The action is the one that brings a match about.
+    AnyMatch(Action),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,8 +51,8 @@ impl Counts {
     }
 
     /// Only right if the spans that were open at the start have been counted.
-    pub(crate) fn spans(&self) -> usize {
-        self.of(Action::Created) + self.0[Self::CARRIED]
+    pub(crate) fn subjects(&self) -> usize {
+        self.of(Action::Created) + self.of(Action::Emitted) + self.0[Self::CARRIED]
     }
 }
 
@@ -73,12 +75,18 @@ impl Criterion {
             Self::Count(action, Times::Exactly(times)) => counts.of(action).cmp(&times),
             Self::Count(action, Times::AtLeast(times)) => counts.of(action).cmp(&times).min(Ordering::Equal),
             Self::Count(action, Times::AtMost(times)) => counts.of(action).cmp(&times).max(Ordering::Equal),
-            Self::AllClosed => counts.of(Action::Closed).cmp(&counts.spans().max(1)),
+            Self::AllClosed => counts.of(Action::Closed).cmp(&counts.subjects().max(1)),
+            Self::AnyMatch(_) => counts.subjects().min(1).cmp(&1),
         }
     }
 
     pub(crate) fn holds(self, counts: &Counts) -> bool {
         self.compare(counts).is_eq()
+    }
+
+    /// Whether it also concerns the spans that were open at the start.
+    pub(crate) fn counts_open_spans(self) -> bool {
+        !matches!(self, Self::Count(..))
     }
 
     /// Whether it says that something did not happen.
@@ -88,7 +96,7 @@ impl Criterion {
 
     pub(crate) fn action(self) -> Action {
         match self {
-            Self::Count(action, _) => action,
+            Self::Count(action, _) | Self::AnyMatch(action) => action,
             Self::AllClosed => Action::Closed,
         }
     }
@@ -99,6 +107,7 @@ impl fmt::Display for Criterion {
         let verb = self.action().verb();
         match *self {
             Self::AllClosed => f.write_str("all closed"),
+            Self::AnyMatch(_) => f.write_str("at least one match, for `each` to apply to"),
             Self::Count(_, Times::Exactly(0)) => write!(f, "not {verb}"),
             Self::Count(_, Times::Exactly(times)) => write!(f, "{verb} exactly {}", counted(times, "time")),
             Self::Count(_, Times::AtLeast(times)) => write!(f, "{verb} at least {}", counted(times, "time")),

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::conditions::{Conditions, Noun};
+use super::conditions::{Condition, Conditions, Noun};
 use super::id::Id;
 use super::methods::{event_conditions, span_conditions};
-use super::pattern::Pattern;
+use super::pattern::{IntoPattern, Pattern};
 
 /// Which spans are meant. A string converts into one, as the span's name.
 ///
@@ -62,7 +62,7 @@ pub fn any_span() -> SpanMatcher {
 /// # use tracing_span_assertions::expect;
 /// assert_eq!(expect::event("paid").to_string(), "event \"paid\"");
 /// ```
-pub fn event(message: impl Into<Pattern>) -> EventMatcher {
+pub fn event(message: impl IntoPattern) -> EventMatcher {
     any_event().with_message(message)
 }
 
@@ -87,8 +87,8 @@ impl EventMatcher {
 macro_rules! matcher {
     ($matcher:ident, from_text: $from_text:ident) => {
         impl $matcher {
-            fn refine(mut self, change: impl FnOnce(&mut Conditions)) -> Self {
-                change(&mut self.0);
+            fn refine(mut self, condition: Condition) -> Self {
+                self.0.add(condition);
                 self
             }
         }
@@ -143,5 +143,39 @@ impl From<&Id> for SpanMatcher {
 impl From<Pattern> for EventMatcher {
     fn from(message: Pattern) -> Self {
         event(message)
+    }
+}
+
+/// What stands for a [`SpanMatcher`]. Public in a private module: it is `Into`, with a better error.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not say which spans are meant",
+    label = "expected a span's name, or a matcher from `expect::span(..)`",
+    note = "`spans.span(..)` starts an assertion: to nest or reuse its conditions, write `expect::span(..)`"
+)]
+pub trait IntoSpanMatcher {
+    fn into_matcher(self) -> SpanMatcher;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Into<SpanMatcher>> IntoSpanMatcher for T {
+    fn into_matcher(self) -> SpanMatcher {
+        self.into()
+    }
+}
+
+/// Likewise, for an [`EventMatcher`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not say which events are meant",
+    label = "expected a message, a pattern, or a matcher from `expect::event(..)`",
+    note = "`spans.event(..)` starts an assertion: to nest or reuse its conditions, write `expect::event(..)`"
+)]
+pub trait IntoEventMatcher {
+    fn into_matcher(self) -> EventMatcher;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Into<EventMatcher>> IntoEventMatcher for T {
+    fn into_matcher(self) -> EventMatcher {
+        self.into()
     }
 }

@@ -1,11 +1,36 @@
 //! The methods that add a condition, written once for the matchers and the builders.
 //!
 //! Each macro goes in an `impl` block of a type with
-//! `fn refine(self, change: impl FnOnce(&mut Conditions)) -> $refined`. They are not a trait so that
+//! `fn refine(self, condition: Condition) -> $refined`. They are not a trait so that
 //! users need no import.
 
 macro_rules! shared_conditions {
-    ($refined:ty) => {
+    ($refined:ty, $same_kind:path) => {
+        /// The conditions so far hold, or `other` matches. Conditions that follow apply to both.
+        ///
+        /// ```
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::warn!("expired");
+        /// spans.event("declined").or("expired").at_level(tracing::Level::WARN).was_emitted_once().assert();
+        /// ```
+        #[track_caller]
+        pub fn or(self, other: impl $same_kind) -> $refined {
+            self.refine($crate::expect::Condition::Or(other.into_matcher().0))
+        }
+
+        /// `other` does not match. An id in `other` must have been bound by an earlier step of its sequence.
+        ///
+        /// ```
+        /// # use tracing_span_assertions::expect;
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::warn!("the file has the old format");
+        /// spans.any_event().except(expect::contains("old format")).was_not_emitted().assert();
+        /// ```
+        #[track_caller]
+        pub fn except(self, other: impl $same_kind) -> $refined {
+            self.refine($crate::expect::Condition::Except(other.into_matcher().0))
+        }
+
         /// The name is `name`, replacing any given before. An event's name is the one in its metadata,
         /// not its message.
         ///
@@ -16,7 +41,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_name<N: Into<String>>(self, name: N) -> $refined {
-            self.refine(|it| it.add_site($crate::expect::SiteCondition::Name(name.into())))
+            let condition = $crate::expect::SiteCondition::Name(name.into());
+            self.refine($crate::expect::Condition::Site(condition))
         }
 
         /// The target is `target`, replacing any given before.
@@ -28,7 +54,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_target<T: Into<String>>(self, target: T) -> $refined {
-            self.refine(|it| it.add_site($crate::expect::SiteCondition::Target(target.into())))
+            let condition = $crate::expect::SiteCondition::Target(target.into());
+            self.refine($crate::expect::Condition::Site(condition))
         }
 
         /// The target is `prefix` or lies below it: `a::b` covers `a::b::c`, but not `a::bc`.
@@ -40,7 +67,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn under_target(self, prefix: impl Into<String>) -> $refined {
-            self.refine(|it| it.add_site($crate::expect::SiteCondition::UnderTarget(prefix.into())))
+            let condition = $crate::expect::SiteCondition::UnderTarget(prefix.into());
+            self.refine($crate::expect::Condition::Site(condition))
         }
 
         /// The module path is `prefix` or lies below it, whatever the target is.
@@ -52,7 +80,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn in_module(self, prefix: impl Into<String>) -> $refined {
-            self.refine(|it| it.add_site($crate::expect::SiteCondition::InModule(prefix.into())))
+            let condition = $crate::expect::SiteCondition::InModule(prefix.into());
+            self.refine($crate::expect::Condition::Site(condition))
         }
 
         /// The level is `level`, replacing any given before.
@@ -64,7 +93,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn at_level(self, level: tracing::Level) -> $refined {
-            self.refine(|it| it.add_site($crate::expect::SiteCondition::Level(level)))
+            let condition = $crate::expect::SiteCondition::Level(level);
+            self.refine($crate::expect::Condition::Site(condition))
         }
 
         /// The level is `level` or a more severe one.
@@ -76,7 +106,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn at_or_above(self, level: tracing::Level) -> $refined {
-            self.refine(|it| it.add_site($crate::expect::SiteCondition::AtOrAbove(level)))
+            let condition = $crate::expect::SiteCondition::AtOrAbove(level);
+            self.refine($crate::expect::Condition::Site(condition))
         }
 
         /// The field has a value that matches. For a type that is no [`Pattern`](crate::expect::Pattern),
@@ -94,9 +125,10 @@ macro_rules! shared_conditions {
         pub fn with_field(
             self,
             name: impl Into<String>,
-            pattern: impl Into<$crate::expect::Pattern>,
+            pattern: impl $crate::expect::IntoPattern,
         ) -> $refined {
-            self.refine(|it| it.fields.push($crate::expect::FieldCondition::Has(name.into(), pattern.into())))
+            let condition = $crate::expect::FieldCondition::Has(name.into(), pattern.into_pattern());
+            self.refine($crate::expect::Condition::Field(condition))
         }
 
         /// The field has no value: it is not declared, or still `Empty`.
@@ -108,22 +140,22 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn without_field(self, name: impl Into<String>) -> $refined {
-            self.refine(|it| it.fields.push($crate::expect::FieldCondition::Lacks(name.into())))
+            self.refine($crate::expect::Condition::Field($crate::expect::FieldCondition::Lacks(name.into())))
         }
 
         /// Some value matches. That includes the message, the sources of an error, and values that
-        /// were overwritten since.
+        /// were overwritten since. To look for a secret, use [`secret`](crate::SpanAssertions::secret).
         ///
         /// ```
         /// # use tracing_span_assertions::expect;
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
-        /// tracing::info!(user = "ann", "logged in");
-        /// spans.any_event().with_any_field(expect::contains("hunter2")).was_not_emitted().assert();
-        /// spans.any_span().with_any_field(expect::contains("hunter2")).was_not_created().assert();
+        /// tracing::error!(error = "card declined");
+        /// spans.any_event().with_any_field(expect::contains("declined")).was_emitted().assert();
         /// ```
         #[track_caller]
-        pub fn with_any_field(self, pattern: impl Into<$crate::expect::Pattern>) -> $refined {
-            self.refine(|it| it.fields.push($crate::expect::FieldCondition::Any(pattern.into())))
+        pub fn with_any_field(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
+            let condition = $crate::expect::FieldCondition::Any(pattern.into_pattern());
+            self.refine($crate::expect::Condition::Field(condition))
         }
 
         /// Only the fields that this matcher names have values. A matched message counts as named.
@@ -135,7 +167,7 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_no_other_fields(self) -> $refined {
-            self.refine(|it| it.fields.push($crate::expect::FieldCondition::NoOthers))
+            self.refine($crate::expect::Condition::Field($crate::expect::FieldCondition::NoOthers))
         }
 
         /// The direct parent matches.
@@ -146,9 +178,9 @@ macro_rules! shared_conditions {
         /// spans.span("charge").with_parent("checkout").was_created().assert();
         /// ```
         #[track_caller]
-        pub fn with_parent(self, parent: impl Into<$crate::expect::SpanMatcher>) -> $refined {
+        pub fn with_parent(self, parent: impl $crate::expect::IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Parent($crate::expect::Via::Either);
-            self.refine(|it| it.relatives.push((relation, parent.into().0)))
+            self.refine($crate::expect::Condition::Relative(relation, parent.into_matcher().0))
         }
 
         /// The direct parent matches, and was given with `parent:`.
@@ -160,9 +192,9 @@ macro_rules! shared_conditions {
         /// spans.event("paid").with_explicit_parent("checkout").was_emitted().assert();
         /// ```
         #[track_caller]
-        pub fn with_explicit_parent(self, parent: impl Into<$crate::expect::SpanMatcher>) -> $refined {
+        pub fn with_explicit_parent(self, parent: impl $crate::expect::IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Parent($crate::expect::Via::Explicit);
-            self.refine(|it| it.relatives.push((relation, parent.into().0)))
+            self.refine($crate::expect::Condition::Relative(relation, parent.into_matcher().0))
         }
 
         /// The direct parent matches, and was the current span.
@@ -173,9 +205,9 @@ macro_rules! shared_conditions {
         /// spans.span("charge").with_contextual_parent("checkout").was_created().assert();
         /// ```
         #[track_caller]
-        pub fn with_contextual_parent(self, parent: impl Into<$crate::expect::SpanMatcher>) -> $refined {
+        pub fn with_contextual_parent(self, parent: impl $crate::expect::IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Parent($crate::expect::Via::Contextual);
-            self.refine(|it| it.relatives.push((relation, parent.into().0)))
+            self.refine($crate::expect::Condition::Relative(relation, parent.into_matcher().0))
         }
 
         /// There is no parent.
@@ -187,7 +219,7 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn without_parent(self) -> $refined {
-            self.refine(|it| it.roots.push($crate::expect::Root($crate::expect::Via::Either)))
+            self.refine($crate::expect::Condition::Root($crate::expect::Root($crate::expect::Via::Either)))
         }
 
         /// There is no parent, because of `parent: None`.
@@ -199,7 +231,7 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_explicit_root(self) -> $refined {
-            self.refine(|it| it.roots.push($crate::expect::Root($crate::expect::Via::Explicit)))
+            self.refine($crate::expect::Condition::Root($crate::expect::Root($crate::expect::Via::Explicit)))
         }
 
         /// There is no parent, because no span was current.
@@ -211,7 +243,9 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_contextual_root(self) -> $refined {
-            self.refine(|it| it.roots.push($crate::expect::Root($crate::expect::Via::Contextual)))
+            self.refine($crate::expect::Condition::Root($crate::expect::Root(
+                $crate::expect::Via::Contextual,
+            )))
         }
 
         /// Some ancestor matches.
@@ -223,9 +257,9 @@ macro_rules! shared_conditions {
         /// spans.event("paid").within("checkout").was_emitted().assert();
         /// ```
         #[track_caller]
-        pub fn within(self, ancestor: impl Into<$crate::expect::SpanMatcher>) -> $refined {
+        pub fn within(self, ancestor: impl $crate::expect::IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Ancestor;
-            self.refine(|it| it.relatives.push((relation, ancestor.into().0)))
+            self.refine($crate::expect::Condition::Relative(relation, ancestor.into_matcher().0))
         }
 
         /// Some ancestor, not only the direct parent, has this name.
@@ -245,7 +279,7 @@ macro_rules! shared_conditions {
 
 macro_rules! span_conditions {
     ($refined:ty) => {
-        $crate::expect::shared_conditions!($refined);
+        $crate::expect::shared_conditions!($refined, $crate::expect::IntoSpanMatcher);
 
         /// The span declares this field, even if only as `Empty`.
         ///
@@ -256,7 +290,8 @@ macro_rules! span_conditions {
         /// ```
         #[track_caller]
         pub fn with_span_field<N: Into<String>>(self, name: N) -> $refined {
-            self.refine(|it| it.add_site($crate::expect::SiteCondition::Declares(name.into())))
+            let condition = $crate::expect::SiteCondition::Declares(name.into());
+            self.refine($crate::expect::Condition::Site(condition))
         }
 
         /// The span follows from one that matches, and that was open when they were linked.
@@ -268,9 +303,9 @@ macro_rules! span_conditions {
         /// spans.span("job").follows_from("enqueue").was_created().assert();
         /// ```
         #[track_caller]
-        pub fn follows_from(self, cause: impl Into<$crate::expect::SpanMatcher>) -> $refined {
+        pub fn follows_from(self, cause: impl $crate::expect::IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Cause;
-            self.refine(|it| it.relatives.push((relation, cause.into().0)))
+            self.refine($crate::expect::Condition::Relative(relation, cause.into_matcher().0))
         }
 
         /// The span is the one that [`id`](crate::expect::id) stands for. Only a sequence takes such a
@@ -285,14 +320,14 @@ macro_rules! span_conditions {
         /// ```
         #[track_caller]
         pub fn with_id(self, id: &$crate::expect::Id) -> $refined {
-            self.refine(|it| it.ids.push(id.clone()))
+            self.refine($crate::expect::Condition::Id(id.clone()))
         }
     };
 }
 
 macro_rules! event_conditions {
     ($refined:ty) => {
-        $crate::expect::shared_conditions!($refined);
+        $crate::expect::shared_conditions!($refined, $crate::expect::IntoEventMatcher);
 
         /// The message matches.
         ///
@@ -302,7 +337,7 @@ macro_rules! event_conditions {
         /// spans.any_event().with_message("paid 30").was_emitted().assert();
         /// ```
         #[track_caller]
-        pub fn with_message(self, pattern: impl Into<$crate::expect::Pattern>) -> $refined {
+        pub fn with_message(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
             self.with_field($crate::store::MESSAGE, pattern)
         }
     };

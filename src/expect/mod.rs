@@ -17,25 +17,34 @@ mod claim;
 mod conditions;
 mod conversions;
 mod criterion;
+mod description;
 mod field;
 mod id;
 mod matchers;
 mod methods;
 mod number;
 mod pattern;
+mod patterns;
+mod secret;
 mod sequence;
 mod site;
 mod spelling;
 
 pub use id::{Id, id};
 pub use matchers::{EventMatcher, SpanMatcher, any_event, any_span, event, span};
-pub use pattern::{Pattern, any_value, contains, debug, satisfies, starts_with};
+pub use pattern::Pattern;
+pub use patterns::{
+    any_value, contains, debug, display, ends_with, not, one_of, satisfies, starts_with, typed,
+};
 
 pub(crate) use ancestry::{Relation, Root, Via};
 pub(crate) use claim::{Claim, CountClaim};
-pub(crate) use conditions::{Conditions, ID_OUTSIDE_SEQUENCE, Noun};
+pub(crate) use conditions::{Condition, Conditions, ID_OUTSIDE_SEQUENCE, Noun};
 pub(crate) use criterion::{Counts, Criterion, Times};
 pub(crate) use field::FieldCondition;
+pub(crate) use matchers::{IntoEventMatcher, IntoSpanMatcher};
 pub(crate) use methods::{event_conditions, shared_conditions, span_conditions};
-pub(crate) use sequence::{Detail, ExpectedStep, Sequence, StepJudge, Strictness};
+pub(crate) use pattern::IntoPattern;
+pub(crate) use secret::{IntoSecret, Secret, Spelling};
+pub(crate) use sequence::{Detail, ExpectedStep, Sequence, Strictness};
 pub(crate) use site::SiteCondition;

@@ -5,14 +5,14 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use super::number::{Numbers, Set};
-use super::spelling::{escape, unquote};
+use super::spelling::unquote;
 use crate::store::{Integer, Typed, Value};
 use crate::text::{Escaped, Lazy, REPORT_WIDTH, quote};
 
 /// What a value must be.
 ///
-/// It comes from any integer, float, `bool`, string or range of numbers, or from [`contains`],
-/// [`starts_with`], [`debug`], [`any_value`] or [`satisfies`].
+/// It comes from any integer, float, `bool`, string or range of numbers, or from a function of
+/// [this module](crate::expect), such as [`contains`](super::contains) or [`debug`](super::debug).
 ///
 /// - Integers compare by value, whatever their width and sign. NaN matches NaN.
 /// - A typed value keeps its type: `3` matches neither `"3"` nor `3.0`.
@@ -39,83 +39,25 @@ pub(super) enum Rule {
     Equals(String),
     Contains { text: String, escaped: String },
     StartsWith(String),
+    EndsWith(String),
     Debug(String),
+    Display(String),
+    OneOf(Vec<Pattern>),
+    Not(Box<Pattern>),
+    Typed(Box<Pattern>),
     Any,
     Satisfies(String, Arc<AssertUnwindSafe<Box<Predicate>>>),
-}
-
-/// Text that contains `text`, also where `Debug` has escaped it. Never a typed number or `bool`.
-///
-/// ```
-/// # use tracing_span_assertions::{SpanAssertions, expect};
-/// # let spans = SpanAssertions::scope();
-/// tracing::warn!("card declined, retrying");
-/// spans.event(expect::contains("declined")).was_emitted().assert();
-/// ```
-pub fn contains(text: impl Into<String>) -> Pattern {
-    let text = text.into();
-    Pattern(Rule::Contains { escaped: escape(&text), text })
-}
-
-/// Text that starts with `text`. Never a typed number or `bool`.
-///
-/// ```
-/// # use tracing_span_assertions::{SpanAssertions, expect};
-/// # let spans = SpanAssertions::scope();
-/// tracing::info!(path = "/orders/7");
-/// spans.any_event().with_field("path", expect::starts_with("/orders/")).was_emitted().assert();
-/// ```
-pub fn starts_with(text: impl Into<String>) -> Pattern {
-    Pattern(Rule::StartsWith(text.into()))
-}
-
-/// A value that reads as `value` does with `{:?}`.
-///
-/// ```
-/// # use tracing_span_assertions::{SpanAssertions, expect};
-/// # let spans = SpanAssertions::scope();
-/// tracing::info!(coupon = ?Some("SPRING"));
-/// spans.any_event().with_field("coupon", expect::debug(&Some("SPRING"))).was_emitted().assert();
-/// ```
-pub fn debug(value: &(impl fmt::Debug + ?Sized)) -> Pattern {
-    Pattern(Rule::Debug(format!("{value:?}")))
-}
-
-/// Any value at all. A field that is still `Empty` has none.
-///
-/// ```
-/// # use tracing_span_assertions::{SpanAssertions, expect};
-/// # let spans = SpanAssertions::scope();
-/// tracing::info!(request_id = "f81d4fae");
-/// spans.any_event().with_field("request_id", expect::any_value()).was_emitted().assert();
-/// ```
-pub fn any_value() -> Pattern {
-    Pattern(Rule::Any)
-}
-
-/// A value that `predicate` accepts. Reports call it `description`.
-///
-/// The predicate may run any number of times for one value, so its answer must depend on the value
-/// alone. If it panics, the assertion fails with that message.
-///
-/// ```
-/// # use tracing_span_assertions::{SpanAssertions, expect};
-/// # let spans = SpanAssertions::scope();
-/// tracing::info!(amount = 30);
-/// let even = expect::satisfies("even", |value| value.as_i64().is_some_and(|n| n % 2 == 0));
-/// spans.any_event().with_field("amount", even).was_emitted().assert();
-/// ```
-pub fn satisfies(
-    description: impl Into<String>,
-    predicate: impl Fn(&Value<'_>) -> bool + Send + Sync + 'static,
-) -> Pattern {
-    Pattern(Rule::Satisfies(description.into(), Arc::new(AssertUnwindSafe(Box::new(predicate)))))
 }
 
 impl Pattern {
     pub(crate) fn matches(&self, value: Value<'_>) -> bool {
         match (&self.0, value.0) {
             (Rule::Any, _) => true,
+            (Rule::OneOf(patterns), _) => patterns.iter().any(|it| it.matches(value)),
+            (Rule::Not(pattern), _) => !pattern.matches(value),
+            (Rule::Typed(pattern), found) => !matches!(found, Typed::Text(_)) && pattern.matches(value),
+            (Rule::Display(expected), Typed::Str(text) | Typed::Text(text)) => expected == text,
+            (Rule::Display(expected), _) => *expected == value.to_string(),
             (Rule::Numbers(numbers), _) => numbers.contain(value),
             (Rule::Satisfies(_, predicate), _) => (predicate.0)(&value),
             (Rule::Bool(expected), Typed::Bool(found)) => *expected == found,
@@ -137,6 +79,7 @@ impl Pattern {
             Rule::Equals(text) => found == text,
             Rule::Contains { text, .. } => found.contains(text),
             Rule::StartsWith(text) => found.starts_with(text),
+            Rule::EndsWith(text) => found.ends_with(text),
             _ => false,
         }
     }
@@ -147,6 +90,8 @@ impl Pattern {
             Rule::Numbers(numbers) if numbers.is_range() => write!(f, "in {numbers}"),
             Rule::Contains { text, .. } => write!(f, "containing {}", quote(text)),
             Rule::StartsWith(text) => write!(f, "starting with {}", quote(text)),
+            Rule::EndsWith(text) => write!(f, "ending with {}", quote(text)),
+            Rule::OneOf(_) | Rule::Not(_) | Rule::Typed(_) => write!(f, "being {self}"),
             Rule::Any => f.write_str("set"),
             Rule::Satisfies(description, _) => write!(f, "satisfying {}", quote(description)),
             _ => write!(f, "= {self}"),
@@ -156,16 +101,19 @@ impl Pattern {
     /// The text it looks for, to compare with near misses.
     pub(crate) fn text(&self) -> Option<&str> {
         match &self.0 {
-            Rule::Equals(text) | Rule::Contains { text, .. } | Rule::StartsWith(text) | Rule::Debug(text) => {
-                Some(text)
-            }
+            Rule::Equals(text)
+            | Rule::Contains { text, .. }
+            | Rule::StartsWith(text)
+            | Rule::EndsWith(text)
+            | Rule::Debug(text)
+            | Rule::Display(text) => Some(text),
             _ => None,
         }
     }
 
     /// Whether the text it looks for may stand anywhere in a value.
     pub(crate) fn is_search(&self) -> bool {
-        matches!(self.0, Rule::Contains { .. })
+        matches!(self.0, Rule::Contains { .. } | Rule::EndsWith(_))
     }
 
     pub(crate) fn is_exact_text(&self) -> bool {
@@ -178,6 +126,7 @@ impl Pattern {
             Rule::Equals(text) | Rule::Contains { text, .. } => text.clone(),
             Rule::Numbers(numbers) if !numbers.is_range() => numbers.to_string(),
             Rule::Bool(flag) => flag.to_string(),
+            Rule::OneOf(patterns) => return patterns.iter().flat_map(Self::in_other_types).collect(),
             _ => return Vec::new(),
         };
         let float = text.parse::<f64>().ok().filter(|it| it.is_finite());
@@ -197,6 +146,9 @@ impl Pattern {
     /// The types of `value` and of this pattern, if they alone rule out a match.
     pub(crate) fn type_clash(&self, value: Value<'_>) -> Option<(&'static str, &'static str)> {
         let found = match value.0 {
+            Typed::Text(_) if matches!(self.0, Rule::Typed(_)) => {
+                return Some(("text from `%` or `?`", "`typed`"));
+            }
             Typed::Integer(_) => "an integer",
             Typed::Float(_) => "a float",
             Typed::Bool(_) => "a bool",
@@ -206,8 +158,14 @@ impl Pattern {
         let expected = match &self.0 {
             Rule::Numbers(numbers) => numbers.type_name(),
             Rule::Bool(_) => "a bool",
-            Rule::Equals(_) | Rule::Contains { .. } | Rule::StartsWith(_) => "a string",
-            Rule::Debug(_) | Rule::Any | Rule::Satisfies(..) => return None,
+            Rule::Equals(_) | Rule::Contains { .. } | Rule::StartsWith(_) | Rule::EndsWith(_) => "a string",
+            Rule::Typed(pattern) => return pattern.type_clash(value),
+            Rule::Debug(_)
+            | Rule::Display(_)
+            | Rule::OneOf(_)
+            | Rule::Not(_)
+            | Rule::Any
+            | Rule::Satisfies(..) => return None,
         };
         (found != expected).then_some((found, expected))
     }
@@ -220,8 +178,15 @@ impl fmt::Display for Pattern {
             Rule::Numbers(numbers) => numbers.fmt(f),
             Rule::Bool(flag) => flag.fmt(f),
             Rule::Equals(text) => quote(text).fmt(f),
-            Rule::Contains { .. } | Rule::StartsWith(_) => write!(f, "text {}", self.after_name()),
-            Rule::Debug(text) => Escaped::bare(text).cut(REPORT_WIDTH).fmt(f),
+            Rule::Contains { .. } | Rule::StartsWith(_) | Rule::EndsWith(_) => {
+                write!(f, "text {}", self.after_name())
+            }
+            Rule::OneOf(patterns) => {
+                write!(f, "one of [{}]", patterns.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
+            }
+            Rule::Not(pattern) => write!(f, "anything but {pattern}"),
+            Rule::Typed(pattern) => write!(f, "{pattern} as a typed value"),
+            Rule::Debug(text) | Rule::Display(text) => Escaped::bare(text).cut(REPORT_WIDTH).fmt(f),
             Rule::Any => f.write_str("any value"),
             Rule::Satisfies(..) => write!(f, "a value {}", self.after_name()),
         }
@@ -231,5 +196,23 @@ impl fmt::Display for Pattern {
 impl fmt::Debug for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+/// What stands for a [`Pattern`]. Public in a private module: it is `Into`, with a better error.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a pattern",
+    label = "expected a number, a range, a `bool`, a string, or a pattern from `expect`",
+    note = "for a value that was recorded with `?`, write `expect::debug(&value)`; with `%`, `expect::display(&value)`",
+    note = "an `Option` without `?` is recorded as what it holds, or not at all: give that, or use `without_field`"
+)]
+pub trait IntoPattern {
+    fn into_pattern(self) -> Pattern;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Into<Pattern>> IntoPattern for T {
+    fn into_pattern(self) -> Pattern {
+        self.into()
     }
 }

@@ -5,14 +5,15 @@ use std::fmt;
 use super::conditions::Conditions;
 use super::id::Id;
 use super::pattern::Pattern;
-use crate::matching::{Bindings, Judge};
-use crate::store::{Action, Step, Store, Subject};
+use crate::store::Action;
 use crate::text::{Escaped, counted};
 
 #[derive(Default)]
 pub(crate) struct Sequence {
     pub(crate) steps: Vec<ExpectedStep>,
     pub(crate) strictness: Strictness,
+    /// Whether the rule of `Only` applies between the first step and the last in any case.
+    pub(crate) is_consecutive: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,9 +37,10 @@ pub(crate) enum Detail {
 }
 
 impl Sequence {
-    /// Whether a step of this kind must be one of the listed ones.
-    pub(crate) fn forbids_extra(&self, action: Action) -> bool {
-        match (self.strictness, action) {
+    /// Whether a step of this kind must be one of the listed ones, once `matched` of those have happened.
+    pub(crate) fn forbids_extra(&self, action: Action, matched: usize) -> bool {
+        let is_under_way = self.is_consecutive && (1..self.steps.len()).contains(&matched);
+        match (if is_under_way { Strictness::Only } else { self.strictness }, action) {
             (Strictness::Loose, _) => false,
             (_, Action::Emitted) | (Strictness::Only, Action::Entered | Action::Exited) => true,
             (Strictness::Only, _) => self.steps.iter().any(|step| step.action == action),
@@ -64,58 +66,6 @@ impl ExpectedStep {
     }
 }
 
-/// The memory that goes with one [`ExpectedStep`], under the same rules as a [`Judge`].
-pub(crate) struct StepJudge {
-    subject: Judge,
-    cause: Judge,
-}
-
-impl StepJudge {
-    pub(crate) fn new(expected: &ExpectedStep) -> Self {
-        let cause = expected.matchers().nth(1).map(Judge::new).unwrap_or_default();
-        Self { subject: Judge::new(&expected.subject), cause }
-    }
-
-    pub(crate) fn revise(&mut self, expected: &ExpectedStep, span: Subject<'_>) {
-        for (judge, conditions) in [&mut self.subject, &mut self.cause].into_iter().zip(expected.matchers()) {
-            judge.revise(conditions, span);
-        }
-    }
-
-    /// Whether `step` is what is expected, ids aside.
-    pub(crate) fn matches(&mut self, expected: &ExpectedStep, store: &Store, step: Step) -> bool {
-        if step.action != expected.action {
-            return false;
-        }
-        let subject = store.subject_after(step);
-        self.subject.matches(&expected.subject, subject)
-            && match &expected.detail {
-                Detail::None => true,
-                Detail::Value(field, pattern) => subject
-                    .recorded_by(step)
-                    .is_some_and(|(name, value)| name == field && pattern.matches(value)),
-                Detail::Cause(cause) => {
-                    subject.linked_by(step).is_some_and(|it| self.cause.matches(cause, it))
-                }
-            }
-    }
-
-    /// Every way to extend `bindings` over a step that [`matches`](Self::matches).
-    pub(crate) fn bind(
-        &mut self,
-        expected: &ExpectedStep,
-        store: &Store,
-        step: Step,
-        bindings: &Bindings,
-    ) -> Vec<Bindings> {
-        let subject = store.subject_after(step);
-        let ways = bindings.clone().extended(&expected.subject, &mut self.subject, subject);
-        let Detail::Cause(conditions) = &expected.detail else { return ways };
-        let Some(cause) = subject.linked_by(step) else { return Vec::new() };
-        ways.into_iter().flat_map(|way| way.extended(conditions, &mut self.cause, cause)).collect()
-    }
-}
-
 impl fmt::Display for Sequence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rest = match self.strictness {
@@ -123,7 +73,8 @@ impl fmt::Display for Sequence {
             Strictness::OnlyEvents => " and no other event",
             Strictness::Only => " and nothing else",
         };
-        write!(f, "sequence of {}{rest}", counted(self.steps.len(), "step"))
+        let noun = if self.is_consecutive { "consecutive step" } else { "step" };
+        write!(f, "sequence of {}{rest}", counted(self.steps.len(), noun))
     }
 }
 

@@ -7,7 +7,9 @@ use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 
 use super::warning::Warning;
 use crate::check::{Check, CountCheck};
-use crate::expect::{Claim, Conditions, CountClaim, FieldCondition, Noun, Pattern, SiteCondition};
+use crate::expect::{
+    Claim, Conditions, CountClaim, Criterion, FieldCondition, Noun, Pattern, SiteCondition, Times,
+};
 use crate::matching::Judge;
 use crate::report::{Evidence, is_a_slip_for, located};
 use crate::settings::Lint;
@@ -25,6 +27,18 @@ struct Correction {
 
 pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evidence<'_>) -> Option<Warning> {
     let Claim::Count(claim) = claim else { return None };
+    // `each` says that there was no match which breaks it.
+    let none = vec![Criterion::Count(claim.conditions.noun.birth(), Times::Exactly(0))];
+    let mut breakers = claim.each.iter().map(|it| CountClaim {
+        conditions: claim.conditions.except(it),
+        criteria: none.clone(),
+        each: Vec::new(),
+    });
+    find_in(claim, declared_at, evidence)
+        .or_else(|| breakers.find_map(|it| find_in(&it, declared_at, evidence)))
+}
+
+fn find_in(claim: &CountClaim, declared_at: &Location<'_>, evidence: &Evidence<'_>) -> Option<Warning> {
     corrections(&claim.conditions, evidence).into_iter().find_map(
         |Correction { conditions, cause, remedy }| {
             // The correction shows a predicate values that the assertion never did.
@@ -41,10 +55,9 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
 
 /// What only `corrected` matches, if the claim fails by that.
 fn breaker<'a>(claim: &CountClaim, corrected: Conditions, evidence: &Evidence<'a>) -> Option<Subject<'a>> {
-    if Check::advance(
-        &mut CountCheck::new(CountClaim { conditions: corrected.clone(), ..claim.clone() }),
-        evidence,
-    ) {
+    let criteria = claim.criteria.iter().copied().filter(|it| it.is_an_absence()).collect();
+    let mut check = CountCheck::new(CountClaim { conditions: corrected.clone(), criteria, each: Vec::new() });
+    if Check::advance(&mut check, evidence) {
         return None;
     }
     let (mut theirs, mut ours) = (Judge::new(&claim.conditions), Judge::new(&corrected));
@@ -82,6 +95,21 @@ fn corrections(conditions: &Conditions, evidence: &Evidence<'_>) -> Vec<Correcti
         let cause = "the text is in the field `error`, and the event has no message";
         let remedy = "use `any_event().with_any_field(..)`, which searches the message and every field";
         add(&in_error, cause.to_owned(), remedy.to_owned());
+    }
+    for (index, alternative) in conditions.alternatives.iter().enumerate() {
+        for Correction { conditions: right, cause, remedy } in corrections(alternative, evidence) {
+            add(&|it| it.alternatives[index] = right.clone(), cause, remedy);
+        }
+    }
+    // A misspelt field that an exception must lack makes it take in everything.
+    for (index, exception) in conditions.exceptions.iter().enumerate() {
+        let lacks =
+            exception.fields.iter().enumerate().filter(|(_, it)| matches!(it, FieldCondition::Lacks(_)));
+        for (field, condition) in lacks {
+            for (right, cause, remedy) in of_field(condition, conditions.noun, evidence) {
+                add(&|it| it.exceptions[index].fields[field] = right.clone(), cause, remedy);
+            }
+        }
     }
     for (index, (_, relative)) in conditions.relatives.iter().enumerate() {
         for Correction { conditions: right, cause, remedy } in corrections(relative, evidence) {

@@ -42,8 +42,13 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
         );
     }
 
-    let could_be_logged =
-        |level: &Level| claim.absences().iter().any(|absent| could_be_a_log_record(absent, *level));
+    let could_be_logged = |level: &Level| {
+        claim
+            .absences()
+            .iter()
+            .flat_map(Conditions::branches)
+            .any(|absent| could_be_a_log_record(absent, *level))
+    };
     let level = surroundings.missed_log_levels(&evidence.period).into_iter().find(could_be_logged)?;
     let warning = warning(&format!("`log` records at {level} were switched off while the scope was open"));
     Some(
@@ -57,7 +62,10 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
 fn could_match(conditions: &Conditions, callsite: &Metadata<'_>, unseen: &[Sighting]) -> bool {
     let is_unseen =
         |relative: &Conditions| unseen.iter().any(|it| could_match(relative, it.callsite, unseen));
-    conditions.could_match(callsite) && conditions.relatives.iter().all(|(_, relative)| is_unseen(relative))
+    conditions
+        .branches()
+        .iter()
+        .any(|it| it.could_match(callsite) && it.relatives.iter().all(|(_, relative)| is_unseen(relative)))
 }
 
 fn could_be_a_log_record(conditions: &Conditions, level: Level) -> bool {

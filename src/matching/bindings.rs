@@ -4,16 +4,16 @@ use super::judge::Judge;
 use crate::expect::{Conditions, Id};
 use crate::store::{Renumbering, SpanIndex, Subject};
 
-/// Sorted by id, so that equal bindings compare equal.
+/// Sorted by id, so that equal bindings compare equal. `None` is a closed span that a registry forgot.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Bindings(Vec<(Id, SpanIndex)>);
+pub(crate) struct Bindings(Vec<(Id, Option<SpanIndex>)>);
 
 impl Bindings {
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &(Id, SpanIndex)> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &(Id, Option<SpanIndex>)> {
         self.0.iter()
     }
 
@@ -21,16 +21,11 @@ impl Bindings {
         self.0.retain(|(id, _)| is_needed(id));
     }
 
-    /// `None` if one of the spans was forgotten.
-    pub(crate) fn renumbered(&self, renumbering: &Renumbering) -> Option<Self> {
-        self.0
-            .iter()
-            .map(|(id, span)| Some((id.clone(), renumbering.get(*span)?)))
-            .collect::<Option<_>>()
-            .map(Self)
+    pub(crate) fn renumbered(&self, renumbering: &Renumbering) -> Self {
+        Self(self.0.iter().map(|(id, span)| (id.clone(), span.and_then(|it| renumbering.get(it)))).collect())
     }
 
-    /// Every way to extend these bindings so that `record`, which `judge` has accepted, matches.
+    /// Every way to extend these bindings so that `subject`, which `judge` has accepted, matches.
     pub(crate) fn extended(
         mut self,
         conditions: &Conditions,
@@ -39,8 +34,8 @@ impl Bindings {
     ) -> Vec<Self> {
         for id in &conditions.ids {
             match (self.0.binary_search_by(|(bound, _)| bound.cmp(id)), subject.as_span()) {
-                (Ok(place), Some(span)) if self.0[place].1 == span => {}
-                (Err(place), Some(span)) => self.0.insert(place, (id.clone(), span)),
+                (Ok(place), Some(span)) if self.0[place].1 == Some(span) => {}
+                (Err(place), Some(span)) => self.0.insert(place, (id.clone(), Some(span))),
                 _ => return Vec::new(),
             }
         }
@@ -55,6 +50,23 @@ impl Bindings {
                     pairs.flat_map(|(way, relative)| way.clone().extended(other, judge, relative)).collect();
             }
         }
+        let parts = judge.parts.iter_mut().zip(conditions.parts());
+        let parts = parts.filter(|(_, part)| !conditions.alternatives.is_empty() || part.uses_ids());
+        if !conditions.alternatives.is_empty() {
+            return parts.flat_map(|(judge, part)| ways[0].through(part, judge, subject)).collect();
+        }
+        for (judge, exception) in parts {
+            ways.retain(|way| way.through(exception, judge, subject).is_empty());
+        }
         ways
+    }
+
+    /// Like [`extended`](Self::extended), for a part that `subject` may not match.
+    fn through(&self, part: &Conditions, judge: &mut Judge, subject: Subject<'_>) -> Vec<Self> {
+        if judge.verdict_afresh(part, subject).holds {
+            self.clone().extended(part, judge, subject)
+        } else {
+            Vec::new()
+        }
     }
 }

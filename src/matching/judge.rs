@@ -1,4 +1,4 @@
-//! Applies a matcher to records, and remembers the answers for as long as they stay true.
+//! Applies a matcher to spans and events, and remembers the answers for as long as they stay true.
 
 use crate::expect::{Conditions, Relation};
 use crate::store::{SpanIndex, Subject};
@@ -35,7 +35,7 @@ impl Verdict {
 
 /// The memory that goes with one [`Conditions`], which every method must be given.
 ///
-/// Ids count as matching here. The records it is shown must all be of the same moment, until
+/// Ids count as matching here. The subjects it is shown must all be of the same moment, until
 /// [`revise`](Self::revise) has been called for each span that was amended since.
 #[derive(Default)]
 pub(crate) struct Judge {
@@ -46,12 +46,19 @@ pub(crate) struct Judge {
     lineages: Vec<Option<Verdict>>,
     /// One for each of the conditions' relatives.
     pub(super) relatives: Vec<Judge>,
+    /// One for each of their parts. These keep no verdicts of their own.
+    pub(crate) parts: Vec<Judge>,
 }
+
+/// For an event that meets the conditions which need no span: the same for each of their parts.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct OwnMerits(Vec<Option<OwnMerits>>);
 
 impl Judge {
     pub(crate) fn new(conditions: &Conditions) -> Self {
         Self {
             relatives: conditions.relatives.iter().map(|(_, other)| Self::new(other)).collect(),
+            parts: conditions.parts().map(Self::new).collect(),
             ..Self::default()
         }
     }
@@ -76,17 +83,34 @@ impl Judge {
         }
     }
 
-    /// The part of an event's verdict that depends on spans: the same for all events under `parent`.
-    pub(crate) fn verdict_under(&mut self, conditions: &Conditions, parent: Subject<'_>) -> Verdict {
-        self.of_relatives(conditions, Some(parent), None)
+    /// For the judge of a part.
+    pub(crate) fn verdict_afresh(&mut self, conditions: &Conditions, subject: Subject<'_>) -> Verdict {
+        if self.admits(conditions, subject) { self.compute(conditions, subject) } else { Verdict::NO }
     }
 
-    /// The part of an event's verdict that does not depend on spans.
-    pub(crate) fn matches_in_itself(&mut self, conditions: &Conditions, event: Subject<'_>) -> bool {
-        self.admits(conditions, event) && of_itself(conditions, event).holds
+    /// What an event's verdict depends on apart from spans. `None` if that rules it out.
+    pub(crate) fn own_merits(&mut self, conditions: &Conditions, event: Subject<'_>) -> Option<OwnMerits> {
+        let meets_them = self.admits(conditions, event) && of_itself(conditions, event).holds;
+        let parts = self.parts.iter_mut().zip(conditions.parts());
+        meets_them.then(|| OwnMerits(parts.map(|(judge, part)| judge.own_merits(part, event)).collect()))
     }
 
-    /// Whether `record` meets the condition on relative number `index`.
+    /// The verdict on all events under `parent` that have these merits.
+    pub(crate) fn verdict_under(
+        &mut self,
+        conditions: &Conditions,
+        merits: &OwnMerits,
+        parent: Option<Subject<'_>>,
+    ) -> Verdict {
+        self.of_relatives(conditions, parent, None).and(|| {
+            self.of_parts(conditions, &mut |index, judge, part| match &merits.0[index] {
+                Some(merits) => judge.verdict_under(part, merits, parent),
+                None => Verdict::NO,
+            })
+        })
+    }
+
+    /// Whether `subject` meets the condition on relative number `index`.
     pub(crate) fn relative_matches(
         &mut self,
         conditions: &Conditions,
@@ -115,17 +139,21 @@ impl Judge {
     }
 
     fn any_relative_changed(&mut self, conditions: &Conditions, span: Subject<'_>, index: SpanIndex) -> bool {
-        self.relatives.iter_mut().zip(&conditions.relatives).any(|(judge, (_, other))| {
-            judge.any_relative_changed(other, span, index)
-                || recall(&judge.verdicts, index.get())
-                    .is_some_and(|old| old.holds != judge.compute(other, span).holds)
-        })
+        self.parts
+            .iter_mut()
+            .zip(conditions.parts())
+            .any(|(judge, part)| judge.any_relative_changed(part, span, index))
+            || self.relatives.iter_mut().zip(&conditions.relatives).any(|(judge, (_, other))| {
+                judge.any_relative_changed(other, span, index)
+                    || recall(&judge.verdicts, index.get())
+                        .is_some_and(|old| old.holds != judge.compute(other, span).holds)
+            })
     }
 
     fn forget_from(&mut self, first: SpanIndex) {
         self.verdicts.truncate(first.get());
         self.lineages.truncate(first.get());
-        self.relatives.iter_mut().for_each(|judge| judge.forget_from(first));
+        self.relatives.iter_mut().chain(&mut self.parts).for_each(|judge| judge.forget_from(first));
     }
 
     fn admits(&mut self, conditions: &Conditions, subject: Subject<'_>) -> bool {
@@ -135,7 +163,26 @@ impl Judge {
     }
 
     fn compute(&mut self, conditions: &Conditions, subject: Subject<'_>) -> Verdict {
-        of_itself(conditions, subject).and(|| self.of_relatives(conditions, subject.parent(), Some(subject)))
+        of_itself(conditions, subject)
+            .and(|| self.of_relatives(conditions, subject.parent(), Some(subject)))
+            .and(|| self.of_parts(conditions, &mut |_, judge, part| judge.verdict_afresh(part, subject)))
+    }
+
+    /// An exception with an id does not count here: only its bindings can tell.
+    fn of_parts(
+        &mut self,
+        conditions: &Conditions,
+        of_part: &mut dyn FnMut(usize, &mut Self, &Conditions) -> Verdict,
+    ) -> Verdict {
+        let mut verdict = if conditions.alternatives.is_empty() { Verdict::YES } else { Verdict::NO };
+        for (index, (judge, part)) in self.parts.iter_mut().zip(conditions.parts()).enumerate() {
+            if index < conditions.alternatives.len() {
+                verdict = verdict.or(|| of_part(index, judge, part));
+            } else if !part.uses_ids() {
+                verdict = verdict.and(|| of_part(index, judge, part).negated());
+            }
+        }
+        verdict
     }
 
     fn of_relatives(

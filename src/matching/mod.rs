@@ -3,6 +3,8 @@
 mod bindings;
 mod judge;
 mod query;
+mod step_judge;
 
 pub(crate) use bindings::Bindings;
-pub(crate) use judge::{Judge, Verdict};
+pub(crate) use judge::{Judge, OwnMerits, Verdict};
+pub(crate) use step_judge::StepJudge;

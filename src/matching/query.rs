@@ -1,7 +1,7 @@
 //! Searching a [`Trace`] with a matcher.
 
 use super::judge::Judge;
-use crate::expect::{Conditions, EventMatcher, ID_OUTSIDE_SEQUENCE, SpanMatcher};
+use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE, IntoEventMatcher, IntoSpanMatcher};
 use crate::store::Subject;
 use crate::trace::{Event, Span, Trace};
 
@@ -18,11 +18,11 @@ impl Trace {
     /// assert_eq!(spans.trace().find_spans("charge").count(), 1);
     /// ```
     #[track_caller]
-    pub fn find_spans<M: Into<SpanMatcher>>(
+    pub fn find_spans<M: IntoSpanMatcher>(
         &self,
         matcher: M,
     ) -> impl DoubleEndedIterator<Item = Span<'_>> + use<'_, M> {
-        let mut matches = test_for(matcher.into().0);
+        let mut matches = test_for(matcher.into_matcher().0);
         self.spans().filter(move |span| matches(span.subject))
     }
 
@@ -39,11 +39,11 @@ impl Trace {
     /// assert_eq!(spans.trace().find_events(expect::contains("declined")).count(), 1);
     /// ```
     #[track_caller]
-    pub fn find_events<M: Into<EventMatcher>>(
+    pub fn find_events<M: IntoEventMatcher>(
         &self,
         matcher: M,
     ) -> impl DoubleEndedIterator<Item = Event<'_>> + use<'_, M> {
-        let mut matches = test_for(matcher.into().0);
+        let mut matches = test_for(matcher.into_matcher().0);
         self.events().filter(move |event| matches(event.subject))
     }
 }

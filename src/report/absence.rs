@@ -41,12 +41,19 @@ pub(super) fn nothing_recorded(
     evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
-    let absent = match (conditions.span_name(), conditions.message()) {
-        (Some(name), _) => format!("no span named {} was recorded", quote(name)),
-        (_, Some(_)) => "no event with that message was recorded".to_owned(),
-        _ => format!("no {} was recorded", conditions.noun.word()),
+    let names: Vec<_> = conditions.branches().iter().filter_map(Conditions::span_name).collect();
+    let is_named_span = names.len() == conditions.branches().len();
+    let absent = if is_named_span {
+        format!(
+            "no span named {} was recorded",
+            names.iter().map(|name| quote(name).to_string()).collect::<Vec<_>>().join(" or ")
+        )
+    } else if conditions.branches().iter().all(|it| it.message().is_some()) {
+        "no event with that message was recorded".to_owned()
+    } else {
+        format!("no {} was recorded", conditions.noun.word())
     };
-    let near = conditions.span_name().and_then(|name| nearest(name, evidence.span_names()));
+    let near = names.iter().find_map(|name| nearest(name, evidence.span_names()));
     let near = near.map(|near| format!("; did you mean {}?", quote(near))).unwrap_or_default();
     let Some(surroundings) = evidence.surroundings else {
         let sight = "the layer sees only the threads that use its subscriber, and only what its filters pass";
@@ -56,7 +63,6 @@ pub(super) fn nothing_recorded(
     };
 
     // A span's name picks out its callsite, but an event's callsite does not show its message.
-    let is_named_span = conditions.span_name().is_some();
     if is_named_span && on_unseen_thread(conditions, evidence, finding)
         || in_another_field(conditions, evidence, finding)
         || in_log_record(conditions, evidence, finding)
@@ -69,7 +75,9 @@ pub(super) fn nothing_recorded(
         finding.add("hint", "this scope's filter may have rejected it");
     }
     compiled_out(finding);
-    if is_sighted && surroundings.runs_alone || is_misspelt(conditions, evidence) {
+    if is_sighted && surroundings.runs_alone
+        || conditions.branches().iter().any(|it| is_misspelt(it, evidence))
+    {
         return;
     }
     let ran_somewhere = !is_named_span || was_ever_reached(|callsite| conditions.could_match(callsite));
@@ -110,8 +118,11 @@ fn is_misspelt(conditions: &Conditions, evidence: &Evidence<'_>) -> bool {
 pub(super) fn missing_relative(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) {
     let is_unknown =
         |name: &&str| !evidence.knows_span(name) && nearest(name, evidence.span_names()).is_none();
-    let mut named =
-        conditions.relatives.iter().filter_map(|(_, it)| Some((it, it.span_name().filter(is_unknown)?)));
+    let mut named = conditions
+        .branches()
+        .iter()
+        .flat_map(|it| &it.relatives)
+        .filter_map(|(_, it)| Some((it, it.span_name().filter(is_unknown)?)));
     let Some(((relative, name), surroundings)) = named.next().zip(evidence.surroundings) else { return };
     if on_unseen_thread(relative, evidence, finding) {
         return;
@@ -191,7 +202,11 @@ fn in_a_task(could_have_run: bool, evidence: &Evidence<'_>, finding: &mut Findin
 
 /// `#[instrument(err)]`, for one, logs its text as a field and has no message.
 fn in_another_field(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
-    let Some((_, pattern)) = conditions.message().filter(|(_, it)| it.text().is_some()) else { return false };
+    let Some((_, pattern)) =
+        conditions.branches().iter().filter_map(Conditions::message).find(|(_, it)| it.text().is_some())
+    else {
+        return false;
+    };
     let events = evidence.store.steps(evidence.window.clone()).filter(|step| step.action == Action::Emitted);
     let found = events
         .map(|step| evidence.subject(step.subject))
@@ -211,7 +226,9 @@ pub(super) fn in_log_record(conditions: &Conditions, evidence: &Evidence<'_>, fi
         return false;
     };
     // They are kept without their spans.
-    let conditions = Conditions { relatives: Vec::new(), ..conditions.clone() };
+    let mut conditions = conditions.clone();
+    conditions.relatives.clear();
+    conditions.alternatives.iter_mut().for_each(|it| it.relatives.clear());
     let mut judge = Judge::new(&conditions);
     let mut records = store.steps(store.start()..store.end()).map(|step| store.subject_after(step));
     let Some(found) = records.find(|&it| judge.matches(&conditions, it)) else { return false };

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashMap;
 
 use super::evidence::Evidence;
-use super::finding::{Finding, located};
+use super::finding::{Finding, located, place_in};
 use super::misses::Misses;
 use super::reasons::around;
 use super::{absence, hints};
@@ -14,7 +14,7 @@ use crate::matching::Judge;
 use crate::store::{Action, Subject, SubjectId};
 use crate::text::{REPORT_WIDTH, counted};
 
-const MOST_LISTED: usize = 5;
+pub(super) const MOST_LISTED: usize = 5;
 
 /// `forgotten` is what [`offenders`] gave before a registry forgot them.
 pub(crate) fn explain_counts(
@@ -84,7 +84,7 @@ pub(crate) fn offenders(
 }
 
 /// Every span that was open at some time in the window, or every event, each with its own counts.
-fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
+pub(super) fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
     let (mut seen, mut places) = (Vec::new(), FxHashMap::default());
     if noun == Noun::Span {
         for span in evidence.store.spans_open_at(evidence.window.start) {
@@ -113,8 +113,9 @@ fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
 fn outcome(criterion: Criterion, counts: &Counts) -> String {
     match criterion {
         Criterion::Count(action, _) => format!("{} {}", action.verb(), counted(counts.of(action), "time")),
+        Criterion::AnyMatch(_) => "none".to_owned(),
         Criterion::AllClosed => {
-            format!("{} of {} still open", counts.spans() - counts.of(Action::Closed), counts.spans())
+            format!("{} of {} still open", counts.subjects() - counts.of(Action::Closed), counts.subjects())
         }
     }
 }
@@ -173,18 +174,15 @@ impl Listing {
 /// Where `with_any_field` found its match, which the label may not show.
 fn searched_value(conditions: &Conditions, subject: Subject<'_>) -> Option<String> {
     let pattern = conditions
-        .fields
+        .branches()
         .iter()
+        .flat_map(|branch| &branch.fields)
         .find_map(|it| if let FieldCondition::Any(it) = it { Some(it) } else { None })?;
     let found = subject.history().find(|past| pattern.matches(past.value))?;
-    let place = match found.is_source {
-        true => "a source of ",
-        false if subject.values_of(found.name).any(|latest| pattern.matches(latest)) => "",
-        false => "an overwritten value of ",
-    };
+    let place = place_in(subject, &found);
     let shown = match pattern.text().zip(found.value.as_str()) {
         Some((wanted, text)) => around(text, text.find(wanted).unwrap_or(0)),
         None => found.value.drawn(REPORT_WIDTH).to_string(),
     };
-    Some(format!("  matched in {place}{}: {shown}", found.name))
+    Some(format!("  matched in {place}: {shown}"))
 }

@@ -6,7 +6,7 @@ use super::evidence::Evidence;
 use super::room::{Room, line};
 use crate::store::SubjectId;
 use crate::text::{REPORT_WIDTH, counted};
-use crate::trace::{EMPTY, Line, Outline, Pen};
+use crate::trace::{EMPTY, Line, Outline, Pen, Style};
 
 /// If the trace cannot be shown whole, more lines than this would only bury those that matter.
 const LONGEST_EXCERPT: usize = 60;
@@ -24,7 +24,11 @@ pub(super) fn excerpt(evidence: &Evidence<'_>, focus: &[SubjectId], room: Room) 
     loop {
         let kept =
             if lines == rows.len() { (0..lines).collect() } else { choose(&ranked, rows.len(), lines) };
-        let text = draw(Pen::new(evidence.store, &outline, REPORT_WIDTH), &rows, &kept);
+        let text = draw(
+            Pen::new(evidence.store, &outline, Style { width: REPORT_WIDTH, redacted: &[] }),
+            &rows,
+            &kept,
+        );
         if room.holds(&text) || lines <= 1 {
             return text;
         }

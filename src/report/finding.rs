@@ -6,7 +6,7 @@ use std::panic::Location;
 use tracing::Metadata;
 
 use super::evidence::Evidence;
-use crate::store::{Gap, Subject, SubjectId};
+use crate::store::{Gap, PastValue, Subject, SubjectId};
 use crate::text::{Escaped, REPORT_WIDTH};
 use crate::trace::label;
 
@@ -28,7 +28,8 @@ impl Finding {
 
     pub(crate) fn never_ended(declared_at: &Location<'_>) -> Self {
         let mut finding = Self::new(declared_at, "this assertion was never ended, so it checks nothing");
-        finding.add("hint", "end it with `mandatory()`, `assert()` or `finalize()`");
+        finding
+            .add("hint", "end it with `mandatory()`, `assert()` or `finalize()`, or await its `wait_async`");
         finding
     }
 
@@ -107,4 +108,16 @@ pub(crate) fn place_of(callsite: &Metadata<'_>) -> Option<String> {
 fn short_path(file: &str) -> &str {
     let crate_directory = || file[..file.rfind("/src/")?].rfind('/');
     crate_directory().filter(|_| file.starts_with('/')).map_or(file, |slash| &file[slash + 1..])
+}
+
+/// Where `subject` has or had `past`.
+pub(super) fn place_in(subject: Subject<'_>, past: &PastValue<'_>) -> String {
+    let is_latest =
+        || subject.values_of(past.name).any(|latest| latest.to_string() == past.value.to_string());
+    let part = match past.is_source {
+        true => "a source of ",
+        false if is_latest() => "",
+        false => "an overwritten value of ",
+    };
+    format!("{part}{}", past.name)
 }

@@ -2,7 +2,7 @@
 
 use super::evidence::Evidence;
 use super::finding::{Finding, named};
-use crate::expect::{Conditions, Counts, Noun};
+use crate::expect::{Conditions, Counts};
 use crate::matching::Judge;
 use crate::store::{Action, Subject};
 use crate::text::quote;
@@ -14,7 +14,7 @@ pub(super) fn entered_at_every_poll(finding: &mut Finding) {
 
 /// Adds a hint, and says so, if there is a match that `starting_now` hides.
 pub(super) fn before_start(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
-    let birth = if conditions.noun == Noun::Span { Action::Created } else { Action::Emitted };
+    let birth = conditions.noun.birth();
     let mut judge = Judge::new(conditions);
     let births =
         evidence.store.steps(evidence.whole.start..evidence.window.start).filter(|step| step.action == birth);

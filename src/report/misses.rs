@@ -30,15 +30,16 @@ enum Name {
     Other,
 }
 
-/// The closest of the records it has been shown.
+/// The closest of the spans or events it has been shown.
 pub(super) struct Misses<'a> {
     conditions: &'a Conditions,
     distance: Option<Distance>,
-    closest: Vec<(Subject<'a>, Vec<Broken<'a>>)>,
+    /// Each with the alternative that it came closest to.
+    closest: Vec<(Subject<'a>, &'a Conditions, Vec<Broken<'a>>)>,
     /// How many were just as close.
     total: usize,
-    /// By callsite: how many names were compared, and the last result.
-    compared: FxHashMap<usize, (usize, Option<u8>)>,
+    /// By alternative and callsite: how many names were compared, and the last result.
+    compared: FxHashMap<(usize, usize), (usize, Option<u8>)>,
 }
 
 impl<'a> Misses<'a> {
@@ -47,15 +48,26 @@ impl<'a> Misses<'a> {
     }
 
     pub(super) fn consider(&mut self, judge: &mut Judge, subject: Subject<'a>) {
-        let name = self.compare_name(subject);
+        if self.conditions.alternatives.is_empty() {
+            return self.consider_for(0, judge, subject);
+        }
+        judge
+            .parts
+            .iter_mut()
+            .enumerate()
+            .for_each(|(branch, judge)| self.consider_for(branch, judge, subject));
+    }
+
+    fn consider_for(&mut self, branch: usize, judge: &mut Judge, subject: Subject<'a>) {
+        let (conditions, name) = (&self.conditions.branches()[branch], self.compare_name(branch, subject));
         // Another name is worth showing only if there are other conditions, and it meets them all.
-        let Conditions { sites, fields, .. } = self.conditions;
+        let Conditions { sites, fields, .. } = conditions;
         if self.distance.is_some_and(|best| best.name < name)
             || name == Name::Other && sites.len() + fields.len() < 2
         {
             return;
         }
-        let broken = broken_conditions(self.conditions, judge, subject);
+        let broken = broken_conditions(conditions, judge, subject);
         let distance = Distance { name, broken: broken.len() };
         if broken.is_empty()
             || name == Name::Other && broken.len() > 1
@@ -69,7 +81,7 @@ impl<'a> Misses<'a> {
         }
         self.total += 1;
         if self.closest.len() < MOST_SHOWN {
-            self.closest.push((subject, broken));
+            self.closest.push((subject, conditions, broken));
         }
     }
 
@@ -84,9 +96,12 @@ impl<'a> Misses<'a> {
 
     pub(super) fn add_to(&self, finding: &mut Finding) {
         let mut entries: Vec<Vec<String>> = Vec::new();
-        for (subject, broken) in &self.closest {
-            let reasons = broken.iter().take(MOST_REASONS).map(|it| it.explain(self.conditions, *subject));
-            let mut entry: Vec<_> = [located(*subject)].into_iter().chain(reasons).collect();
+        for (subject, branch, broken) in &self.closest {
+            let reasons = broken.iter().take(MOST_REASONS).map(|it| it.explain(branch, *subject));
+            let alternative =
+                (!self.conditions.alternatives.is_empty()).then(|| format!("for the alternative {branch}:"));
+            let mut entry: Vec<_> =
+                [located(*subject)].into_iter().chain(alternative).chain(reasons).collect();
             if broken.len() > MOST_REASONS {
                 entry.push(format!("… and {} more", broken.len() - MOST_REASONS));
             }
@@ -102,17 +117,18 @@ impl<'a> Misses<'a> {
         }
     }
 
-    fn compare_name(&mut self, subject: Subject<'_>) -> Name {
-        let (compared, last) = self.compared.entry(subject.site_index()).or_default();
+    fn compare_name(&mut self, branch: usize, subject: Subject<'_>) -> Name {
+        let conditions = &self.conditions.branches()[branch];
+        let (compared, last) = self.compared.entry((branch, subject.site_index())).or_default();
         let name = subject.metadata().name();
-        if let Some(wanted) = self.conditions.span_name() {
+        if let Some(wanted) = conditions.span_name() {
             if wanted == name {
                 return Name::Right;
             }
             if *compared == 0 {
                 *last = likeness(wanted, name);
             }
-        } else if let Some((_, pattern)) = self.conditions.message() {
+        } else if let Some((_, pattern)) = conditions.message() {
             let message = subject.value_of(MESSAGE);
             if message.is_some_and(|message| pattern.matches(message)) {
                 return Name::Right;
@@ -123,7 +139,7 @@ impl<'a> Misses<'a> {
         } else {
             let is_misnamed =
                 |it: &SiteCondition| matches!(it, SiteCondition::Name(wanted) if wanted != name);
-            return if self.conditions.sites.iter().any(is_misnamed) {
+            return if conditions.sites.iter().any(is_misnamed) {
                 Name::Near(Reverse(0))
             } else {
                 Name::Right

@@ -2,12 +2,14 @@
 
 mod absence;
 mod counts;
+mod each;
 mod evidence;
 mod excerpt;
 mod failure;
 mod finding;
 mod hints;
 mod layout;
+mod leaks;
 mod misses;
 mod near;
 mod reasons;
@@ -19,9 +21,11 @@ pub use failure::Failure;
 
 pub(crate) use absence::{TOKIO_REMEDY, describe_sighting, early_return, remedy_for};
 pub(crate) use counts::{explain_counts, offenders};
+pub(crate) use each::Breach;
 pub(crate) use evidence::{Evidence, Moment, Occasion};
 pub(crate) use finding::{Finding, located, place_of};
 pub(crate) use layout::MOST_EXPLAINED;
+pub(crate) use leaks::Leaks;
 pub(crate) use room::line;
 pub(crate) use sequence::{Progress, describe_step, explain_sequence};
 pub(crate) use slips::is_a_slip_for;

@@ -14,8 +14,10 @@ pub(super) enum Broken<'a> {
     Field(&'a FieldCondition),
     Root(Root),
     Relative(Relation, &'a Conditions),
+    Exception(&'a Conditions),
 }
 
+/// For a matcher without alternatives.
 pub(super) fn broken_conditions<'a>(
     conditions: &'a Conditions,
     judge: &mut Judge,
@@ -28,7 +30,28 @@ pub(super) fn broken_conditions<'a>(
     let relatives = conditions.relatives.iter().enumerate();
     let relatives = relatives.filter(|&(index, _)| !judge.relative_matches(conditions, index, subject));
     let relatives = relatives.map(|(_, (relation, other))| Broken::Relative(*relation, other));
-    sites.chain(fields).chain(roots).chain(relatives).collect()
+    let mut broken: Vec<_> = sites.chain(fields).chain(roots).chain(relatives).collect();
+    for (judge, exception) in judge.parts.iter_mut().zip(&conditions.exceptions) {
+        if !exception.uses_ids() && judge.verdict_afresh(exception, subject).holds {
+            broken.push(Broken::Exception(exception));
+        }
+    }
+    broken
+}
+
+/// The first condition that `subject` breaks, of the alternative that comes closest. `None` if it matches.
+pub(super) fn why_not(conditions: &Conditions, subject: Subject<'_>) -> Option<String> {
+    let is_misnamed =
+        |branch: &Conditions| branch.span_name().is_some_and(|name| name != subject.metadata().name());
+    let branches =
+        conditions.branches().iter().map(|it| (it, broken_conditions(it, &mut Judge::new(it), subject)));
+    let (branch, broken) = branches.min_by_key(|(branch, broken)| (is_misnamed(branch), broken.len()))?;
+    let reason = broken.first()?.explain(branch, subject);
+    Some(if conditions.alternatives.is_empty() {
+        reason
+    } else {
+        format!("for {}, {reason}", branch.nested())
+    })
 }
 
 impl Broken<'_> {
@@ -44,6 +67,7 @@ impl Broken<'_> {
                 (None, _) => "it is a root because of `parent:`, expected no span to be current".into(),
             },
             Self::Relative(relation, other) => of_relative(relation, other, subject),
+            Self::Exception(other) => format!("it is excepted as {other}"),
         }
     }
 }
@@ -156,10 +180,15 @@ fn of_relative(relation: Relation, wanted: &Conditions, subject: Subject<'_>) ->
         Relation::Cause => ("its cause", "it follows from", "it follows from no known span"),
     };
     let relatives = relation.candidates(subject);
-    let has_the_name = |it: &&Subject<'_>| wanted.span_name().is_none_or(|name| name == it.metadata().name());
+    let has_the_name = |it: &&Subject<'_>| {
+        wanted
+            .branches()
+            .iter()
+            .any(|branch| branch.span_name().is_none_or(|name| name == it.metadata().name()))
+    };
     if let Some(&relative) = relatives.iter().find(has_the_name) {
-        let why = match broken_conditions(wanted, &mut Judge::new(wanted), relative).first() {
-            Some(broken) => broken.explain(wanted, relative),
+        let why = match why_not(wanted, relative) {
+            Some(reason) => reason,
             None if subject.is_explicit() => "it came from `parent:`, expected the current span".into(),
             None => "it was the current span, expected `parent:`".into(),
         };

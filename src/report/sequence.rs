@@ -4,8 +4,8 @@ use super::evidence::Evidence;
 use super::finding::{Finding, located, named};
 use super::misses::Misses;
 use super::{absence, hints};
-use crate::expect::{ExpectedStep, Sequence, StepJudge, Strictness};
-use crate::matching::{Bindings, Judge};
+use crate::expect::{ExpectedStep, Sequence, Strictness};
+use crate::matching::{Bindings, Judge, StepJudge};
 use crate::store::{Action, Position, Step, Store};
 use crate::text::{REPORT_WIDTH, counted};
 
@@ -37,6 +37,9 @@ pub(crate) fn explain_sequence(
 
     let expected = sequence.steps.get(matched);
     match expected {
+        Some(_) if sequence.is_consecutive && matched > 0 => {
+            finding.add("expected", format_args!("{}, with nothing before it", numbered(matched)))
+        }
         Some(_) => finding.add("expected", numbered(matched)),
         None if sequence.strictness == Strictness::Only => finding.add("expected", "nothing more"),
         None => finding.add("expected", "no more events"),
@@ -105,7 +108,8 @@ fn add_causes(
             step_judge.revise(expected, subject);
             judge.revise(conditions, subject);
         }
-        name_is_known |= conditions.span_name().is_some_and(|name| name == subject.metadata().name());
+        name_is_known |=
+            conditions.branches().iter().any(|it| it.span_name() == Some(subject.metadata().name()));
         if step_judge.matches(expected, store, step) {
             name_is_known = true;
             let is_bound = !step_judge.bind(expected, store, step, &progress.bindings).is_empty();
@@ -129,12 +133,14 @@ fn add_causes(
     };
     hint(too_early, &format!("it happened too early, not after step {}:", progress.matched));
     hint(too_late, "it happened later:");
-    let bound = progress.bindings.iter().map(|&(_, span)| named(store.span(span, place.start)).to_string());
+    let bound = progress.bindings.iter().map(|&(_, span)| {
+        span.map_or("a closed one".to_owned(), |it| named(store.span(it, place.start)).to_string())
+    });
     let bound = bound.collect::<Vec<_>>().join(" and ");
     hint(other_span, &format!("this would match, but the id stands for another span, {bound}:"));
 
     let is_unexplained = !name_is_known && !misses.found_the_name() && !evidence.has_forgotten;
-    let is_named = conditions.span_name().is_some() || conditions.message().is_some();
+    let is_named = conditions.branches().iter().all(|it| it.span_name().is_some() || it.message().is_some());
     if is_unexplained && is_named && !hints::before_start(conditions, evidence, finding) {
         absence::nothing_recorded(conditions, misses.found_any(), evidence, finding);
     } else if misses.found_the_name() {

@@ -102,6 +102,24 @@ impl ScopeOptions {
         Self(Setup { filter: Some(both(self.0.filter, filter)), ..self.0 })
     }
 
+    /// Disables what `filter` rejects, as a subscriber in production would: `enabled!` is false, the span
+    /// has no id, no layer hears of it, and context that hung on it is lost. Filters add up.
+    ///
+    /// A span that is disabled does not take the scope to another thread either.
+    ///
+    /// ```
+    /// # use tracing::level_filters::LevelFilter;
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_production_filter(LevelFilter::INFO).scope();
+    ///
+    /// let detail = tracing::info_span!("request").in_scope(|| tracing::debug_span!("detail"));
+    /// detail.in_scope(|| tracing::info!("paid"));
+    /// spans.event("paid").without_parent().was_emitted().assert();
+    /// ```
+    pub fn with_production_filter(self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
+        Self(Setup { production_filter: Some(both(self.0.production_filter, filter)), ..self.0 })
+    }
+
     /// Stops recording once the trace is larger than `bytes`: 1 GiB by default. More than 2 GiB counts
     /// as 2 GiB.
     ///

@@ -17,6 +17,6 @@ pub(crate) use forget::{LINKS_KEPT, Renumbering, StepReader};
 pub(crate) use new_step::{NewStep, NewValues, Origin, ValueKind};
 pub(crate) use site::Site;
 pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId};
-pub(crate) use subject::{MESSAGE, Subject};
+pub(crate) use subject::{MESSAGE, PastValue, Subject};
 pub(crate) use tables::{Gap, Store, Window};
 pub(crate) use value::{Integer, Typed};

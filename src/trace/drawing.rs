@@ -1,103 +1,91 @@
-//! The text of a trace. Users store it, so `guide/traces.md` fixes every detail of its form.
+//! The drawing of a whole trace, and its options.
 
-use std::fmt::{self, Display};
+use std::fmt;
 
-use super::outline::{Line, Outline};
-use crate::store::{MESSAGE, Store, Subject};
-use crate::text::{Escaped, Lazy};
+use super::outline::Outline;
+use super::pen::{EMPTY, Pen, Style};
+use crate::store::Store;
 
-pub(crate) const EMPTY: &str = "(nothing recorded)";
-
-/// Deeper lines give their depth as a number, or a deep trace would be quadratic in size.
-const DEEPEST_INDENT: usize = 32;
-
-/// A cause has a line of its own, so a link repeats only the start of each value.
-const LINK_WIDTH: usize = 40;
-
-/// Draws rows, which it must be given in order.
-pub(crate) struct Pen<'a> {
+/// The drawing of a [`Trace`](super::Trace), in [format 1](crate::guide::traces). `Display` and `Debug`
+/// give its text. Its options may come in any order.
+///
+/// ```
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::info!(ms = 17, "stored");
+/// tracing::info!(ms = 4, "mailed");
+///
+/// insta::assert_snapshot!(spans.trace().drawing().sorted().redact("ms"), @r#"
+/// INFO "mailed" ms=[redacted]
+/// INFO "stored" ms=[redacted]
+/// "#);
+/// ```
+#[derive(Clone)]
+#[must_use = "a drawing does nothing until it is displayed"]
+pub struct Drawing<'a> {
     store: &'a Store,
     outline: &'a Outline,
-    /// How many characters of each name and value to show.
-    width: usize,
-    /// For each depth down to the current row's, whether more siblings follow.
-    continues: Vec<bool>,
+    is_sorted: bool,
+    redacted: Vec<String>,
 }
 
-impl<'a> Pen<'a> {
-    pub(crate) fn new(store: &'a Store, outline: &'a Outline, width: usize) -> Self {
-        Self { store, outline, width, continues: Vec::new() }
+impl<'a> Drawing<'a> {
+    pub(super) fn new(store: &'a Store, outline: &'a Outline) -> Self {
+        Self { store, outline, is_sorted: false, redacted: Vec::new() }
     }
 
-    /// Passes over `row`, which the rows below it need even if it is not shown.
-    pub(crate) fn skip(&mut self, row: Line) {
-        self.continues.truncate(row.depth);
-        self.continues.push(!row.is_last);
+    /// Puts siblings in the order of their text, and where that is equal, of all that is drawn below
+    /// them. So threads that race give one drawing.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// drop((tracing::info_span!("store"), tracing::info_span!("mail")));
+    /// assert_eq!(spans.trace().drawing().sorted().to_string(), "INFO mail\nINFO store");
+    /// ```
+    pub fn sorted(self) -> Self {
+        Self { is_sorted: true, ..self }
     }
 
-    pub(crate) fn draw(&mut self, row: Line, out: &mut impl fmt::Write) -> fmt::Result {
-        self.skip(row);
-        if row.depth > 0 {
-            for &continues in &self.continues[1..row.depth.min(DEEPEST_INDENT)] {
-                out.write_str(if continues { "│  " } else { "   " })?;
-            }
-            if row.depth > DEEPEST_INDENT {
-                write!(out, "[depth {}] ", row.depth)?;
-            }
-            out.write_str(if row.is_last { "└─ " } else { "├─ " })?;
-        }
-
-        let subject = self.store.subject(row.subject, self.outline.window.end);
-        if subject.as_span().is_some() {
-            write!(out, "{} ", subject.metadata().level())?;
-        }
-        write!(out, "{}", label(subject, self.width))?;
-        for link in subject.links() {
-            match link {
-                Some(cause) => write!(out, " (follows from {})", label(cause, LINK_WIDTH))?,
-                None => out.write_str(" (follows from an unknown span)")?,
-            }
-        }
-        if self.outline.is_earlier(subject) {
-            out.write_str(" (from earlier)")?;
-        }
-        if subject.is_open() {
-            out.write_str(" (open)")?;
-        }
-        Ok(())
+    /// Draws each value of `field` as `[redacted]`, before any sorting. Call it again for more.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("request", id = "f81d4fae");
+    /// assert_eq!(spans.trace().drawing().redact("id").to_string(), "INFO request{id=[redacted]}");
+    /// ```
+    pub fn redact(mut self, field: impl Into<String>) -> Self {
+        self.redacted.push(field.into());
+        self
     }
 }
 
-/// `name{field=value}` for a span, `LEVEL "message" field=value` for an event.
-pub(crate) fn label(subject: Subject<'_>, width: usize) -> impl Display {
-    Lazy(move |f| match subject.as_span() {
-        Some(_) => span_label(subject, width, f),
-        None => event_label(subject, width, f),
-    })
-}
-
-fn span_label(span: Subject<'_>, width: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    Escaped::bare(span.metadata().name()).fmt(f)?;
-    let mut separator = "{";
-    for (name, value) in span.values() {
-        write!(f, "{separator}{}={}", Escaped::bare(name), value.drawn(width))?;
-        separator = " ";
-    }
-    if separator == "{" { Ok(()) } else { f.write_str("}") }
-}
-
-fn event_label(event: Subject<'_>, width: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    write!(f, "{}", event.metadata().level())?;
-    let mut message = event.value_of(MESSAGE).and_then(|value| value.as_str());
-    match message {
-        Some(text) => write!(f, " {}", Escaped::quoted(text).cut(width))?,
-        None => f.write_str(" (no message)")?,
-    }
-    for (name, value) in event.values() {
-        let is_drawn = name == MESSAGE && message.take().is_some();
-        if !is_drawn {
-            write!(f, " {}={}", Escaped::bare(name), value.drawn(width))?;
+impl fmt::Display for Drawing<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut pen =
+            Pen::new(self.store, self.outline, Style { width: usize::MAX, redacted: &self.redacted });
+        let text_of = |subject| {
+            let mut text = String::new();
+            pen.write_subject(subject, &mut text).expect("writing to a string cannot fail");
+            text
+        };
+        let sorted = self.is_sorted.then(|| self.outline.sorted_by(text_of));
+        let mut separator = "";
+        for row in sorted.as_ref().unwrap_or(self.outline).rows() {
+            f.write_str(separator)?;
+            pen.draw(row, f)?;
+            separator = "\n";
+        }
+        if self.store.gap().is_some() {
+            write!(f, "{separator}(incomplete: recording stopped at the memory limit, or never began)")
+        } else if separator.is_empty() {
+            f.write_str(EMPTY)
+        } else {
+            Ok(())
         }
     }
-    Ok(())
+}
+
+impl fmt::Debug for Drawing<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
 }

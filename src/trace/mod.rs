@@ -13,13 +13,15 @@
 
 mod drawing;
 mod outline;
+mod pen;
 mod snapshot;
 mod views;
 
+pub use drawing::Drawing;
 pub use snapshot::Trace;
 pub use views::{Event, Span};
 
 pub use crate::store::Value;
 
-pub(crate) use drawing::{EMPTY, Pen, label};
 pub(crate) use outline::{Line, Outline};
+pub(crate) use pen::{EMPTY, Pen, Style, label};

@@ -80,6 +80,31 @@ impl Outline {
         subject.as_span().is_some_and(|span| subject.store.is_older(span, self.window.start))
     }
 
+    /// With siblings in the order of their own text, and then of their children.
+    pub(super) fn sorted_by(&self, text_of: impl Fn(SubjectId) -> String) -> Self {
+        let mut levels: Vec<Vec<SubjectId>> = Vec::new();
+        for row in self.rows() {
+            levels.resize_with(levels.len().max(row.depth + 1), Vec::new);
+            levels[row.depth].push(row.subject);
+        }
+        // A subtree's rank in its level stands for its whole text, so depth costs neither stack nor time.
+        let (mut sorted, mut ranks) = (self.clone(), FxHashMap::<SubjectId, usize>::default());
+        for level in levels.into_iter().rev() {
+            let mut key_of = |subject| {
+                let SubjectId::Span(span) = subject else { return (text_of(subject), Vec::new()) };
+                let children = &mut sorted.branches.entry(span).or_default().children;
+                children.sort_by_key(|child| ranks[child]);
+                (text_of(subject), children.iter().map(|child| ranks[child]).collect())
+            };
+            let mut keyed: Vec<_> = level.into_iter().map(|subject| (key_of(subject), subject)).collect();
+            keyed.sort_by(|a, b| a.0.cmp(&b.0));
+            let equals = keyed.chunk_by(|a, b| a.0 == b.0).enumerate();
+            ranks = equals.flat_map(|(rank, equal)| equal.iter().map(move |it| (it.1, rank))).collect();
+        }
+        sorted.top.sort_by_key(|subject| ranks[subject]);
+        sorted
+    }
+
     /// Every line, from the top down.
     pub(crate) fn rows(&self) -> impl Iterator<Item = Line> {
         let mut levels = vec![self.top.iter()];

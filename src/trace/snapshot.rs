@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::drawing::{EMPTY, Pen};
+use super::drawing::Drawing;
 use super::outline::Outline;
 use super::views::{Event, Span, events_among, spans_among};
 use crate::store::{Store, Window};
@@ -52,6 +52,17 @@ impl Trace {
         events_among(&self.outline.subjects, &self.store, &self.outline)
     }
 
+    /// What `Display` gives, with options that keep a snapshot the same from run to run.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!(ms = 17, "paid");
+    /// assert_eq!(spans.trace().drawing().redact("ms").to_string(), r#"INFO "paid" ms=[redacted]"#);
+    /// ```
+    pub fn drawing(&self) -> Drawing<'_> {
+        Drawing::new(&self.store, &self.outline)
+    }
+
     /// Those of [`spans`](Self::spans) that have no parent among them.
     ///
     /// ```
@@ -66,20 +77,7 @@ impl Trace {
 
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut pen = Pen::new(&self.store, &self.outline, usize::MAX);
-        let mut separator = "";
-        for row in self.outline.rows() {
-            f.write_str(separator)?;
-            pen.draw(row, f)?;
-            separator = "\n";
-        }
-        if self.store.gap().is_some() {
-            write!(f, "{separator}(incomplete: recording stopped at the memory limit, or never began)")
-        } else if separator.is_empty() {
-            f.write_str(EMPTY)
-        } else {
-            Ok(())
-        }
+        fmt::Display::fmt(&self.drawing(), f)
     }
 }
 

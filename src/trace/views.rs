@@ -4,8 +4,8 @@ use std::fmt;
 
 use tracing::Metadata;
 
-use super::drawing::label;
 use super::outline::{Branch, Outline};
+use super::pen::label;
 use crate::store::{MESSAGE, Store, Subject, SubjectId, Value};
 
 /// A span in a [`Trace`](super::Trace).

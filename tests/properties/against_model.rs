@@ -3,8 +3,10 @@
 use proptest::prelude::*;
 use proptest::sample::Index;
 use tracing_span_assertions::{Assertion, AssertionRegistry, AssertionsLayer, SpanAssertions};
+use tracing_subscriber::Layer;
 use tracing_subscriber::layer::SubscriberExt;
 
+use crate::against_registry::{Listener, filter};
 use crate::claim::{self, Claim, Kind};
 use crate::model::Model;
 use crate::program::{self, Op, Runner, Shared};
@@ -50,7 +52,16 @@ macro_rules! declare {
                 claim::count_spans($on.span(claim::spans(matcher, &[]))$(.$start())?, *kind, *bound, *times).$end()
             }
             Claim::AllClosed(matcher) => $on.span(claim::spans(matcher, &[]))$(.$start())?.all_closed().$end(),
-            Claim::Sequence(steps, strictness) => claim::in_order($on.sequence()$(.$start())?, steps, *strictness).$end(),
+            Claim::EachSpan(all, wanted) => {
+                $on.span(claim::spans(all, &[]))$(.$start())?.each(claim::spans(wanted, &[])).$end()
+            }
+            Claim::EachEvent(all, wanted) => {
+                $on.event(claim::events(all, &[]))$(.$start())?.each(claim::events(wanted, &[])).$end()
+            }
+            Claim::Secret(value) => $on.secret(value)$(.$start())?.was_not_recorded().$end(),
+            Claim::Sequence(steps, strictness, is_consecutive) => {
+                claim::in_order($on.sequence()$(.$start())?, steps, *strictness, *is_consecutive).$end()
+            }
         }
     };
 }
@@ -80,8 +91,12 @@ proptest! {
     #![proptest_config(crate::seeded())]
 
     #[test]
-    fn a_scope(moves in moves()) {
-        let mut scopes = vec![(SpanAssertions::scope(), usize::MAX, 0)];
+    fn a_scope(moves in moves(), filters in prop::option::of((filter(), filter()))) {
+        // No layer of the user's changes an answer.
+        let options = filters.into_iter().fold(SpanAssertions::options(), |options, (own, for_all)| {
+            options.with_layer(Listener::default().with_filter(own)).with_layer(for_all)
+        });
+        let mut scopes = vec![(crate::allowing_misnesting(options.scope()), usize::MAX, 0)];
         let (mut shared, mut declared) = (Shared::default(), Vec::new());
         shared.model.follows_spans = true;
         let mut runner = Runner::new(&mut shared);

@@ -13,7 +13,11 @@ use crate::program::{FIELDS, NAMES};
 pub(crate) enum Claim {
     Count(Kind, Matcher, Bound, usize),
     AllClosed(Matcher),
-    Sequence(Vec<Expected>, Strictness),
+    EachSpan(Matcher, Matcher),
+    EachEvent(Matcher, Matcher),
+    Secret(u8),
+    /// With whether the steps are consecutive.
+    Sequence(Vec<Expected>, Strictness, bool),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,12 +64,23 @@ pub(crate) enum Condition {
     UnderDb,
     AtOrAboveInfo,
     Field(usize, u8),
+    FieldIs(usize, Values),
     WithoutField(usize),
     AnyField(u8),
     NoOtherFields,
     Root(Option<bool>),
     Relative(Relation, Matcher),
     Id(usize),
+    Or(Matcher),
+    Except(Matcher),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Values {
+    OneOf([u8; 2]),
+    Not(u8),
+    Typed(u8),
+    Displayed(u8),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -86,12 +101,23 @@ pub(crate) fn claim() -> impl Strategy<Value = Claim> {
     prop_oneof![
         5 => (kind(5), matcher(2, 0), bound, 0..3_usize).prop_map(|(a, b, c, d)| Claim::Count(a, b, c, d)),
         1 => matcher(2, 0).prop_map(Claim::AllClosed),
-        4 => (prop::collection::vec(step, 1..4), strictness).prop_map(|(steps, it)| Claim::Sequence(steps, it)),
+        1 => (matcher(1, 0), matcher(2, 0)).prop_map(|(all, wanted)| Claim::EachSpan(all, wanted)),
+        1 => (matcher(1, 0), matcher(2, 0)).prop_map(|(all, wanted)| Claim::EachEvent(all, wanted)),
+        1 => (0..3_u8).prop_map(Claim::Secret),
+        5 => (prop::collection::vec(step, 1..4), strictness, prop::bool::weighted(0.3))
+            .prop_map(|(steps, it, is_consecutive)| Claim::Sequence(steps, it, is_consecutive)),
     ]
 }
 
 fn matcher(depth: u32, weight_of_ids: u32) -> BoxedStrategy<Matcher> {
+    let values = prop_oneof![
+        [0..3_u8, 0..3_u8].prop_map(Values::OneOf),
+        (0..3_u8).prop_map(Values::Not),
+        (0..3_u8).prop_map(Values::Typed),
+        (0..3_u8).prop_map(Values::Displayed),
+    ];
     let mut conditions = vec![
+        (2, (0..2_usize, values).prop_map(|(field, values)| Condition::FieldIs(field, values)).boxed()),
         (2, (0..3_usize).prop_map(Condition::Name).boxed()),
         (
             1,
@@ -112,6 +138,8 @@ fn matcher(depth: u32, weight_of_ids: u32) -> BoxedStrategy<Matcher> {
         );
         conditions
             .push((8, relative.prop_map(|(relation, other)| Condition::Relative(relation, other)).boxed()));
+        conditions.push((3, matcher(depth - 1, weight_of_ids).prop_map(Condition::Or).boxed()));
+        conditions.push((3, matcher(depth - 1, 0).prop_map(Condition::Except).boxed()));
     }
     conditions.retain(|(weight, _)| *weight > 0);
     prop::collection::vec(prop::strategy::Union::new_weighted(conditions), 0..3).boxed()
@@ -119,11 +147,19 @@ fn matcher(depth: u32, weight_of_ids: u32) -> BoxedStrategy<Matcher> {
 
 /// Folds `conditions` into `$any`. The arms at the end are those that differ for spans and events.
 macro_rules! build {
-    ($any:expr, $conditions:expr, $ids:expr, |$it:ident| $($own:tt)*) => {
+    ($same_kind:ident, $any:expr, $conditions:expr, $ids:expr, |$it:ident| $($own:tt)*) => {
         $conditions.iter().fold($any, |$it, condition| match condition {
             Condition::UnderDb => $it.under_target("app::db"),
             Condition::AtOrAboveInfo => $it.at_or_above(Level::INFO),
             Condition::Field(field, value) => $it.with_field(FIELDS[*field], *value),
+            Condition::FieldIs(field, values) => $it.with_field(FIELDS[*field], match *values {
+                Values::OneOf(values) => expect::one_of(values),
+                Values::Not(value) => expect::not(value),
+                Values::Typed(value) => expect::typed(value),
+                Values::Displayed(value) => expect::display(&value),
+            }),
+            Condition::Or(other) => $it.or($same_kind(other, $ids)),
+            Condition::Except(other) => $it.except($same_kind(other, $ids)),
             Condition::WithoutField(field) => $it.without_field(FIELDS[*field]),
             Condition::AnyField(value) => $it.with_any_field(*value),
             Condition::NoOtherFields => $it.with_no_other_fields(),
@@ -140,7 +176,7 @@ macro_rules! build {
 }
 
 pub(crate) fn spans(conditions: &Matcher, ids: &[Id]) -> SpanMatcher {
-    build!(expect::any_span(), conditions, ids, |it|
+    build!(spans, expect::any_span(), conditions, ids, |it|
         Condition::Name(site) => it.with_name(NAMES[*site]),
         Condition::Relative(Relation::Cause, other) => it.follows_from(spans(other, ids)),
         Condition::Id(id) => it.with_id(&ids[*id]),
@@ -148,7 +184,7 @@ pub(crate) fn spans(conditions: &Matcher, ids: &[Id]) -> SpanMatcher {
 }
 
 pub(crate) fn events(conditions: &Matcher, ids: &[Id]) -> EventMatcher {
-    build!(expect::any_event(), conditions, ids, |it|
+    build!(events, expect::any_event(), conditions, ids, |it|
         Condition::Name(site) => it.with_message(NAMES[*site]),
         Condition::Relative(Relation::Cause, _) | Condition::Id(_) => it,
     )
@@ -192,9 +228,11 @@ pub(crate) fn in_order(
     it: SequenceBuilder<NoCriteria>,
     steps: &[Expected],
     strictness: Strictness,
+    is_consecutive: bool,
 ) -> SequenceBuilder<Constrained> {
     let ids = [expect::id(), expect::id()];
     let all = steps[1..].iter().fold(then(it, &steps[0], &ids), |it, step| then(it, step, &ids));
+    let all = if is_consecutive { all.consecutively() } else { all };
     match strictness {
         Strictness::Loose => all,
         Strictness::OnlyEvents => all.only_events(),

@@ -3,11 +3,19 @@
 mod against_capture;
 mod against_fluent;
 mod against_model;
+mod against_registry;
 mod claim;
 mod model;
 mod program;
 
 use proptest::test_runner::{Config, RngSeed};
+use tracing_span_assertions::{Lint, SpanAssertions};
+
+/// Random programs drop their guards in any order.
+fn allowing_misnesting(spans: SpanAssertions) -> SpanAssertions {
+    spans.allow(Lint::MisnestedGuard);
+    spans
+}
 
 /// The same cases on every run. `PROPTEST_CASES` asks for more, and `PROPTEST_RNG_SEED` for others.
 fn seeded() -> Config {

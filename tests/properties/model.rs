@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::claim::{Bound, Claim, Condition, Expected, Kind, Matcher, Relation, Strictness};
+use crate::claim::{Bound, Claim, Condition, Expected, Kind, Matcher, Relation, Strictness, Values};
 use crate::program::TARGETS;
 
 #[derive(Default)]
@@ -74,6 +74,16 @@ impl Model {
 
     pub(crate) fn answer(&self, claim: &Claim, window: Range<usize>) -> bool {
         let now = Moment { spans: &self.spans, past: &self.steps[..window.end], ids: [0; 2] };
+        let start = window.start;
+        let spans = |matcher| {
+            let existed = |&span: &usize| {
+                now.past.contains(&Step::Created(span)) && !self.steps[..start].contains(&Step::Closed(span))
+            };
+            (0..self.spans.len())
+                .filter(existed)
+                .filter(|&span| now.span_matches(matcher, span))
+                .collect::<Vec<_>>()
+        };
         match claim {
             Claim::Count(kind, matcher, bound, times) => {
                 let steps = self.steps[window].iter();
@@ -86,18 +96,30 @@ impl Model {
                 }
             }
             Claim::AllClosed(matcher) => {
-                let existed = |&span: &usize| {
-                    now.past.contains(&Step::Created(span))
-                        && !self.steps[..window.start].contains(&Step::Closed(span))
-                };
-                let spans = (0..self.spans.len()).filter(existed);
-                let matching: Vec<_> = spans.filter(|&span| now.span_matches(matcher, span)).collect();
-                !matching.is_empty() && matching.iter().all(|&span| now.past.contains(&Step::Closed(span)))
+                !spans(matcher).is_empty()
+                    && spans(matcher).iter().all(|&span| now.past.contains(&Step::Closed(span)))
             }
-            Claim::Sequence(expected, strictness) => {
+            Claim::EachSpan(matcher, wanted) => {
+                !spans(matcher).is_empty()
+                    && spans(matcher).iter().all(|&span| now.span_matches(wanted, span))
+            }
+            Claim::EachEvent(matcher, wanted) => {
+                let is_meant =
+                    |step: &&Step| step.kind() == Kind::Emitted && now.subject_matches(matcher, **step);
+                let events: Vec<_> = self.steps[window].iter().filter(is_meant).collect();
+                !events.is_empty() && events.iter().all(|step| now.subject_matches(wanted, **step))
+            }
+            Claim::Secret(secret) => self.steps[window].iter().all(|step| match *step {
+                Step::Created(span) => self.spans[span].x != Some(*secret),
+                Step::Emitted(node) => node.x != Some(*secret),
+                Step::Recorded(_, _, value) => value != *secret,
+                _ => true,
+            }),
+            Claim::Sequence(expected, strictness, is_consecutive) => {
                 let any_span = || 0..self.spans.len().max(1);
                 let mut all_ids = any_span().flat_map(|first| any_span().map(move |second| [first, second]));
-                all_ids.any(|ids| self.is_in_order(expected, *strictness, ids, window.clone()))
+                all_ids
+                    .any(|ids| self.is_in_order(expected, *strictness, *is_consecutive, ids, window.clone()))
             }
         }
     }
@@ -106,10 +128,14 @@ impl Model {
         &self,
         expected: &[Expected],
         strictness: Strictness,
+        is_consecutive: bool,
         ids: [usize; 2],
         window: Range<usize>,
     ) -> bool {
-        let must_be_listed = |kind| match strictness {
+        let rule = |used| {
+            if is_consecutive && 0 < used && used < expected.len() { Strictness::Only } else { strictness }
+        };
+        let must_be_listed = |kind, used| match rule(used) {
             Strictness::Loose => false,
             Strictness::OnlyEvents => kind == Kind::Emitted,
             Strictness::Only => {
@@ -123,7 +149,7 @@ impl Model {
             let (step, then) =
                 (self.steps[position], Moment { spans: &self.spans, past: &self.steps[..=position], ids });
             for used in (0..=expected.len()).rev() {
-                reached[used] = reached[used] && !must_be_listed(step.kind())
+                reached[used] = reached[used] && !must_be_listed(step.kind(), used)
                     || used > 0 && reached[used - 1] && then.is(&expected[used - 1], step);
             }
         }
@@ -152,7 +178,7 @@ impl Moment<'_> {
     fn subject_matches(&self, matcher: &Matcher, step: Step) -> bool {
         use Step::*;
         match step {
-            Emitted(node) => matcher.iter().all(|condition| self.holds(condition, matcher, node, None)),
+            Emitted(node) => self.matches(matcher, node, None),
             Created(span)
             | Entered(span)
             | Exited(span)
@@ -163,7 +189,13 @@ impl Moment<'_> {
     }
 
     fn span_matches(&self, matcher: &Matcher, span: usize) -> bool {
-        matcher.iter().all(|condition| self.holds(condition, matcher, self.spans[span], Some(span)))
+        self.matches(matcher, self.spans[span], Some(span))
+    }
+
+    fn matches(&self, matcher: &Matcher, node: Node, span: Option<usize>) -> bool {
+        alternatives(matcher)
+            .iter()
+            .any(|all| all.iter().all(|condition| self.holds(condition, all, node, span)))
     }
 
     /// `span` is `None` for an event.
@@ -175,14 +207,22 @@ impl Moment<'_> {
             });
             node.x.filter(|_| field == 0).into_iter().chain(late)
         };
-        let is_named =
-            |field| all.iter().any(|it| matches!(it, Condition::Field(named, _) if *named == field));
+        let is_named = |field| {
+            all.iter().any(|it| matches!(it, Condition::Field(named, _) | Condition::FieldIs(named, _) if *named == field))
+        };
         let last_name = all.iter().rfind(|it| matches!(it, Condition::Name(_)));
         match *condition {
             Condition::Name(site) => node.site == site || span.is_some() && last_name != Some(condition),
             Condition::UnderDb => TARGETS[node.site] == "app::db",
             Condition::AtOrAboveInfo => node.site != 1,
             Condition::Field(field, value) => history(field).next_back() == Some(value),
+            Condition::FieldIs(field, values) => history(field).next_back().is_some_and(|found| match values {
+                Values::OneOf(values) => values.contains(&found),
+                Values::Not(value) => found != value,
+                Values::Typed(value) | Values::Displayed(value) => found == value,
+            }),
+            Condition::Except(ref other) => !self.matches(other, node, span),
+            Condition::Or(_) => unreachable!("taken apart by `alternatives`"),
             Condition::WithoutField(field) => history(field).next().is_none(),
             Condition::AnyField(value) => history(0).chain(history(1)).any(|it| it == value),
             Condition::NoOtherFields => {
@@ -204,4 +244,16 @@ impl Moment<'_> {
             Condition::Id(id) => span == Some(self.ids[id]),
         }
     }
+}
+
+/// The matcher as several without `or`.
+fn alternatives(matcher: &Matcher) -> Vec<Matcher> {
+    let mut all = vec![Matcher::new()];
+    for condition in matcher {
+        match condition {
+            Condition::Or(other) => all.extend(alternatives(other)),
+            _ => all.iter_mut().for_each(|it| it.push(condition.clone())),
+        }
+    }
+    all
 }

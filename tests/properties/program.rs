@@ -191,9 +191,8 @@ impl<'a> Runner<'a> {
             Parent::Current => (None, self.current()),
             Parent::None => (Some(None), None),
             Parent::Given(span) => {
-                let (id, number) =
-                    self.handle(*span).map(|(span, number)| (span.id().unwrap(), number)).unzip();
-                (Some(id), number)
+                let (id, number) = self.handle(*span).map(|(span, number)| (span.id(), number)).unzip();
+                (Some(id.flatten()), number)
             }
         };
         let is_explicit = given.is_some();

@@ -2,12 +2,15 @@
 
 mod against_mock;
 mod alone;
+mod alternatives;
 mod binding;
 mod bridges;
 mod changing_ids;
 mod conditions;
 mod criteria;
 mod drawing_format_1;
+mod drawing_options;
+mod each;
 mod following;
 mod foreign_spans;
 mod formatted;
@@ -19,8 +22,10 @@ mod options;
 mod other_subscribers;
 mod parallel_cases;
 mod patterns;
+mod production_filter;
 mod registry;
 mod reports;
+mod secrets;
 mod sequences;
 mod support;
 mod tokio_threads;

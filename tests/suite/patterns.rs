@@ -80,3 +80,28 @@ fn matches_one_value_and_not_the_other(
 fn boxed(messages: &[&'static str]) -> Box<dyn std::error::Error> {
     Box::new(Chain::of(messages))
 }
+
+#[rstest]
+#[case::one_of(expect::one_of([1, 30]), [true, true, false, false])]
+#[case::one_of_others(expect::one_of([expect::ends_with("x"), 31.into()]), [false; 4])]
+#[case::not(expect::not(30), [false, false, true, false])]
+#[case::ends_with(expect::ends_with("0"), [false, true, true, false])]
+#[case::display(expect::display(&30), [true, true, true, false])]
+#[case::another_display(expect::display(&3), [false; 4])]
+#[case::typed(expect::typed(30), [true, false, false, false])]
+#[case::typed_string(expect::typed("30"), [false, false, true, false])]
+fn on_a_number_its_text_a_string_and_no_value(
+    spans: SpanAssertions,
+    #[case] pattern: expect::Pattern,
+    #[case] expected: [bool; 4],
+) {
+    tracing::info!(number = 30, text = ?30, string = "30", empty = tracing::field::Empty);
+    let matches = |field| spans.any_event().with_field(field, &pattern).was_emitted().finalize().try_assert();
+    assert_eq!(["number", "text", "string", "empty"].map(matches), expected);
+}
+
+#[test]
+#[should_panic = "`one_of` was given no pattern"]
+fn one_of_nothing() {
+    expect::one_of([0; 0]);
+}

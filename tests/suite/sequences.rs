@@ -164,3 +164,16 @@ fn a_matcher_is_taken_by_reference_and_a_name_by_value(spans: SpanAssertions) {
         .mandatory();
     run_a_job();
 }
+
+#[rstest]
+#[case::alone(&["a", "a", "b"], true)]
+#[case::among_others(&["x", "a", "a", "b", "x"], true)]
+#[case::after_a_false_start(&["a", "a", "a", "b"], true)]
+#[case::interrupted(&["a", "a", "x", "b"], false)]
+#[case::unfinished(&["a", "a"], false)]
+fn consecutively(spans: SpanAssertions, #[case] messages: &[&str], #[case] holds: bool) {
+    let steps = || spans.sequence().event("a").event("a").event("b").consecutively();
+    messages.iter().for_each(|message| info!("{message}"));
+    assert_eq!(steps().finalize().try_assert(), holds);
+    assert_eq!(steps().only_events().finalize().try_assert(), holds && messages.len() == 3);
+}

@@ -71,6 +71,8 @@ type Asks = fn(&SpanAssertions);
 #[case::ancestor(|it: &SpanAssertions| it.any_event().within("checkuot").was_not_emitted().assert())]
 #[case::field(|it: &SpanAssertions| it.any_event().with_field("stauts", 500).was_not_emitted().assert())]
 #[case::message(|it: &SpanAssertions| it.event("payment acepted").was_not_emitted().assert())]
+#[case::alternative(|it: &SpanAssertions| it.span("refund").or("qeury").was_not_created().assert())]
+#[case::each(|it: &SpanAssertions| it.any_event().each(expect::any_event().without_field("stauts")).assert())]
 #[case::module(|it: &SpanAssertions| it.any_event().in_module("suite::lints::near-miss").was_not_emitted().assert())]
 fn fires(spans: SpanAssertions, #[case] ask: Asks) {
     checkout();
@@ -103,6 +105,7 @@ fn another_word_is_no_slip(
 
 #[rstest]
 #[case::another_value(|it: &SpanAssertions| it.any_event().with_field("status", "404").was_not_emitted().assert())]
+#[case::exception(|it: &SpanAssertions| it.span("refund").except("qeury").was_not_created().assert())]
 #[case::another_error(|it: &SpanAssertions| it.event(expect::contains("expired")).was_not_emitted().assert())]
 #[case::would_hold_anyway(|it: &SpanAssertions| it.span("qeury").was_created_at_most(1).assert())]
 #[case::elsewhere(|it: &SpanAssertions| it.span("qeury").without_parent().was_not_created().assert())]

@@ -109,9 +109,9 @@ fn an_unseen_callsite_that_could_not_have_matched_is_no_evidence() {
 #[case::all_closed(|it: &SpanAssertions| it.span("job").all_closed().assert())]
 #[case::only(|it: &SpanAssertions| it.sequence().created("job").only().assert())]
 #[case::only_events(|it: &SpanAssertions| it.sequence().created("job").only_events().finalize().check().unwrap())]
-//LATER#[case::each(|it: &SpanAssertions| it.any_span().each("job").assert())]
-//LATER#[case::consecutively(|it: &SpanAssertions| it.sequence().created("job").closed("job").consecutively().assert())]
-//LATER#[case::secret(|it: &SpanAssertions| it.secret("hunter2").was_not_recorded().assert())]
+#[case::each(|it: &SpanAssertions| it.any_span().each("job").assert())]
+#[case::consecutively(|it: &SpanAssertions| it.sequence().created("job").closed("job").consecutively().assert())]
+#[case::secret(|it: &SpanAssertions| it.secret("hunter2").was_not_recorded().assert())]
 #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
 async fn every_absence_counts(spans: SpanAssertions, #[case] ask: fn(&SpanAssertions)) {
     info_span!("job");

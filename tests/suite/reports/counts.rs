@@ -216,7 +216,7 @@ fn a_forgotten_ending(spans: SpanAssertions) {
     1 assertion never ended
 
     tests/suite/reports/counts.rs:N: this assertion was never ended, so it checks nothing
-      hint:     end it with `mandatory()`, `assert()` or `finalize()`
+      hint:     end it with `mandatory()`, `assert()` or `finalize()`, or await its `wait_async`
 
     trace:
       INFO checkout{order=7}

@@ -1,0 +1,67 @@
+//! The builder for the assertion that a secret was not recorded.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::declaration::Declaration;
+use super::endings::{endings, starting_now};
+use super::owner::Owner;
+use super::state::Constrained;
+use crate::check::SecretCheck;
+use crate::expect::Secret;
+
+/// Builds an assertion that a secret was not recorded. See [`secret`](crate::SpanAssertions::secret).
+///
+/// A builder that is dropped without an ending fails its scope.
+///
+/// ```should_panic
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// spans.secret("hi").was_not_recorded().mandatory();
+///
+/// tracing::info_span!("sign", key = ?b"hi"); // Fails: `key=[104, 105]`.
+/// ```
+#[must_use = "an assertion checks nothing until it ends in `mandatory()`, `assert()` or `finalize()`"]
+pub struct SecretBuilder<S> {
+    declaration: Declaration,
+    secret: Secret,
+    state: PhantomData<fn() -> S>,
+}
+
+impl<S> SecretBuilder<S> {
+    #[track_caller]
+    pub(crate) fn new(owner: &Arc<Owner>, secret: Secret) -> Self {
+        Self { declaration: Declaration::new(owner), secret, state: PhantomData }
+    }
+
+    /// No value of any span or event holds it, or has held it.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!(user = "ann", pin = "****");
+    /// spans.secret(4711).was_not_recorded().assert();
+    /// ```
+    pub fn was_not_recorded(self) -> SecretBuilder<Constrained> {
+        SecretBuilder { declaration: self.declaration, secret: self.secret, state: PhantomData }
+    }
+
+    starting_now!();
+
+    fn declaration(&mut self) -> &mut Declaration {
+        &mut self.declaration
+    }
+}
+
+impl SecretBuilder<Constrained> {
+    endings!();
+
+    fn into_parts(self) -> (Declaration, SecretCheck) {
+        (self.declaration, SecretCheck::new(self.secret))
+    }
+}
+
+impl<S> fmt::Debug for SecretBuilder<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a secret, {:?}", self.declaration)
+    }
+}

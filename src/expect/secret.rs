@@ -1,0 +1,167 @@
+//! A value that must not be recorded, and the spellings in which it could be.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::{fmt, str};
+
+use super::spelling::escape;
+use crate::store::Value;
+
+/// Public in a private module, as [`IntoSecret`] is.
+#[expect(missing_debug_implementations, reason = "it is a secret")]
+pub struct Secret(Form);
+
+enum Form {
+    /// An integer.
+    Digits(String),
+    Bytes {
+        bytes: Vec<u8>,
+        texts: Vec<(Spelling, String)>,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Spelling {
+    Plain,
+    Escaped,
+    EscapedTwice,
+    Decimals,
+    Hex,
+    Number,
+}
+
+impl Secret {
+    #[track_caller]
+    fn of_bytes(bytes: &[u8]) -> Self {
+        assert!(!bytes.is_empty(), "the secret is empty, so every value would contain it: give the real one");
+        let hex: String = bytes
+            .iter()
+            .flat_map(|byte| [byte >> 4, byte & 15])
+            .filter_map(|it| char::from_digit(it.into(), 16))
+            .collect();
+        let (text, as_bytes) = (String::from_utf8_lossy(bytes), bytes.escape_ascii().to_string());
+        let mut texts = vec![
+            (Spelling::Plain, text.to_string()),
+            (Spelling::Escaped, escape(&text)),
+            (Spelling::Escaped, as_bytes.clone()),
+            (Spelling::EscapedTwice, escape(&escape(&text))),
+            (Spelling::EscapedTwice, escape(&as_bytes)),
+            (Spelling::Hex, hex.clone()),
+            (Spelling::Hex, hex.to_uppercase()),
+        ];
+        // What is left of bytes that are not UTF-8 could be anything.
+        texts.retain(|(_, it)| str::from_utf8(bytes).is_ok() || !it.contains(char::REPLACEMENT_CHARACTER));
+        let mut seen = BTreeSet::new();
+        texts.retain(|(_, it)| seen.insert(it.clone()));
+        Self(Form::Bytes { bytes: bytes.to_vec(), texts })
+    }
+
+    /// How `value` spells it, and at which byte of its text.
+    pub(crate) fn find_in(&self, value: Value<'_>) -> Option<(Spelling, usize)> {
+        match (&self.0, value.as_str()) {
+            (Form::Digits(number), Some(text)) => Some((Spelling::Number, find_number(number, text)?)),
+            (Form::Digits(number), None) => (value.to_string() == *number).then_some((Spelling::Number, 0)),
+            (Form::Bytes { bytes, texts }, Some(text)) => texts
+                .iter()
+                .find_map(|(spelling, it)| Some((*spelling, text.find(it)?)))
+                .or_else(|| find_list(bytes, text)),
+            // A PIN that was given as text may have been parsed.
+            (Form::Bytes { bytes, .. }, None) => {
+                (value.to_string().as_bytes() == bytes).then_some((Spelling::Number, 0))
+            }
+        }
+    }
+}
+
+/// Not as a part of a longer number, nor of a fraction.
+fn find_number(digits: &str, text: &str) -> Option<usize> {
+    let is_digit = |it: char| it.is_ascii_digit();
+    text.match_indices(digits).map(|(start, _)| start).find(|&start| {
+        let (before, after) = (&text[..start], &text[start + digits.len()..]);
+        let is_a_fraction = before.strip_suffix('.').is_some_and(|it| it.ends_with(is_digit));
+        let has_a_fraction =
+            after.strip_prefix('.').is_some_and(|it| it.trim_start_matches('0').starts_with(is_digit));
+        (digits.starts_with('-') || !before.ends_with(is_digit) && !is_a_fraction)
+            && !after.starts_with(is_digit)
+            && !has_a_fraction
+    })
+}
+
+/// As `[104, 105]`, `[68 69]`, `[0x68, 0x69]` or `68:69`, on one line or on several.
+fn find_list(bytes: &[u8], text: &str) -> Option<(Spelling, usize)> {
+    let text = if text.contains("\\n") { Cow::Owned(text.replace("\\n", "  ")) } else { Cow::Borrowed(text) };
+    let is_in_number = |it: char| it.is_ascii_alphanumeric();
+    let is_list_at = |start: usize, radix: u32| {
+        let mut rest = &text[start..];
+        bytes.iter().all(|&byte| {
+            let (number, after) = rest.split_at(rest.find(|it| !is_in_number(it)).unwrap_or(rest.len()));
+            let number = if radix == 16 { number.trim_start_matches("0x") } else { number };
+            rest = after.trim_start_matches(|it: char| it.is_whitespace() || it == ',' || it == ':');
+            u8::from_str_radix(number, radix) == Ok(byte)
+        })
+    };
+    let starts = text
+        .match_indices(is_in_number)
+        .map(|(start, _)| start)
+        .filter(|&start| !text[..start].ends_with(is_in_number));
+    // One number alone is a list only in brackets.
+    starts.filter(|&start| bytes.len() > 1 || text[..start].trim_end().ends_with(['[', ','])).find_map(
+        |start| {
+            [(Spelling::Decimals, 10), (Spelling::Hex, 16)]
+                .into_iter()
+                .find(|it| is_list_at(start, it.1))
+                .map(|it| (it.0, start))
+        },
+    )
+}
+
+impl fmt::Display for Spelling {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Plain => "as it is",
+            Self::Escaped => "escaped by `Debug`",
+            Self::EscapedTwice => "escaped twice by `Debug`",
+            Self::Decimals => "as a list of bytes",
+            Self::Hex => "in hex",
+            Self::Number => "as a number",
+        })
+    }
+}
+
+/// What can be a secret. Public in a private module, so that users can neither name nor implement it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be searched for",
+    label = "expected a string, bytes or an integer",
+    note = "give what the type holds, as in `key.as_bytes()` or `token.to_string()`"
+)]
+pub trait IntoSecret {
+    #[track_caller]
+    fn to_secret(&self) -> Secret;
+}
+
+impl<T: IntoSecret + ?Sized> IntoSecret for &T {
+    fn to_secret(&self) -> Secret {
+        T::to_secret(self)
+    }
+}
+
+impl<const N: usize> IntoSecret for [u8; N] {
+    fn to_secret(&self) -> Secret {
+        Secret::of_bytes(self)
+    }
+}
+
+macro_rules! secrets_from {
+    ($($source:ty),+ => |$it:ident| $secret:expr) => {$(
+        impl IntoSecret for $source {
+            fn to_secret(&self) -> Secret {
+                let $it = self;
+                $secret
+            }
+        }
+    )+};
+}
+
+secrets_from!(str, String, [u8], Vec<u8> => |it| Secret::of_bytes(it.as_ref()));
+secrets_from!(i8, i16, i32, i64, i128, isize => |it| Secret(Form::Digits(it.to_string())));
+secrets_from!(u8, u16, u32, u64, u128, usize => |it| Secret(Form::Digits(it.to_string())));
