@@ -32,6 +32,13 @@ pub(crate) struct Sighting {
     pub(crate) is_in_runtime: bool,
 }
 
+impl Sighting {
+    /// Whether it was only `enabled!`, whose answer may have kept the real callsite from being reached.
+    pub(crate) fn is_a_question(&self) -> bool {
+        self.callsite.name().starts_with("enabled ")
+    }
+}
+
 #[derive(Default)]
 struct Callsites {
     /// By the address of their metadata.
@@ -96,11 +103,7 @@ fn note(callsite: &'static Metadata<'static>) {
     let is_ours = |current: &Dispatch| RootScope::behind(current).is_some() || Host::is_behind(current);
     let is_unseen = !IS_CREATING_OURS.get() && with_current(is_ours) == Some(false);
     let mut callsites = lock(&CALLSITES);
-    // `enabled!` has a callsite too, which records nothing.
-    if callsites.known.insert(ptr::from_ref(callsite).addr(), callsite).is_none()
-        && is_unseen
-        && !callsite.name().starts_with("enabled ")
-    {
+    if callsites.known.insert(ptr::from_ref(callsite).addr(), callsite).is_none() && is_unseen {
         callsites.sightings.push(Sighting {
             callsite,
             thread: thread::current(),

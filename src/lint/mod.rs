@@ -14,6 +14,7 @@
 //! spans.allow(Lint::NearMiss);
 //! ```
 
+mod credentials;
 mod duplicate_field;
 mod lost_parent;
 mod misnested_guard;

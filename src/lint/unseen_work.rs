@@ -4,12 +4,12 @@
 
 use std::panic::Location;
 
-use tracing::{Level, Metadata};
+use tracing::Level;
 
 use super::warning::Warning;
 use crate::dispatch::Sighting;
 use crate::expect::{Claim, Conditions, FieldCondition, Noun, SiteCondition};
-use crate::report::{Evidence, TOKIO_REMEDY, describe_sighting, remedy_for};
+use crate::report::{Evidence, TOKIO_REMEDY, describe_sighting, fits_sighting, remedy_for};
 use crate::settings::Lint;
 use crate::store::MESSAGE;
 
@@ -27,7 +27,7 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
         if surroundings.runs_alone { surroundings.sightings(&evidence.period) } else { Vec::new() };
     sightings.retain(|sighting| !surroundings.is_own_thread(sighting));
     let could_break =
-        |it: &&Sighting| claim.absences().iter().any(|absent| could_match(absent, it.callsite, &sightings));
+        |it: &&Sighting| claim.absences().iter().any(|absent| could_match(absent, it, &sightings));
     if let Some(sighting) = sightings.iter().find(could_break) {
         let warning = warning("code that could break it ran on a thread that the scope cannot see");
         return Some(warning.note(describe_sighting(sighting)).help(remedy_for(sighting)));
@@ -59,13 +59,12 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
 }
 
 /// Without the spans around it unseen as well, seeing the thread would not have made a match.
-fn could_match(conditions: &Conditions, callsite: &Metadata<'_>, unseen: &[Sighting]) -> bool {
-    let is_unseen =
-        |relative: &Conditions| unseen.iter().any(|it| could_match(relative, it.callsite, unseen));
+fn could_match(conditions: &Conditions, sighting: &Sighting, unseen: &[Sighting]) -> bool {
+    let is_unseen = |relative: &Conditions| unseen.iter().any(|it| could_match(relative, it, unseen));
     conditions
         .branches()
         .iter()
-        .any(|it| it.could_match(callsite) && it.relatives.iter().all(|(_, relative)| is_unseen(relative)))
+        .any(|it| fits_sighting(it, sighting) && it.relatives.iter().all(|(_, relative)| is_unseen(relative)))
 }
 
 fn could_be_a_log_record(conditions: &Conditions, level: Level) -> bool {

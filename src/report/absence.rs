@@ -5,7 +5,7 @@ use super::finding::{Finding, located, named, place_of};
 use super::near::nearest;
 use super::slips::is_a_slip_for;
 use crate::dispatch::{Sighting, Surroundings, was_ever_reached};
-use crate::expect::{Conditions, Noun};
+use crate::expect::{Conditions, Noun, SiteCondition};
 use crate::matching::Judge;
 use crate::record::Recorder;
 use crate::store::Action;
@@ -19,7 +19,9 @@ const THREAD_REMEDY: &str =
 
 pub(crate) fn describe_sighting(sighting: &Sighting) -> String {
     let Sighting { callsite, thread, .. } = sighting;
-    let what = if callsite.is_span() {
+    let what = if sighting.is_a_question() {
+        format!("`enabled!` for {}", callsite.level())
+    } else if callsite.is_span() {
         format!("span {}", quote(callsite.name()))
     } else {
         format!("an event of level {}", callsite.level())
@@ -28,6 +30,16 @@ pub(crate) fn describe_sighting(sighting: &Sighting) -> String {
     let thread =
         thread.name().map_or("an unnamed thread".to_owned(), |name| format!("thread {}", quote(name)));
     format!("{what} was reached{place} on {thread}")
+}
+
+/// `enabled!` shows only a target and a level, so it counts only for a matcher that names the target.
+pub(crate) fn fits_sighting(branch: &Conditions, sighting: &Sighting) -> bool {
+    if !sighting.is_a_question() {
+        return branch.could_match(sighting.callsite);
+    }
+    let names_a_target =
+        branch.sites.iter().any(|it| matches!(it, SiteCondition::Target(_) | SiteCondition::UnderTarget(_)));
+    names_a_target && branch.noun == Noun::Event && branch.admit(sighting.callsite)
 }
 
 pub(crate) fn remedy_for(sighting: &Sighting) -> &'static str {
@@ -158,7 +170,9 @@ fn on_unseen_thread(conditions: &Conditions, evidence: &Evidence<'_>, finding: &
         !surroundings.is_own_thread(it) && it.thread.name().is_some_and(|name| name.contains("::"))
     };
     let mut sightings = surroundings.sightings(&evidence.period);
-    sightings.retain(|it| conditions.could_match(it.callsite) && !is_another_test(it));
+    sightings.retain(|it| {
+        conditions.branches().iter().any(|branch| fits_sighting(branch, it)) && !is_another_test(it)
+    });
     let is_in_same_file =
         |it: &&Sighting| it.callsite.file().is_some_and(|file| finding.heading.starts_with(file));
     let Some(sighting) = sightings.iter().find(is_in_same_file).or(sightings.first()) else { return false };

@@ -19,7 +19,7 @@ mod slips;
 
 pub use failure::Failure;
 
-pub(crate) use absence::{TOKIO_REMEDY, describe_sighting, early_return, remedy_for};
+pub(crate) use absence::{TOKIO_REMEDY, describe_sighting, early_return, fits_sighting, remedy_for};
 pub(crate) use counts::{explain_counts, offenders};
 pub(crate) use each::Breach;
 pub(crate) use evidence::{Evidence, Moment, Occasion};

@@ -5,7 +5,7 @@ use tracing::callsite::{Callsite, DefaultCallsite};
 use tracing::field::{FieldSet, Value};
 use tracing::metadata::Kind;
 use tracing::{Event, Level, Metadata, Span};
-use tracing_span_assertions::{SpanAssertions, expect, spans};
+use tracing_span_assertions::{Lint, SpanAssertions, expect, spans};
 
 use crate::support::Output;
 
@@ -46,6 +46,7 @@ fn values_have_the_names_that_fmt_gives_them() {
 
 #[rstest]
 fn a_name_that_comes_after_a_check_is_still_found(spans: SpanAssertions) {
+    spans.allow(Lint::DuplicateField);
     let paid = spans.any_event().with_field("state", "paid").was_emitted().finalize();
     log(&["message", "user"], ["hello", "ann"]);
     assert!(!paid.try_assert());

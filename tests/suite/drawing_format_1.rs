@@ -4,7 +4,7 @@ use insta::assert_snapshot;
 use rstest::rstest;
 use tracing::field::Empty;
 use tracing::{debug, debug_span, error, info, info_span, trace_span, warn};
-use tracing_span_assertions::{SpanAssertions, spans};
+use tracing_span_assertions::{Lint, SpanAssertions, spans};
 
 use crate::support::Chain;
 
@@ -80,6 +80,7 @@ fn long_values_are_whole(spans: SpanAssertions) {
 
 #[rstest]
 fn links(spans: SpanAssertions) {
+    spans.allow(Lint::LostParent);
     let closed = info_span!("closed").id();
     let enqueue = info_span!("enqueue", queue = "mail", body = "y".repeat(45));
     let job = info_span!("job");

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rstest::rstest;
 use tracing::level_filters::LevelFilter;
 use tracing::{Instrument, Span, debug_span, info, info_span};
-use tracing_span_assertions::{SpanAssertions, expect, spans};
+use tracing_span_assertions::{Lint, SpanAssertions, expect, spans};
 
 use crate::support::{elsewhere, has_no_default, messages};
 
@@ -69,6 +69,7 @@ fn to_rayon(spans: SpanAssertions) {
 
 #[rstest]
 fn when_spans_are_exited_out_of_order(spans: SpanAssertions) {
+    spans.allow(Lint::MisnestedGuard);
     expect_work(&spans, 1);
     let (first, job) = (info_span!("first"), info_span!("job"));
     elsewhere(|| {

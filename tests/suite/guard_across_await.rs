@@ -5,7 +5,7 @@ use std::task::{Context, Waker};
 
 use rstest::rstest;
 use tracing::{Instrument, Span, info, info_span};
-use tracing_span_assertions::{SpanAssertions, spans};
+use tracing_span_assertions::{Lint, SpanAssertions, spans};
 
 use crate::support::{OtherTest, Worker, elsewhere, has_no_default, messages};
 
@@ -14,6 +14,11 @@ type Task = Pin<Box<dyn Future<Output = ()> + Send>>;
 async fn buggy(span: Span) {
     let _entered = span.enter();
     tokio::task::yield_now().await;
+}
+
+fn buggy_span(spans: &SpanAssertions) -> Span {
+    spans.allow(Lint::MisnestedGuard);
+    info_span!("buggy")
 }
 
 fn poll(mut task: Task) -> Task {
@@ -30,6 +35,7 @@ fn half_way(span: Span) -> (Worker, Task) {
 
 #[rstest]
 fn the_first_thread_stops_recording_once_the_span_has_exited(spans: SpanAssertions) {
+    spans.allow(Lint::MisnestedGuard);
     let (worker, task) = half_way(info_span!("buggy"));
     elsewhere(|| drop(poll(task)));
     worker.run(|| info_span!("stray").in_scope(|| info!("stray")));
@@ -40,7 +46,7 @@ fn the_first_thread_stops_recording_once_the_span_has_exited(spans: SpanAssertio
 #[rstest]
 fn the_next_test_on_that_thread_is_unaffected(#[values(true, false)] has_exited: bool) {
     let earlier = OtherTest::start();
-    let (worker, task) = half_way(earlier.run(|_| info_span!("buggy")));
+    let (worker, task) = half_way(earlier.run(buggy_span));
     let _unfinished = if has_exited { poll(task) } else { task };
     earlier.finish();
 
@@ -55,7 +61,7 @@ fn the_next_test_on_that_thread_is_unaffected(#[values(true, false)] has_exited:
 #[rstest]
 fn a_scope_underneath_gets_its_records_back(spans: SpanAssertions) {
     let other = OtherTest::start();
-    let (ours, theirs) = (info_span!("ours"), other.run(|_| info_span!("buggy")));
+    let (ours, theirs) = (info_span!("ours"), other.run(buggy_span));
     elsewhere(move || {
         let _ours = ours.entered();
         let task = poll(Box::pin(buggy(theirs)));
@@ -76,6 +82,7 @@ fn a_real_runtime_recovers() {
         tasks.into_iter().for_each(|task| runtime.block_on(task).unwrap());
     };
     let earlier = SpanAssertions::scope();
+    earlier.allow(Lint::MisnestedGuard);
     run(|| Box::pin(buggy(info_span!("buggy"))));
     drop(earlier);
 

@@ -2,7 +2,7 @@
 
 use rstest::rstest;
 use tracing::{Instrument, info, instrument};
-use tracing_span_assertions::{SpanAssertions, expect, spans};
+use tracing_span_assertions::{Lint, SpanAssertions, expect, spans};
 
 #[instrument]
 fn checkout(customer: u32, items: usize) {
@@ -38,6 +38,7 @@ async fn in_a_task(
     #[values(20, 21, 22, 23, 24, 25, 26, 27, 28, 29)] customer: u32,
     #[values(0, 1, 2, 3, 5, 8)] items: usize,
 ) {
+    spans.allow(Lint::UnseenWork);
     expect_only(&spans, customer, items);
     let task = async move { checkout(customer, items) };
     tokio::spawn(task.instrument(tracing::info_span!("task"))).await.unwrap();

@@ -9,7 +9,7 @@ use tracing::field::{Empty, debug};
 use tracing::level_filters::LevelFilter;
 use tracing::subscriber::{Interest, with_default};
 use tracing::{Dispatch, Metadata, Span, debug, debug_span, info, info_span, warn};
-use tracing_span_assertions::{SpanAssertions, spans};
+use tracing_span_assertions::{Lint, SpanAssertions, spans};
 use tracing_subscriber::fmt::format::FmtSpan;
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::{Layer, Registry, fmt, registry};
@@ -144,6 +144,7 @@ fn a_cause_that_closes_during_the_link_still_releases_its_parent(#[values(false,
     let spans =
         if has_layer { options.with_layer(fmt::layer().with_filter(LevelFilter::OFF)) } else { options }
             .scope();
+    spans.allow(Lint::LostParent);
     let (job, (send, causes)) = (info_span!("job"), mpsc::sync_channel(0));
     let linker = thread::spawn(move || {
         causes.iter().for_each(|id: tracing::Id| (0..8).for_each(|_| _ = job.follows_from(&id)))

@@ -78,6 +78,18 @@ fn a_plain_thread_counts_only_if_no_other_test_can_be_running() {
 }
 
 #[test]
+fn an_event_behind_enabled_counts_if_its_target_is_named() {
+    let Some(run) = alone("", || {
+        let spans = SpanAssertions::scope();
+        spans.any_event().with_target("sql").was_not_emitted().mandatory();
+        elsewhere(|| tracing::enabled!(target: "sql", Level::DEBUG).then(|| debug!(target: "sql", "select")));
+    }) else {
+        return;
+    };
+    assert_contains(&run.stderr, "`enabled!` for DEBUG was reached");
+}
+
+#[test]
 fn an_unseen_callsite_that_could_not_have_matched_is_no_evidence() {
     let Some(run) = alone("deny", || {
         drop(SpanAssertions::scope());
