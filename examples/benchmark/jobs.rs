@@ -2,10 +2,11 @@
 
 use std::thread;
 
+use tracing::subscriber::DefaultGuard;
 use tracing::{Dispatch, dispatcher, info, info_span};
 use tracing_capture::{CaptureLayer, SharedStorage};
 use tracing_span_assertions::{AssertionRegistry, AssertionsLayer, SpanAssertions};
-use tracing_subscriber::layer::SubscriberExt;
+use tracing_subscriber::layer::{Identity, SubscriberExt};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Work {
@@ -44,7 +45,7 @@ pub(crate) fn ours(work: Work) {
 
 pub(crate) fn bare(work: Work) {
     // Without any layer, a `Registry` never frees a closed span.
-    work.run(&tracing_subscriber::registry().with(tracing_subscriber::layer::Identity::new()).into());
+    work.run(&tracing_subscriber::registry().with(Identity::new()).into());
 }
 
 pub(crate) fn fluent(work: Work) {
@@ -91,4 +92,8 @@ pub(crate) fn registry(units: usize) {
         registry.span("unit").with_field("user", "ann").within("root").was_closed_exactly(units).finalize();
     (0..units).for_each(unit);
     done.assert();
+}
+
+pub(crate) fn open_bare() -> DefaultGuard {
+    tracing::subscriber::set_default(tracing_subscriber::registry().with(Identity::new()))
 }

@@ -1,7 +1,9 @@
 //! Times this crate in turn with a bare `Registry`, `tracing-fluent-assertions` and `tracing-capture`.
 //!
 //! `cargo run --release --example benchmark`. An argument picks the rows whose title contains it.
+//! `once JOB UNITS` runs one job once, for a tool that counts its instructions or its memory.
 
+mod crowd;
 mod jobs;
 mod memory;
 
@@ -9,6 +11,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use jobs::Work;
+use tracing_span_assertions::SpanAssertions;
 
 const IS_DEBUG: bool = cfg!(debug_assertions);
 const ROUNDS: usize = if IS_DEBUG { 3 } else { 11 };
@@ -17,11 +20,17 @@ const ROUNDS: usize = if IS_DEBUG { 3 } else { 11 };
 static ALLOCATOR: memory::Counting = memory::Counting;
 
 fn main() {
-    let wanted = std::env::args().nth(1).unwrap_or_default();
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    let wanted = match arguments.as_slice() {
+        [once, job, units] if once == "once" => {
+            return run_once(job, units.parse().expect("a number of units"));
+        }
+        _ => arguments.first().cloned().unwrap_or_default(),
+    };
     println!("{} build, median of {ROUNDS} rounds", if IS_DEBUG { "debug" } else { "release" });
 
     let large = Work { units: 100_000, assertions: 1, threads: 1 };
-    let rows: [(&str, &dyn Fn()); 7] = [
+    let rows: [(&str, &dyn Fn()); 8] = [
         ("100,000 units, 1 assertion", &|| against_others(large, 1)),
         ("100,000 units, 100 assertions", &|| against_others(Work { assertions: 100, ..large }, 1)),
         ("small test: 10 units, 3 assertions", &|| {
@@ -31,11 +40,23 @@ fn main() {
         ("try_assert after every unit", &polling),
         ("100,000 scopes in turn", &many_scopes),
         ("peak memory", &peak_memory),
+        // Last, because its callsites stay and slow down every later dispatcher.
+        ("opening among 1,000 callsites and 31 other tests", &opening_in_a_crowd),
     ];
     for (title, run) in rows.into_iter().filter(|(title, _)| title.contains(&wanted)) {
         println!("\n{title}");
         run();
     }
+}
+
+fn run_once(job: &str, units: usize) {
+    let job = match job {
+        "ours" => jobs::ours,
+        "bare" => jobs::bare,
+        "fluent" => jobs::fluent,
+        _ => panic!("the jobs are `ours`, `bare` and `fluent`"),
+    };
+    job(Work { units, assertions: 1, threads: 1 });
 }
 
 fn against_others(work: Work, repeats: u32) {
@@ -56,10 +77,23 @@ fn polling() {
 
 /// Prints each job's median time, and the median ratio of the first job's time to it.
 fn compare(repeats: u32, jobs: &[(&str, &dyn Fn())]) {
-    let round = || jobs.iter().map(|(_, job)| time(repeats, job)).collect::<Vec<_>>();
+    print_rounds(jobs.iter().map(|(name, _)| *name), || {
+        jobs.iter().map(|(_, job)| time(repeats, job)).collect()
+    });
+}
+
+fn opening_in_a_crowd() {
+    fn among_its_like<T>(open: fn() -> T) -> f64 {
+        crowd::among_others(open, || time(50, &|| drop(open())))
+    }
+    let round = || vec![among_its_like(SpanAssertions::scope), among_its_like(jobs::open_bare)];
+    print_rounds(["tracing-span-assertions", "bare Registry"].into_iter(), round);
+}
+
+fn print_rounds<'a>(names: impl Iterator<Item = &'a str>, round: impl Fn() -> Vec<f64>) {
     round();
     let rounds: Vec<_> = (0..ROUNDS).map(|_| round()).collect();
-    for (index, (name, _)) in jobs.iter().enumerate() {
+    for (index, name) in names.enumerate() {
         let taken = Duration::from_secs_f64(median(rounds.iter().map(|times| times[index])));
         let ratio = median(rounds.iter().map(|times| times[0] / times[index]));
         let ratio = if index == 0 { String::new() } else { format!("   first row / this: {ratio:.2}") };

@@ -97,7 +97,12 @@ impl Counter {
         );
         self.sites_seen = store.sites().len();
         let site_decides = self.conditions.are_only_on_sites();
+        let is_all_unread = unread == (store.start()..store.end());
         for index in 0..self.sites.len() {
+            if site_decides && is_all_unread {
+                self.total += Counts::of_site(&store.sites()[self.sites[index]], self.conditions.noun);
+                continue;
+            }
             for step in store.steps_at_site(self.sites[index], unread.clone()) {
                 match (self.conditions.noun, step.subject) {
                     (Noun::Span, SubjectId::Event(_)) | (Noun::Event, SubjectId::Span(_)) => {}

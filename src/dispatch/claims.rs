@@ -14,7 +14,7 @@ use crate::lock::lock;
 static CLAIMED: LazyLock<Mutex<FxHashMap<u64, usize>>> = LazyLock::new(Mutex::default);
 static HAS_ANY: AtomicBool = AtomicBool::new(false);
 
-#[inline]
+#[inline(always)]
 pub(super) fn is_claimed(id: u64) -> bool {
     HAS_ANY.load(Ordering::Acquire) && lock(&CLAIMED).contains_key(&id)
 }
@@ -53,7 +53,7 @@ impl IdClaims {
         lock(&self.claims).insert(id, IdClaim::new(id));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn remove(&self, id: u64) {
         if self.ever_had_one.load(Ordering::Acquire) {
             lock(&self.claims).remove(&id);

@@ -38,7 +38,7 @@ thread_local! {
     static EXPLICIT: Cell<*const RootScope> = const { Cell::new(ptr::null()) };
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn is_explicitly(root: &RootScope) -> bool {
     ptr::eq(EXPLICIT.with(Cell::get), root) && root.is_live()
 }
@@ -149,13 +149,13 @@ impl Installations {
         with_current(displaced) == Some(true)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn enter(&mut self, root: &Arc<RootScope>, span: &Id) {
         self.visits.enter(root, span);
         self.settle_unless_explicit();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn exit(&mut self, root: &RootScope, span: &Id) {
         self.visits.exit(root, span);
         self.settle_unless_explicit();
@@ -201,7 +201,7 @@ impl Installations {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn settle_unless_explicit(&mut self) {
         if !matches!(self.stack.last(), Some(top) if top.is_explicit()) {
             self.settle();

@@ -72,11 +72,12 @@ impl Relay {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn owner_of(&self, id: &Id) -> Option<Recipient> {
-        if !self.ever_had_guest.load(Ordering::Acquire) {
-            return None;
-        }
+        if self.ever_had_guest.load(Ordering::Acquire) { self.look_up(id) } else { None }
+    }
+
+    fn look_up(&self, id: &Id) -> Option<Recipient> {
         lock(&self.guests).get(id).map(|guest| guest.owner.clone())
     }
 

@@ -13,7 +13,7 @@ use tracing::span::Id;
 use super::claims::IdClaims;
 use super::incidents::{Incidents, Misuse};
 use crate::lock::lock;
-use crate::record::{OpenSpan, Recorder};
+use crate::record::{OpenSpan, Recorder, SpanKey};
 use crate::settings::Settings;
 
 pub(crate) struct RootScope {
@@ -35,7 +35,7 @@ pub(crate) struct RootScope {
     /// Counts exits on a thread that had not entered: an `Entered` guard crossed an `.await`.
     stray_exits: AtomicU64,
     /// The value of `stray_exits` after each span's latest.
-    last_stray_exit: Mutex<FxHashMap<Id, u64>>,
+    last_stray_exit: Mutex<FxHashMap<u64, u64>>,
 }
 
 impl RootScope {
@@ -62,7 +62,7 @@ impl RootScope {
     }
 
     /// The root scope that `dispatch` records into, if it is a scope's.
-    #[inline]
+    #[inline(always)]
     pub(super) fn behind(dispatch: &Dispatch) -> Option<&Arc<Self>> {
         dispatch.downcast_ref()
     }
@@ -72,12 +72,12 @@ impl RootScope {
         self.weak_dispatch.get()?.upgrade()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_live(&self) -> bool {
         self.open_scopes.load(Ordering::Acquire) > 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_on_home_thread(&self) -> bool {
         self.home_thread == this_thread()
     }
@@ -97,19 +97,22 @@ impl RootScope {
     }
 
     /// A mark to pass to [`exited_elsewhere`](Self::exited_elsewhere) later.
-    #[inline]
+    #[inline(always)]
     pub(super) fn stray_exits(&self) -> u64 {
         self.stray_exits.load(Ordering::Acquire)
     }
 
     pub(super) fn note_stray_exit(&self, span: &Id) {
         let mut last = lock(&self.last_stray_exit);
-        last.insert(span.clone(), self.stray_exits.fetch_add(1, Ordering::AcqRel) + 1);
+        last.insert(SpanKey::from(span).scattered(), self.stray_exits.fetch_add(1, Ordering::AcqRel) + 1);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn exited_elsewhere(&self, span: &Id, since: u64) -> bool {
-        self.stray_exits() != since && lock(&self.last_stray_exit).get(span).is_some_and(|&last| last > since)
+        self.stray_exits() != since
+            && lock(&self.last_stray_exit)
+                .get(&SpanKey::from(span).scattered())
+                .is_some_and(|&last| last > since)
     }
 
     /// Notes a misuse of a span that is still open.
@@ -121,7 +124,7 @@ impl RootScope {
 }
 
 /// Differs among the threads that are alive, and is cheaper than a `ThreadId`.
-#[inline]
+#[inline(always)]
 fn this_thread() -> usize {
     thread_local!(static PLACE: u8 = const { 0 });
     PLACE.with(|place| ptr::from_ref(place).addr())

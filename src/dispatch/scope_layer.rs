@@ -32,7 +32,7 @@ thread_local! {
 }
 
 impl ScopeLayer {
-    #[inline]
+    #[inline(always)]
     fn parent(&self, given: Option<&Id>, is_contextual: bool) -> Option<SpanKey> {
         match given {
             Some(id) => Some(id.into()),
@@ -44,7 +44,7 @@ impl ScopeLayer {
     }
 
     /// The additions, if there are any and they have been told of this span.
-    #[inline]
+    #[inline(always)]
     fn additions_for(&self, id: &Id) -> Option<(&Additions, OpenSpan)> {
         let Some(additions) = &self.additions else { return None };
         Some((additions, self.root.recorder.open_span(id.into())?))

@@ -21,12 +21,14 @@ use super::scope_layer::{DISCARDED, ScopeLayer};
 use crate::lock::lock;
 use crate::record::{is_log_callsite, real_metadata};
 
+/// What the user's layers said of each callsite, by the address of its metadata.
+type Interests = Mutex<FxHashMap<usize, Interest>>;
 type Layers = Layered<ScopeLayer, Registry>;
 
 pub(super) struct Stack {
     pub(super) layers: ScopeGuard<Layers, fn(Layers)>,
-    /// If the user has layers: what they said of each callsite, by the address of its metadata.
-    interests: Option<Mutex<FxHashMap<usize, Interest>>>,
+    /// `None` unless the user has layers.
+    interests: Option<Interests>,
     has_production_filter: bool,
 }
 
@@ -49,7 +51,7 @@ impl Stack {
 
     /// Never "never", since the subscriber may have to relay. "Always" if possible, because anything
     /// else would turn every other subscriber's "always" into "sometimes".
-    #[inline]
+    #[inline(always)]
     pub(super) fn register_callsite(&self, metadata: &'static Metadata<'static>) -> Interest {
         if let Some(interests) = &self.interests {
             self.register_with_layers(interests, metadata);
@@ -72,13 +74,15 @@ impl Stack {
     }
 
     /// `close` is given each span that was made in vain.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new_span(&self, attributes: &Attributes<'_>, close: impl Fn(Id)) -> Id {
         let discarded = || DISCARDED.with(Cell::take).map(Id::from_non_zero_u64);
         // They stay open until the end, so that each try gets another id.
         let mut in_vain =
             scopeguard::guard(Vec::new(), |ids| ids.into_iter().chain(discarded()).for_each(close));
-        self.consult_layers(attributes.metadata(), None);
+        if let Some(interests) = &self.interests {
+            self.consult_layers(interests, attributes.metadata(), None);
+        }
         loop {
             let id = self.layers.new_span(attributes);
             match discarded() {
@@ -92,12 +96,14 @@ impl Stack {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn event(&self, event: &Event<'_>) {
         if !self.has_production_filter
             || self.ask(Question::InProduction, |layers| layers.event_enabled(event))
         {
-            self.consult_layers(event.metadata(), Some(event));
+            if let Some(interests) = &self.interests {
+                self.consult_layers(interests, event.metadata(), Some(event));
+            }
             self.layers.event(event);
         }
     }
@@ -117,9 +123,12 @@ impl Stack {
     }
 
     /// Lets the user's layers and their own filters decide whether they get the next span or event.
-    #[inline]
-    fn consult_layers(&self, metadata: &'static Metadata<'static>, event: Option<&Event<'_>>) {
-        let Some(interests) = &self.interests else { return };
+    fn consult_layers(
+        &self,
+        interests: &Interests,
+        metadata: &'static Metadata<'static>,
+        event: Option<&Event<'_>>,
+    ) {
         let (metadata, interest) = match event {
             Some(event) if is_log_callsite(metadata) => (real_metadata(event), Interest::sometimes()),
             _ => {
@@ -137,11 +146,7 @@ impl Stack {
         }
     }
 
-    fn register_with_layers(
-        &self,
-        interests: &Mutex<FxHashMap<usize, Interest>>,
-        metadata: &'static Metadata<'static>,
-    ) -> Interest {
+    fn register_with_layers(&self, interests: &Interests, metadata: &'static Metadata<'static>) -> Interest {
         let interest = self.layers.register_callsite(metadata);
         lock(interests).insert(ptr::from_ref(metadata).addr(), interest.clone());
         interest

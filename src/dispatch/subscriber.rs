@@ -37,16 +37,20 @@ impl ScopeSubscriber {
         Self { root, stack, relay: Relay::default(), _dispatches_visible: DispatchesVisible::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     fn route(&self) -> Route {
         if is_explicitly(&self.root) {
             return Route::Here;
         }
+        self.look_for_route()
+    }
+
+    fn look_for_route(&self) -> Route {
         with_installations(|installations| installations.route(&self.root)).unwrap_or(Route::Elsewhere(None))
     }
 
     /// Asks the recorder, because a look into `Registry` can end up holding a span's last reference.
-    #[inline]
+    #[inline(always)]
     fn knows(&self, id: &Id) -> bool {
         self.root.recorder.is_open(id.into())
     }
@@ -71,7 +75,7 @@ impl ScopeSubscriber {
 
     /// Runs `work`, in which `Registry` may release a parent through the thread's default. Gives it
     /// back if this cannot be made the default now.
-    #[inline]
+    #[inline(always)]
     fn as_default<R, F: FnOnce() -> R>(&self, work: F) -> Result<R, F> {
         match with_current(
             |current| matches!(RootScope::behind(current), Some(root) if Arc::ptr_eq(root, &self.root)),

@@ -28,7 +28,7 @@ fn touch_foreign_thread_locals() {
 }
 
 /// `None` if the thread is ending.
-#[inline]
+#[inline(always)]
 pub(super) fn with_installations<R>(change: impl FnOnce(&mut Installations) -> R) -> Option<R> {
     let changed = INSTALLATIONS.try_with(|installations| {
         let mut installations = installations.as_ref()?.try_borrow_mut().ok()?;

@@ -39,7 +39,7 @@ enum Standing {
 }
 
 impl Visits {
-    #[inline]
+    #[inline(always)]
     pub(super) fn enter(&mut self, root: &Arc<RootScope>, span: &Id) {
         let (task, stack_address) = (current_task(), stack_address());
         let mut is_repeat = false;
@@ -60,7 +60,7 @@ impl Visits {
         self.total += 1;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn exit(&mut self, root: &RootScope, span: &Id) {
         match self.list.last() {
             Some(top)
@@ -98,7 +98,7 @@ impl Visits {
     }
 
     /// The parent of what `root` records next on this thread.
-    #[inline]
+    #[inline(always)]
     pub(super) fn current(&mut self, root: &RootScope) -> Option<SpanKey> {
         let top = self.list.last_mut()?;
         top.notice(current_task(), 0);
@@ -140,18 +140,18 @@ impl Visits {
 }
 
 impl Visit {
-    #[inline]
+    #[inline(always)]
     fn is_of(&self, root: &RootScope, span: &Id) -> bool {
         self.span.into_u64() == span.into_u64() && ptr::eq(&*self.root, root)
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_over(&self) -> bool {
         !self.root.is_live() || self.root.exited_elsewhere(&self.span, self.stray_exits_before)
     }
 
     /// Takes in that `task` is running. `stack_address` is 0 unless it is entering a span, as this did.
-    #[inline]
+    #[inline(always)]
     fn notice(&mut self, task: Option<TaskId>, stack_address: usize) {
         let standing = match task {
             _ if task == self.task => return,

@@ -1,10 +1,11 @@
 //! Criteria: how often something must have happened to what matches.
 
 use std::cmp::Ordering;
-use std::fmt;
 use std::ops::{AddAssign, SubAssign};
+use std::{array, fmt};
 
-use crate::store::Action;
+use super::conditions::Noun;
+use crate::store::{Action, Site};
 use crate::text::counted;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,6 +35,14 @@ impl Counts {
         let mut counts = Self::default();
         counts.add(action);
         counts
+    }
+
+    /// Of all its spans, or of all its events: a bridge's callsite can have both.
+    pub(crate) fn of_site(site: &Site, noun: Noun) -> Self {
+        let is_meant = |action: usize| {
+            action < Self::CARRIED && (action == Action::Emitted as usize) == (noun == Noun::Event)
+        };
+        Self(array::from_fn(|action| if is_meant(action) { site.counts[action] as usize } else { 0 }))
     }
 
     pub(crate) fn carried() -> Self {

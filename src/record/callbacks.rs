@@ -19,15 +19,13 @@ impl Recorder {
         attributes.record(&mut *visitor);
         let (metadata, explicit) = (attributes.metadata(), !attributes.is_contextual());
         let mut intake = lock(&self.intake);
-        let origin = intake.resolve(Origin { metadata, parent, explicit });
-        let (index, is_stored) = (intake.next_span, !intake.is_stopped);
-        intake.open.insert(
-            key,
-            OpenSpan { metadata, nearest: is_stored.then_some(index), is_stored, is_accepted: true },
-        );
-        if is_stored {
-            intake.next_span = index.next();
+        let origin = Origin { metadata, parent: intake.nearest_stored(parent), explicit };
+        if intake.is_stopped {
+            return intake.open.insert(key, OpenSpan { metadata, nearest: None, is_accepted: true });
         }
+        let index = intake.next_span;
+        intake.open.insert(key, OpenSpan { metadata, nearest: Some(index), is_accepted: true });
+        intake.next_span = index.next();
         self.write(intake, NewStep::Created(origin), visitor.values(), metadata);
         visitor.recycle();
     }
@@ -35,18 +33,16 @@ impl Recorder {
     /// For a span that a filter rejected. Its children go to its parent.
     pub(crate) fn skip(&self, key: SpanKey, attributes: &Attributes<'_>, parent: Option<SpanKey>) {
         let mut intake = lock(&self.intake);
-        let nearest = parent.and_then(|parent| intake.open.get(parent)?.nearest);
-        intake.open.insert(
-            key,
-            OpenSpan { metadata: attributes.metadata(), nearest, is_stored: false, is_accepted: false },
-        );
+        let nearest = intake.nearest_stored(parent);
+        intake.open.insert(key, OpenSpan { metadata: attributes.metadata(), nearest, is_accepted: false });
     }
 
     pub(crate) fn emit(&self, event: &Event<'_>, parent: Option<SpanKey>) {
         let mut visitor = Visitor::spare();
         let metadata = log_records::visit(event, &mut *visitor);
         let intake = lock(&self.intake);
-        let origin = intake.resolve(Origin { metadata, parent, explicit: !event.is_contextual() });
+        let origin =
+            Origin { metadata, parent: intake.nearest_stored(parent), explicit: !event.is_contextual() };
         self.write(intake, NewStep::Emitted(origin), visitor.values(), metadata);
         visitor.recycle();
     }
@@ -68,8 +64,10 @@ impl Recorder {
 
     pub(crate) fn link(&self, key: SpanKey, cause: SpanKey) {
         let intake = lock(&self.intake);
-        let cause = intake.open.get(cause).and_then(OpenSpan::index);
-        if let Some(OpenSpan { metadata, nearest: Some(span), is_stored: true, .. }) = intake.open.get(key) {
+        let cause = intake.open.get(cause).and_then(|it| it.index());
+        if let Some(OpenSpan { metadata, nearest: Some(span), is_accepted: true }) =
+            intake.open.get(key).copied()
+        {
             self.write(intake, NewStep::Linked { span, cause }, NewValues::NONE, metadata);
         }
     }
@@ -78,7 +76,7 @@ impl Recorder {
         let mut intake = lock(&self.intake);
         let Some(span) = intake.open.remove(key) else { return };
         if let Intake { closed: Some(closed), is_stopped: false, .. } = &mut *intake {
-            closed.insert(key.id, span.metadata);
+            closed.add(key, span.metadata);
         }
         if let Some(index) = span.index() {
             self.write(intake, NewStep::Closed(index), NewValues::NONE, span.metadata);
@@ -91,7 +89,7 @@ impl Recorder {
 
     /// Answers also for a span that was skipped, and after recording has stopped.
     pub(crate) fn open_span(&self, key: SpanKey) -> Option<OpenSpan> {
-        lock(&self.intake).open.get(key)
+        lock(&self.intake).open.get(key).copied()
     }
 
     pub(crate) fn is_open(&self, key: SpanKey) -> bool {
@@ -100,7 +98,7 @@ impl Recorder {
 
     /// The callsite of the last span that closed with this key. A registry does not keep that.
     pub(crate) fn closed_span(&self, key: SpanKey) -> Option<&'static Metadata<'static>> {
-        lock(&self.intake).closed.as_ref()?.get(&key.id).copied()
+        lock(&self.intake).closed.as_mut()?.get(key)
     }
 
     pub(crate) fn open_keys(&self) -> Vec<SpanKey> {
@@ -110,7 +108,9 @@ impl Recorder {
     #[inline(always)]
     fn write_for(&self, key: SpanKey, values: &NewValues, step: impl FnOnce(SpanIndex) -> NewStep) {
         let intake = lock(&self.intake);
-        if let Some(OpenSpan { metadata, nearest: Some(span), is_stored: true, .. }) = intake.open.get(key) {
+        if let Some(OpenSpan { metadata, nearest: Some(span), is_accepted: true }) =
+            intake.open.get(key).copied()
+        {
             self.write(intake, step(span), values, metadata);
         }
     }

@@ -3,12 +3,10 @@
 use std::mem;
 use std::sync::Weak;
 
-use rustc_hash::FxHashMap;
-use tracing::Metadata;
-
+use super::closed_spans::ClosedSpans;
 use super::open_spans::{OpenSpans, SpanKey};
 use super::watcher::Watcher;
-use crate::store::{Gap, NewStep, NewValues, Origin, Renumbering, SpanIndex, Store};
+use crate::store::{Gap, NewStep, NewValues, Renumbering, SpanIndex, Store};
 
 /// How far the backlog may grow during a slow check, even under a smaller memory limit. Otherwise
 /// whether a trace fits would depend on timing.
@@ -26,8 +24,8 @@ pub(super) struct Intake {
     /// The size at which the store next forgets.
     pub(super) forget_at: usize,
     pub(super) open: OpenSpans,
-    /// By id. A `Registry` comes round to the same ids again, so this stays small.
-    pub(super) closed: Option<FxHashMap<u64, &'static Metadata<'static>>>,
+    /// `None` for a registry, which has no lints.
+    pub(super) closed: Option<ClosedSpans>,
     /// The index that the next span will have in the store.
     pub(super) next_span: SpanIndex,
     pub(super) watchers: Vec<Weak<Watcher>>,
@@ -44,40 +42,49 @@ impl Intake {
             is_stopped: false,
             forget_at,
             open: OpenSpans::default(),
-            closed: (forget_at == usize::MAX).then(FxHashMap::default),
+            closed: (forget_at == usize::MAX).then(ClosedSpans::default),
             next_span: SpanIndex::FIRST,
             watchers: Vec::new(),
         }
     }
 
-    #[inline]
-    pub(super) fn resolve(&self, origin: Origin<SpanKey>) -> Origin {
-        let parent = match origin.parent {
-            Some(key) => self.open.get(key).and_then(|parent| parent.nearest),
+    #[inline(always)]
+    pub(super) fn nearest_stored(&self, key: Option<SpanKey>) -> Option<SpanIndex> {
+        let Some(key) = key else { return None };
+        match self.open.get(key) {
+            Some(span) => span.nearest,
             None => None,
-        };
-        Origin { metadata: origin.metadata, parent, explicit: origin.explicit }
+        }
     }
 
-    /// Returns whether the store is due to forget.
+    /// Returns whether there is more to do: the store has just stopped or is due to forget, or somebody waits.
     #[inline(always)]
     pub(super) fn add(&mut self, step: NewStep, values: &NewValues) -> bool {
-        let Some(store) = &mut self.store else {
-            self.add_to_backlog(step, values);
-            return false;
-        };
-        store.add(step, values);
-        self.is_stopped = store.gap().is_some();
-        self.forget_at != usize::MAX && store.unshared_bytes() >= self.forget_at
+        match &mut self.store {
+            _ if self.is_stopped => false,
+            Some(store) => {
+                store.add(step, values);
+                store.gap().is_some() || store.unshared_bytes() >= self.forget_at || !self.watchers.is_empty()
+            }
+            None => self.add_to_backlog(step, values),
+        }
+    }
+
+    /// Takes in a gap of the store, and says whether that is due to forget.
+    pub(super) fn review_store(&mut self) -> bool {
+        let Some(store) = &self.store else { return false };
+        self.is_stopped |= store.gap().is_some();
+        store.unshared_bytes() >= self.forget_at
     }
 
     #[cold]
-    fn add_to_backlog(&mut self, step: NewStep, values: &NewValues) {
+    fn add_to_backlog(&mut self, step: NewStep, values: &NewValues) -> bool {
         self.backlog.push((step, values.clone()));
         self.backlog_bytes += size_of::<(NewStep, NewValues)>() + values.bytes();
         if self.backlog_bytes > self.memory_limit.max(LONGEST_BACKLOG) {
             self.stop(Some(Gap::MemoryLimit(self.memory_limit)));
         }
+        !self.watchers.is_empty()
     }
 
     /// Ignores all further steps. `gap` says that they were wanted.
@@ -96,7 +103,9 @@ impl Intake {
     pub(super) fn take_back(&mut self, mut store: Box<Store>) {
         self.backlog_bytes = 0;
         for (step, values) in mem::take(&mut self.backlog) {
-            store.add(step, &values);
+            if store.gap().is_none() {
+                store.add(step, &values);
+            }
         }
         let gap = store.gap().or(self.gap);
         self.store = Some(store);

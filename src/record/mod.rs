@@ -1,6 +1,7 @@
 //! The way from a layer's callbacks into the store. It knows nothing of assertions.
 
 mod callbacks;
+mod closed_spans;
 mod intake;
 mod log_records;
 mod open_spans;

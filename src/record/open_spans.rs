@@ -15,24 +15,35 @@ pub(crate) struct SpanKey {
 
 /// The key of a scope's span: a scope has one layer.
 impl From<&Id> for SpanKey {
+    #[inline(always)]
     fn from(id: &Id) -> Self {
         Self { layer: 0, id: id.into_u64() }
+    }
+}
+
+impl SpanKey {
+    /// The id, one to one, as a key for a table that outlasts the span. The ids that a slot takes in
+    /// turn differ only in their highest bits, which `FxHash` would put in one bucket.
+    #[inline]
+    pub(crate) fn scattered(self) -> u64 {
+        let mixed = (self.id ^ self.id >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        mixed ^ mixed >> 32
     }
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct OpenSpan {
     pub(crate) metadata: &'static Metadata<'static>,
-    /// Its own index, or if it was not stored that of its nearest ancestor that was.
+    /// Its own index, or if the filter rejected it that of its nearest ancestor that is stored.
     pub(super) nearest: Option<SpanIndex>,
-    pub(super) is_stored: bool,
-    /// Whether it passed the filter. It may still have come too late to be stored.
+    /// Whether it passed the filter. If it came after recording had stopped, it still has no index.
     pub(crate) is_accepted: bool,
 }
 
 impl OpenSpan {
+    #[inline(always)]
     pub(crate) fn index(self) -> Option<SpanIndex> {
-        if self.is_stored { self.nearest } else { None }
+        if self.is_accepted { self.nearest } else { None }
     }
 }
 
@@ -47,10 +58,48 @@ pub(super) struct OpenSpans {
 }
 
 impl OpenSpans {
+    #[inline(always)]
     pub(super) fn insert(&mut self, key: SpanKey, span: OpenSpan) {
-        if let Some((key, span)) = self.newest.replace((key, span)) {
+        if let Some((key, span)) = self.newest {
             self.older.insert(key, span);
         }
+        self.newest = Some((key, span));
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, key: SpanKey) -> Option<&OpenSpan> {
+        match &self.newest {
+            Some((newest, span)) if newest.id == key.id && newest.layer == key.layer => Some(span),
+            _ => self.get_older(key),
+        }
+    }
+
+    fn get_older(&self, key: SpanKey) -> Option<&OpenSpan> {
+        self.older.get(&key).or_else(|| self.get(*self.first_keys.get(&key)?))
+    }
+
+    #[inline(always)]
+    pub(super) fn remove(&mut self, key: SpanKey) -> Option<OpenSpan> {
+        let key = if self.first_keys.is_empty() { key } else { self.remove_later_keys(key) };
+        match self.newest {
+            Some((newest, span)) if newest.id == key.id && newest.layer == key.layer => {
+                self.newest = None;
+                Some(span)
+            }
+            _ => self.older.remove(&key),
+        }
+    }
+
+    /// Returns the span's first key.
+    #[cold]
+    fn remove_later_keys(&mut self, key: SpanKey) -> SpanKey {
+        let first = self.first_keys.get(&key).copied().unwrap_or(key);
+        self.later_keys
+            .remove(&first)
+            .into_iter()
+            .flatten()
+            .for_each(|later| _ = self.first_keys.remove(&later));
+        first
     }
 
     /// Makes `new` stand for the span of `old`. Handles with either may still be used.
@@ -58,35 +107,6 @@ impl OpenSpans {
         let first = self.first_keys.get(&old).copied().unwrap_or(old);
         if self.get(first).is_some() && new != first && self.first_keys.insert(new, first) != Some(first) {
             self.later_keys.entry(first).or_default().push(new);
-        }
-    }
-
-    #[inline]
-    pub(super) fn get(&self, key: SpanKey) -> Option<OpenSpan> {
-        match self.newest {
-            Some((newest, span)) if newest == key => Some(span),
-            _ => self.older.get(&key).copied().or_else(|| self.get_by_later_key(key)),
-        }
-    }
-
-    #[cold]
-    fn get_by_later_key(&self, key: SpanKey) -> Option<OpenSpan> {
-        self.get(*self.first_keys.get(&key)?)
-    }
-
-    pub(super) fn remove(&mut self, mut key: SpanKey) -> Option<OpenSpan> {
-        if !self.first_keys.is_empty() {
-            key = self.first_keys.get(&key).copied().unwrap_or(key);
-            for later in self.later_keys.remove(&key).into_iter().flatten() {
-                self.first_keys.remove(&later);
-            }
-        }
-        match self.newest {
-            Some((newest, span)) if newest == key => {
-                self.newest = None;
-                Some(span)
-            }
-            _ => self.older.remove(&key),
         }
     }
 

@@ -11,7 +11,7 @@ use tracing::Metadata;
 use super::intake::Intake;
 use super::watcher::{WakeCondition, Watcher};
 use crate::lock::lock;
-use crate::store::{Gap, NewStep, NewValues, StepReader, Store};
+use crate::store::{Action, Gap, NewStep, NewValues, StepReader, Store};
 
 pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 
@@ -54,20 +54,27 @@ impl Recorder {
         values: &NewValues,
         callsite: &Metadata<'_>,
     ) {
-        if intake.is_stopped {
-            return;
+        if intake.add(step, values) {
+            self.follow_up(intake, step.action(), values, callsite);
         }
-        let is_due_to_forget = intake.add(step, values);
-        let (is_watched, is_stopped) = (!intake.watchers.is_empty(), intake.is_stopped);
+    }
+
+    #[cold]
+    fn follow_up(
+        &self,
+        mut intake: MutexGuard<'_, Intake>,
+        action: Action,
+        values: &NewValues,
+        callsite: &Metadata<'_>,
+    ) {
+        let (is_due_to_forget, is_stopped) = (intake.review_store(), intake.is_stopped);
         drop(intake);
         if is_due_to_forget {
             self.forget_unless_busy();
         }
-        if is_watched {
-            // An amendment can change what matches anywhere, and a callsite says nothing of a bridge's fields.
-            let concerns_all = is_stopped || step.action().amends() || !values.are_declared_by(callsite);
-            self.wake(|watcher| concerns_all || (watcher.wake_condition)(step.action(), callsite));
-        }
+        // An amendment can change what matches anywhere, and a callsite says nothing of a bridge's fields.
+        let concerns_all = is_stopped || action.amends() || !values.are_declared_by(callsite);
+        self.wake(|watcher| concerns_all || (watcher.wake_condition)(action, callsite));
     }
 
     /// Ignores all further steps. `gap` says that they were wanted.

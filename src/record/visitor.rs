@@ -23,6 +23,7 @@ thread_local! {
 pub(super) struct Visitor(NewValues);
 
 impl Visitor {
+    #[inline(always)]
     pub(super) fn spare() -> Box<Self> {
         match SPARE.try_with(Cell::take) {
             Ok(Some(spare)) => spare,
@@ -30,10 +31,12 @@ impl Visitor {
         }
     }
 
+    #[inline(always)]
     pub(super) fn values(&self) -> &NewValues {
         &self.0
     }
 
+    #[inline(always)]
     pub(super) fn recycle(mut self: Box<Self>) {
         if self.0.bytes() <= LARGEST_REUSED_BYTES {
             self.0.clear();

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::growth::Growth;
-use super::new_step::ValueKind;
+use super::new_step::{ValueKind, pack, unpack};
 use super::value::{Integer, Typed, Value};
 
 /// The place of a field in its callsite's list of names.
@@ -18,8 +18,6 @@ pub(super) struct Fields {
     /// Numbers of more than 32 bits, and for each text its start and its length.
     wide: Vec<u64>,
     text: String,
-    /// How much text was shared rather than stored again.
-    pub(super) shared_bytes: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -31,60 +29,72 @@ struct Field {
     payload: u32,
 }
 
+pub(super) const FIELD_BYTES: usize = size_of::<Field>();
+
 impl Fields {
+    #[inline(always)]
     pub(super) fn len(&self) -> usize {
         self.fields.len()
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        self.fields.len() * size_of::<Field>() + self.wide.len() * size_of::<u64>() + self.text.len()
+    /// Without this, adding one would double a large table.
+    #[inline(always)]
+    pub(super) fn reserve(&mut self, count: usize, growth: Growth) {
+        growth.reserve(&mut self.fields, count);
     }
 
-    #[inline]
-    pub(super) fn push_number(&mut self, slot: Slot, kind: ValueKind, bits: u64, growth: Growth) {
-        let is_wide = bits > u32::MAX as u64;
-        let payload = if is_wide { self.wide.len() as u32 } else { bits as u32 };
-        if is_wide {
-            growth.push(&mut self.wide, bits);
+    /// Returns how many bytes that took, besides [`FIELD_BYTES`].
+    #[inline(always)]
+    pub(super) fn push_number(&mut self, slot: Slot, kind: ValueKind, bits: u64, growth: Growth) -> usize {
+        if bits > u32::MAX as u64 {
+            return self.push_wide(slot, kind, bits, growth);
         }
-        growth.push(&mut self.fields, Field { slot, kind, is_wide, payload });
+        self.fields.push(Field { slot, kind, is_wide: false, payload: bits as u32 });
+        0
     }
 
-    pub(super) fn push_text(&mut self, slot: Slot, kind: ValueKind, text: &str, growth: Growth) {
-        growth.push(&mut self.fields, Field { slot, kind, is_wide: true, payload: self.wide.len() as u32 });
-        growth.push(&mut self.wide, self.text.len() as u64 | (text.len() as u64) << 32);
+    /// Likewise.
+    pub(super) fn push_text(&mut self, slot: Slot, kind: ValueKind, text: &str, growth: Growth) -> usize {
+        let bits = pack(self.text.len(), text.len());
         growth.push_str(&mut self.text, text);
+        self.push_wide(slot, kind, bits, growth) + text.len()
+    }
+
+    fn push_wide(&mut self, slot: Slot, kind: ValueKind, bits: u64, growth: Growth) -> usize {
+        self.fields.push(Field { slot, kind, is_wide: true, payload: self.wide.len() as u32 });
+        growth.push(&mut self.wide, bits);
+        size_of::<u64>()
     }
 
     /// Adds the field at `index` again, sharing its text, if it is the one described.
-    #[inline]
-    pub(super) fn repeat_if(
-        &mut self,
-        index: usize,
-        slot: Slot,
-        kind: ValueKind,
-        text: &[u8],
-        growth: Growth,
-    ) -> bool {
+    #[inline(always)]
+    pub(super) fn repeat_if(&mut self, index: usize, slot: Slot, kind: ValueKind, text: &[u8]) -> bool {
         let earlier = self.fields[index];
         let is_same = earlier.slot == slot
             && earlier.kind as u8 == kind as u8
-            && self.text.as_bytes()[self.range(earlier)] == *text;
+            && self.text.as_bytes()[unpack(self.wide[earlier.payload as usize])] == *text;
         if is_same {
-            growth.push(&mut self.fields, earlier);
-            self.shared_bytes += text.len();
+            self.fields.push(earlier);
         }
         is_same
     }
 
-    /// Appends a range of `other`, and returns the range of the copies.
-    pub(super) fn copy(&mut self, other: &Self, range: Range<usize>, growth: Growth) -> Range<usize> {
+    /// Appends a range of `other`, and returns the range of the copies. Adds what they take to `bytes`.
+    pub(super) fn copy(
+        &mut self,
+        other: &Self,
+        range: Range<usize>,
+        growth: Growth,
+        bytes: &mut usize,
+    ) -> Range<usize> {
         let first = self.len();
         for &field in &other.fields[range] {
-            match field.kind.is_text() {
-                true => self.push_text(field.slot, field.kind, &other.text[other.range(field)], growth),
-                false => self.push_number(field.slot, field.kind, other.bits(field), growth),
-            }
+            let bits = other.bits(field);
+            *bytes += FIELD_BYTES
+                + match field.kind.is_text() {
+                    true => self.push_text(field.slot, field.kind, &other.text[unpack(bits)], growth),
+                    false => self.push_number(field.slot, field.kind, bits, growth),
+                };
         }
         first..self.len()
     }
@@ -99,7 +109,8 @@ impl Fields {
 
     pub(super) fn value(&self, index: usize) -> Value<'_> {
         let field = self.fields[index];
-        let (bits, text) = (self.bits(field), || &self.text[self.range(field)]);
+        let bits = self.bits(field);
+        let text = || &self.text[unpack(bits)];
         Value(match field.kind {
             ValueKind::Signed => Typed::Integer(Integer::signed((bits as i64).into())),
             ValueKind::Unsigned => Typed::Integer(Integer::Natural(bits.into())),
@@ -113,11 +124,5 @@ impl Fields {
 
     fn bits(&self, field: Field) -> u64 {
         if field.is_wide { self.wide[field.payload as usize] } else { field.payload.into() }
-    }
-
-    fn range(&self, field: Field) -> Range<usize> {
-        let bits = self.bits(field);
-        let start = bits as u32 as usize;
-        start..start + (bits >> 32) as usize
     }
 }

@@ -36,8 +36,9 @@ impl Renumbering {
 
 impl Store {
     /// The most that it could take after forgetting, which copies text without sharing it.
+    #[inline(always)]
     pub(crate) fn unshared_bytes(&self) -> usize {
-        self.bytes() + self.fields.shared_bytes
+        self.bytes + self.shared_bytes
     }
 
     /// Drops all steps and events, and every span that no open or `needed` span refers to.
@@ -51,7 +52,7 @@ impl Store {
 
         for (row, _) in old.spans.iter().zip(&renumbering.new).filter(|(_, new)| new.is_some()) {
             let parent = row.node.parent().and_then(|parent| renumbering.get(parent));
-            let fields = self.fields.copy(&old.fields, row.node.fields(), self.growth);
+            let fields = self.fields.copy(&old.fields, row.node.fields(), self.growth, &mut self.bytes);
             let node = SubjectRow::new(row.node.site, parent, row.node.explicit, fields);
             let closed_at = if row.closed_at == NEVER { NEVER } else { 0 };
             self.add_span(SpanRow { node, created_at: 0, closed_at });
@@ -61,7 +62,7 @@ impl Store {
             let (slot, change) = match &amendment.change {
                 Change::Link(cause) => (LINKS, Change::Link(cause.and_then(|it| renumbering.get(it)))),
                 Change::Value(range) => {
-                    let copy = self.fields.copy(&old.fields, range.clone(), self.growth);
+                    let copy = self.fields.copy(&old.fields, range.clone(), self.growth, &mut self.bytes);
                     (old.fields.slot(range.start), Change::Value(copy))
                 }
             };

@@ -13,12 +13,24 @@ impl Growth {
         Self { largest_leap_bytes: memory_limit / 128 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push<T>(self, table: &mut Vec<T>, item: T) {
         if table.len() == table.capacity() {
-            table.reserve_exact(self.step(table.len(), size_of::<T>()));
+            self.grow(table, 1);
         }
         table.push(item);
+    }
+
+    #[inline(always)]
+    pub(super) fn reserve<T>(self, table: &mut Vec<T>, additional: usize) {
+        if table.capacity() - table.len() < additional {
+            self.grow(table, additional);
+        }
+    }
+
+    #[cold]
+    fn grow<T>(self, table: &mut Vec<T>, additional: usize) {
+        table.reserve_exact(self.step(table.len(), size_of::<T>()).max(additional));
     }
 
     pub(super) fn push_str(self, text: &mut String, more: &str) {
@@ -28,7 +40,6 @@ impl Growth {
         text.push_str(more);
     }
 
-    #[cold]
     fn step(self, length: usize, item_bytes: usize) -> usize {
         (3 * length).min(self.largest_leap_bytes / item_bytes).max(length / 8).max(16)
     }

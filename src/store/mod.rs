@@ -5,6 +5,7 @@ mod forget;
 mod growth;
 mod new_step;
 mod site;
+mod site_index;
 mod step;
 mod subject;
 mod tables;

@@ -21,14 +21,15 @@ pub(crate) enum NewStep {
 
 /// What a new span or event says about itself, apart from its values.
 #[derive(Clone, Copy)]
-pub(crate) struct Origin<Span = SpanIndex> {
+pub(crate) struct Origin {
     pub(crate) metadata: &'static Metadata<'static>,
-    pub(crate) parent: Option<Span>,
+    pub(crate) parent: Option<SpanIndex>,
     /// Whether `parent:` was given.
     pub(crate) explicit: bool,
 }
 
 impl NewStep {
+    #[inline(always)]
     pub(crate) fn action(&self) -> Action {
         match self {
             Self::Created(_) => Action::Created,
@@ -68,6 +69,7 @@ pub(crate) enum ValueKind {
 }
 
 impl ValueKind {
+    #[inline(always)]
     pub(super) fn is_text(self) -> bool {
         matches!(self, Self::Digits | Self::Str | Self::Text | Self::Source)
     }
@@ -79,29 +81,44 @@ pub(crate) struct NewValues {
     pub(super) text: String,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(super) struct NewValue {
     pub(super) name: &'static str,
     /// Its place in the `FieldSet` that it came with, which need not be its callsite's.
-    pub(super) index: usize,
+    pub(super) index: u32,
     pub(super) kind: ValueKind,
+    /// A number, or the start and the length of its text.
     pub(super) bits: u64,
-    pub(super) text: Range<usize>,
+}
+
+/// Text of 4 GiB or more passes every memory limit, and is never unpacked.
+#[inline(always)]
+pub(super) fn pack(start: usize, length: usize) -> u64 {
+    start as u64 | (length as u64) << 32
+}
+
+#[inline(always)]
+pub(super) fn unpack(bits: u64) -> Range<usize> {
+    let start = bits as u32 as usize;
+    start..start + (bits >> 32) as usize
 }
 
 impl NewValues {
     pub(crate) const NONE: &Self = &Self { list: Vec::new(), text: String::new() };
 
+    #[inline(always)]
     pub(crate) fn push_number(&mut self, field: &Field, kind: ValueKind, bits: u64) {
-        self.list.push(NewValue { name: field.name(), index: field.index(), kind, bits, text: 0..0 });
+        self.list.push(NewValue { name: field.name(), index: field.index() as u32, kind, bits });
     }
 
+    #[inline(always)]
     pub(crate) fn push_str(&mut self, field: &Field, kind: ValueKind, text: &str) {
         let start = self.text.len();
         self.text.push_str(text);
         self.push_text_from(start, field, kind);
     }
 
+    #[inline(always)]
     pub(crate) fn push_formatted(&mut self, field: &Field, kind: ValueKind, text: fmt::Arguments<'_>) {
         let start = self.text.len();
         // An impl that gives up half way has still said something worth keeping.
@@ -109,15 +126,16 @@ impl NewValues {
         self.push_text_from(start, field, kind);
     }
 
+    #[inline(always)]
     fn push_text_from(&mut self, start: usize, field: &Field, kind: ValueKind) {
-        let text = start..self.text.len();
-        self.list.push(NewValue { name: field.name(), index: field.index(), kind, bits: 0, text });
+        self.push_number(field, kind, pack(start, self.text.len() - start));
     }
 
     pub(crate) fn len(&self) -> usize {
         self.list.len()
     }
 
+    #[inline(always)]
     pub(crate) fn bytes(&self) -> usize {
         self.list.len() * size_of::<NewValue>() + self.text.len()
     }
@@ -126,6 +144,7 @@ impl NewValues {
         self.list.iter().all(|value| metadata.fields().field(value.name).is_some())
     }
 
+    #[inline(always)]
     pub(crate) fn clear(&mut self) {
         self.list.clear();
         self.text.clear();

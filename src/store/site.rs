@@ -7,7 +7,7 @@ use tracing::Metadata;
 
 use super::fields::{LINKS, Slot};
 use super::new_step::NewValue;
-use super::step::Position;
+use super::step::{Action, Position};
 
 #[derive(Clone)]
 pub(crate) struct Site {
@@ -18,6 +18,8 @@ pub(crate) struct Site {
     pub(crate) has_braces: bool,
     /// The values of its newest span or event, which the next is likely to repeat.
     pub(super) last_fields: Range<usize>,
+    /// How many steps it has, by [`Action`], amendments aside.
+    pub(crate) counts: [u32; 5],
     last_step: Position,
     /// From each step back to the one before: a byte, or four bytes and then `FAR`.
     distances: Vec<u8>,
@@ -33,24 +35,31 @@ impl Site {
             field_names,
             has_braces: false,
             last_fields: 0..0,
+            counts: [0; 5],
             last_step: 0,
             distances: Vec::new(),
         }
     }
 
     pub(super) fn forget_steps(&mut self) {
-        (self.last_fields, self.last_step, self.distances) = (0..0, 0, Vec::new());
+        (self.last_fields, self.counts, self.last_step, self.distances) = (0..0, [0; 5], 0, Vec::new());
     }
 
     /// Returns how many bytes that took.
-    #[inline]
-    pub(super) fn add_step(&mut self, position: Position) -> usize {
+    #[inline(always)]
+    pub(super) fn add_step(&mut self, position: Position, action: Action) -> usize {
         let distance = position - self.last_step;
         self.last_step = position;
-        if distance < FAR as Position {
-            self.distances.push(distance as u8);
-            return 1;
+        self.counts[action as usize] += 1;
+        if distance >= FAR as Position {
+            return self.add_far_step(distance);
         }
+        self.distances.push(distance as u8);
+        1
+    }
+
+    #[cold]
+    fn add_far_step(&mut self, distance: Position) -> usize {
         self.distances.extend(distance.to_le_bytes().into_iter().chain([FAR]));
         size_of::<Position>() + 1
     }
@@ -76,10 +85,10 @@ impl Site {
     }
 
     /// Whether `value` has the place that the callsite declared for it, as it does from any macro.
-    #[inline]
+    #[inline(always)]
     pub(super) fn declares(&self, value: &NewValue) -> bool {
-        value.index < self.field_names.len() && {
-            let name = self.field_names[value.index];
+        (value.index as usize) < self.field_names.len() && {
+            let name = self.field_names[value.index as usize];
             ptr::eq(name, value.name) || name == value.name
         }
     }

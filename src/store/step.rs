@@ -13,10 +13,12 @@ pub(crate) struct SpanIndex(pub(super) u32);
 impl SpanIndex {
     pub(crate) const FIRST: Self = Self(0);
 
+    #[inline(always)]
     pub(crate) fn next(self) -> Self {
         Self(self.0 + 1)
     }
 
+    #[inline(always)]
     pub(crate) fn get(self) -> usize {
         self.0 as usize
     }
@@ -54,6 +56,7 @@ impl Action {
     }
 
     /// Whether it changes what a span that already exists looks like.
+    #[inline(always)]
     pub(crate) fn amends(self) -> bool {
         matches!(self, Self::Recorded | Self::Linked)
     }
@@ -73,6 +76,7 @@ pub(crate) struct Step {
 pub(super) struct PackedStep(u32);
 
 impl PackedStep {
+    #[inline(always)]
     pub(super) fn new(action: Action, index: u32) -> Self {
         Self(index << 3 | action as u32)
     }

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
 use super::fields::{Fields, Slot};
 use super::growth::Growth;
 use super::site::Site;
+use super::site_index::SiteIndex;
 use super::step::{Action, PackedStep, Position, SpanIndex, Step, SubjectId};
 
 /// The positions that an assertion or a snapshot sees.
@@ -16,8 +15,7 @@ pub(crate) type Window = Range<Position>;
 #[derive(Clone)]
 pub(crate) struct Store {
     pub(super) sites: Vec<Site>,
-    /// Callsites by the address of their metadata.
-    pub(super) site_index: FxHashMap<usize, u32>,
+    pub(super) site_index: SiteIndex,
     pub(super) spans: Vec<SpanRow>,
     pub(super) events: Vec<SubjectRow>,
     pub(super) fields: Fields,
@@ -27,8 +25,10 @@ pub(crate) struct Store {
     pub(super) amendments: Vec<Amendment>,
     /// Finds the amendments of one field, or the links, of one span, in order.
     pub(super) amendment_index: BTreeMap<(SpanIndex, Slot, Position), u32>,
-    /// What all tables but `fields` take.
-    pub(super) row_bytes: usize,
+    /// An estimate of the memory in use, which depends only on what was recorded.
+    pub(super) bytes: usize,
+    /// How much text was shared rather than stored again.
+    pub(super) shared_bytes: usize,
     pub(super) memory_limit: usize,
     pub(super) growth: Growth,
     pub(super) gap: Option<Gap>,
@@ -61,10 +61,11 @@ pub(super) struct SubjectRow {
 const NO_PARENT: u32 = u32::MAX;
 
 impl SubjectRow {
+    #[inline(always)]
     pub(super) fn new(site: u32, parent: Option<SpanIndex>, explicit: bool, fields: Range<usize>) -> Self {
         Self {
             site,
-            parent: parent.map_or(NO_PARENT, |parent| parent.0),
+            parent: if let Some(SpanIndex(parent)) = parent { parent } else { NO_PARENT },
             first_field: fields.start as u32,
             field_count: (fields.end - fields.start) as u16,
             explicit,
@@ -119,7 +120,7 @@ impl Store {
         let memory_limit = memory_limit.min(LARGEST_MEMORY_LIMIT);
         Self {
             sites: Vec::new(),
-            site_index: FxHashMap::default(),
+            site_index: SiteIndex::default(),
             spans: Vec::new(),
             events: Vec::new(),
             fields: Fields::default(),
@@ -127,7 +128,8 @@ impl Store {
             first_position: 0,
             amendments: Vec::new(),
             amendment_index: BTreeMap::new(),
-            row_bytes: 0,
+            bytes: size_of::<Self>(),
+            shared_bytes: 0,
             memory_limit,
             growth: Growth::under(memory_limit),
             gap: None,
@@ -140,10 +142,12 @@ impl Store {
     }
 
     /// The position that the next step will take.
+    #[inline(always)]
     pub(crate) fn end(&self) -> Position {
         self.first_position + self.steps.len() as Position
     }
 
+    #[inline(always)]
     pub(crate) fn gap(&self) -> Option<Gap> {
         self.gap
     }
@@ -191,12 +195,6 @@ impl Store {
     pub(crate) fn spans_open_at(&self, position: Position) -> impl Iterator<Item = SpanIndex> {
         let older = self.spans.iter().take_while(move |row| row.created_at < position);
         older.zip(0..).filter(move |(row, _)| row.closed_at >= position).map(|(_, index)| SpanIndex(index))
-    }
-
-    /// An estimate of the memory in use, which depends only on what was recorded.
-    #[inline]
-    pub(super) fn bytes(&self) -> usize {
-        size_of::<Self>() + self.row_bytes + self.fields.bytes()
     }
 
     pub(super) fn packed(&self, position: Position) -> PackedStep {

@@ -1,24 +1,20 @@
 //! Adds steps to the tables.
 
 use std::ops::Range;
-use std::ptr;
 
 use tracing::Metadata;
 
-use super::fields::{LINKS, Slot};
-use super::new_step::{NewStep, NewValues, Origin, ValueKind};
+use super::fields::{FIELD_BYTES, Fields, LINKS, Slot};
+use super::new_step::{NewStep, NewValue, NewValues, Origin, ValueKind, unpack};
 use super::site::Site;
 use super::step::{Action, NEVER, PackedStep, Position, SpanIndex};
 use super::tables::{Amendment, Change, Gap, SpanRow, Store, SubjectRow};
 
 impl Store {
-    /// Stores `step`, unless the store has a gap or would pass its limit by that.
+    /// Stores `step`, unless that would pass the limit. Not for a store that has a gap.
     #[inline(always)]
     pub(crate) fn add(&mut self, step: NewStep, values: &NewValues) {
-        if self.gap.is_some() {
-            return;
-        }
-        if self.bytes() + values.text.len() > self.memory_limit {
+        if self.bytes + values.text.len() > self.memory_limit {
             return self.stop(Gap::MemoryLimit(self.memory_limit));
         }
         match step {
@@ -30,7 +26,7 @@ impl Store {
             NewStep::Emitted(origin) => {
                 let (node, index) = (self.row(origin, values), self.events.len() as u32);
                 self.growth.push(&mut self.events, node);
-                self.row_bytes += size_of::<SubjectRow>();
+                self.bytes += size_of::<SubjectRow>();
                 self.add_step_at(node.site, Action::Emitted, index);
             }
             NewStep::Entered(span) => self.add_span_step(Action::Entered, span),
@@ -48,6 +44,7 @@ impl Store {
     }
 
     /// Takes no more steps, though they were wanted.
+    #[cold]
     pub(crate) fn stop(&mut self, gap: Gap) {
         self.gap.get_or_insert(gap);
     }
@@ -59,18 +56,19 @@ impl Store {
         self.amendment_index.insert((span, slot, position), index);
         self.amendments.push(Amendment { span, position, change });
         // The index and spare capacity take as much again, twice over.
-        self.row_bytes += 3 * size_of::<Amendment>();
+        self.bytes += 3 * size_of::<Amendment>();
         index
     }
 
+    #[inline(always)]
     pub(super) fn add_span(&mut self, row: SpanRow) {
         self.growth.push(&mut self.spans, row);
-        self.row_bytes += size_of::<SpanRow>();
+        self.bytes += size_of::<SpanRow>();
     }
 
     /// Makes a step of each value, which the sources of an error belong to.
     fn add_late_values(&mut self, span: SpanIndex, values: &NewValues) {
-        let mut fields = self.add_values(self.spans[span.get()].node.site, values, 0..0);
+        let mut fields = self.add_values(self.spans[span.get()].node.site, values);
         while let Some(first) = fields.next() {
             fields.start += fields.clone().take_while(|&index| self.fields.is_source(index)).count();
             let value = Change::Value(first..fields.start);
@@ -79,80 +77,89 @@ impl Store {
         }
     }
 
+    #[inline(always)]
     fn row(&mut self, origin: Origin, values: &NewValues) -> SubjectRow {
-        let site = match self.site_index.get(&ptr::from_ref(origin.metadata).addr()) {
-            Some(&site) => site,
-            None => self.add_site(origin.metadata),
-        };
-        let fields = self.add_values(site, values, self.sites[site as usize].last_fields.clone());
-        self.sites[site as usize].last_fields = fields.clone();
-        SubjectRow::new(site, origin.parent, origin.explicit, fields)
+        let site = self.site_index.number_of(origin.metadata, self.sites.len() as u32);
+        if site as usize == self.sites.len() {
+            self.add_site(origin.metadata);
+        }
+        SubjectRow::new(site, origin.parent, origin.explicit, self.add_values(site, values))
     }
 
     #[cold]
-    fn add_site(&mut self, metadata: &'static Metadata<'static>) -> u32 {
-        let site = self.sites.len() as u32;
+    fn add_site(&mut self, metadata: &'static Metadata<'static>) {
         self.sites.push(Site::new(metadata));
-        self.site_index.insert(ptr::from_ref(metadata).addr(), site);
-        self.row_bytes += size_of::<(Site, usize, u32)>() + metadata.fields().len() * size_of::<&str>();
-        site
+        self.bytes += size_of::<(Site, usize, u32)>() + metadata.fields().len() * size_of::<&str>();
     }
 
-    /// Text that equals its counterpart in `earlier` is shared with that.
-    #[inline]
-    fn add_values(&mut self, site: u32, values: &NewValues, earlier: Range<usize>) -> Range<usize> {
+    /// Text that equals its counterpart among the site's last values is shared with that.
+    #[inline(always)]
+    fn add_values(&mut self, site: u32, values: &NewValues) -> Range<usize> {
         let Self { sites, fields, growth, .. } = self;
         let (site, first) = (&mut sites[site as usize], fields.len());
-        for value in &values.list {
-            let next = fields.len();
+        let Range { start: mut counterpart, end: no_counterpart } = site.last_fields;
+        fields.reserve(values.list.len(), *growth);
+        self.bytes += values.list.len() * FIELD_BYTES;
+        let mut rest = values.list.as_slice();
+        // No iterator, since in a debug build each of its parts is a call.
+        while let [value, later @ ..] = rest {
             let slot = if site.declares(value) {
                 Some(value.index as Slot)
-            } else if value.kind == ValueKind::Source {
-                Some(fields.slot(next - 1))
             } else {
-                site.slot_named(value.name, |slot| {
-                    (first..next).any(|it| usize::from(fields.slot(it)) == slot)
-                })
+                undeclared_slot(site, value, fields, first)
             };
             let Some(slot) = slot else {
                 self.gap = Some(Gap::MemoryLimit(self.memory_limit));
                 break;
             };
-            let counterpart = earlier.start + (next - first);
             if !value.kind.is_text() {
-                fields.push_number(slot, value.kind, value.bits, *growth);
-            } else if counterpart >= earlier.end
-                || !fields.repeat_if(
+                self.bytes += fields.push_number(slot, value.kind, value.bits, *growth);
+            } else if counterpart < no_counterpart
+                && fields.repeat_if(
                     counterpart,
                     slot,
                     value.kind,
-                    &values.text.as_bytes()[value.text.clone()],
-                    *growth,
+                    &values.text.as_bytes()[unpack(value.bits)],
                 )
             {
-                let text = &values.text[value.text.clone()];
+                self.shared_bytes += (value.bits >> 32) as usize;
+            } else {
+                let text = &values.text[unpack(value.bits)];
                 site.has_braces = site.has_braces || text.as_bytes().contains(&b'{');
-                fields.push_text(slot, value.kind, text, *growth);
+                self.bytes += fields.push_text(slot, value.kind, text, *growth);
             }
+            (rest, counterpart) = (later, counterpart + 1);
         }
+        site.last_fields = first..fields.len();
         first..fields.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_span_step(&mut self, action: Action, span: SpanIndex) {
         self.add_step_at(self.spans[span.get()].node.site, action, span.0);
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_step_at(&mut self, site: u32, action: Action, index: u32) {
         let position = self.end();
-        self.row_bytes += self.sites[site as usize].add_step(position);
+        self.bytes += self.sites[site as usize].add_step(position, action);
         self.add_step(action, index);
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_step(&mut self, action: Action, index: u32) {
         self.growth.push(&mut self.steps, PackedStep::new(action, index));
-        self.row_bytes += size_of::<PackedStep>();
+        self.bytes += size_of::<PackedStep>();
+    }
+}
+
+/// For a bridge's value. Its span or event has the fields from `first` on so far.
+#[cold]
+fn undeclared_slot(site: &mut Site, value: &NewValue, fields: &Fields, first: usize) -> Option<Slot> {
+    match value.kind {
+        ValueKind::Source => Some(fields.slot(fields.len() - 1)),
+        _ => site.slot_named(value.name, |slot| {
+            (first..fields.len()).any(|it| usize::from(fields.slot(it)) == slot)
+        }),
     }
 }
