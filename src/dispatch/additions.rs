@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::Mutex;
 
 use rustc_hash::FxHashSet;
-use tracing::span::{Attributes, Id};
+use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
 use tracing::{Event, Metadata};
 use tracing_subscriber::filter::Filtered;
@@ -121,6 +121,29 @@ impl Additions {
         }
     }
 
+    /// Returns whether the values are to be recorded.
+    pub(super) fn on_record(
+        &self,
+        span: OpenSpan,
+        id: &Id,
+        values: &Record<'_>,
+        context: Context<'_, Registry>,
+    ) -> bool {
+        self.filters_of(span).for_each(|filter| filter.on_record(id, values, context.clone()));
+        self.layers.on_record(id, values, context);
+        span.is_accepted
+    }
+
+    pub(super) fn on_enter(&self, span: OpenSpan, id: &Id, context: Context<'_, Registry>) {
+        self.filters_of(span).for_each(|filter| filter.on_enter(id, context.clone()));
+        self.layers.on_enter(id, context);
+    }
+
+    pub(super) fn on_exit(&self, span: OpenSpan, id: &Id, context: Context<'_, Registry>) {
+        self.filters_of(span).for_each(|filter| filter.on_exit(id, context.clone()));
+        self.layers.on_exit(id, context);
+    }
+
     pub(super) fn on_close(&self, span: OpenSpan, id: &Id, context: Context<'_, Registry>) {
         self.filters_of(span).for_each(|filter| filter.on_close(id.clone(), context.clone()));
         self.layers.on_close(id.clone(), context);
@@ -128,7 +151,7 @@ impl Additions {
     }
 
     /// The filters that were told of its creation.
-    pub(super) fn filters_of(&self, span: OpenSpan) -> impl Iterator<Item = &BoxedFilter> {
+    fn filters_of(&self, span: OpenSpan) -> impl Iterator<Item = &BoxedFilter> {
         self.production_filter.iter().chain(self.filter.iter().filter(move |_| span.is_accepted))
     }
 }

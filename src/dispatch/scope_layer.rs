@@ -9,7 +9,7 @@ use scopeguard::ScopeGuard;
 use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
 use tracing::{Dispatch, Event, Metadata};
-use tracing_subscriber::layer::{Context, Filter};
+use tracing_subscriber::layer::Context;
 use tracing_subscriber::{Layer, Registry};
 
 use super::additions::Additions;
@@ -41,6 +41,12 @@ impl ScopeLayer {
             }
             None => None,
         }
+    }
+
+    #[inline(always)]
+    fn close(&self, id: &Id) {
+        self.root.recorder.close(id.into());
+        self.root.claims.remove(id.into_u64());
     }
 
     /// The additions, if there are any and they have been told of this span.
@@ -78,6 +84,7 @@ impl Layer<Registry> for ScopeLayer {
         self.additions.as_ref().is_none_or(|additions| additions.event_enabled(event, context))
     }
 
+    #[inline(always)]
     fn on_new_span(&self, attributes: &Attributes<'_>, id: &Id, context: Context<'_, Registry>) {
         let discard = scopeguard::guard(id, |id| DISCARDED.set(Some(id.into_non_zero_u64())));
         let key = SpanKey::from(id);
@@ -97,6 +104,7 @@ impl Layer<Registry> for ScopeLayer {
         ScopeGuard::into_inner(discard);
     }
 
+    #[inline(always)]
     fn on_event(&self, event: &Event<'_>, context: Context<'_, Registry>) {
         #[cfg(feature = "log")]
         if self.root.takes_log_records {
@@ -116,14 +124,12 @@ impl Layer<Registry> for ScopeLayer {
     }
 
     fn on_record(&self, id: &Id, values: &Record<'_>, context: Context<'_, Registry>) {
-        if let Some((additions, span)) = self.additions_for(id) {
-            additions.filters_of(span).for_each(|filter| filter.on_record(id, values, context.clone()));
-            additions.layers.on_record(id, values, context);
-            if !span.is_accepted {
-                return;
-            }
+        if self
+            .additions_for(id)
+            .is_none_or(|(additions, span)| additions.on_record(span, id, values, context))
+        {
+            self.root.recorder.record(id.into(), values);
         }
-        self.root.recorder.record(id.into(), values);
     }
 
     fn on_follows_from(&self, id: &Id, cause: &Id, context: Context<'_, Registry>) {
@@ -133,30 +139,27 @@ impl Layer<Registry> for ScopeLayer {
         self.root.recorder.link(id.into(), cause.into());
     }
 
+    #[inline(always)]
     fn on_enter(&self, id: &Id, context: Context<'_, Registry>) {
         if let Some((additions, span)) = self.additions_for(id) {
-            additions.filters_of(span).for_each(|filter| filter.on_enter(id, context.clone()));
-            additions.layers.on_enter(id, context);
+            additions.on_enter(span, id, context);
         }
         self.root.recorder.enter(id.into());
     }
 
+    #[inline(always)]
     fn on_exit(&self, id: &Id, context: Context<'_, Registry>) {
         if let Some((additions, span)) = self.additions_for(id) {
-            additions.filters_of(span).for_each(|filter| filter.on_exit(id, context.clone()));
-            additions.layers.on_exit(id, context);
+            additions.on_exit(span, id, context);
         }
         self.root.recorder.exit(id.into());
     }
 
+    #[inline(always)]
     fn on_close(&self, id: Id, context: Context<'_, Registry>) {
+        let Some((additions, span)) = self.additions_for(&id) else { return self.close(&id) };
         // `Registry` forgets the span even if a layer panics.
-        let _close = scopeguard::guard(SpanKey::from(&id), |key| {
-            self.root.recorder.close(key);
-            self.root.claims.remove(key.id);
-        });
-        if let Some((additions, span)) = self.additions_for(&id) {
-            additions.on_close(span, &id, context);
-        }
+        let _close = scopeguard::guard((), |()| self.close(&id));
+        additions.on_close(span, &id, context);
     }
 }

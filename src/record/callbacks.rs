@@ -14,6 +14,7 @@ use crate::lock::lock;
 use crate::store::{NewStep, NewValues, Origin, SpanIndex};
 
 impl Recorder {
+    #[inline(always)]
     pub(crate) fn create(&self, key: SpanKey, attributes: &Attributes<'_>, parent: Option<SpanKey>) {
         let mut visitor = Visitor::spare();
         attributes.record(&mut *visitor);
@@ -37,6 +38,7 @@ impl Recorder {
         intake.open.insert(key, OpenSpan { metadata: attributes.metadata(), nearest, is_accepted: false });
     }
 
+    #[inline(always)]
     pub(crate) fn emit(&self, event: &Event<'_>, parent: Option<SpanKey>) {
         let mut visitor = Visitor::spare();
         let metadata = log_records::visit(event, &mut *visitor);
@@ -47,10 +49,12 @@ impl Recorder {
         visitor.recycle();
     }
 
+    #[inline(always)]
     pub(crate) fn enter(&self, key: SpanKey) {
         self.write_for(key, NewValues::NONE, NewStep::Entered);
     }
 
+    #[inline(always)]
     pub(crate) fn exit(&self, key: SpanKey) {
         self.write_for(key, NewValues::NONE, NewStep::Exited);
     }
@@ -72,6 +76,7 @@ impl Recorder {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn close(&self, key: SpanKey) {
         let mut intake = lock(&self.intake);
         let Some(span) = intake.open.remove(key) else { return };
@@ -92,6 +97,7 @@ impl Recorder {
         lock(&self.intake).open.get(key).copied()
     }
 
+    #[inline(always)]
     pub(crate) fn is_open(&self, key: SpanKey) -> bool {
         lock(&self.intake).open.get(key).is_some()
     }
