@@ -1,12 +1,12 @@
-//! A test fixture that asserts on `tracing` spans and events. Each test sees only its own, on
-//! whichever threads they run, with no global subscriber.
+//! A test fixture that asserts on `tracing` spans and events. Each test sees only its own, with no
+//! global subscriber, and the guide says [on which threads](guide::threads).
 //!
 //! ```
 //! use tracing::{Level, info, info_span};
 //! use tracing_span_assertions::SpanAssertions;
 //!
 //! let spans = SpanAssertions::scope(); // Or take the rstest fixture `spans`.
-//! spans.span("charge").with_field("amount", 30).was_closed_exactly(1).mandatory();
+//! spans.span("charge").with_field("amount", 30).was_closed_once().mandatory();
 //! spans.any_event().at_or_above(Level::WARN).was_not_emitted().mandatory();
 //!
 //! info_span!("charge", amount = 30).in_scope(|| info!("paid"));
@@ -82,6 +82,6 @@ pub use scope::tokio;
 /// ```
 pub type AssertionLayer<S> = AssertionsLayer<S>;
 
-#[cfg(all(doctest, feature = "rstest"))]
+#[cfg(all(doctest, feature = "rstest", feature = "tokio"))]
 #[doc = include_str!("../README.md")]
 struct Readme;

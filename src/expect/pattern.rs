@@ -25,7 +25,7 @@ use crate::text::{Escaped, Lazy, REPORT_WIDTH, quote};
 ///
 /// let event = spans.any_event().with_field("amount", 30).with_field("attempt", 1..5);
 /// event.with_field("user", "ann").was_emitted().assert();
-/// spans.any_event().with_field("amount", "30").was_not_emitted().assert();
+/// assert!(!spans.any_event().with_field("amount", "30").was_emitted().finalize().try_assert());
 /// ```
 #[derive(Clone)]
 pub struct Pattern(pub(super) Rule);

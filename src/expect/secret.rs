@@ -162,6 +162,7 @@ macro_rules! secrets_from {
     )+};
 }
 
-secrets_from!(str, String, [u8], Vec<u8> => |it| Secret::of_bytes(it.as_ref()));
+secrets_from!(str, String => |it| Secret::of_bytes(it.as_bytes()));
+secrets_from!([u8], Vec<u8> => |it| Secret::of_bytes(it));
 secrets_from!(i8, i16, i32, i64, i128, isize => |it| Secret(Form::Digits(it.to_string())));
 secrets_from!(u8, u16, u32, u64, u128, usize => |it| Secret(Form::Digits(it.to_string())));

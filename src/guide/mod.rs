@@ -1,7 +1,10 @@
-//! The manual. Start with [`matching`].
+//! The manual. Start with [`recipes`] or [`matching`].
 
 #[doc = include_str!("internals.md")]
 pub mod internals {}
+
+#[doc = include_str!("lints.md")]
+pub mod lints {}
 
 #[doc = include_str!("matching.md")]
 pub mod matching {}
@@ -11,6 +14,9 @@ pub mod migrating {}
 
 #[doc = include_str!("performance.md")]
 pub mod performance {}
+
+#[doc = include_str!("recipes.md")]
+pub mod recipes {}
 
 #[cfg(feature = "rstest")]
 #[doc = include_str!("rstest.md")]

@@ -50,11 +50,7 @@ impl Intake {
 
     #[inline(always)]
     pub(super) fn nearest_stored(&self, key: Option<SpanKey>) -> Option<SpanIndex> {
-        let Some(key) = key else { return None };
-        match self.open.get(key) {
-            Some(span) => span.nearest,
-            None => None,
-        }
+        self.open.get(key?)?.nearest
     }
 
     /// Returns whether there is more to do: the store has just stopped or is due to forget, or somebody waits.

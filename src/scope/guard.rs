@@ -39,8 +39,7 @@ use crate::trace::Trace;
 /// tracing::info_span!("charge", amount = 25);
 /// ```
 ///
-/// It belongs to its thread. To record [other threads](crate::guide::threads), hand them a span or
-/// use [`bind`](Self::bind).
+/// It belongs to its thread. The guide says how to record [other threads](crate::guide::threads).
 ///
 /// ```compile_fail,E0277
 /// let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -115,13 +114,14 @@ impl SpanAssertions {
     }
 
     /// A function that makes the thread which calls it record into this scope, until either ends. It
-    /// is for the threads of a runtime or pool that belongs to this test alone.
+    /// is for the threads of a pool that belongs to this test alone. tokio has a module of its own.
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
-    /// let runtime = tokio::runtime::Builder::new_multi_thread().on_thread_start(spans.thread_hook()).build().unwrap();
+    /// let hook = spans.thread_hook();
+    /// let pool = rayon::ThreadPoolBuilder::new().start_handler(move |_| hook()).build().unwrap();
     ///
-    /// runtime.block_on(runtime.spawn(async { tracing::info!("flushed") })).unwrap();
+    /// pool.install(|| tracing::info!("flushed"));
     /// spans.event("flushed").was_emitted().assert();
     /// ```
     #[must_use = "the hook does nothing until a thread calls it"]

@@ -143,7 +143,8 @@ impl ScopeOptions {
     ///
     /// A process has one logger, so [`scope`](Self::scope) installs `tracing-log`'s for good. Scopes
     /// without this option ignore its records, so that the order of tests does not matter. If you
-    /// install a `LogTracer` yourself, the crates that it ignores are not recorded.
+    /// install a `LogTracer` yourself, the crates that it ignores are not recorded. A later `fmt().init()` in
+    /// the process panics, and `try_init` does not. `log`'s key-values never reach `tracing`.
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
