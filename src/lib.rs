@@ -21,21 +21,26 @@
 //! | `tokio` | on | The module `tokio`, with which a scope sees every thread of a runtime. |
 //! | `log` | off | `ScopeOptions::with_log_records`. |
 
+// A few methods serve only the module `tokio`.
+#![cfg_attr(not(all(feature = "tokio", not(target_family = "wasm"))), allow(dead_code, unused_imports))]
+
 mod check;
 mod declare;
-#[cfg_attr(not(all(feature = "tokio", not(target_family = "wasm"))), allow(dead_code))]
 mod dispatch;
 pub mod expect;
 pub mod guide;
 pub mod lint;
 mod lock;
 mod matching;
+mod process;
 mod record;
 mod registry;
 mod report;
 mod scope;
 mod settings;
 mod store;
+mod subscriber;
+mod surroundings;
 mod text;
 pub mod trace;
 

@@ -4,12 +4,13 @@ use std::panic::Location;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::check::Evaluation;
-use crate::dispatch::{RootScope, Surroundings};
+use crate::dispatch::RootScope;
 use crate::lint::Warning;
 use crate::lock::lock;
 use crate::record::Recorder;
 use crate::report::{Evidence, Moment, Occasion};
 use crate::store::{Gap, Position, Store};
+use crate::surroundings::Surroundings;
 use crate::trace::Trace;
 
 pub(crate) struct Owner {

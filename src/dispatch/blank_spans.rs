@@ -11,13 +11,13 @@ use tracing_subscriber::registry::LookupSpan;
 const RESERVED_IDS: usize = 16;
 
 static CALLSITE: DefaultCallsite = DefaultCallsite::new(&BLANK);
-pub(super) static BLANK: Metadata<'static> = tracing_core::metadata! {
+pub(crate) static BLANK: Metadata<'static> = tracing_core::metadata! {
     name: "unknown", target: "", level: Level::TRACE, fields: &[], callsite: &CALLSITE, kind: Kind::SPAN
 };
 
 /// Every `Registry` gives a thread's first spans the same ids, and releases parents through the
 /// thread's default. This keeps those ids unused, so that another cannot close our spans.
-pub(super) fn reserve_first_ids(registry: &Registry) {
+pub(crate) fn reserve_first_ids(registry: &Registry) {
     for _ in 0..RESERVED_IDS {
         open(registry);
     }
@@ -29,7 +29,7 @@ pub(super) fn touch_thread_locals() {
     registry.enter(&open(&registry));
 }
 
-pub(super) fn new_registry() -> Registry {
+pub(crate) fn new_registry() -> Registry {
     let mut registry = Registry::default();
     // `enabled!` under another subscriber leaves its per-layer filters' verdicts on the thread. A
     // `Registry` that has no such filter fails a debug assertion on finding them.

@@ -15,14 +15,14 @@ static CLAIMED: LazyLock<Mutex<FxHashMap<u64, usize>>> = LazyLock::new(Mutex::de
 static HAS_ANY: AtomicBool = AtomicBool::new(false);
 
 #[inline(always)]
-pub(super) fn is_claimed(id: u64) -> bool {
+pub(crate) fn is_claimed(id: u64) -> bool {
     HAS_ANY.load(Ordering::Acquire) && lock(&CLAIMED).contains_key(&id)
 }
 
-pub(super) struct IdClaim(u64);
+pub(crate) struct IdClaim(u64);
 
 impl IdClaim {
-    pub(super) fn new(id: u64) -> Self {
+    pub(crate) fn new(id: u64) -> Self {
         let mut claimed = lock(&CLAIMED);
         *claimed.entry(id).or_default() += 1;
         HAS_ANY.store(true, Ordering::Release);
@@ -42,19 +42,19 @@ impl Drop for IdClaim {
 
 /// One scope's claims.
 #[derive(Default)]
-pub(super) struct IdClaims {
+pub(crate) struct IdClaims {
     ever_had_one: AtomicBool,
     claims: Mutex<FxHashMap<u64, IdClaim>>,
 }
 
 impl IdClaims {
-    pub(super) fn add(&self, id: u64) {
+    pub(crate) fn add(&self, id: u64) {
         self.ever_had_one.store(true, Ordering::Release);
         lock(&self.claims).insert(id, IdClaim::new(id));
     }
 
     #[inline(always)]
-    pub(super) fn remove(&self, id: u64) {
+    pub(crate) fn remove(&self, id: u64) {
         if self.ever_had_one.load(Ordering::Acquire) {
             lock(&self.claims).remove(&id);
         }

@@ -8,16 +8,16 @@ use super::root_scope::RootScope;
 use crate::lock::lock;
 
 #[derive(Default)]
-pub(super) struct Host(Mutex<Option<Arc<RootScope>>>);
+pub(crate) struct Host(Mutex<Option<Arc<RootScope>>>);
 
 impl Host {
     /// Whether `dispatch` is the one that a runtime's threads have.
-    pub(super) fn is_behind(dispatch: &Dispatch) -> bool {
+    pub(crate) fn is_behind(dispatch: &Dispatch) -> bool {
         dispatch.is::<Self>()
     }
 
     /// The scope that is open on it.
-    pub(super) fn scope(&self) -> Option<Arc<RootScope>> {
+    pub(crate) fn scope(&self) -> Option<Arc<RootScope>> {
         lock(&self.0).clone().filter(|root| root.is_live())
     }
 

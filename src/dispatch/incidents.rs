@@ -33,7 +33,7 @@ pub(crate) enum Misuse {
 
 /// The latest of each kind at each callsite, so that their number is bounded.
 #[derive(Default)]
-pub(super) struct Incidents(Mutex<Numbered>);
+pub(crate) struct Incidents(Mutex<Numbered>);
 
 #[derive(Default)]
 struct Numbered {
@@ -42,7 +42,7 @@ struct Numbered {
 }
 
 impl Incidents {
-    pub(super) fn add(&self, callsite: &'static Metadata<'static>, what: Misuse) {
+    pub(crate) fn add(&self, callsite: &'static Metadata<'static>, what: Misuse) {
         let Numbered { total, latest } = &mut *lock(&self.0);
         *total += 1;
         latest.insert(
@@ -51,12 +51,12 @@ impl Incidents {
         );
     }
 
-    pub(super) fn total(&self) -> u64 {
+    pub(crate) fn total(&self) -> u64 {
         lock(&self.0).total
     }
 
     /// Those after the first `total`, oldest first.
-    pub(super) fn since(&self, total: u64) -> Vec<Incident> {
+    pub(crate) fn since(&self, total: u64) -> Vec<Incident> {
         let mut newer: Vec<_> = lock(&self.0).latest.values().copied().filter(|it| it.0 > total).collect();
         newer.sort_by_key(|it| it.0);
         newer.into_iter().map(|it| it.1).collect()

@@ -15,18 +15,18 @@ use tracing::dispatcher::{self, DefaultGuard};
 use tracing::span::Id;
 
 use super::host::Host;
-use super::process::{is_global, with_current};
 use super::recipient::Recipient;
 use super::root_scope::RootScope;
+use super::thread_default::{is_global, with_current};
 use super::visits::Visits;
 
 #[derive(Default)]
-pub(super) struct Installations {
+pub(crate) struct Installations {
     stack: Vec<Installation>,
-    pub(super) visits: Visits,
+    pub(crate) visits: Visits,
     last_ticket: u64,
     /// On a runtime's thread: its host, and the guard of the relay that lies under the stack.
-    pub(super) working_for: Option<(Arc<Host>, DefaultGuard)>,
+    pub(crate) working_for: Option<(Arc<Host>, DefaultGuard)>,
     /// This thread, for the runtimes that it has built.
     as_host: Weak<Host>,
     /// What is no longer needed. Dropping it can run users' code, so that waits for the caller.
@@ -39,7 +39,7 @@ thread_local! {
 }
 
 #[inline(always)]
-pub(super) fn is_explicitly(root: &RootScope) -> bool {
+pub(crate) fn is_explicitly(root: &RootScope) -> bool {
     ptr::eq(EXPLICIT.with(Cell::get), root) && root.is_live()
 }
 
@@ -68,7 +68,7 @@ enum Reason {
 }
 
 /// Where the records go that a scope's subscriber is given.
-pub(super) enum Route {
+pub(crate) enum Route {
     Here,
     Elsewhere(Option<Recipient>),
 }
@@ -117,7 +117,7 @@ impl Installations {
     }
 
     /// For a thread that builds a runtime.
-    pub(super) fn become_host(&mut self) -> Arc<Host> {
+    pub(crate) fn become_host(&mut self) -> Arc<Host> {
         let host = self.as_host.upgrade().unwrap_or_default();
         self.as_host = Arc::downgrade(&host);
         self.tell_runtimes();
@@ -125,7 +125,7 @@ impl Installations {
     }
 
     /// Whether the threads of a runtime that this one built or belongs to would be recorded.
-    pub(super) fn has_prepared_runtime(&self) -> bool {
+    pub(crate) fn has_prepared_runtime(&self) -> bool {
         self.as_host.strong_count() > 0 || self.working_for.is_some()
     }
 
@@ -150,19 +150,19 @@ impl Installations {
     }
 
     #[inline(always)]
-    pub(super) fn enter(&mut self, root: &Arc<RootScope>, span: &Id) {
+    pub(crate) fn enter(&mut self, root: &Arc<RootScope>, span: &Id) {
         self.visits.enter(root, span);
         self.settle_unless_explicit();
     }
 
     #[inline(always)]
-    pub(super) fn exit(&mut self, root: &RootScope, span: &Id) {
+    pub(crate) fn exit(&mut self, root: &RootScope, span: &Id) {
         self.visits.exit(root, span);
         self.settle_unless_explicit();
     }
 
     /// Elsewhere if `root` has ended, or is the default only because it could not be removed.
-    pub(super) fn route(&self, root: &RootScope) -> Route {
+    pub(crate) fn route(&self, root: &RootScope) -> Route {
         let Some(top) = self.stack.last().filter(|top| ptr::eq(&*top.root, root) && !self.is_wanted(top))
         else {
             return if root.is_live() { Route::Here } else { Route::Elsewhere(None) };
@@ -175,7 +175,7 @@ impl Installations {
     }
 
     /// What the default would be without any scope.
-    pub(super) fn outside(&self) -> Option<Recipient> {
+    pub(crate) fn outside(&self) -> Option<Recipient> {
         Recipient::other(self.stack.last()?.outside.clone())
     }
 
@@ -186,7 +186,7 @@ impl Installations {
     }
 
     /// Brings the thread's default in line with what is wanted, as far as that is possible now.
-    pub(super) fn settle(&mut self) {
+    pub(crate) fn settle(&mut self) {
         self.visits.forget_those_over();
         self.remove_unwanted();
         let explicit = self.stack.last().filter(|top| top.is_explicit());

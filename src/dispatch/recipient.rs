@@ -9,29 +9,29 @@ use tracing_subscriber::Registry;
 use tracing_subscriber::registry::LookupSpan;
 
 use super::host::Host;
-use super::process::as_default;
 use super::root_scope::RootScope;
+use super::thread_default::as_default;
 
 #[derive(Clone)]
-pub(super) struct Recipient(pub(super) Dispatch);
+pub(crate) struct Recipient(pub(crate) Dispatch);
 
 impl Recipient {
-    pub(super) fn scope(root: &RootScope) -> Option<Self> {
+    pub(crate) fn scope(root: &RootScope) -> Option<Self> {
         root.dispatch().map(Self)
     }
 
     /// `None` if it is nobody.
-    pub(super) fn other(dispatch: Dispatch) -> Option<Self> {
+    pub(crate) fn other(dispatch: Dispatch) -> Option<Self> {
         (Host::is_behind(&dispatch) || !dispatch.is::<NoSubscriber>()).then_some(Self(dispatch))
     }
 
     /// Dispatchers cannot be compared, so all that are not a scope's count as one.
-    pub(super) fn is(&self, other: &Self) -> bool {
+    pub(crate) fn is(&self, other: &Self) -> bool {
         RootScope::behind(&self.0).map(Arc::as_ptr) == RootScope::behind(&other.0).map(Arc::as_ptr)
     }
 
     /// Whether it has this span, if it is somebody else's `Registry`. That panics on an unknown id.
-    pub(super) fn registry_has(&self, id: &Id) -> Option<bool> {
+    pub(crate) fn registry_has(&self, id: &Id) -> Option<bool> {
         if Host::is_behind(&self.0) || RootScope::behind(&self.0).is_some() {
             return None;
         }
@@ -39,12 +39,12 @@ impl Recipient {
         Some(as_default(&self.0, || registry.span_data(id).is_some()))
     }
 
-    pub(super) fn try_close(&self, id: Id) -> bool {
+    pub(crate) fn try_close(&self, id: Id) -> bool {
         as_default(&self.0, || self.0.try_close(id))
     }
 
     /// For an id that no handle of ours has: a parent, which a `Registry` releases through the default.
-    pub(super) fn release_parent(&self, id: Id) -> bool {
+    pub(crate) fn release_parent(&self, id: Id) -> bool {
         (Host::is_behind(&self.0) || self.registry_has(&id) == Some(true)) && self.try_close(id)
     }
 }

@@ -20,16 +20,16 @@ pub(crate) struct RootScope {
     pub(crate) recorder: Arc<Recorder>,
     pub(crate) opened_at: &'static Location<'static>,
     pub(crate) is_filtered: bool,
-    pub(super) takes_log_records: bool,
+    pub(crate) takes_log_records: bool,
     /// The `log` records that it did not take, for a hint.
-    pub(super) ignored_log_records: OnceLock<Recorder>,
+    pub(crate) ignored_log_records: OnceLock<Recorder>,
     pub(crate) has_given_hook: AtomicBool,
     pub(crate) has_given_dispatch: AtomicBool,
     pub(crate) settings: Mutex<Settings>,
-    pub(super) incidents: Incidents,
-    pub(super) claims: IdClaims,
+    pub(crate) incidents: Incidents,
+    pub(crate) claims: IdClaims,
     /// Weak, because the dispatcher owns this.
-    pub(super) weak_dispatch: OnceLock<WeakDispatch>,
+    pub(crate) weak_dispatch: OnceLock<WeakDispatch>,
     home_thread: usize,
     open_scopes: AtomicUsize,
     /// Counts exits on a thread that had not entered: an `Entered` guard crossed an `.await`.
@@ -41,7 +41,7 @@ pub(crate) struct RootScope {
 impl RootScope {
     /// A root with one open scope.
     #[track_caller]
-    pub(super) fn new(memory_limit: usize, is_filtered: bool, takes_log_records: bool) -> Self {
+    pub(crate) fn new(memory_limit: usize, is_filtered: bool, takes_log_records: bool) -> Self {
         Self {
             recorder: Arc::new(Recorder::for_scope(memory_limit)),
             opened_at: Location::caller(),
@@ -63,22 +63,22 @@ impl RootScope {
 
     /// The root scope that `dispatch` records into, if it is a scope's.
     #[inline(always)]
-    pub(super) fn behind(dispatch: &Dispatch) -> Option<&Arc<Self>> {
+    pub(crate) fn behind(dispatch: &Dispatch) -> Option<&Arc<Self>> {
         dispatch.downcast_ref()
     }
 
     /// `None` once nothing can record into this any more.
-    pub(super) fn dispatch(&self) -> Option<Dispatch> {
+    pub(crate) fn dispatch(&self) -> Option<Dispatch> {
         self.weak_dispatch.get()?.upgrade()
     }
 
     #[inline(always)]
-    pub(super) fn is_live(&self) -> bool {
+    pub(crate) fn is_live(&self) -> bool {
         self.open_scopes.load(Ordering::Acquire) > 0
     }
 
     #[inline(always)]
-    pub(super) fn is_on_home_thread(&self) -> bool {
+    pub(crate) fn is_on_home_thread(&self) -> bool {
         self.home_thread == this_thread()
     }
 

@@ -1,6 +1,6 @@
 //! What tokio can tell about the calling thread. Without the feature there is no runtime to ask.
 
-pub(super) use probes::{TaskId, current_runtime, current_task, is_polling};
+pub(crate) use probes::{TaskId, current_runtime, current_task, is_polling};
 
 #[derive(Clone, Copy)]
 pub(crate) struct RuntimeFacts {

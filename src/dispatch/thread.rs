@@ -11,8 +11,8 @@ use tracing::Dispatch;
 
 use super::blank_spans;
 use super::installations::{Installations, Ticket};
-use super::process::can_change_default;
 use super::root_scope::RootScope;
+use super::thread_default::can_change_default;
 
 thread_local! {
     /// `None` if it was first needed when `Registry` could no longer work on this thread.
@@ -29,7 +29,7 @@ fn touch_foreign_thread_locals() {
 
 /// `None` if the thread is ending.
 #[inline(always)]
-pub(super) fn with_installations<R>(change: impl FnOnce(&mut Installations) -> R) -> Option<R> {
+pub(crate) fn with_installations<R>(change: impl FnOnce(&mut Installations) -> R) -> Option<R> {
     let changed = INSTALLATIONS.try_with(|installations| {
         let mut installations = installations.as_ref()?.try_borrow_mut().ok()?;
         let result = change(&mut installations);
@@ -66,7 +66,7 @@ pub(crate) struct Installed {
 
 impl Installed {
     /// `None` inside a dispatch, and if the thread is ending.
-    pub(super) fn new(root: &Arc<RootScope>, dispatch: &Dispatch, is_opening: bool) -> Option<Self> {
+    pub(crate) fn new(root: &Arc<RootScope>, dispatch: &Dispatch, is_opening: bool) -> Option<Self> {
         let ticket = with_installations(|installations| installations.install(root, dispatch, is_opening))??;
         Some(Self { ticket, on_this_thread: PhantomData })
     }

@@ -11,7 +11,7 @@ use super::runtime::{TaskId, current_task, is_polling};
 use crate::record::SpanKey;
 
 #[derive(Default)]
-pub(super) struct Visits {
+pub(crate) struct Visits {
     /// Oldest first.
     list: Vec<Visit>,
     pub(super) total: u64,
@@ -99,7 +99,7 @@ impl Visits {
 
     /// The parent of what `root` records next on this thread.
     #[inline(always)]
-    pub(super) fn current(&mut self, root: &RootScope) -> Option<SpanKey> {
+    pub(crate) fn current(&mut self, root: &RootScope) -> Option<SpanKey> {
         let top = self.list.last_mut()?;
         top.notice(current_task(), 0);
         if !top.is_repeat && ptr::eq(&*top.root, root) {
@@ -127,7 +127,7 @@ impl Visits {
     }
 
     /// Reports what can be told of guards that are still held.
-    pub(super) fn review(&mut self) {
+    pub(crate) fn review(&mut self) {
         for visit in &mut self.list {
             visit.notice(current_task(), 0);
             visit.confirm();

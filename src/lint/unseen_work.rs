@@ -7,8 +7,8 @@ use std::panic::Location;
 use tracing::Level;
 
 use super::warning::Warning;
-use crate::dispatch::Sighting;
 use crate::expect::{Claim, Conditions, FieldCondition, Noun, SiteCondition};
+use crate::process::Sighting;
 use crate::report::{Evidence, TOKIO_REMEDY, describe_sighting, fits_sighting, remedy_for};
 use crate::settings::Lint;
 use crate::store::MESSAGE;

@@ -13,8 +13,8 @@ use tracing_subscriber::layer::{Context, Layer};
 use tracing_subscriber::registry::{LookupSpan, SpanData};
 
 use super::assertions::AssertionRegistry;
-use crate::dispatch::second_dispatcher;
 use crate::lock::lock;
+use crate::process::second_dispatcher;
 use crate::record::{Recorder, SpanKey};
 
 /// The layer that feeds an [`AssertionRegistry`](crate::AssertionRegistry), for a subscriber of

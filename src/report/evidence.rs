@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::dispatch::{Mark, Surroundings};
 use crate::store::{Gap, MESSAGE, Position, Store, Subject, SubjectId, Window};
+use crate::surroundings::{Mark, Surroundings};
 
 /// Comparing messages is slow, and those of one callsite are much alike.
 pub(super) const MESSAGES_COMPARED_PER_SITE: usize = 20;

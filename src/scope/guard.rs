@@ -8,10 +8,11 @@ use std::{fmt, mem, thread};
 use tracing::Dispatch;
 
 use crate::declare::{Ledger, Owner, entry_points};
-use crate::dispatch::{Bound, Installed, ScopeDispatch, drop_in_own_test};
+use crate::dispatch::Installed;
 use crate::lock::lock;
 use crate::report::{Failure, Occasion};
 use crate::store::Gap;
+use crate::subscriber::{Bound, ScopeDispatch, drop_in_own_test};
 use crate::trace::Trace;
 
 /// Records this thread's spans and events while it lives, and verifies its mandatory assertions when

@@ -7,13 +7,13 @@ use tracing::Dispatch;
 use tracing::dispatcher::{self, DefaultGuard};
 
 /// Whether the thread's default can be changed now. Inside a dispatch, doing so panics.
-pub(super) fn can_change_default() -> bool {
+pub(crate) fn can_change_default() -> bool {
     with_current(|_| ()).is_some()
 }
 
 /// Reads the thread's default. `None` inside a dispatch, and once the thread's state is gone.
 #[inline]
-pub(super) fn with_current<R>(read: impl FnOnce(&Dispatch) -> R) -> Option<R> {
+pub(crate) fn with_current<R>(read: impl FnOnce(&Dispatch) -> R) -> Option<R> {
     tracing_core::dispatcher::get_current(read)
 }
 
@@ -29,16 +29,16 @@ pub(super) fn is_global(dispatch: &Dispatch) -> bool {
 }
 
 /// Only a thread that has no default of its own can read the global one.
-pub(super) fn read_global_default() -> Option<Dispatch> {
+pub(crate) fn read_global_default() -> Option<Dispatch> {
     thread::Builder::new().spawn(Dispatch::default).ok()?.join().ok()
 }
 
 /// `tracing` notices a dispatch in progress only while some guard exists, so another test ending could
 /// make [`with_current`] miss one. This is such a guard, and is no thread's default.
-pub(super) struct DispatchesVisible(Option<DefaultGuard>);
+pub(crate) struct DispatchesVisible(Option<DefaultGuard>);
 
 impl DispatchesVisible {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let nobody = || dispatcher::set_default(&Dispatch::none());
         Self(can_change_default().then(|| {
             let _restores_this_thread = nobody();

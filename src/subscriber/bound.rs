@@ -4,7 +4,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::scope_dispatch::ScopeDispatch;
-use super::thread::poll_watching_guards;
+use crate::dispatch::poll_watching_guards;
 
 pub(crate) struct Bound<F> {
     scope: ScopeDispatch,

@@ -15,9 +15,9 @@ use tracing_subscriber::layer::{Layered, SubscriberExt};
 use tracing_subscriber::{Layer, Registry};
 
 use super::additions::{Additions, BoxedFilter, QUESTION, Question, interest_of};
-use super::blank_spans;
 use super::disposal::dispose_of;
 use super::scope_layer::{DISCARDED, ScopeLayer};
+use crate::dispatch::{BLANK, new_registry, reserve_first_ids};
 use crate::lock::lock;
 use crate::record::{is_log_callsite, real_metadata};
 
@@ -25,7 +25,7 @@ use crate::record::{is_log_callsite, real_metadata};
 type Interests = Mutex<FxHashMap<usize, Interest>>;
 type Layers = Layered<ScopeLayer, Registry>;
 
-pub(super) struct Stack {
+pub(crate) struct Stack {
     pub(super) layers: ScopeGuard<Layers, fn(Layers)>,
     /// `None` unless the user has layers.
     interests: Option<Interests>,
@@ -40,11 +40,11 @@ impl Stack {
             has_production_filter: additions.is_some_and(|it| it.production_filter.is_some()),
             layers: {
                 let on_drop: fn(Layers) = if additions.is_some() { dispose_of } else { drop };
-                scopeguard::guard(blank_spans::new_registry().with(layer), on_drop)
+                scopeguard::guard(new_registry().with(layer), on_drop)
             },
         };
-        stack.draw_curtain(&blank_spans::BLANK);
-        stack.layers.downcast_ref().into_iter().for_each(blank_spans::reserve_first_ids);
+        stack.draw_curtain(&BLANK);
+        stack.layers.downcast_ref().into_iter().for_each(reserve_first_ids);
         forget_verdicts();
         stack
     }
@@ -65,7 +65,7 @@ impl Stack {
         }
     }
 
-    pub(super) fn filters(&self) -> impl Iterator<Item = &BoxedFilter> {
+    pub(crate) fn filters(&self) -> impl Iterator<Item = &BoxedFilter> {
         self.additions().into_iter().flat_map(|it| it.filter.iter().chain(&it.production_filter))
     }
 
@@ -165,5 +165,5 @@ impl Stack {
 
 /// Per-layer filters leave their verdicts on the thread, and only a refusal clears those.
 fn forget_verdicts() {
-    NoSubscriber::default().with(LevelFilter::OFF).enabled(&blank_spans::BLANK);
+    NoSubscriber::default().with(LevelFilter::OFF).enabled(&BLANK);
 }

@@ -8,16 +8,11 @@ use std::thread::{self, ThreadId};
 
 use tracing::{Level, Metadata};
 
-use super::additions::{BoxedFilter, interest_of};
-use super::harness::runs_alone;
-use super::incidents::Incident;
-use super::lookout::{Sighting, sightings, sightings_so_far};
-use super::process::read_global_default;
-use super::root_scope::RootScope;
-use super::runtime::current_runtime;
-use super::subscriber::ScopeSubscriber;
-use super::thread::with_installations;
+use crate::dispatch::runtime::current_runtime;
+use crate::dispatch::{Incident, RootScope, read_global_default, with_installations};
+use crate::process::{Sighting, runs_alone, sightings, sightings_so_far};
 use crate::record::Recorder;
+use crate::subscriber::{BoxedFilter, ScopeSubscriber, interest_of};
 
 /// A moment, as counts of what had been noticed by then.
 #[derive(Clone, Copy, Default)]
@@ -53,7 +48,11 @@ impl Surroundings {
             incidents: self.root.incidents.total(),
             sightings: sightings_so_far(),
             #[cfg(feature = "log")]
-            log_lowerings: if self.root.takes_log_records { super::logger::lowerings() } else { [0; 5] },
+            log_lowerings: if self.root.takes_log_records {
+                crate::process::logger::lowerings()
+            } else {
+                [0; 5]
+            },
             #[cfg(not(feature = "log"))]
             log_lowerings: [0; 5],
         }

@@ -13,9 +13,7 @@ use tracing_subscriber::layer::Context;
 use tracing_subscriber::{Layer, Registry};
 
 use super::additions::Additions;
-use super::claims::is_claimed;
-use super::root_scope::RootScope;
-use super::thread::with_installations;
+use crate::dispatch::{RootScope, is_claimed, with_installations};
 use crate::record::{OpenSpan, Recorder, SpanKey, is_log_callsite};
 
 /// Enough for a hint.
@@ -108,7 +106,7 @@ impl Layer<Registry> for ScopeLayer {
     fn on_event(&self, event: &Event<'_>, context: Context<'_, Registry>) {
         #[cfg(feature = "log")]
         if self.root.takes_log_records {
-            super::logger::watch_level();
+            crate::process::logger::watch_level();
         }
         if matches!(&self.additions, Some(additions) if !additions.on_event(event, context)) {
             return;

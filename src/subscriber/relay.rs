@@ -9,8 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rustc_hash::FxHashMap;
 use tracing::span::{Attributes, Id};
 
-use super::claims::IdClaim;
-use super::recipient::Recipient;
+use crate::dispatch::{IdClaim, Recipient};
 use crate::lock::lock;
 
 /// The id of a span that nobody records. No `Registry` gives it out.

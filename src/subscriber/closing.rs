@@ -6,7 +6,7 @@ use std::ptr;
 
 use tracing::span::Id;
 
-use super::root_scope::RootScope;
+use crate::dispatch::RootScope;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Closing {

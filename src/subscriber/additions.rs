@@ -157,7 +157,7 @@ impl Additions {
 }
 
 /// What `filter` says of a callsite, whatever the levels of other tests' subscribers are.
-pub(super) fn interest_of(filter: &BoxedFilter, metadata: &'static Metadata<'static>) -> Interest {
+pub(crate) fn interest_of(filter: &BoxedFilter, metadata: &'static Metadata<'static>) -> Interest {
     let interest = filter.callsite_enabled(metadata);
     if is_within_level(filter, metadata) { interest } else { Interest::never() }
 }

@@ -5,10 +5,9 @@ use std::sync::Arc;
 use tracing::Dispatch;
 
 use super::additions::{Additions, BoxedFilter, BoxedLayer};
-use super::lookout::new_dispatch;
-use super::root_scope::RootScope;
-use super::subscriber::ScopeSubscriber;
-use super::thread::Installed;
+use super::scope_subscriber::ScopeSubscriber;
+use crate::dispatch::{Installed, RootScope};
+use crate::process::new_dispatch;
 use crate::record::DEFAULT_MEMORY_LIMIT;
 
 /// What a new root scope is made of.

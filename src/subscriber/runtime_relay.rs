@@ -11,16 +11,14 @@ use tracing::subscriber::Interest;
 use tracing::{Dispatch, Event, Metadata, Subscriber, dispatcher};
 use tracing_core::span::Current;
 
-use super::host::Host;
-use super::installations::Installations;
-use super::lookout::{has_seen_other_dispatchers, new_dispatch, post_lookout};
-use super::process::{DispatchesVisible, can_change_default, read_global_default};
-use super::recipient::Recipient;
 use super::relay::Relay;
-use super::root_scope::RootScope;
-use super::subscriber::ScopeSubscriber;
-use super::thread::with_installations;
+use super::scope_subscriber::ScopeSubscriber;
+use crate::dispatch::{
+    DispatchesVisible, Host, Installations, Recipient, RootScope, can_change_default, read_global_default,
+    with_installations,
+};
 use crate::lock::lock;
+use crate::process::{has_seen_other_dispatchers, new_dispatch, post_lookout};
 
 /// What each thread of a runtime that is built on this one must call as it starts.
 pub(crate) fn runtime_hook() -> impl Fn() + Send + Sync + 'static {

@@ -12,21 +12,18 @@ use tracing_core::span::Current;
 use tracing_subscriber::registry::{LookupSpan, SpanData};
 
 use super::additions::Additions;
-use super::claims::is_claimed;
 use super::closing;
-use super::incidents::Misuse;
-use super::installations::{Installations, Route, is_explicitly};
-use super::process::{DispatchesVisible, with_current};
-use super::recipient::Recipient;
 use super::relay::{NOBODYS, Relay};
-use super::root_scope::RootScope;
 use super::scope_layer::ScopeLayer;
 use super::stack::Stack;
-use super::thread::with_installations;
+use crate::dispatch::{
+    DispatchesVisible, Installations, Misuse, Recipient, RootScope, Route, is_claimed, is_explicitly,
+    with_current, with_installations,
+};
 
-pub(super) struct ScopeSubscriber {
+pub(crate) struct ScopeSubscriber {
     root: Arc<RootScope>,
-    pub(super) stack: Stack,
+    pub(crate) stack: Stack,
     relay: Relay,
     _dispatches_visible: DispatchesVisible,
 }

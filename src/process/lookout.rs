@@ -18,10 +18,8 @@ use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
 use tracing::{Dispatch, Event, Metadata, Subscriber};
 
-use super::host::Host;
-use super::process::with_current;
-use super::root_scope::RootScope;
-use super::runtime::current_runtime;
+use crate::dispatch::runtime::current_runtime;
+use crate::dispatch::{Host, RootScope, with_current};
 use crate::lock::lock;
 
 /// The first time that a callsite was reached, on a thread that was not recording into a scope.
@@ -57,13 +55,13 @@ thread_local! {
 }
 
 /// A dispatcher for one of our subscribers.
-pub(super) fn new_dispatch(subscriber: impl Subscriber + Send + Sync) -> Dispatch {
+pub(crate) fn new_dispatch(subscriber: impl Subscriber + Send + Sync) -> Dispatch {
     post_lookout();
     create(subscriber)
 }
 
 /// It stays for good: creating it anew would bring back a moment with only one dispatcher.
-pub(super) fn post_lookout() {
+pub(crate) fn post_lookout() {
     LOOKOUT.get_or_init(|| create(Lookout { takes_notes: true }));
 }
 
@@ -78,15 +76,15 @@ pub(crate) fn second_dispatcher() -> Option<Dispatch> {
 }
 
 /// Whether anybody else has created a dispatcher since our first.
-pub(super) fn has_seen_other_dispatchers() -> bool {
+pub(crate) fn has_seen_other_dispatchers() -> bool {
     HAS_SEEN_OTHERS.load(Ordering::Acquire)
 }
 
-pub(super) fn sightings_so_far() -> usize {
+pub(crate) fn sightings_so_far() -> usize {
     lock(&CALLSITES).sightings.len()
 }
 
-pub(super) fn sightings(numbers: Range<usize>) -> Vec<Sighting> {
+pub(crate) fn sightings(numbers: Range<usize>) -> Vec<Sighting> {
     lock(&CALLSITES).sightings.get(numbers).unwrap_or_default().to_vec()
 }
 

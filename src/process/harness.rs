@@ -8,7 +8,7 @@ const OPTIONS_WITH_VALUE: [&str; 7] =
     ["--test-threads", "--skip", "--format", "--color", "--logfile", "--shuffle-seed", "-Z"];
 
 /// Whether no other test can be running beside the one on this thread.
-pub(super) fn runs_alone() -> bool {
+pub(crate) fn runs_alone() -> bool {
     static BY_COMMAND: LazyLock<bool> = LazyLock::new(|| {
         let arguments: Vec<_> = env::args_os().skip(1).map(|it| it.to_string_lossy().into_owned()).collect();
         env::var_os("NEXTEST_EXECUTION_MODE").is_some_and(|mode| mode == "process-per-test")

@@ -13,14 +13,14 @@ use crate::lock::lock;
 static LOWERINGS: Mutex<[u64; 5]> = Mutex::new([0; 5]);
 
 /// The counts, with one more look taken.
-pub(super) fn lowerings() -> [u64; 5] {
+pub(crate) fn lowerings() -> [u64; 5] {
     let mut lowerings = lock(&LOWERINGS);
     count_lowering(&mut lowerings);
     *lowerings
 }
 
 /// Cheap enough for every record, which catches a level that is raised again before the check.
-pub(super) fn watch_level() {
+pub(crate) fn watch_level() {
     if log::max_level() < log::LevelFilter::Trace {
         lowerings();
     }

@@ -1,0 +1,12 @@
+//! What all the tests of a process share: callsites, the `log` logger, and the harness.
+
+mod harness;
+#[cfg(feature = "log")]
+pub(crate) mod logger;
+mod lookout;
+
+pub(crate) use harness::runs_alone;
+pub(crate) use lookout::{
+    Sighting, has_seen_other_dispatchers, new_dispatch, post_lookout, second_dispatcher, sightings,
+    sightings_so_far, was_ever_reached,
+};
