@@ -69,8 +69,9 @@ impl ScopeOptions {
     /// Runs `layer` too. Call it again for more.
     ///
     /// No layer can hide anything from the assertions: one that filters for the whole subscriber applies
-    /// only to your other layers. If a span or [`dispatch`](SpanAssertions::dispatch) outlives the scope,
-    /// the layers are dropped on a thread of their own, so that what they log reaches no other test.
+    /// only to your other layers. The layers are dropped with the dispatcher. If a span, another thread
+    /// or `tracing` itself still holds that as the scope ends, they are dropped later, on a thread of
+    /// their own, so that what they log reaches no other test.
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;

@@ -1,6 +1,7 @@
 //! The layers and filters that a user gives to a scope.
 
 use std::cell::Cell;
+use std::ptr;
 use std::sync::Mutex;
 
 use rustc_hash::FxHashSet;
@@ -69,10 +70,10 @@ impl Additions {
             return self.layers.enabled(metadata, context);
         }
         let Some(filter) = &self.production_filter else { return true };
-        // As in production, a `log` record is asked about each time, since it has no callsite of its own.
-        match metadata.fields().field("log.target") {
-            Some(_) => is_within_level(filter, metadata) && filter.enabled(metadata, &context),
-            None => accepts(filter, metadata.callsite().0.metadata(), &context),
+        match metadata.callsite().0.metadata() {
+            own if ptr::eq(own, metadata) => accepts(filter, own, &context),
+            // A bridge, such as `log`'s, describes each call anew.
+            _ => is_within_level(filter, metadata) && filter.enabled(metadata, &context),
         }
     }
 

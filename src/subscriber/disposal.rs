@@ -4,9 +4,9 @@
 //! it. A `Drop` that logs would deadlock there, and elsewhere could land in another test's scope.
 
 use std::cell::Cell;
-use std::sync::mpsc;
-use std::thread;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
+use std::{panic, thread};
 
 /// Ends the wait if the layers need the lock that the waiting thread holds, which it cannot find out.
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
@@ -26,7 +26,9 @@ pub(super) fn dispose_of<T: Send + 'static>(layers: T) {
         return drop(layers);
     }
     let (dropping, has_dropped) = mpsc::channel::<()>();
-    if thread::Builder::new().spawn(move || drop((layers, dropping))).is_ok() {
-        let _ = has_dropped.recv_timeout(LONGEST_WAIT);
+    let Ok(disposal) = thread::Builder::new().spawn(move || drop((layers, dropping))) else { return };
+    if has_dropped.recv_timeout(LONGEST_WAIT) == Err(RecvTimeoutError::Disconnected) && !thread::panicking() {
+        // A layer may verify something as it is dropped.
+        disposal.join().unwrap_or_else(|panic| panic::resume_unwind(panic));
     }
 }

@@ -12,6 +12,7 @@ use tracing::span::{Attributes, Id};
 use tracing::subscriber::{Interest, NoSubscriber};
 use tracing::{Event, Metadata, Subscriber};
 use tracing_subscriber::layer::{Layered, SubscriberExt};
+use tracing_subscriber::registry::{LookupSpan, SpanData};
 use tracing_subscriber::{Layer, Registry};
 
 use super::additions::{Additions, BoxedFilter, QUESTION, Question, interest_of};
@@ -73,13 +74,16 @@ impl Stack {
         !self.has_production_filter || self.ask(Question::InProduction, |layers| layers.enabled(metadata))
     }
 
-    /// `close` is given each span that was made in vain.
+    /// `close` drops a reference, for a span that was made in vain.
     #[inline(always)]
     pub(super) fn new_span(&self, attributes: &Attributes<'_>, close: impl Fn(Id)) -> Id {
         let discarded = || DISCARDED.with(Cell::take).map(Id::from_non_zero_u64);
         // They stay open until the end, so that each try gets another id.
-        let mut in_vain =
-            scopeguard::guard(Vec::new(), |ids| ids.into_iter().chain(discarded()).for_each(close));
+        let mut in_vain = scopeguard::guard(Vec::new(), |ids| {
+            // After a panic the span keeps its slot, whose lock may be poisoned, but not its parent.
+            let abandoned = discarded().and_then(|id| self.layers.span_data(&id)?.parent().cloned());
+            ids.into_iter().chain(abandoned).for_each(close);
+        });
         if let Some(interests) = &self.interests {
             self.consult_layers(interests, attributes.metadata(), None);
         }

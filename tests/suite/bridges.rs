@@ -60,3 +60,23 @@ fn spans_and_their_late_values_are_named_too(spans: SpanAssertions) {
     with_values(&["state", "rows"], ["done", "3"], |values| span.record_all(values));
     assert_eq!(spans.trace().to_string(), r#"INFO bridge{user="ann" state="done" rows="3"} (open)"#);
 }
+
+#[test]
+fn a_production_filter_judges_each_call_by_its_own_metadata() {
+    let filter = tracing_subscriber::filter::Targets::new().with_target("app", Level::INFO);
+    let spans = SpanAssertions::options().with_production_filter(filter).scope();
+    let is_enabled = |target| {
+        let fields = FieldSet::new(&[], METADATA.callsite());
+        spans.dispatch().enabled(&Metadata::new(
+            "call",
+            target,
+            Level::ERROR,
+            None,
+            None,
+            None,
+            fields,
+            Kind::EVENT,
+        ))
+    };
+    assert_eq!(["app", "other"].map(is_enabled), [true, false]);
+}

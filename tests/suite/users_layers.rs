@@ -14,6 +14,7 @@ use tracing_subscriber::fmt::format::FmtSpan;
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::{Layer, Registry, fmt, registry};
 
+use crate::alone::alone;
 use crate::formatted::when_formatted;
 use crate::support::{OtherTest, Output, PATIENCE, Worker, elsewhere, messages, panic_of};
 
@@ -198,4 +199,36 @@ fn another_registrys_child_still_closes_its_parent_under_a_scope() {
         drop(child);
     });
     assert_eq!(output.text(), " INFO parent:child: close\n INFO parent: close\n");
+}
+
+#[test]
+fn a_value_that_panics_at_creation_poisons_no_later_span() {
+    let spans = SpanAssertions::options().with_layer(fmt::layer().with_test_writer()).scope();
+    let broken = when_formatted(|| panic!("cannot format"));
+    let message = panic_of(|| {
+        let _job = info_span!("job").entered();
+        let _cleans_up = scopeguard::guard((), |()| drop(info_span!("clean up")));
+        info_span!("child", ?broken)
+    });
+    assert_eq!(message, "cannot format");
+    assert_eq!(spans.trace().to_string(), "INFO job\n└─ INFO clean up");
+}
+
+#[test]
+fn a_layer_that_panics_in_a_late_drop_fails_the_test() {
+    struct Verifies;
+    impl Layer<Registry> for Verifies {}
+    impl Drop for Verifies {
+        fn drop(&mut self) {
+            panic!("nothing was exported");
+        }
+    }
+    // Alone, since another test could be the last to hold the dispatcher.
+    let run = alone("", || {
+        let spans = SpanAssertions::options().with_layer(Verifies).scope();
+        let pooled = info_span!("pooled");
+        drop(spans);
+        assert_eq!(panic_of(|| drop(pooled)), "nothing was exported");
+    });
+    assert!(run.is_none_or(|run| run.has_passed));
 }
