@@ -40,15 +40,21 @@ impl Secret {
             .filter_map(|it| char::from_digit(it.into(), 16))
             .collect();
         let (text, as_bytes) = (String::from_utf8_lossy(bytes), bytes.escape_ascii().to_string());
+        // As a string, a C string, a byte string, and the crate `bytes`, which leaves `'` and shortens 0.
+        let in_bytes = |byte: &u8| match byte {
+            0 => "\\0".to_owned(),
+            b'\'' => "'".to_owned(),
+            _ => byte.escape_ascii().to_string(),
+        };
+        let escaped =
+            [escape(&text), text.escape_debug().to_string(), as_bytes, bytes.iter().map(in_bytes).collect()];
         let mut texts = vec![
             (Spelling::Plain, text.to_string()),
-            (Spelling::Escaped, escape(&text)),
-            (Spelling::Escaped, as_bytes.clone()),
-            (Spelling::EscapedTwice, escape(&escape(&text))),
-            (Spelling::EscapedTwice, escape(&as_bytes)),
             (Spelling::Hex, hex.clone()),
             (Spelling::Hex, hex.to_uppercase()),
         ];
+        texts.extend(escaped.iter().map(|it| (Spelling::Escaped, it.clone())));
+        texts.extend(escaped.iter().map(|it| (Spelling::EscapedTwice, escape(it))));
         // What is left of bytes that are not UTF-8 could be anything.
         texts.retain(|(_, it)| str::from_utf8(bytes).is_ok() || !it.contains(char::REPLACEMENT_CHARACTER));
         let mut seen = BTreeSet::new();
@@ -59,7 +65,9 @@ impl Secret {
     /// How `value` spells it, and at which byte of its text.
     pub(crate) fn find_in(&self, value: Value<'_>) -> Option<(Spelling, usize)> {
         match (&self.0, value.as_str()) {
-            (Form::Digits(number), Some(text)) => Some((Spelling::Number, find_number(number, text)?)),
+            (Form::Digits(number), Some(text)) => find_number(number, text)
+                .map(|start| (Spelling::Number, start))
+                .or_else(|| find_list(number.as_bytes(), text).filter(|_| number.len() > 2)),
             (Form::Digits(number), None) => (value.to_string() == *number).then_some((Spelling::Number, 0)),
             (Form::Bytes { bytes, texts }, Some(text)) => texts
                 .iter()
@@ -73,12 +81,15 @@ impl Secret {
     }
 }
 
-/// Not as a part of a longer number, nor of a fraction.
+/// Perhaps padded with zeros, but not as a part of a longer number, nor of a fraction.
 fn find_number(digits: &str, text: &str) -> Option<usize> {
     let is_digit = |it: char| it.is_ascii_digit();
     text.match_indices(digits).map(|(start, _)| start).find(|&start| {
         let (before, after) = (&text[..start], &text[start + digits.len()..]);
-        let is_a_fraction = before.strip_suffix('.').is_some_and(|it| it.ends_with(is_digit));
+        let before = if digits == "0" { before } else { before.trim_end_matches('0') };
+        let is_a_fraction = before
+            .strip_suffix('.')
+            .is_some_and(|it| it.ends_with(is_digit) && !it.trim_end_matches(is_digit).ends_with('.'));
         let has_a_fraction =
             after.strip_prefix('.').is_some_and(|it| it.trim_start_matches('0').starts_with(is_digit));
         (digits.starts_with('-') || !before.ends_with(is_digit) && !is_a_fraction)
@@ -96,7 +107,7 @@ fn find_list(bytes: &[u8], text: &str) -> Option<(Spelling, usize)> {
         bytes.iter().all(|&byte| {
             let (number, after) = rest.split_at(rest.find(|it| !is_in_number(it)).unwrap_or(rest.len()));
             let number = if radix == 16 { number.trim_start_matches("0x") } else { number };
-            rest = after.trim_start_matches(|it: char| it.is_whitespace() || it == ',' || it == ':');
+            rest = after.trim_start_matches(|it: char| it.is_whitespace() || [',', ':', '\\'].contains(&it));
             u8::from_str_radix(number, radix) == Ok(byte)
         })
     };

@@ -43,7 +43,10 @@ fn text_is_found(spans: SpanAssertions, #[case] leak: fn(), #[case] how: &str) {
 #[case::float(|| info!(pin = 4711.0), true)]
 #[case::member(|| info!(login = %"Credentials { pin: 4711 }"), true)]
 #[case::sentence(|| info!("order 14711 has the PIN 4711."), true)]
-#[case::longer(|| info!(order = 47110, "order 14711"), false)]
+#[case::padded(|| info!("code {:06}", 4711), true)]
+#[case::dotted(|| info!("user.7.4711"), true)]
+#[case::bytes(|| sign(b"pin=4711"), true)]
+#[case::longer(|| info!(order = 47110, "orders 14711 and 1004711"), false)]
 #[case::fraction(|| info!("took 0.4711 s of 4711.5"), false)]
 fn an_integer_is_found_whole(spans: SpanAssertions, #[case] code: fn(), #[case] is_found: bool) {
     code();
@@ -65,6 +68,13 @@ fn bytes_that_are_not_text(spans: SpanAssertions) {
     assert!(is_safe.try_assert());
     sign(&key);
     assert!(!is_safe.try_assert());
+}
+
+#[rstest]
+fn bytes_as_the_crate_of_that_name_spells_them(spans: SpanAssertions) {
+    const KEY: &[u8] = &[0xff, 0, b'\'', 7];
+    info!(key = ?axum::body::Bytes::from(KEY));
+    assert!(!spans.secret(KEY).was_not_recorded().finalize().try_assert());
 }
 
 #[rstest]
