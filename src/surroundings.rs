@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, ThreadId};
 
 use tracing::{Level, Metadata};
 
-use crate::dispatch::runtime::current_runtime;
+use crate::dispatch::runtime::{current_runtime, is_polling};
 use crate::dispatch::{Incident, RootScope, read_global_default, with_installations};
 use crate::process::{Sighting, runs_alone, sightings, sightings_so_far};
 use crate::record::Recorder;
@@ -27,23 +27,30 @@ pub(crate) struct Surroundings {
     /// Whether no other test can be the cause of a sighting.
     pub(crate) runs_alone: bool,
     thread: ThreadId,
-    was_opened_in_unseen_runtime: bool,
+    /// Whether the scope was opened in async code, as all that follows on its thread then is.
+    is_async: bool,
+    was_in_unseen_runtime: AtomicBool,
 }
 
 impl Surroundings {
     /// For a scope that opens on this thread now.
     pub(crate) fn new(root: Arc<RootScope>) -> Self {
         Self {
-            was_opened_in_unseen_runtime: has_unseen_workers(&root),
+            is_async: current_runtime().is_some() && is_polling(),
+            was_in_unseen_runtime: AtomicBool::new(false),
             root: AssertUnwindSafe(root),
             runs_alone: runs_alone(),
             thread: thread::current().id(),
         }
     }
 
-    /// Also has this thread own up to the guards that it still holds.
+    /// Also takes a look at the runtime, and at the guards that this thread still holds.
     pub(crate) fn mark(&self) -> Mark {
-        with_installations(|installations| installations.visits.review());
+        let is_own_thread = thread::current().id() == self.thread;
+        with_installations(|installations| installations.visits.review(self.is_async && is_own_thread));
+        if is_own_thread && self.has_unseen_workers() {
+            self.was_in_unseen_runtime.store(true, Ordering::Relaxed);
+        }
         Mark {
             incidents: self.root.incidents.total(),
             sightings: sightings_so_far(),
@@ -77,14 +84,20 @@ impl Surroundings {
         sighting.thread.id() == self.thread
     }
 
-    /// Whether the test is in a multi-thread runtime whose workers the scope does not record.
+    /// Whether the test has been in a multi-thread runtime whose workers the scope does not record.
     pub(crate) fn is_in_unseen_runtime(&self) -> bool {
-        if !self.root.has_given_dispatch.load(Ordering::Relaxed) {
-            return self.was_opened_in_unseen_runtime || has_unseen_workers(&self.root);
-        }
-        // The dispatcher may have gone to a newer runtime's threads, or have become the global default.
         let is_ours = |global| RootScope::behind(&global).is_some_and(|root| Arc::ptr_eq(root, &self.root));
-        self.was_opened_in_unseen_runtime && !read_global_default().is_some_and(is_ours)
+        self.was_in_unseen_runtime.load(Ordering::Relaxed)
+            && !(self.root.has_given_dispatch.load(Ordering::Relaxed)
+                && read_global_default().is_some_and(is_ours))
+    }
+
+    /// Once the scope has given out a hook or its dispatcher, a newer runtime's threads may have that.
+    fn has_unseen_workers(&self) -> bool {
+        current_runtime().is_some_and(|runtime| runtime.has_workers)
+            && !self.root.has_given_hook.load(Ordering::Relaxed)
+            && !self.root.has_given_dispatch.load(Ordering::Relaxed)
+            && with_installations(|installations| installations.has_runtime_for(&self.root)) == Some(false)
     }
 
     /// `None` outside a tokio runtime.
@@ -115,10 +128,4 @@ impl Surroundings {
         !self.root.is_filtered
             || self.root.dispatch().is_some_and(|it| it.downcast_ref().is_some_and(all_pass))
     }
-}
-
-fn has_unseen_workers(root: &RootScope) -> bool {
-    current_runtime().is_some_and(|runtime| runtime.has_workers)
-        && !root.has_given_hook.load(Ordering::Relaxed)
-        && with_installations(|installations| installations.has_prepared_runtime()) == Some(false)
 }

@@ -32,7 +32,8 @@ async fn each_keeps_its_own_records() {
     let job = info_span!("job");
     spawn_blocking(move || drop(info_span!(parent: &job, "query"))).await.unwrap();
     let ours = on_worker(|| [(); 3].map(|()| last_child("ours"))).await;
-    on_worker(|| drop(before)).await;
+    // Its parent's handle is long gone, and must not be taken for one of ours.
+    drop(before);
     spans.span("query").with_parent("job").was_closed_exactly(1).assert();
     spans.span("parent").was_created_exactly(3).was_not_closed().assert();
     drop(spans);

@@ -7,7 +7,6 @@ use super::owner::Owner;
 use crate::check::Evaluation;
 use crate::record::Watcher;
 use crate::report::{Failure, Occasion};
-use crate::store::Store;
 
 /// An assertion that can be checked at any time, from any thread. Each check reads only what is new.
 ///
@@ -93,7 +92,7 @@ impl Assertion {
 
     #[track_caller]
     pub(super) fn into_mandatory(self) -> Self {
-        let declared_after = self.owner.recorder.read(Store::end);
+        let declared_after = self.owner.now().position;
         if self
             .owner
             .with_ledger(|ledger| ledger.mandatory.push((self.evaluation.clone(), declared_after)))

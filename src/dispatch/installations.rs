@@ -124,9 +124,9 @@ impl Installations {
         host
     }
 
-    /// Whether the threads of a runtime that this one built or belongs to would be recorded.
-    pub(crate) fn has_prepared_runtime(&self) -> bool {
-        self.as_host.strong_count() > 0 || self.working_for.is_some()
+    /// Whether the threads of a runtime that this one built or belongs to would record into `root`.
+    pub(crate) fn has_runtime_for(&self, root: &RootScope) -> bool {
+        self.as_host.strong_count() > 0 || self.hosts_scope().is_some_and(|it| ptr::eq(&*it, root))
     }
 
     /// Points the runtimes that this thread has built at its scope.
@@ -194,6 +194,11 @@ impl Installations {
 
         let Some(followed) = self.followed() else { return };
         if self.stack.iter().any(|it| self.is_wanted(it)) || self.installed_by_user().is_some() {
+            return;
+        }
+        // As on the test's own thread, a subscriber that the code installs on a runtime's keeps its records.
+        let is_ours = |current: &Dispatch| Host::is_behind(current) || RootScope::behind(current).is_some();
+        if self.working_for.is_some() && with_current(is_ours) != Some(true) {
             return;
         }
         if let Some(dispatch) = followed.dispatch() {

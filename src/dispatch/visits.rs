@@ -7,7 +7,7 @@ use tracing::span::Id;
 
 use super::incidents::Misuse;
 use super::root_scope::RootScope;
-use super::runtime::{TaskId, current_task, is_polling};
+use super::runtime::{TaskId, current_runtime, current_task, is_polling};
 use crate::record::SpanKey;
 
 #[derive(Default)]
@@ -27,6 +27,8 @@ struct Visit {
     task: Option<TaskId>,
     stack_address: usize,
     standing: Standing,
+    /// Whether the runtime of the other task, if one ran, has workers.
+    other_has_workers: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -56,6 +58,7 @@ impl Visits {
             task,
             stack_address,
             standing: Standing::Fine,
+            other_has_workers: false,
         });
         self.total += 1;
     }
@@ -126,11 +129,14 @@ impl Visits {
         newer.for_each(|visit| visit.report(Misuse::Pending(method)));
     }
 
-    /// Reports what can be told of guards that are still held.
-    pub(crate) fn review(&mut self) {
+    /// Reports what can be told of guards that are still held. Unless the test is async throughout, one
+    /// that no task took may lie around the caller's `block_on`.
+    pub(crate) fn review(&mut self, is_async: bool) {
         for visit in &mut self.list {
             visit.notice(current_task(), 0);
-            visit.confirm();
+            if is_async || visit.task.is_some() {
+                visit.confirm();
+            }
         }
     }
 
@@ -161,15 +167,19 @@ impl Visit {
             Some(_) => Standing::TaskRanBelow,
         };
         if standing > self.standing {
-            self.standing = standing;
+            (self.standing, self.other_has_workers) = (standing, has_workers());
         }
     }
 
     /// Other tasks rightly run inside a span that is entered around `block_on`. So this waits until
-    /// the guard's own code runs again, and asks whether that is async.
+    /// the guard's own code runs again, and asks whether that is async, and in the same kind of runtime.
     fn confirm(&mut self) {
         let is_suspect = matches!(self.standing, Standing::TaskRanBelow | Standing::TaskRanBeside);
-        if !is_suspect || self.task != current_task() || !is_polling() {
+        if !is_suspect
+            || self.task != current_task()
+            || self.other_has_workers != has_workers()
+            || !is_polling()
+        {
             return;
         }
         if self.standing == Standing::TaskRanBeside {
@@ -186,6 +196,10 @@ impl Visit {
         }
         self.standing = Standing::Reported;
     }
+}
+
+fn has_workers() -> bool {
+    current_runtime().is_some_and(|runtime| runtime.has_workers)
 }
 
 /// Lower for a deeper call.

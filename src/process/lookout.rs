@@ -8,7 +8,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 use std::ptr;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{LazyLock, Mutex, OnceLock};
 use std::thread::{self, Thread};
 
@@ -46,7 +46,7 @@ struct Callsites {
 
 static LOOKOUT: OnceLock<Dispatch> = OnceLock::new();
 static CALLSITES: LazyLock<Mutex<Callsites>> = LazyLock::new(Mutex::default);
-static HAS_SEEN_OTHERS: AtomicBool = AtomicBool::new(false);
+static OTHERS: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
     /// A new dispatcher makes `tracing` ask about every callsite again. This many are still to come.
@@ -75,9 +75,9 @@ pub(crate) fn second_dispatcher() -> Option<Dispatch> {
     LOOKOUT.get().is_none().then(|| Dispatch::new(Lookout { takes_notes: false }))
 }
 
-/// Whether anybody else has created a dispatcher since our first.
-pub(crate) fn has_seen_other_dispatchers() -> bool {
-    HAS_SEEN_OTHERS.load(Ordering::Acquire)
+/// How many dispatchers others have created since our first.
+pub(crate) fn other_dispatchers() -> usize {
+    OTHERS.load(Ordering::Acquire)
 }
 
 pub(crate) fn sightings_so_far() -> usize {
@@ -98,8 +98,10 @@ struct Lookout {
 }
 
 fn note(callsite: &'static Metadata<'static>) {
-    let is_ours = |current: &Dispatch| RootScope::behind(current).is_some() || Host::is_behind(current);
-    let is_unseen = !IS_CREATING_OURS.get() && with_current(is_ours) == Some(false);
+    let is_recorded = |current: &Dispatch| {
+        RootScope::behind(current).is_some() || current.downcast_ref().and_then(Host::scope).is_some()
+    };
+    let is_unseen = !IS_CREATING_OURS.get() && with_current(is_recorded) == Some(false);
     let mut callsites = lock(&CALLSITES);
     if callsites.known.insert(ptr::from_ref(callsite).addr(), callsite).is_none() && is_unseen {
         callsites.sightings.push(Sighting {
@@ -123,7 +125,7 @@ impl Subscriber for Lookout {
     fn max_level_hint(&self) -> Option<LevelFilter> {
         if self.takes_notes {
             REPEATS.set(lock(&CALLSITES).known.len());
-            HAS_SEEN_OTHERS.fetch_or(!IS_CREATING_OURS.get(), Ordering::AcqRel);
+            OTHERS.fetch_add(usize::from(!IS_CREATING_OURS.get()), Ordering::AcqRel);
         }
         Some(LevelFilter::OFF)
     }

@@ -7,6 +7,6 @@ mod lookout;
 
 pub(crate) use harness::runs_alone;
 pub(crate) use lookout::{
-    Sighting, has_seen_other_dispatchers, new_dispatch, post_lookout, second_dispatcher, sightings,
-    sightings_so_far, was_ever_reached,
+    Sighting, new_dispatch, other_dispatchers, post_lookout, second_dispatcher, sightings, sightings_so_far,
+    was_ever_reached,
 };

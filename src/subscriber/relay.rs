@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rustc_hash::FxHashMap;
 use tracing::span::{Attributes, Id};
 
-use crate::dispatch::{IdClaim, Recipient};
+use crate::dispatch::{IdClaim, IdClaims, Recipient, RootScope};
 use crate::lock::lock;
 
 /// The id of a span that nobody records. No `Registry` gives it out.
@@ -19,6 +19,8 @@ pub(super) const NOBODYS: u64 = u64::MAX;
 pub(super) struct Relay {
     ever_had_guest: AtomicBool,
     guests: Mutex<FxHashMap<Id, Guest>>,
+    /// Of other subscribers' spans that a child keeps open, and will release through some thread's default.
+    lingering: IdClaims,
 }
 
 struct Guest {
@@ -66,7 +68,15 @@ impl Relay {
     /// For a guest, or else for a parent of the subscriber `outside`.
     pub(super) fn try_close(&self, id: Id, outside: impl FnOnce() -> Option<Recipient>) -> bool {
         match self.remove_handle(&id) {
-            Some(owner) => owner.try_close(id),
+            Some(owner) if RootScope::behind(&owner.0).is_some() => owner.try_close(id),
+            Some(owner) => {
+                self.lingering.add(id.into_u64());
+                let is_closed = owner.try_close(id.clone());
+                if is_closed {
+                    self.lingering.remove(id.into_u64());
+                }
+                is_closed
+            }
             None => id.into_u64() != NOBODYS && outside().is_some_and(|outside| outside.release_parent(id)),
         }
     }

@@ -4,6 +4,7 @@
 
 use std::any::TypeId;
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
 
 use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id, Record};
@@ -18,7 +19,7 @@ use crate::dispatch::{
     with_installations,
 };
 use crate::lock::lock;
-use crate::process::{has_seen_other_dispatchers, new_dispatch, post_lookout};
+use crate::process::{new_dispatch, other_dispatchers, post_lookout};
 
 /// What each thread of a runtime that is built on this one must call as it starts.
 pub(crate) fn runtime_hook() -> impl Fn() + Send + Sync + 'static {
@@ -43,8 +44,17 @@ fn learn_global(dispatch: Dispatch) {
 
 /// The global default, which may have been set since the threads started.
 fn global() -> Option<Recipient> {
-    if GLOBAL.get().is_none() && has_seen_other_dispatchers() {
-        read_global_default().into_iter().for_each(learn_global);
+    /// Looking takes a thread, so unless there is a new dispatcher it is done only this often.
+    const PAUSE: Duration = Duration::from_millis(1);
+    static LAST_LOOK: Mutex<Option<(usize, Instant)>> = Mutex::new(None);
+
+    let others = other_dispatchers();
+    if GLOBAL.get().is_none() && others > 0 {
+        let mut last_look = lock(&LAST_LOOK);
+        if last_look.is_none_or(|(then, at)| then != others || at.elapsed() > PAUSE) {
+            read_global_default().into_iter().for_each(learn_global);
+            *last_look = Some((others, Instant::now()));
+        }
     }
     GLOBAL.get().cloned()
 }

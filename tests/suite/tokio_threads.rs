@@ -14,8 +14,9 @@ use tracing_error::{ErrorLayer, SpanTrace};
 use tracing_opentelemetry::OpenTelemetrySpanExt;
 use tracing_span_assertions::tokio::runtime::Builder;
 use tracing_span_assertions::{SpanAssertions, expect, spans};
+use tracing_subscriber::layer::SubscriberExt;
 
-use crate::support::{OtherTest, PATIENCE, assert_contains, elsewhere, messages, report};
+use crate::support::{OtherTest, Output, PATIENCE, assert_contains, elsewhere, messages, report};
 
 fn work(owner: usize) {
     info_span!("work", owner).in_scope(|| info!(owner, "done"));
@@ -239,4 +240,15 @@ fn nothing_outlives_the_runtime() {
     assert_contains(&has_started.recv().unwrap(), "endless");
     drop((spans, runtime));
     assert_eq!(is_dropped.recv_timeout(PATIENCE), Err(std_mpsc::RecvTimeoutError::Disconnected));
+}
+
+#[rstest]
+#[tokio::test(crate = "tracing_span_assertions::tokio", flavor = "multi_thread", worker_threads = 1)]
+async fn a_tasks_own_subscriber_keeps_its_records(spans: SpanAssertions) {
+    let output = Output::default();
+    let theirs = tracing_subscriber::registry().with(output.layer());
+    tokio::spawn(async { info!("audit") }.instrument(info_span!("request")).with_subscriber(theirs))
+        .await
+        .unwrap();
+    assert_eq!((output.text().as_str(), messages(&spans).len()), (" INFO audit\n", 0));
 }

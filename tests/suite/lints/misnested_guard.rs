@@ -135,6 +135,7 @@ fn a_span_around_block_on_is_right(spans: SpanAssertions, #[values(true, false)]
     runtime.block_on(async {
         tokio::spawn(spans.bind_future(yield_now().instrument(info_span!("task")))).await.unwrap();
         tokio::spawn(logs()).await.unwrap();
+        spans.event("unrelated").was_emitted().assert();
     });
     drop(main);
     assert_silent(spans);
@@ -147,6 +148,16 @@ async fn a_span_around_a_nested_runtime_is_right(spans: SpanAssertions) {
         Builder::new_current_thread().build().unwrap().block_on(async { tokio::spawn(logs()).await.unwrap() })
     };
     spawn_blocking(move || info_span!("blocking").in_scope(nested)).await.unwrap();
+    assert_silent(spans);
+}
+
+#[rstest]
+#[tokio::test(crate = "tracing_span_assertions::tokio", flavor = "multi_thread")]
+async fn so_is_one_around_block_in_place(spans: SpanAssertions) {
+    let nested = || {
+        Builder::new_current_thread().build().unwrap().block_on(async { tokio::spawn(logs()).await.unwrap() })
+    };
+    tokio::spawn(async move { info_span!("sync").in_scope(|| block_in_place(nested)) }).await.unwrap();
     assert_silent(spans);
 }
 

@@ -157,6 +157,22 @@ fn a_runtime_is_blind_unless_it_is_prepared(
     if matches!(how, "hook" | "ours") { assert_silent(spans) } else { assert_fires(Lint::UnseenWork, spans) }
 }
 
+#[rstest]
+fn an_assertion_that_is_declared_in_a_runtime_and_verified_after_it(spans: SpanAssertions) {
+    Builder::new_multi_thread().build().unwrap().block_on(async { expect_no_warning(&spans) });
+    assert_fires(Lint::UnseenWork, spans);
+}
+
+#[tokio::test(crate = "tracing_span_assertions::tokio", flavor = "multi_thread")]
+async fn a_scope_on_one_of_the_runtimes_own_threads_does_not_see_the_others() {
+    let test = || {
+        let spans = SpanAssertions::scope();
+        expect_no_warning(&spans);
+        assert_fires(Lint::UnseenWork, spans);
+    };
+    tokio::task::spawn_blocking(test).await.unwrap();
+}
+
 #[test]
 fn a_scope_that_is_the_global_default_is_not_blind() {
     let Some(run) = alone("deny", || {
