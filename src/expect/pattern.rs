@@ -116,6 +116,15 @@ impl Pattern {
         matches!(self.0, Rule::Contains { .. } | Rule::EndsWith(_))
     }
 
+    pub(crate) fn looks_for_text(&self) -> bool {
+        self.text().is_some()
+            || matches!(&self.0, Rule::OneOf(patterns) if patterns.iter().all(Self::looks_for_text))
+    }
+
+    pub(crate) fn is_negative(&self) -> bool {
+        matches!(self.0, Rule::Not(_))
+    }
+
     pub(crate) fn is_exact_text(&self) -> bool {
         matches!(self.0, Rule::Equals(_))
     }
@@ -127,6 +136,12 @@ impl Pattern {
             Rule::Numbers(numbers) if !numbers.is_range() => numbers.to_string(),
             Rule::Bool(flag) => flag.to_string(),
             Rule::OneOf(patterns) => return patterns.iter().flat_map(Self::in_other_types).collect(),
+            Rule::Not(pattern) => {
+                return pattern.in_other_types().into_iter().map(|it| Self(Rule::Not(it.into()))).collect();
+            }
+            Rule::Typed(pattern) => {
+                return pattern.in_other_types().into_iter().map(|it| Self(Rule::Typed(it.into()))).collect();
+            }
             _ => return Vec::new(),
         };
         let float = text.parse::<f64>().ok().filter(|it| it.is_finite());

@@ -31,7 +31,7 @@ const MASKS: &[&str] = &[
 const STATES: &[&str] = &[
     "", "*", "-", "_", "..", "none", "null", "true", "false", "yes", "no", "set", "unset", "present",
     "missing", "empty", "n/a", "ok", "valid", "invalid", "granted", "allowed", "denied", "required",
-    "basic", "bearer",
+    "basic", "bearer", "failed", "not set", "requested",
 ];
 
 pub(super) fn is_credential(name: &str) -> bool {
@@ -68,7 +68,11 @@ pub(super) fn is_revealing(name: &str, value: Value<'_>) -> bool {
         Typed::Str(text) => is_unmasked(text),
         // The members of a struct speak for themselves, and a type's name alone gives nothing away.
         Typed::Text(text) if text.ends_with('}') || is_type_name(text) => false,
-        Typed::Text(text) if text.ends_with([')', '"']) => literal_at(text).is_some_and(is_unmasked),
+        Typed::Text(text)
+            if text.ends_with('"') || text.ends_with(')') && text.starts_with(char::is_uppercase) =>
+        {
+            literal_at(text).is_some_and(is_unmasked)
+        }
         Typed::Text(text) => is_unmasked(text),
     }
 }
@@ -79,8 +83,9 @@ fn is_in_the_clear(name: &str, text: &str) -> bool {
         return false;
     }
     let text = text.trim().to_lowercase();
-    let is_placeholder = ["<>", "[]"].iter().any(|it| text.starts_with(&it[..1]) && text.ends_with(&it[1..]))
-        && !text.contains(|it: char| it.is_ascii_digit());
+    let is_placeholder =
+        ["<>", "[]", "()"].iter().any(|it| text.starts_with(&it[..1]) && text.ends_with(&it[1..]))
+            && !text.contains(|it: char| it.is_ascii_digit());
     let is_a_path = ["/", "./", "~/"].iter().any(|it| text.starts_with(it)) && !text.contains(['+', '='])
         || text.ends_with(".pem");
     // A small number is a count or a flag.
@@ -116,7 +121,7 @@ pub(super) fn revealing_member(text: &str) -> Option<&str> {
 /// The string, number or list that `text` starts with, inside any such wrappers as `Some(`.
 fn literal_at(mut text: &str) -> Option<&str> {
     loop {
-        text = text.trim_start();
+        text = Some(text.trim_start()).filter(|it| !it.starts_with("Err("))?;
         match text.trim_start_matches(|it: char| it.is_ascii_alphabetic()).strip_prefix('(') {
             Some(inner) => text = inner,
             None => break,

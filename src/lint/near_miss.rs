@@ -86,7 +86,7 @@ fn corrections(conditions: &Conditions, evidence: &Evidence<'_>) -> Vec<Correcti
     // `#[instrument(err)]` logs such events.
     if let Some((index, pattern)) = conditions
         .message()
-        .filter(|(_, it)| it.text().is_some() && field_names(evidence).any(|name| name == ERROR))
+        .filter(|(_, it)| it.looks_for_text() && field_names(evidence).any(|name| name == ERROR))
     {
         let in_error = |it: &mut Conditions| {
             it.fields[index] = FieldCondition::Has(ERROR.to_owned(), pattern.clone());
@@ -101,10 +101,12 @@ fn corrections(conditions: &Conditions, evidence: &Evidence<'_>) -> Vec<Correcti
             add(&|it| it.alternatives[index] = right.clone(), cause, remedy);
         }
     }
-    // A misspelt field that an exception must lack makes it take in everything.
+    // A slip in what an exception must not have makes it take in everything.
     for (index, exception) in conditions.exceptions.iter().enumerate() {
-        let lacks =
-            exception.fields.iter().enumerate().filter(|(_, it)| matches!(it, FieldCondition::Lacks(_)));
+        let lacks = exception.fields.iter().enumerate().filter(|(_, it)| {
+            matches!(it, FieldCondition::Lacks(_))
+                || matches!(it, FieldCondition::Has(_, pattern) if pattern.is_negative())
+        });
         for (field, condition) in lacks {
             for (right, cause, remedy) in of_field(condition, conditions.noun, evidence) {
                 add(&|it| it.exceptions[index].fields[field] = right.clone(), cause, remedy);
@@ -199,7 +201,7 @@ fn respellings<'a, T>(
 
 fn retypings<T>(pattern: &Pattern, condition: impl Fn(Pattern) -> T) -> Corrected<T> {
     let correct = |right: Pattern| {
-        let cause = format!("{pattern} never matches the value {right}, whose type differs");
+        let cause = format!("it says {pattern} where the value's type needs {right}");
         let remedy = format!("write the pattern as {right}");
         (condition(right), cause, remedy)
     };

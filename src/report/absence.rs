@@ -218,7 +218,7 @@ fn in_a_task(could_have_run: bool, evidence: &Evidence<'_>, finding: &mut Findin
 /// `#[instrument(err)]`, for one, logs its text as a field and has no message.
 fn in_another_field(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
     let Some((_, pattern)) =
-        conditions.branches().iter().filter_map(Conditions::message).find(|(_, it)| it.text().is_some())
+        conditions.branches().iter().filter_map(Conditions::message).find(|(_, it)| it.looks_for_text())
     else {
         return false;
     };

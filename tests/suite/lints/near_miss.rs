@@ -18,6 +18,8 @@ fn checkout() {
         info_span!("get_user"),
         info_span!("step1"),
         info_span!("insert"),
+        info_span!("contract"),
+        info_span!("trial"),
     ]);
     info!(target: "my_shop::http", status = 500, code = "404", cached = true, "payment accepted");
     charge().unwrap_err();
@@ -37,7 +39,7 @@ fn the_warning(spans: SpanAssertions) {
        = help: use `any_event().with_any_field(..)`, which searches the message and every field
        = note: `spans.allow(Lint::NearMiss)` allows this
 
-    warning[near_miss]: this assertion holds only because "500" never matches the value 500, whose type differs
+    warning[near_miss]: this assertion holds only because it says "500" where the value's type needs 500
       --> tests/suite/lints/near_miss.rs:N
        = note: it misses INFO "payment accepted" status=500 code="404" cached=true at tests/suite/lints/near_miss.rs:N
        = help: write the pattern as 500
@@ -73,6 +75,8 @@ type Asks = fn(&SpanAssertions);
 #[case::message(|it: &SpanAssertions| it.event("payment acepted").was_not_emitted().assert())]
 #[case::alternative(|it: &SpanAssertions| it.span("refund").or("qeury").was_not_created().assert())]
 #[case::each(|it: &SpanAssertions| it.any_event().each(expect::any_event().without_field("stauts")).assert())]
+#[case::not(|it: &SpanAssertions| it.event("payment accepted").each(expect::any_event().with_field("status", expect::not("500"))).assert())]
+#[case::one_of(|it: &SpanAssertions| it.event(expect::one_of(["card declined", "expired"])).was_not_emitted().assert())]
 #[case::module(|it: &SpanAssertions| it.any_event().in_module("suite::lints::near-miss").was_not_emitted().assert())]
 fn fires(spans: SpanAssertions, #[case] ask: Asks) {
     checkout();
@@ -94,7 +98,9 @@ fn another_word_is_no_slip(
         "invert",
         "inert",
         "charged",
-        "checkin"
+        "checkin",
+        "contact",
+        "trail"
     )]
     name: &str,
 ) {
@@ -105,6 +111,7 @@ fn another_word_is_no_slip(
 
 #[rstest]
 #[case::another_value(|it: &SpanAssertions| it.any_event().with_field("status", "404").was_not_emitted().assert())]
+#[case::not(|it: &SpanAssertions| it.event("payment accepted").each(expect::any_event().with_field("status", expect::not(404))).assert())]
 #[case::exception(|it: &SpanAssertions| it.span("refund").except("qeury").was_not_created().assert())]
 #[case::another_error(|it: &SpanAssertions| it.event(expect::contains("expired")).was_not_emitted().assert())]
 #[case::would_hold_anyway(|it: &SpanAssertions| it.span("qeury").was_created_at_most(1).assert())]
