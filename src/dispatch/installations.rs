@@ -74,6 +74,7 @@ pub(crate) enum Route {
 }
 
 impl Installation {
+    #[inline(always)]
     fn is_explicit(&self) -> bool {
         matches!(self.reason, Reason::Explicit(_)) && self.root.is_live()
     }
@@ -208,7 +209,7 @@ impl Installations {
 
     #[inline(always)]
     fn settle_unless_explicit(&mut self) {
-        if !matches!(self.stack.last(), Some(top) if top.is_explicit()) {
+        if !matches!(self.stack.as_slice(), [.., top] if top.is_explicit()) {
             self.settle();
         }
     }

@@ -1,6 +1,6 @@
 //! This thread's [`Installations`], reachable without panicking even while the thread ends.
 
-use std::cell::RefCell;
+use std::cell::{RefCell, RefMut};
 use std::marker::PhantomData;
 use std::mem;
 use std::panic::catch_unwind;
@@ -30,17 +30,24 @@ fn touch_foreign_thread_locals() {
 /// `None` if the thread is ending.
 #[inline(always)]
 pub(crate) fn with_installations<R>(change: impl FnOnce(&mut Installations) -> R) -> Option<R> {
+    // Patterns and not `?`, which is a call in a debug build.
     let changed = INSTALLATIONS.try_with(|installations| {
-        let mut installations = installations.as_ref()?.try_borrow_mut().ok()?;
+        let Some(installations) = installations else { return None };
+        let Ok(mut installations) = installations.try_borrow_mut() else { return None };
         let result = change(&mut installations);
         if !installations.discarded.is_empty() {
-            let discarded = mem::take(&mut installations.discarded);
-            drop(installations);
-            drop(discarded);
+            drop_discarded(installations);
         }
         Some(result)
     });
-    changed.ok()?
+    changed.unwrap_or(None)
+}
+
+#[cold]
+fn drop_discarded(mut installations: RefMut<'_, Installations>) {
+    let discarded = mem::take(&mut installations.discarded);
+    drop(installations);
+    drop(discarded);
 }
 
 /// The root scope that a scope opened on this thread would be a window on.
