@@ -195,8 +195,9 @@ fn graded(mut warnings: Vec<Warning>, evidence: &Evidence<'_>) -> Vec<Warning> {
     warnings
         .iter_mut()
         .for_each(|warning| warning.is_denied = settings.severity(warning.lint()) == Severity::Deny);
-    warnings.sort_by_key(|warning| !warning.is_denied);
-    warnings
+    let (mut denied, others): (Vec<_>, Vec<_>) = warnings.into_iter().partition(|warning| warning.is_denied);
+    denied.extend(others);
+    denied
 }
 
 /// A failure holds the warnings. Without one they are printed.

@@ -58,7 +58,7 @@ impl Incidents {
     /// Those after the first `total`, oldest first.
     pub(crate) fn since(&self, total: u64) -> Vec<Incident> {
         let mut newer: Vec<_> = lock(&self.0).latest.values().copied().filter(|it| it.0 > total).collect();
-        newer.sort_by_key(|it| it.0);
+        newer.sort_unstable_by_key(|it| it.0);
         newer.into_iter().map(|it| it.1).collect()
     }
 }

@@ -28,10 +28,10 @@ impl<T: Copy + PartialOrd> Set<T> {
         }
     }
 
-    pub(super) fn map<U>(&self, convert: impl Fn(T) -> U) -> Set<U> {
+    pub(super) fn map<U>(&self, convert: fn(T) -> U) -> Set<U> {
         match *self {
             Self::One(number) => Set::One(convert(number)),
-            Self::Between(start, end) => Set::Between(start.map(&convert), end.map(&convert)),
+            Self::Between(start, end) => Set::Between(start.map(convert), end.map(convert)),
         }
     }
 }

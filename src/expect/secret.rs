@@ -1,11 +1,11 @@
 //! A value that must not be recorded, and the spellings in which it could be.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
 use std::{fmt, str};
 
 use super::spelling::escape;
 use crate::store::Value;
+use rustc_hash::FxHashSet;
 
 /// Public in a private module, as [`IntoSecret`] is.
 #[expect(missing_debug_implementations, reason = "it is a secret")]
@@ -57,7 +57,7 @@ impl Secret {
         texts.extend(escaped.iter().map(|it| (Spelling::EscapedTwice, escape(it))));
         // What is left of bytes that are not UTF-8 could be anything.
         texts.retain(|(_, it)| str::from_utf8(bytes).is_ok() || !it.contains(char::REPLACEMENT_CHARACTER));
-        let mut seen = BTreeSet::new();
+        let mut seen = FxHashSet::default();
         texts.retain(|(_, it)| seen.insert(it.clone()));
         Self(Form::Bytes { bytes: bytes.to_vec(), texts })
     }

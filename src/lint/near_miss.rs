@@ -5,6 +5,8 @@
 
 use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 
+use rustc_hash::FxHashSet;
+
 use super::warning::Warning;
 use crate::check::{Check, CountCheck};
 use crate::expect::{
@@ -184,10 +186,9 @@ fn respellings<'a, T>(
     recorded: impl Iterator<Item = &'a str>,
     condition: impl Fn(String) -> T,
 ) -> Corrected<T> {
-    let mut recorded: Vec<_> = recorded.collect();
-    recorded.sort_unstable();
-    recorded.dedup();
-    if recorded.contains(&written) {
+    let mut seen = FxHashSet::default();
+    let recorded: Vec<_> = recorded.filter(|&name| seen.insert(name)).collect();
+    if seen.contains(written) {
         return Vec::new();
     }
     let correct = |right: &str| {

@@ -2,10 +2,10 @@
 //!
 //! They are known by their shape, so that nothing depends on our feature `log`.
 
-use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Mutex;
+use std::sync::{LazyLock, Mutex};
 
+use rustc_hash::FxHashMap;
 use tracing::field::{Field, FieldSet, Visit};
 use tracing::metadata::Kind;
 use tracing::{Event, Level, Metadata};
@@ -24,7 +24,8 @@ pub(crate) fn is_log_callsite(metadata: &Metadata<'_>) -> bool {
 /// For a `log` record, the metadata of the call itself. It is leaked once for each call site, as the
 /// trace and filters need it for `'static`.
 pub(crate) fn real_metadata(event: &Event<'_>) -> &'static Metadata<'static> {
-    static KNOWN: Mutex<BTreeMap<(Level, LogCall), &'static Metadata<'static>>> = Mutex::new(BTreeMap::new());
+    static KNOWN: LazyLock<Mutex<FxHashMap<(Level, LogCall), &'static Metadata<'static>>>> =
+        LazyLock::new(Mutex::default);
 
     let shared = event.metadata();
     if !is_log_callsite(shared) {
@@ -65,7 +66,7 @@ pub(super) fn visit(event: &Event<'_>, visitor: &mut dyn Visit) -> &'static Meta
     real_metadata(event)
 }
 
-#[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Default, PartialEq, Eq, Hash)]
 struct LogCall {
     target: String,
     module: Option<String>,

@@ -4,6 +4,7 @@
 //! under that lock, and steps wait in a backlog until it is back. So a predicate may log, and may panic.
 
 use std::cell::Cell;
+use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError, Weak};
 
 use tracing::Metadata;
@@ -144,19 +145,24 @@ impl Recorder {
     }
 
     fn with_store<R>(&self, readers: &Readers, read: impl FnOnce(&Store) -> R) -> R {
+        read(&self.borrow_store(readers))
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn borrow_store(&self, readers: &Readers) -> impl Deref<Target = Box<Store>> {
         let (store, forget_at) = {
             let mut intake = lock(&self.intake);
             (intake.lend(), intake.forget_at)
         };
         let was_reading = IS_READING.replace(true);
-        let mut store = scopeguard::guard(store, |store| {
+        let mut store = scopeguard::guard(store, move |store| {
             IS_READING.set(was_reading);
             self.take_back(store);
         });
         if store.unshared_bytes() >= forget_at && store.gap().is_none() {
             self.forget(&mut store, readers);
         }
-        read(&store)
+        store
     }
 
     fn take_back(&self, store: Box<Store>) {

@@ -93,15 +93,15 @@ impl Outline {
             let mut key_of = |subject| {
                 let SubjectId::Span(span) = subject else { return (text_of(subject), Vec::new()) };
                 let children = &mut sorted.branches.entry(span).or_default().children;
-                children.sort_by_key(|child| ranks[child]);
+                sort_by_rank(children, &ranks);
                 (text_of(subject), children.iter().map(|child| ranks[child]).collect())
             };
             let mut keyed: Vec<_> = level.into_iter().map(|subject| (key_of(subject), subject)).collect();
-            keyed.sort_by(|a, b| a.0.cmp(&b.0));
+            keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0));
             let equals = keyed.chunk_by(|a, b| a.0 == b.0).enumerate();
             ranks = equals.flat_map(|(rank, equal)| equal.iter().map(move |it| (it.1, rank))).collect();
         }
-        sorted.top.sort_by_key(|subject| ranks[subject]);
+        sort_by_rank(&mut sorted.top, &ranks);
         sorted
     }
 
@@ -123,4 +123,9 @@ impl Outline {
             }
         })
     }
+}
+
+/// Subtrees of equal rank have the same text, so their order does not show.
+fn sort_by_rank(siblings: &mut [SubjectId], ranks: &FxHashMap<SubjectId, usize>) {
+    siblings.sort_unstable_by_key(|sibling| ranks[sibling]);
 }
