@@ -1,4 +1,4 @@
-//! What assertions are declared on: a scope's window on a recording, or a registry's recording.
+//! What assertions are declared on: a scope's window on its trace, or a registry.
 
 use std::panic::Location;
 use std::sync::{Arc, Mutex, OnceLock};

@@ -41,7 +41,7 @@ pub(crate) enum Relation {
 }
 
 impl Relation {
-    /// The part of the condition that is about `record` and not about the other span.
+    /// The part of the condition that is about `subject` and not about the other span.
     pub(crate) fn admits(self, subject: Subject<'_>) -> bool {
         match self {
             Self::Parent(via) => via.admits(subject),

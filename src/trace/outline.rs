@@ -55,7 +55,7 @@ impl Outline {
         outline
     }
 
-    /// Hangs `record` in the tree, along with any older ancestors that are not there yet.
+    /// Hangs `subject` in the tree, along with any older ancestors that are not there yet.
     fn place(&mut self, subject: Subject<'_>) {
         let missing = std::iter::once(subject).chain(subject.ancestors());
         let missing =
@@ -75,7 +75,7 @@ impl Outline {
         self.branches.get(&span).unwrap_or(&LEAF)
     }
 
-    /// Whether `record` is a span from before the window.
+    /// Whether `subject` is a span from before the window.
     pub(super) fn is_earlier(&self, subject: Subject<'_>) -> bool {
         subject.as_span().is_some_and(|span| subject.store.is_older(span, self.window.start))
     }

@@ -161,3 +161,15 @@ fn names() {
         "unseen_work near_miss misnested_guard lost_parent secret_field duplicate_field"
     );
 }
+
+#[rstest]
+fn a_mistake_in_a_loop_is_one_warning(spans: SpanAssertions) {
+    let none = spans.any_event().with_field("n", "0").was_not_emitted().finalize();
+    for n in 0..10_000 {
+        info!(parent: tracing::info_span!("request"), n, password = "hunter2");
+        none.assert();
+    }
+    let lints: Vec<_> = spans.warnings().iter().map(|warning| warning.lint()).collect();
+    assert_eq!(lints, [Lint::NearMiss, Lint::LostParent, Lint::SecretField]);
+    spans.dismiss();
+}

@@ -90,8 +90,8 @@ fn is_silent(spans: SpanAssertions, #[case] code: fn()) {
 #[rstest]
 #[case::registry("/home/ann/.cargo/registry/src/index-1949cf/pool-1.0.0/src/lib.rs", false)]
 #[case::git(r"C:\Users\ann\.cargo\git\checkouts\pool-1f\9a\src\lib.rs", false)]
-#[case::vendored("/work/shop/vendor/pool/src/lib.rs", false)]
-#[case::path_dependency("/work/pool/src/lib.rs", true)]
+#[case::vendored("/srv/shop/vendor/pool/src/lib.rs", false)]
+#[case::path_dependency("/srv/pool/src/lib.rs", true)]
 #[case::a_member_called_registry("crates/registry/src/lib.rs", true)]
 #[case::a_module_called_vendor("src/vendor/mod.rs", true)]
 fn downloaded_code_is_skipped(spans: SpanAssertions, #[case] file: &'static str, #[case] is_reported: bool) {
