@@ -41,6 +41,6 @@ pub(super) fn find(site: usize, evidence: &Evidence<'_>) -> Option<Warning> {
             "mask it in that type's `Debug` impl, or leave the value out, with `skip(..)` in `#[instrument]`",
         ),
     };
-    let headline = format_args!("{what} is named like a credential, and its value is not masked");
+    let headline = format!("{what} is named like a credential, and its value is not masked");
     Some(Warning::of_callsite(Lint::SecretField, callsite.metadata, headline).help(remedy))
 }
