@@ -24,25 +24,18 @@
 // A few methods serve only the module `tokio`.
 #![cfg_attr(not(all(feature = "tokio", not(target_family = "wasm"))), allow(dead_code, unused_imports))]
 
-mod check;
+mod capture;
 mod declare;
-mod dispatch;
 pub mod expect;
 pub mod guide;
-pub mod lint;
 mod lock;
-mod matching;
-mod process;
-mod record;
 mod registry;
-mod report;
 mod scope;
 mod settings;
 mod store;
-mod subscriber;
-mod surroundings;
 mod text;
 pub mod trace;
+mod verdict;
 
 pub mod assertion {
     //! The builders and their type states, for code that passes them around.
@@ -68,15 +61,16 @@ pub mod assertion {
 }
 
 pub use assertion::{Assertion, AssertionBuilder, AssertionRegistry};
-pub use lint::Lint;
 pub use registry::AssertionsLayer;
-pub use report::Failure;
 pub use scope::ScopeOptions;
 pub use scope::SpanAssertions;
 #[cfg(feature = "rstest")]
 pub use scope::spans;
 #[cfg(all(feature = "tokio", not(target_family = "wasm")))]
 pub use scope::tokio;
+pub use verdict::lint;
+pub use verdict::lint::Lint;
+pub use verdict::report::Failure;
 
 /// Another name for [`AssertionsLayer`].
 ///

@@ -4,9 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::owner::Owner;
-use crate::check::Evaluation;
-use crate::record::Watcher;
-use crate::report::{Failure, Occasion};
+use crate::capture::record::Watcher;
+use crate::verdict::Evaluation;
+use crate::verdict::Occasion;
+use crate::verdict::report::Failure;
 
 /// An assertion that can be checked at any time, from any thread. Each check reads only what is new.
 ///

@@ -7,10 +7,11 @@ use std::{fmt, thread};
 
 use super::assertion::Assertion;
 use super::owner::Owner;
-use crate::check::{Check, Evaluation};
 use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE};
-use crate::report::Moment;
 use crate::store::LINKS_KEPT;
+use crate::verdict::Evaluation;
+use crate::verdict::Moment;
+use crate::verdict::check::Check;
 
 pub(super) struct Declaration {
     owner: Arc<Owner>,

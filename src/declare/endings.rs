@@ -99,7 +99,7 @@ macro_rules! endings {
         #[track_caller]
         pub fn wait(self, timeout: std::time::Duration) {
             let (mut declaration, check) = self.into_parts();
-            if $crate::check::Check::claim(&check).holds_from_the_start() {
+            if $crate::verdict::check::Check::claim(&check).holds_from_the_start() {
                 declaration.require_scope("wait()");
             }
             declaration.finalize(Box::new(check)).wait(timeout);

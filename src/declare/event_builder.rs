@@ -9,8 +9,8 @@ use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::span_builder::AssertionBuilder;
 use super::state::Constrained;
-use crate::check::CountCheck;
 use crate::expect::{Condition, Conditions, Criterion, IntoEventMatcher, event_conditions};
+use crate::verdict::check::CountCheck;
 
 /// Builds an assertion on events: first which events, then how often they were emitted, then when to
 /// check.

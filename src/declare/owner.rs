@@ -3,15 +3,15 @@
 use std::panic::Location;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use crate::check::Evaluation;
-use crate::dispatch::RootScope;
-use crate::lint::Warning;
+use crate::capture::dispatch::RootScope;
+use crate::capture::record::Recorder;
+use crate::capture::surroundings::Surroundings;
 use crate::lock::lock;
-use crate::record::Recorder;
-use crate::report::{Evidence, Moment, Occasion};
 use crate::store::{Gap, Position, Store};
-use crate::surroundings::Surroundings;
 use crate::trace::Trace;
+use crate::verdict::Evaluation;
+use crate::verdict::lint::Warning;
+use crate::verdict::{Evidence, Moment, Occasion};
 
 pub(crate) struct Owner {
     pub(crate) recorder: Arc<Recorder>,

@@ -8,8 +8,8 @@ use super::declaration::Declaration;
 use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::state::Constrained;
-use crate::check::SecretCheck;
 use crate::expect::Secret;
+use crate::verdict::check::SecretCheck;
 
 /// Builds an assertion that a secret was not recorded. See [`secret`](crate::SpanAssertions::secret).
 ///

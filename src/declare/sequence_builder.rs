@@ -8,12 +8,12 @@ use super::declaration::Declaration;
 use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::state::Constrained;
-use crate::check::SequenceCheck;
 use crate::expect::{
     Conditions, Detail, ExpectedStep, Id, IntoEventMatcher, IntoPattern, IntoSpanMatcher, Sequence,
     Strictness,
 };
 use crate::store::Action;
+use crate::verdict::check::SequenceCheck;
 
 /// Builds an assertion that steps happened in this order. Other things may come between them.
 ///

@@ -9,8 +9,8 @@ use super::declaration::Declaration;
 use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::state::{Constrained, HasMatcher, State};
-use crate::check::CountCheck;
 use crate::expect::{Condition, Conditions, CountClaim, Criterion, IntoSpanMatcher, span_conditions};
+use crate::verdict::check::CountCheck;
 
 /// Builds an assertion on spans: first which spans, then how often something happened to them, then
 /// when to check.

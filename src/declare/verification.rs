@@ -7,15 +7,16 @@ use std::sync::{Arc, Weak};
 use std::{ptr, thread};
 
 use super::owner::{Ledger, Owner};
-use crate::check::Evaluation;
-use crate::lint::{Warning, lint_assertion, lint_instrumentation};
+use crate::capture::record::Recorder;
 use crate::lock::lock;
-use crate::record::Recorder;
-use crate::report::{Evidence, Failure, Finding, MOST_EXPLAINED, Occasion, early_return};
 use crate::settings::Severity;
 use crate::store::{Action, Window};
 use crate::text::counted;
 use crate::trace::Trace;
+use crate::verdict::Evaluation;
+use crate::verdict::lint::{Warning, lint_assertion, lint_instrumentation};
+use crate::verdict::report::{Failure, Finding, MOST_EXPLAINED, early_return};
+use crate::verdict::{Evidence, Occasion};
 
 thread_local! {
     /// The recorder and the steps whose drawing this thread has last panicked with.

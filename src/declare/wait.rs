@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 use futures_timer::Delay;
 
 use super::assertion::Assertion;
-use crate::dispatch::poll_watching_guards;
-use crate::record::Watcher;
-use crate::report::Occasion;
+use crate::capture::dispatch::poll_watching_guards;
+use crate::capture::record::Watcher;
+use crate::verdict::Occasion;
 
 /// As good as forever, and short enough to add to an `Instant`.
 const LONGEST_WAIT: Duration = Duration::from_secs(u32::MAX as u64);

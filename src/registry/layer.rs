@@ -13,9 +13,9 @@ use tracing_subscriber::layer::{Context, Layer};
 use tracing_subscriber::registry::{LookupSpan, SpanData};
 
 use super::assertions::AssertionRegistry;
+use crate::capture::process::second_dispatcher;
+use crate::capture::record::{Recorder, SpanKey};
 use crate::lock::lock;
-use crate::process::second_dispatcher;
-use crate::record::{Recorder, SpanKey};
 
 /// The layer that feeds an [`AssertionRegistry`](crate::AssertionRegistry), for a subscriber of
 /// your own. A [scope](crate::SpanAssertions) installs one by itself.

@@ -7,13 +7,14 @@ use std::{fmt, mem, thread};
 
 use tracing::Dispatch;
 
+use crate::capture::dispatch::Installed;
+use crate::capture::subscriber::{Bound, ScopeDispatch, drop_in_own_test};
 use crate::declare::{Ledger, Owner, entry_points};
-use crate::dispatch::Installed;
 use crate::lock::lock;
-use crate::report::{Failure, Occasion};
 use crate::store::Gap;
-use crate::subscriber::{Bound, ScopeDispatch, drop_in_own_test};
 use crate::trace::Trace;
+use crate::verdict::Occasion;
+use crate::verdict::report::Failure;
 
 /// Records this thread's spans and events while it lives, and verifies its mandatory assertions when
 /// it is dropped.

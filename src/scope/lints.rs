@@ -1,9 +1,9 @@
 //! The scope's methods that concern lints.
 
 use super::guard::SpanAssertions;
-use crate::lint::Warning;
 use crate::lock::lock;
 use crate::settings::{Lint, Severity};
+use crate::verdict::lint::Warning;
 
 impl SpanAssertions {
     /// Silences `lint`, before or after it fires, for this scope and all that it is nested with.

@@ -8,10 +8,10 @@ use tracing_subscriber::layer::Filter;
 use tracing_subscriber::{Layer, Registry};
 
 use super::guard::SpanAssertions;
+use crate::capture::dispatch::enclosing_scope;
+use crate::capture::subscriber::{BoxedFilter, ScopeDispatch, Setup};
 use crate::declare::Owner;
-use crate::dispatch::enclosing_scope;
 use crate::store::Store;
-use crate::subscriber::{BoxedFilter, ScopeDispatch, Setup};
 
 impl SpanAssertions {
     /// Opens a scope, which records every level and target whatever `RUST_LOG` says. It never sets a
@@ -186,7 +186,7 @@ impl ScopeOptions {
 
         #[cfg(feature = "log")]
         if self.0.log_records {
-            crate::process::logger::forward_to_tracing();
+            crate::capture::process::logger::forward_to_tracing();
         }
         let dispatch = ScopeDispatch::new(self.0);
         let owner = Owner::for_scope(&dispatch.root, 0);

@@ -76,7 +76,7 @@ pub mod runtime {
     }
 
     fn prepared(mut builder: ::tokio::runtime::Builder) -> ::tokio::runtime::Builder {
-        builder.on_thread_start(crate::subscriber::runtime_relay::runtime_hook());
+        builder.on_thread_start(crate::capture::subscriber::runtime_relay::runtime_hook());
         builder
     }
 }

@@ -1,0 +1,146 @@
+//! A dispatcher that is never installed, and so only hears of callsites.
+//!
+//! While only one dispatcher exists, `tracing` asks the *calling thread's* default about a new
+//! callsite. On a thread without one, the answer "never" is cached for every thread. A second
+//! dispatcher makes it ask them all, on the thread that reached the callsite. That also shows
+//! what runs where no scope can see it.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::ptr;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{LazyLock, Mutex, OnceLock};
+use std::thread::{self, Thread};
+
+use rustc_hash::FxHashMap;
+use tracing::level_filters::LevelFilter;
+use tracing::span::{Attributes, Id, Record};
+use tracing::subscriber::Interest;
+use tracing::{Dispatch, Event, Metadata, Subscriber};
+
+use crate::capture::dispatch::runtime::current_runtime;
+use crate::capture::dispatch::{Host, RootScope, with_current};
+use crate::lock::lock;
+
+/// The first time that a callsite was reached, on a thread that was not recording into a scope.
+#[derive(Clone)]
+pub(crate) struct Sighting {
+    pub(crate) callsite: &'static Metadata<'static>,
+    pub(crate) thread: Thread,
+    pub(crate) is_in_runtime: bool,
+}
+
+impl Sighting {
+    /// Whether it was only `enabled!`, whose answer may have kept the real callsite from being reached.
+    pub(crate) fn is_a_question(&self) -> bool {
+        self.callsite.name().starts_with("enabled ")
+    }
+}
+
+#[derive(Default)]
+struct Callsites {
+    /// By the address of their metadata.
+    known: FxHashMap<usize, &'static Metadata<'static>>,
+    sightings: Vec<Sighting>,
+}
+
+static LOOKOUT: OnceLock<Dispatch> = OnceLock::new();
+static CALLSITES: LazyLock<Mutex<Callsites>> = LazyLock::new(Mutex::default);
+static OTHERS: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    /// A new dispatcher makes `tracing` ask about every callsite again. This many are still to come.
+    static REPEATS: Cell<usize> = const { Cell::new(0) };
+    static IS_CREATING_OURS: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A dispatcher for one of our subscribers.
+pub(crate) fn new_dispatch(subscriber: impl Subscriber + Send + Sync) -> Dispatch {
+    post_lookout();
+    create(subscriber)
+}
+
+/// It stays for good: creating it anew would bring back a moment with only one dispatcher.
+pub(crate) fn post_lookout() {
+    LOOKOUT.get_or_init(|| create(Lookout { takes_notes: true }));
+}
+
+fn create(subscriber: impl Subscriber + Send + Sync) -> Dispatch {
+    let _ours = scopeguard::guard(IS_CREATING_OURS.replace(true), |before| IS_CREATING_OURS.set(before));
+    Dispatch::new(subscriber)
+}
+
+/// A second dispatcher for a subscriber of the user's, which must live until that one has been created.
+pub(crate) fn second_dispatcher() -> Option<Dispatch> {
+    LOOKOUT.get().is_none().then(|| Dispatch::new(Lookout { takes_notes: false }))
+}
+
+/// How many dispatchers others have created since our first.
+pub(crate) fn other_dispatchers() -> usize {
+    OTHERS.load(Ordering::Acquire)
+}
+
+pub(crate) fn sightings_so_far() -> usize {
+    lock(&CALLSITES).sightings.len()
+}
+
+pub(crate) fn sightings(numbers: Range<usize>) -> Vec<Sighting> {
+    lock(&CALLSITES).sightings.get(numbers).unwrap_or_default().to_vec()
+}
+
+/// Whether any thread has reached such a callsite. One that a scope would enable is always known.
+pub(crate) fn was_ever_reached(is_wanted: impl Fn(&Metadata<'_>) -> bool) -> bool {
+    lock(&CALLSITES).known.values().any(|callsite| is_wanted(callsite))
+}
+
+struct Lookout {
+    takes_notes: bool,
+}
+
+fn note(callsite: &'static Metadata<'static>) {
+    let is_recorded = |current: &Dispatch| {
+        RootScope::behind(current).is_some() || current.downcast_ref().and_then(Host::scope).is_some()
+    };
+    let is_unseen = !IS_CREATING_OURS.get() && with_current(is_recorded) == Some(false);
+    let mut callsites = lock(&CALLSITES);
+    if callsites.known.insert(ptr::from_ref(callsite).addr(), callsite).is_none() && is_unseen {
+        callsites.sightings.push(Sighting {
+            callsite,
+            thread: thread::current(),
+            is_in_runtime: current_runtime().is_some(),
+        });
+    }
+}
+
+impl Subscriber for Lookout {
+    /// "Always" changes no other subscriber's "always", which `EnvFilter` relies on.
+    fn register_callsite(&self, callsite: &'static Metadata<'static>) -> Interest {
+        if self.takes_notes && REPEATS.with(|repeats| repeats.replace(repeats.get().saturating_sub(1))) == 0 {
+            note(callsite);
+        }
+        Interest::always()
+    }
+
+    /// Leaves the process's maximum level alone. `tracing` asks this just before it repeats the callsites.
+    fn max_level_hint(&self) -> Option<LevelFilter> {
+        if self.takes_notes {
+            REPEATS.set(lock(&CALLSITES).known.len());
+            OTHERS.fetch_add(usize::from(!IS_CREATING_OURS.get()), Ordering::AcqRel);
+        }
+        Some(LevelFilter::OFF)
+    }
+
+    fn enabled(&self, _: &Metadata<'_>) -> bool {
+        false
+    }
+
+    fn new_span(&self, _: &Attributes<'_>) -> Id {
+        Id::from_u64(u64::MAX)
+    }
+
+    fn record(&self, _: &Id, _: &Record<'_>) {}
+    fn record_follows_from(&self, _: &Id, _: &Id) {}
+    fn event(&self, _: &Event<'_>) {}
+    fn enter(&self, _: &Id) {}
+    fn exit(&self, _: &Id) {}
+}

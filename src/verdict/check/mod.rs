@@ -1,0 +1,12 @@
+//! Evaluates assertions against the store, reading each step once.
+
+mod count;
+mod counter;
+mod kind;
+mod secret;
+mod sequence;
+
+pub(crate) use count::CountCheck;
+pub(crate) use kind::Check;
+pub(crate) use secret::SecretCheck;
+pub(crate) use sequence::SequenceCheck;

@@ -1,0 +1,160 @@
+//! One declared assertion: keeps its check up to date, and contains the panics of its predicates.
+
+use std::any::Any;
+use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, Location, catch_unwind};
+use std::sync::Mutex;
+
+use super::check::Check;
+use crate::capture::record::WakeCondition;
+use crate::expect::Claim;
+use crate::lock::lock;
+use crate::store::{Renumbering, SpanIndex, StepReader, Store};
+use crate::verdict::report::{Failure, Finding};
+use crate::verdict::{Evidence, Moment, Occasion};
+
+/// In steps.
+const SHORT_TRACE: usize = 1000;
+
+pub(crate) struct Evaluation {
+    pub(crate) declared_at: &'static Location<'static>,
+    reason: Option<String>,
+    /// Only locked while the store is, so never contended.
+    state: Mutex<EvaluationState>,
+}
+
+struct EvaluationState {
+    check: Box<dyn Check>,
+    start: Moment,
+    has_forgotten: bool,
+    /// How long its window was when the lints last read it.
+    linted_steps: usize,
+    /// The message of a predicate's panic.
+    panic: Option<String>,
+}
+
+/// Each method takes all that the assertion's owner sees, and narrows that itself.
+impl Evaluation {
+    pub(crate) fn new(
+        check: Box<dyn Check>,
+        start: Moment,
+        declared_at: &'static Location<'static>,
+        reason: Option<String>,
+    ) -> Self {
+        let state = EvaluationState { check, start, has_forgotten: false, linted_steps: 0, panic: None };
+        Self { declared_at, reason, state: Mutex::new(state) }
+    }
+
+    /// `None` if the trace has a gap, or a predicate panicked.
+    pub(crate) fn answer(&self, evidence: &Evidence<'_>) -> Option<bool> {
+        let mut state = lock(&self.state);
+        let evidence = state.narrow(evidence);
+        state.answer(&evidence)
+    }
+
+    /// Says why the last [`answer`](Self::answer) was not `Some(true)`.
+    pub(crate) fn finding(&self, evidence: &Evidence<'_>, in_detail: bool) -> Finding {
+        let state = lock(&self.state);
+        let mut finding = Finding::new(self.declared_at, &state.check);
+        if in_detail {
+            if let Some(reason) = &self.reason {
+                finding.add("because", reason);
+            }
+            state.explain(&state.narrow(evidence), &mut finding);
+        }
+        finding
+    }
+
+    /// A report of this assertion alone.
+    pub(crate) fn failure(
+        &self,
+        headline: &str,
+        warnings: &[impl Display],
+        evidence: &Evidence<'_>,
+    ) -> Failure {
+        let findings = [self.finding(evidence, true)];
+        Failure::new(headline, &findings, warnings, &lock(&self.state).narrow(evidence))
+    }
+
+    /// Shows `lint` the claim that has just held. `is_worth_reading` spares it repeated reads of a long trace.
+    pub(crate) fn with_claim<R>(
+        &self,
+        evidence: &Evidence<'_>,
+        lint: impl FnOnce(Claim<'_>, &Evidence<'_>, bool) -> R,
+    ) -> R {
+        let mut state = lock(&self.state);
+        let evidence = state.narrow(evidence);
+        let steps = evidence.window.len();
+        let is_worth_reading =
+            steps < SHORT_TRACE || steps >= 2 * state.linted_steps || evidence.occasion != Occasion::Asked;
+        if is_worth_reading {
+            state.linted_steps = steps;
+        }
+        lint(state.check.claim(), &evidence, is_worth_reading)
+    }
+
+    pub(crate) fn wake_condition(&self) -> WakeCondition {
+        lock(&self.state).check.wake_condition()
+    }
+}
+
+impl StepReader for Evaluation {
+    fn catch_up(&self, store: &Store, needed: &mut Vec<SpanIndex>) {
+        let mut state = lock(&self.state);
+        let evidence = state.narrow(&Evidence::of_registry(store));
+        if state.answer(&evidence).is_some() {
+            state.guarded(|check| check.catch_up(&evidence, needed));
+        }
+    }
+
+    fn renumber(&self, store: &Store, renumbering: &Renumbering) {
+        let mut state = lock(&self.state);
+        state.start.position = store.start();
+        state.has_forgotten = true;
+        if store.gap().is_none() {
+            state.guarded(|check| check.renumber(store, renumbering));
+        }
+    }
+}
+
+impl EvaluationState {
+    fn narrow<'a>(&self, evidence: &Evidence<'a>) -> Evidence<'a> {
+        Evidence { has_forgotten: self.has_forgotten, ..evidence.starting_at(self.start) }
+    }
+
+    fn answer(&mut self, evidence: &Evidence<'_>) -> Option<bool> {
+        if self.panic.is_some() && !self.has_forgotten {
+            self.panic = None;
+            self.check.restart();
+        }
+        if evidence.gap.is_some() {
+            return None;
+        }
+        self.guarded(|check| check.advance(evidence))
+    }
+
+    fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
+        if let Some(gap) = evidence.gap {
+            finding.add_gap(gap, evidence);
+        } else if let Some(message) = &self.panic {
+            finding.add_panic(message);
+        } else if let Err(panic) = catch_unwind(AssertUnwindSafe(|| self.check.explain(evidence, finding))) {
+            // Looking for near misses shows a predicate values that the check itself never did.
+            finding
+                .add("hint", format_args!("its predicate panicked on a near miss: {}", message_of(&*panic)));
+        }
+    }
+
+    fn guarded<R>(&mut self, run: impl FnOnce(&mut dyn Check) -> R) -> Option<R> {
+        if self.panic.is_some() {
+            return None;
+        }
+        let result = catch_unwind(AssertUnwindSafe(|| run(&mut *self.check)));
+        result.map_err(|panic| self.panic = Some(message_of(&*panic).to_owned())).ok()
+    }
+}
+
+fn message_of(panic: &(dyn Any + Send)) -> &str {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    formatted.or(panic.downcast_ref::<&str>().copied()).unwrap_or("(not a string)")
+}

@@ -1,0 +1,55 @@
+//! Finds a span's guard that was held across `.await`, or dropped out of order.
+//!
+//! The span then stays current while unrelated code runs, and takes in that code's spans and events.
+//! The fix is `.instrument`, or `in_scope`.
+
+use super::warning::Warning;
+use crate::capture::dispatch::{Incident, Misuse};
+use crate::settings::Lint;
+use crate::store::{Action, SpanIndex, SubjectId};
+use crate::text::quote;
+use crate::verdict::Evidence;
+
+const INSTRUMENT: &str = "attach the span to the future with `.instrument(span)` or `#[instrument]`, or use `span.in_scope(..)` between awaits";
+
+pub(super) fn find(incident: &Incident, evidence: &Evidence<'_>) -> Option<Warning> {
+    let span = quote(incident.callsite.name());
+    let warning = |what: &str| {
+        Warning::of_callsite(
+            Lint::MisnestedGuard,
+            incident.callsite,
+            format_args!("the guard of span {span} {what}"),
+        )
+    };
+    let across_await = || warning("was held across `.await`");
+    let warning = match incident.what {
+        Misuse::OtherTaskMayHaveRun(index) if was_entered_again(index, evidence) => return None,
+        Misuse::OtherTaskRan | Misuse::OtherTaskMayHaveRun(_) => across_await()
+            .note("another task ran while the span was entered, so what that task records lands in it"),
+        Misuse::Pending(method) => {
+            across_await().note(format_args!("the span was still entered when `{method}` got `Pending`"))
+        }
+        Misuse::ExitedElsewhere => {
+            across_await().note("it exited on another thread, so the first one stays in it")
+        }
+        Misuse::Outlasted(enclosing) => warning("was held across `.await`, or dropped out of order")
+            .note(format_args!(
+                "it was still entered when the enclosing span {} exited",
+                quote(enclosing.name())
+            ))
+            .note("a tuple, a struct or a `Vec` drops its guards oldest first"),
+        Misuse::ClosedParent(_) | Misuse::ClosedCause(_) => return None,
+    };
+    Some(warning.help(INSTRUMENT))
+}
+
+/// An instrumented future always is, at its drop, and may rightly run tasks inside its span.
+fn was_entered_again(span: SpanIndex, evidence: &Evidence<'_>) -> bool {
+    // It may have come after the memory limit, or after this reader took the store.
+    if !evidence.store.has_span(span) {
+        return true;
+    }
+    let subject = evidence.subject(SubjectId::Span(span));
+    let steps = evidence.store.steps_at_site(subject.site_index(), 0..evidence.whole.end);
+    steps.filter(|step| step.subject == subject.id && step.action == Action::Entered).nth(1).is_some()
+}

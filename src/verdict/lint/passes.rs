@@ -1,0 +1,46 @@
+//! Runs the lints: two on an assertion that has held, and four on the instrumentation.
+
+use tracing::Metadata;
+
+use super::{duplicate_field, lost_parent, misnested_guard, near_miss, secret_field, unseen_work};
+
+use super::warning::Warning;
+use crate::verdict::Evaluation;
+use crate::verdict::Evidence;
+
+pub(crate) fn lint_assertion(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Vec<Warning> {
+    let declared_at = evaluation.declared_at;
+    evaluation.with_claim(evidence, |claim, evidence, is_worth_reading| {
+        if claim.absences().is_empty() || !evidence.is_scope() {
+            return Vec::new();
+        }
+        let near_miss = is_worth_reading.then(|| near_miss::find(claim, declared_at, evidence)).flatten();
+        near_miss.into_iter().chain(unseen_work::find(claim, declared_at, evidence)).collect()
+    })
+}
+
+pub(crate) fn lint_instrumentation(evidence: &Evidence<'_>) -> Vec<Warning> {
+    let incidents = evidence.surroundings.map(|it| it.incidents(&evidence.period)).unwrap_or_default();
+    let mut warnings = Vec::new();
+    for incident in incidents.iter().filter(|incident| !is_downloaded(incident.callsite)) {
+        warnings.extend(lost_parent::find(incident).or_else(|| misnested_guard::find(incident, evidence)));
+    }
+    for (index, site) in evidence.store.sites().iter().enumerate() {
+        if (duplicate_field::is_suspect(site) || secret_field::is_suspect(site))
+            && !is_downloaded(site.metadata)
+        {
+            warnings.extend(duplicate_field::find(index, evidence));
+            warnings.extend(secret_field::find(index, evidence));
+        }
+    }
+    warnings
+}
+
+/// Cargo keeps what it downloads in these places. The user cannot change it, so rustc does not warn either.
+fn is_downloaded(callsite: &Metadata<'_>) -> bool {
+    let file = format!("/{}", callsite.file().unwrap_or_default().replace('\\', "/"));
+    ["/registry/src/", "/git/checkouts/", "/vendor/"].iter().any(|place| {
+        // A crate's own folder, and the `src` in it, come after the place.
+        file.split_once(place).is_some_and(|(_, rest)| rest.contains("/src/"))
+    })
+}

@@ -1,0 +1,82 @@
+//! Finds an assertion that something did not happen, in a scope that may have been blind to it.
+//!
+//! Such a test is green whatever the unseen code does. The fix is to let the scope see that code.
+
+use std::panic::Location;
+
+use tracing::Level;
+
+use super::warning::Warning;
+use crate::capture::process::Sighting;
+use crate::expect::{Claim, Conditions, FieldCondition, Noun, SiteCondition};
+use crate::settings::Lint;
+use crate::store::MESSAGE;
+use crate::verdict::Evidence;
+use crate::verdict::report::{TOKIO_REMEDY, describe_sighting, fits_sighting, remedy_for};
+
+pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evidence<'_>) -> Option<Warning> {
+    let surroundings = evidence.surroundings?;
+    let warning = |headline: &str| {
+        Warning::of_assertion(
+            Lint::UnseenWork,
+            declared_at,
+            format_args!("this assertion holds, but {headline}"),
+        )
+    };
+
+    let mut sightings =
+        if surroundings.runs_alone { surroundings.sightings(&evidence.period) } else { Vec::new() };
+    sightings.retain(|sighting| !surroundings.is_own_thread(sighting));
+    let could_break =
+        |it: &&Sighting| claim.absences().iter().any(|absent| could_match(absent, it, &sightings));
+    if let Some(sighting) = sightings.iter().find(could_break) {
+        let warning = warning("code that could break it ran on a thread that the scope cannot see");
+        return Some(warning.note(describe_sighting(sighting)).help(remedy_for(sighting)));
+    }
+
+    if surroundings.is_in_unseen_runtime() {
+        let warning = warning("the scope cannot see this runtime's worker threads");
+        return Some(
+            warning
+                .note("a spawned task is recorded only while it is in one of the scope's spans")
+                .help(TOKIO_REMEDY),
+        );
+    }
+
+    let could_be_logged = |level: &Level| {
+        claim
+            .absences()
+            .iter()
+            .flat_map(Conditions::branches)
+            .any(|absent| could_be_a_log_record(absent, *level))
+    };
+    let level = surroundings.missed_log_levels(&evidence.period).into_iter().find(could_be_logged)?;
+    let warning = warning(&format!("`log` records at {level} were switched off while the scope was open"));
+    Some(
+        warning.note("`log::set_max_level` applies to the whole process, and something lowered it").help(
+            "remove that call from this test binary, or run each test in its own process, as nextest does",
+        ),
+    )
+}
+
+/// Without the spans around it unseen as well, seeing the thread would not have made a match.
+fn could_match(conditions: &Conditions, sighting: &Sighting, unseen: &[Sighting]) -> bool {
+    let is_unseen = |relative: &Conditions| unseen.iter().any(|it| could_match(relative, it, unseen));
+    conditions
+        .branches()
+        .iter()
+        .any(|it| fits_sighting(it, sighting) && it.relatives.iter().all(|(_, relative)| is_unseen(relative)))
+}
+
+fn could_be_a_log_record(conditions: &Conditions, level: Level) -> bool {
+    let admits_level = |condition: &SiteCondition| match *condition {
+        SiteCondition::Level(wanted) => level == wanted,
+        SiteCondition::AtOrAbove(wanted) => level <= wanted,
+        _ => true,
+    };
+    let needs_a_field =
+        |condition: &FieldCondition| matches!(condition, FieldCondition::Has(name, _) if name != MESSAGE);
+    conditions.noun == Noun::Event
+        && conditions.sites.iter().all(admits_level)
+        && !conditions.fields.iter().any(needs_a_field)
+}

@@ -1,0 +1,268 @@
+//! Likely causes of something that was not recorded: the likeliest first, and none that is ruled out.
+
+use super::finding::{Finding, located, named, place_of};
+use super::near::nearest;
+use super::slips::is_a_slip_for;
+use crate::capture::process::{Sighting, was_ever_reached};
+use crate::capture::record::Recorder;
+use crate::capture::surroundings::Surroundings;
+use crate::expect::{Conditions, Noun, SiteCondition};
+use crate::store::Action;
+use crate::text::{counted, quote};
+use crate::verdict::matching::Judge;
+use crate::verdict::{Evidence, Occasion};
+use tracing::Level;
+use tracing::level_filters::STATIC_MAX_LEVEL;
+
+pub(crate) const TOKIO_REMEDY: &str = "add `crate = \"tracing_span_assertions::tokio\"` to `#[tokio::test]`, or build the runtime with that module's `Builder`";
+const THREAD_REMEDY: &str =
+    "enter one of the test's spans on that thread, or use `spans.bind(..)` or `spans.thread_hook()`";
+
+pub(crate) fn describe_sighting(sighting: &Sighting) -> String {
+    let Sighting { callsite, thread, .. } = sighting;
+    let what = if sighting.is_a_question() {
+        format!("`enabled!` for {}", callsite.level())
+    } else if callsite.is_span() {
+        format!("span {}", quote(callsite.name()))
+    } else {
+        format!("an event of level {}", callsite.level())
+    };
+    let place = place_of(callsite).map(|place| format!(" at {place}")).unwrap_or_default();
+    let thread =
+        thread.name().map_or("an unnamed thread".to_owned(), |name| format!("thread {}", quote(name)));
+    format!("{what} was reached{place} on {thread}")
+}
+
+/// `enabled!` shows only a target and a level, so it counts only for a matcher that names the target.
+pub(crate) fn fits_sighting(branch: &Conditions, sighting: &Sighting) -> bool {
+    if !sighting.is_a_question() {
+        return branch.could_match(sighting.callsite);
+    }
+    let names_a_target =
+        branch.sites.iter().any(|it| matches!(it, SiteCondition::Target(_) | SiteCondition::UnderTarget(_)));
+    names_a_target && branch.noun == Noun::Event && branch.admit(sighting.callsite)
+}
+
+pub(crate) fn remedy_for(sighting: &Sighting) -> &'static str {
+    if sighting.is_in_runtime { TOKIO_REMEDY } else { THREAD_REMEDY }
+}
+
+/// For when nothing had the name or message that `conditions` ask for. `has_near_miss` if something was close.
+pub(super) fn nothing_recorded(
+    conditions: &Conditions,
+    has_near_miss: bool,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) {
+    let names: Vec<_> = conditions.branches().iter().filter_map(Conditions::span_name).collect();
+    let is_named_span = names.len() == conditions.branches().len();
+    let absent = if is_named_span {
+        format!(
+            "no span named {} was recorded",
+            names.iter().map(|name| quote(name).to_string()).collect::<Vec<_>>().join(" or ")
+        )
+    } else if conditions.branches().iter().all(|it| it.message().is_some()) {
+        "no event with that message was recorded".to_owned()
+    } else {
+        format!("no {} was recorded", conditions.noun.word())
+    };
+    let near = names.iter().find_map(|name| nearest(name, evidence.span_names()));
+    let near = near.map(|near| format!("; did you mean {}?", quote(near))).unwrap_or_default();
+    let Some(surroundings) = evidence.surroundings else {
+        let sight = "the layer sees only the threads that use its subscriber, and only what its filters pass";
+        finding.add_all("hint", [&format!("{absent} since `finalize()`{near}"), sight]);
+        in_another_field(conditions, evidence, finding);
+        return compiled_out(finding);
+    };
+
+    // A span's name picks out its callsite, but an event's callsite does not show its message.
+    if is_named_span && on_unseen_thread(conditions, evidence, finding)
+        || in_another_field(conditions, evidence, finding)
+        || in_log_record(conditions, evidence, finding)
+    {
+        return;
+    }
+    let is_sighted = !is_named_span && !has_near_miss && on_unseen_thread(conditions, evidence, finding);
+    finding.add("hint", format_args!("{absent}{near}"));
+    if surroundings.root.is_filtered {
+        finding.add("hint", "this scope's filter may have rejected it");
+    }
+    compiled_out(finding);
+    if is_sighted && surroundings.runs_alone
+        || conditions.branches().iter().any(|it| is_misspelt(it, evidence))
+    {
+        return;
+    }
+    let ran_somewhere = !is_named_span || was_ever_reached(|callsite| conditions.could_match(callsite));
+    let has_a_lead = in_a_task(ran_somewhere, evidence, finding)
+        || is_sighted
+        || has_near_miss
+        || surroundings.root.is_filtered;
+    if ran_somewhere && !has_a_lead {
+        finding.add_all(
+            "hint",
+            [
+                "if it ran on another thread, that needs a span, `bind`, `bind_future` or `thread_hook`;",
+                "nor does a scope see what ran before it opened, or under another subscriber",
+            ],
+        );
+    }
+    finding.may_have_returned_early = true;
+}
+
+/// For when there were matches, but too few.
+pub(super) fn too_few_recorded(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) {
+    let has_a_lead = conditions.span_name().is_some() && on_unseen_thread(conditions, evidence, finding)
+        || in_a_task(true, evidence, finding);
+    finding.may_have_returned_early = !has_a_lead;
+}
+
+fn is_misspelt(conditions: &Conditions, evidence: &Evidence<'_>) -> bool {
+    match (conditions.span_name(), conditions.message().and_then(|(_, it)| it.text())) {
+        (Some(name), _) => evidence.span_names().any(|right| right != name && is_a_slip_for(name, right)),
+        (_, Some(text)) => {
+            evidence.sample_messages().any(|right| right != text && is_a_slip_for(text, right))
+        }
+        _ => false,
+    }
+}
+
+/// For when something matched but for a span around it, which was never recorded.
+pub(super) fn missing_relative(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) {
+    let is_unknown =
+        |name: &&str| !evidence.knows_span(name) && nearest(name, evidence.span_names()).is_none();
+    let mut named = conditions
+        .branches()
+        .iter()
+        .flat_map(|it| &it.relatives)
+        .filter_map(|(_, it)| Some((it, it.span_name().filter(is_unknown)?)));
+    let Some(((relative, name), surroundings)) = named.next().zip(evidence.surroundings) else { return };
+    if on_unseen_thread(relative, evidence, finding) {
+        return;
+    }
+    let cause = match surroundings.root.is_filtered {
+        true => {
+            "the filter rejected it, or a fixture created it before the scope opened: then put `spans` first"
+        }
+        false => {
+            "if a fixture created it before the scope opened, put `spans` first among the test's arguments"
+        }
+    };
+    finding.add_all("hint", [&format!("no span named {} was recorded;", quote(name)), cause]);
+}
+
+/// For a mandatory assertion that was declared before code which then seems not to have run.
+pub(crate) fn early_return(finding: &mut Finding) {
+    if finding.may_have_returned_early {
+        finding.add_all(
+            "hint",
+            [
+                "if `?` or `prop_assume!` left the test early, this report hides that error:",
+                "declare the assertion after the code",
+            ],
+        );
+    }
+}
+
+fn on_unseen_thread(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let Some(surroundings) = evidence.surroundings else { return false };
+    // libtest names a test's thread after its path.
+    let is_another_test = |it: &Sighting| {
+        !surroundings.is_own_thread(it) && it.thread.name().is_some_and(|name| name.contains("::"))
+    };
+    let mut sightings = surroundings.sightings(&evidence.period);
+    sightings.retain(|it| {
+        conditions.branches().iter().any(|branch| fits_sighting(branch, it)) && !is_another_test(it)
+    });
+    let is_in_same_file =
+        |it: &&Sighting| it.callsite.file().is_some_and(|file| finding.heading.starts_with(file));
+    let Some(sighting) = sightings.iter().find(is_in_same_file).or(sightings.first()) else { return false };
+
+    let doubt = if surroundings.runs_alone || conditions.span_name().is_some() {
+        ""
+    } else {
+        " (perhaps by another test)"
+    };
+    let (why, remedy) = match surroundings.is_own_thread(sighting) {
+        true => (
+            "under another subscriber".to_owned(),
+            "give the scope those layers instead, with `SpanAssertions::options().with_layer(..)`",
+        ),
+        false => (format!("which this scope cannot see{doubt}"), remedy_for(sighting)),
+    };
+    finding.add_all("hint", [&format!("{}, {why};", describe_sighting(sighting)), remedy]);
+    true
+}
+
+/// `could_have_run` unless the callsite was never reached on any thread.
+fn in_a_task(could_have_run: bool, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let Some(surroundings) = evidence.surroundings else { return false };
+    let is_blind = surroundings.is_in_unseen_runtime();
+    let unfinished =
+        surroundings.unfinished_tasks().filter(|&tasks| tasks > 0 && evidence.occasion != Occasion::Waited);
+    if is_blind && (could_have_run || unfinished.is_some()) {
+        finding.add_all("hint", ["this scope cannot see the runtime's worker threads;", TOKIO_REMEDY]);
+    }
+    if let Some(tasks) = unfinished {
+        let tasks = counted(tasks, "task");
+        finding.add(
+            "hint",
+            format_args!(
+                "the runtime still has {tasks}, which may not have run yet: await that, or use `wait_async`"
+            ),
+        );
+    }
+    is_blind || unfinished.is_some()
+}
+
+/// `#[instrument(err)]`, for one, logs its text as a field and has no message.
+fn in_another_field(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let Some((_, pattern)) =
+        conditions.branches().iter().filter_map(Conditions::message).find(|(_, it)| it.looks_for_text())
+    else {
+        return false;
+    };
+    let events = evidence.store.steps(evidence.window.clone()).filter(|step| step.action == Action::Emitted);
+    let found = events
+        .map(|step| evidence.subject(step.subject))
+        .find_map(|event| Some((event, event.history().find(|past| pattern.matches(past.value))?.name)));
+    let Some((event, field)) = found else { return false };
+    finding.add(
+        "hint",
+        format_args!("{} has that text in {field}, which `with_any_field` would search", named(event)),
+    );
+    finding.focus.push(event.id);
+    true
+}
+
+pub(super) fn in_log_record(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let ignored = evidence.surroundings.and_then(Surroundings::ignored_log_records);
+    let Some(store) = ignored.filter(|_| conditions.noun == Noun::Event).map(Recorder::copy_of_store) else {
+        return false;
+    };
+    // They are kept without their spans.
+    let mut conditions = conditions.clone();
+    conditions.relatives.clear();
+    conditions.alternatives.iter_mut().for_each(|it| it.relatives.clear());
+    let mut judge = Judge::new(&conditions);
+    let mut records = store.steps(store.start()..store.end()).map(|step| store.subject_after(step));
+    let Some(found) = records.find(|&it| judge.matches(&conditions, it)) else { return false };
+    finding.add_all(
+        "hint",
+        [
+            &format!("{} would match, but is a record of the `log` crate;", located(found)),
+            "record those with `SpanAssertions::options().with_log_records()`, from the feature `log`",
+        ],
+    );
+    true
+}
+
+fn compiled_out(finding: &mut Finding) {
+    if STATIC_MAX_LEVEL < Level::TRACE {
+        let level = STATIC_MAX_LEVEL.to_string().to_uppercase();
+        finding.add(
+            "hint",
+            format_args!("a feature of `tracing` compiles levels out: `STATIC_MAX_LEVEL` is {level}"),
+        );
+    }
+}

@@ -1,0 +1,188 @@
+//! Explains criteria that do not hold.
+
+use std::cmp::Ordering;
+
+use rustc_hash::FxHashMap;
+
+use super::finding::{Finding, located, place_in};
+use super::misses::Misses;
+use super::reasons::around;
+use super::{absence, hints};
+use crate::expect::{Conditions, Counts, Criterion, FieldCondition, Noun};
+use crate::store::{Action, Subject, SubjectId};
+use crate::text::{REPORT_WIDTH, counted};
+use crate::verdict::Evidence;
+use crate::verdict::matching::Judge;
+
+pub(super) const MOST_LISTED: usize = 5;
+
+/// `forgotten` is what [`offenders`] gave before a registry forgot them.
+pub(crate) fn explain_counts(
+    conditions: &Conditions,
+    criteria: &[Criterion],
+    counts: &Counts,
+    forgotten: &[String],
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) {
+    let unmet: Vec<_> = criteria.iter().copied().filter(|it| !it.holds(counts)).collect();
+    finding.add("expected", joined(unmet.iter().map(ToString::to_string)));
+
+    let mut judge = Judge::new(conditions);
+    let (matches, others): (Vec<_>, Vec<_>) = seen(conditions.noun, evidence)
+        .into_iter()
+        .partition(|(subject, _)| judge.matches(conditions, *subject));
+    if matches.is_empty() && !evidence.has_forgotten {
+        finding.add("found", format_args!("no matching {}", conditions.noun.word()));
+    } else {
+        finding.add("found", joined(unmet.iter().map(|it| outcome(*it, counts))));
+    }
+    let listed = Listing::new(conditions, &unmet, counts, &matches);
+    finding.add_all("", if forgotten.is_empty() { &listed.lines } else { forgotten });
+    finding.focus.extend(listed.subjects);
+
+    let too_many_visits = unmet
+        .iter()
+        .any(|it| matches!(it.action(), Action::Entered | Action::Exited) && it.compare(counts).is_gt());
+    if too_many_visits && matches.iter().any(|(_, counts)| counts.of(Action::Entered) > 1) {
+        hints::entered_at_every_poll(finding);
+    }
+
+    let lacking: Vec<_> = unmet.iter().filter(|it| it.compare(counts).is_lt()).collect();
+    let open = matches.iter().find(|(subject, _)| subject.is_open());
+    if let Some((span, counts)) = open.filter(|_| lacking.iter().any(|it| it.action() == Action::Closed)) {
+        hints::still_open(*span, counts, evidence, finding);
+    } else if !lacking.is_empty() {
+        let mut misses = Misses::new(conditions);
+        others.iter().for_each(|(subject, _)| misses.consider(&mut judge, *subject));
+        misses.add_to(finding);
+        if hints::before_start(conditions, evidence, finding) || evidence.has_forgotten {
+            return;
+        }
+        if matches.is_empty() && !misses.found_the_name() {
+            return absence::nothing_recorded(conditions, misses.found_any(), evidence, finding);
+        }
+        absence::in_log_record(conditions, evidence, finding);
+        match matches.is_empty() {
+            true => absence::missing_relative(conditions, evidence, finding),
+            false => absence::too_few_recorded(conditions, evidence, finding),
+        }
+    }
+}
+
+/// The lines that list what matched too often.
+pub(crate) fn offenders(
+    conditions: &Conditions,
+    criteria: &[Criterion],
+    counts: &Counts,
+    evidence: &Evidence<'_>,
+) -> Vec<String> {
+    let mut judge = Judge::new(conditions);
+    let mut matches = seen(conditions.noun, evidence);
+    matches.retain(|(subject, _)| judge.matches(conditions, *subject));
+    Listing::new(conditions, criteria, counts, &matches).lines
+}
+
+/// Every span that was open at some time in the window, or every event, each with its own counts.
+pub(super) fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
+    let (mut seen, mut places) = (Vec::new(), FxHashMap::default());
+    if noun == Noun::Span {
+        for span in evidence.store.spans_open_at(evidence.window.start) {
+            places.insert(span, seen.len());
+            seen.push((evidence.subject(SubjectId::Span(span)), Counts::carried()));
+        }
+    }
+    for step in evidence.store.steps(evidence.window.clone()).filter(|step| !step.action.amends()) {
+        match (noun, step.subject) {
+            (Noun::Event, SubjectId::Event(_)) => {
+                seen.push((evidence.subject(step.subject), Counts::one(step.action)));
+            }
+            (Noun::Span, SubjectId::Span(span)) => {
+                let place = *places.entry(span).or_insert_with(|| {
+                    seen.push((evidence.subject(step.subject), Counts::default()));
+                    seen.len() - 1
+                });
+                seen[place].1.add(step.action);
+            }
+            _ => {}
+        }
+    }
+    seen
+}
+
+fn outcome(criterion: Criterion, counts: &Counts) -> String {
+    match criterion {
+        Criterion::Count(action, _) => format!("{} {}", action.verb(), counted(counts.of(action), "time")),
+        Criterion::AnyMatch(_) => "none".to_owned(),
+        Criterion::AllClosed => {
+            format!("{} of {} still open", counts.subjects() - counts.of(Action::Closed), counts.subjects())
+        }
+    }
+}
+
+fn joined(parts: impl Iterator<Item = String>) -> String {
+    let mut parts: Vec<_> = parts.collect();
+    parts.dedup();
+    parts.join(", ")
+}
+
+/// The matches that bear on the failure.
+#[derive(Default)]
+struct Listing {
+    lines: Vec<String>,
+    subjects: Vec<SubjectId>,
+}
+
+impl Listing {
+    fn new(
+        conditions: &Conditions,
+        criteria: &[Criterion],
+        total: &Counts,
+        matches: &[(Subject<'_>, Counts)],
+    ) -> Self {
+        let is_to_blame = |counts: &Counts| {
+            criteria.iter().any(|criterion| match criterion.compare(total) {
+                Ordering::Greater => counts.of(criterion.action()) > 0,
+                Ordering::Less => counts.of(criterion.action()) == 0,
+                Ordering::Equal => false,
+            })
+        };
+        let mut relevant: Vec<_> = matches.iter().filter(|(_, counts)| is_to_blame(counts)).collect();
+        if relevant.is_empty() {
+            relevant.extend(matches);
+        }
+
+        let mut listing = Self::default();
+        for (subject, counts) in relevant.iter().take(MOST_LISTED) {
+            let visits = [Action::Entered, Action::Exited].into_iter();
+            let visits = visits.filter(|&action| criteria.iter().any(|it| it.action() == action));
+            let mut notes: Vec<_> =
+                visits.map(|it| format!("{} {}", it.verb(), counted(counts.of(it), "time"))).collect();
+            notes.extend(subject.is_open().then(|| "open".to_owned()));
+            let notes = if notes.is_empty() { String::new() } else { format!(" ({})", notes.join(", ")) };
+            listing.lines.push(format!("{}{notes}", located(*subject)));
+            listing.lines.extend(searched_value(conditions, *subject));
+            listing.subjects.push(subject.id);
+        }
+        if relevant.len() > MOST_LISTED {
+            listing.lines.push(format!("… and {} more", relevant.len() - MOST_LISTED));
+        }
+        listing
+    }
+}
+
+/// Where `with_any_field` found its match, which the label may not show.
+fn searched_value(conditions: &Conditions, subject: Subject<'_>) -> Option<String> {
+    let pattern = conditions
+        .branches()
+        .iter()
+        .flat_map(|branch| &branch.fields)
+        .find_map(|it| if let FieldCondition::Any(it) = it { Some(it) } else { None })?;
+    let found = subject.history().find(|past| pattern.matches(past.value))?;
+    let place = place_in(subject, &found);
+    let shown = match pattern.text().zip(found.value.as_str()) {
+        Some((wanted, text)) => around(text, text.find(wanted).unwrap_or(0)),
+        None => found.value.drawn(REPORT_WIDTH).to_string(),
+    };
+    Some(format!("  matched in {place}: {shown}"))
+}

@@ -1,0 +1,55 @@
+//! The error that carries a report.
+
+use std::error::Error;
+use std::fmt;
+
+use super::finding::Finding;
+use super::layout;
+use crate::verdict::Evidence;
+
+/// A report of what failed and why. `Debug` prints what `Display` does, so `unwrap` and `?` show it
+/// in full. Its wording may improve between releases.
+///
+/// ```
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// spans.span("charge").was_created().mandatory();
+///
+/// let failure = spans.verify().unwrap_err();
+/// assert!(failure.to_string().starts_with("1 of 1 mandatory assertions failed"));
+/// ```
+#[derive(Clone)]
+pub struct Failure {
+    report: String,
+}
+
+impl Failure {
+    pub(crate) fn new(
+        headline: &str,
+        findings: &[Finding],
+        warnings: &[impl fmt::Display],
+        evidence: &Evidence<'_>,
+    ) -> Self {
+        Self {
+            report: layout::report(
+                headline,
+                findings,
+                &warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
+                evidence,
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.report)
+    }
+}
+
+impl fmt::Debug for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl Error for Failure {}

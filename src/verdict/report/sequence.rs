@@ -1,0 +1,149 @@
+//! Explains a sequence that does not hold.
+
+use super::finding::{Finding, located, named};
+use super::misses::Misses;
+use super::{absence, hints};
+use crate::expect::{ExpectedStep, Sequence, Strictness};
+use crate::store::{Action, Position, Step, Store};
+use crate::text::{REPORT_WIDTH, counted};
+use crate::verdict::Evidence;
+use crate::verdict::matching::{Bindings, Judge, StepJudge};
+
+const MOST_MATCHED_SHOWN: usize = 10;
+const MOST_INSTEAD_SHOWN: usize = 6;
+
+/// How far the best attempt at a sequence got.
+#[derive(Clone, Default)]
+pub(crate) struct Progress {
+    pub(crate) matched: usize,
+    /// The position after the last step that matched.
+    pub(crate) since: Position,
+    pub(crate) bindings: Bindings,
+    /// The step that `only` or `only_events` ruled out, and its position unless it is forgotten.
+    pub(crate) intruder: Option<(String, Option<Position>)>,
+}
+
+pub(crate) fn explain_sequence(
+    sequence: &Sequence,
+    progress: &Progress,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) {
+    let Progress { matched, since, .. } = *progress;
+    let numbered = |index: usize| format!("{}. {}", index + 1, sequence.steps[index]);
+    let first_shown = matched.saturating_sub(MOST_MATCHED_SHOWN);
+    let earlier = (first_shown > 0).then(|| format!("… {}", counted(first_shown, "earlier step")));
+    finding.add_all("matched", earlier.into_iter().chain((first_shown..matched).map(numbered)));
+
+    let expected = sequence.steps.get(matched);
+    match expected {
+        Some(_) if sequence.is_consecutive && matched > 0 => {
+            finding.add("expected", format_args!("{}, with nothing before it", numbered(matched)))
+        }
+        Some(_) => finding.add("expected", numbered(matched)),
+        None if sequence.strictness == Strictness::Only => finding.add("expected", "nothing more"),
+        None => finding.add("expected", "no more events"),
+    }
+
+    let since = since.max(evidence.window.start);
+    let mut end = evidence.window.end;
+    if let Some((intruder, position)) = &progress.intruder {
+        finding.add("found", intruder);
+        finding.focus.extend(position.map(|position| evidence.store.step(position).subject));
+        end = position.map_or(since, |position| position + 1);
+    } else {
+        add_what_followed(since, matched, evidence, finding);
+    }
+    if let Some(expected) = expected {
+        add_causes(expected, progress, since..end, evidence, finding);
+    }
+}
+
+pub(crate) fn describe_step(store: &Store, step: Step) -> String {
+    let subject = store.subject_after(step);
+    let detail = match step.action {
+        Action::Recorded => {
+            subject.recorded_by(step).map(|(name, it)| format!("{name} = {} on ", it.drawn(REPORT_WIDTH)))
+        }
+        Action::Linked => Some(match subject.linked_by(step) {
+            Some(cause) => format!("the cause {} to ", named(cause)),
+            None => "an unknown cause to ".to_owned(),
+        }),
+        _ => None,
+    };
+    format!("{} {}{}", step.action.verb(), detail.unwrap_or_default(), located(subject))
+}
+
+fn add_what_followed(since: Position, matched: usize, evidence: &Evidence<'_>, finding: &mut Finding) {
+    let after = if matched == 0 { String::new() } else { format!(" after step {matched}") };
+    let total = (since..evidence.window.end).len();
+    if total == 0 {
+        return finding.add("found", format_args!("nothing happened{after}"));
+    }
+    finding.add("found", format_args!("no such step; this happened{after}:"));
+    for step in evidence.store.steps(since..evidence.window.end).take(MOST_INSTEAD_SHOWN) {
+        finding.add("", describe_step(evidence.store, step));
+        finding.focus.push(step.subject);
+    }
+    if total > MOST_INSTEAD_SHOWN {
+        finding.add("", format_args!("… and {} more", total - MOST_INSTEAD_SHOWN));
+    }
+}
+
+/// Looks for the expected step elsewhere, and for near misses in `place`, where it belonged.
+fn add_causes(
+    expected: &ExpectedStep,
+    progress: &Progress,
+    place: std::ops::Range<Position>,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) {
+    let (store, conditions) = (evidence.store, &expected.subject);
+    let (mut step_judge, mut judge) = (StepJudge::new(expected), Judge::new(conditions));
+    let mut misses = Misses::new(conditions);
+    let (mut too_early, mut too_late, mut other_span, mut name_is_known) = (None, None, None, false);
+    for step in store.steps(evidence.window.clone()) {
+        let subject = store.subject_after(step);
+        if step.action.amends() {
+            step_judge.revise(expected, subject);
+            judge.revise(conditions, subject);
+        }
+        name_is_known |=
+            conditions.branches().iter().any(|it| it.span_name() == Some(subject.metadata().name()));
+        if step_judge.matches(expected, store, step) {
+            name_is_known = true;
+            let is_bound = !step_judge.bind(expected, store, step, &progress.bindings).is_empty();
+            match (is_bound, place.contains(&step.position)) {
+                (true, _) if step.position < place.start => too_early = Some(step),
+                (true, false) => too_late = too_late.or(Some(step)),
+                (false, true) => other_span = other_span.or(Some(step)),
+                _ => {}
+            }
+        } else if step.action == expected.action && place.contains(&step.position) {
+            misses.consider(&mut judge, subject);
+        }
+    }
+
+    misses.add_to(finding);
+    let mut hint = |step: Option<Step>, text: &str| {
+        if let Some(step) = step {
+            finding.add_all("hint", [text, &describe_step(store, step)]);
+            finding.focus.push(step.subject);
+        }
+    };
+    hint(too_early, &format!("it happened too early, not after step {}:", progress.matched));
+    hint(too_late, "it happened later:");
+    let bound = progress.bindings.iter().map(|&(_, span)| {
+        span.map_or("a closed one".to_owned(), |it| named(store.span(it, place.start)).to_string())
+    });
+    let bound = bound.collect::<Vec<_>>().join(" and ");
+    hint(other_span, &format!("this would match, but the id stands for another span, {bound}:"));
+
+    let is_unexplained = !name_is_known && !misses.found_the_name() && !evidence.has_forgotten;
+    let is_named = conditions.branches().iter().all(|it| it.span_name().is_some() || it.message().is_some());
+    if is_unexplained && is_named && !hints::before_start(conditions, evidence, finding) {
+        absence::nothing_recorded(conditions, misses.found_any(), evidence, finding);
+    } else if misses.found_the_name() {
+        absence::missing_relative(conditions, evidence, finding);
+    }
+}
