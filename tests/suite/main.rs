@@ -1,36 +1,9 @@
-//! The tests that can share a process. Each file is one scenario.
+//! The tests that can share a process, in folders like those of `src`. Each file is one scenario.
 
-mod against_mock;
 mod alone;
-mod alternatives;
-mod binding;
-mod bridges;
-mod changing_ids;
-mod conditions;
-mod criteria;
-mod drawing_format_1;
-mod drawing_options;
-mod each;
-mod following;
-mod foreign_spans;
+mod capture;
+mod doors;
 mod formatted;
-mod guard_across_await;
-mod limits;
-mod lints;
-mod nesting;
-mod options;
-mod other_subscribers;
-mod parallel_cases;
-mod patterns;
-mod production_filter;
-mod registry;
-mod reports;
-mod secrets;
-mod sequences;
 mod support;
-mod tokio_threads;
-mod users_code;
-mod users_layers;
-mod verification;
-mod views;
-mod waiting;
+mod trace;
+mod verdict;

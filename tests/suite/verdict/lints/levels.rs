@@ -27,19 +27,19 @@ fn a_denied_warning_is_in_the_same_report_as_the_assertions(spans: SpanAssertion
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed; 1 denied warning
 
-    tests/suite/lints/levels.rs:N: any event
+    tests/suite/verdict/lints/levels.rs:N: any event
       expected: emitted exactly 1 time
       found:    emitted 2 times
-                INFO (no message) id=1 id=2 at tests/suite/lints/levels.rs:N
-                INFO (no message) password="hunter2" at tests/suite/lints/levels.rs:N
+                INFO (no message) id=1 id=2 at tests/suite/verdict/lints/levels.rs:N
+                INFO (no message) password="hunter2" at tests/suite/verdict/lints/levels.rs:N
 
     error[secret_field]: the field "password" is named like a credential, and its value is not masked
-      --> tests/suite/lints/levels.rs:N
+      --> tests/suite/verdict/lints/levels.rs:N
        = help: leave it out, with `skip(..)` in `#[instrument]`, or record a mask
        = note: `spans.allow(Lint::SecretField)` allows this
 
     warning[duplicate_field]: the field "id" is given twice
-      --> tests/suite/lints/levels.rs:N
+      --> tests/suite/verdict/lints/levels.rs:N
        = note: JSON output keeps only one of the values
        = help: rename one of them
        = note: `spans.allow(Lint::DuplicateField)` allows this

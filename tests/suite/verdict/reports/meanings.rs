@@ -26,23 +26,23 @@ fn the_closest_alternative(spans: SpanAssertions) {
     assert_snapshot!(findings(spans), @r#"
     3 of 3 mandatory assertions failed
 
-    tests/suite/reports/meanings.rs:N: span "refund" or (span "charge" with amount = 30)
+    tests/suite/verdict/reports/meanings.rs:N: span "refund" or (span "charge" with amount = 30)
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 for the alternative span "charge" with amount = 30:
                 amount is 25, expected 30
 
-    tests/suite/reports/meanings.rs:N: event "payment accepted" with parent (span "refund" or (span "charge" with currency = "USD"))
+    tests/suite/verdict/reports/meanings.rs:N: event "payment accepted" with parent (span "refund" or (span "charge" with currency = "USD"))
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
+      closest:  INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
                 its parent is charge{amount=25 currency="EUR"}, but for (span "charge" with currency = "USD"), currency is "EUR", expected "USD"
 
-    tests/suite/reports/meanings.rs:N: span "chrage" or span "no such span"
+    tests/suite/verdict/reports/meanings.rs:N: span "chrage" or span "no such span"
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 for the alternative span "chrage":
                 name is "charge", expected "chrage"
       hint:     no span named "chrage" or "no such span" was recorded; did you mean "charge"?
@@ -57,15 +57,15 @@ fn an_exception(spans: SpanAssertions) {
     assert_snapshot!(findings(spans), @r#"
     2 of 2 mandatory assertions failed
 
-    tests/suite/reports/meanings.rs:N: any event at or above WARN, except (any event with message containing "expired")
+    tests/suite/verdict/reports/meanings.rs:N: any event at or above WARN, except (any event with message containing "expired")
       expected: not emitted
       found:    emitted 1 time
-                WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
+                WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
 
-    tests/suite/reports/meanings.rs:N: span "charge" except (any span within span "checkout")
+    tests/suite/verdict/reports/meanings.rs:N: span "charge" except (any span within span "checkout")
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 it is excepted as any span within span "checkout"
     "#);
 }
@@ -80,23 +80,23 @@ fn what_breaks_an_each(spans: SpanAssertions) {
     assert_snapshot!(findings(spans), @r#"
     3 of 3 mandatory assertions failed
 
-    tests/suite/reports/meanings.rs:N: span "charge"
+    tests/suite/verdict/reports/meanings.rs:N: span "charge"
       expected: each to match any span with receipt set
       found:    1 of 2 does not
-                charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+                charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                   receipt is declared but has no value, expected any value
 
-    tests/suite/reports/meanings.rs:N: any event
+    tests/suite/verdict/reports/meanings.rs:N: any event
       expected: emitted exactly 1 time
       found:    emitted 2 times
-                WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
-                INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
+                WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
+                INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
       expected: each to match any event with attempt = 2
       found:    1 of 2 does not
-                WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
+                WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
                   attempt is 1, expected 2
 
-    tests/suite/reports/meanings.rs:N: span "no such span"
+    tests/suite/verdict/reports/meanings.rs:N: span "no such span"
       expected: at least one match, for `each` to apply to
       found:    no matching span
       hint:     no span named "no such span" was recorded
@@ -110,13 +110,13 @@ fn a_secret(spans: SpanAssertions) {
     assert_snapshot!(findings(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/meanings.rs:N: the secret
+    tests/suite/verdict/reports/meanings.rs:N: the secret
       because:  it signs the orders
       expected: not recorded
       found:    recorded 2 times
-                sign{key="***"} at tests/suite/reports/meanings.rs:N
+                sign{key="***"} at tests/suite/verdict/reports/meanings.rs:N
                   in an overwritten value of key, as a list of bytes: "[104, 105]"
-                INFO "signed" digest="0a6869" at tests/suite/reports/meanings.rs:N
+                INFO "signed" digest="0a6869" at tests/suite/verdict/reports/meanings.rs:N
                   in digest, in hex: "0a6869"
     "#);
 }
@@ -128,12 +128,12 @@ fn a_step_between_consecutive_ones(spans: SpanAssertions) {
     assert_snapshot!(findings(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/meanings.rs:N: sequence of 2 consecutive steps
+    tests/suite/verdict/reports/meanings.rs:N: sequence of 2 consecutive steps
       matched:  1. entered span "charge"
       expected: 2. emitted event "payment accepted", with nothing before it
-      found:    emitted WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
+      found:    emitted WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
       hint:     it happened later:
-                emitted INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
+                emitted INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
     "#);
 }
 
@@ -146,22 +146,22 @@ fn patterns(spans: SpanAssertions) {
     assert_snapshot!(findings(spans), @r#"
     3 of 3 mandatory assertions failed
 
-    tests/suite/reports/meanings.rs:N: event "paid" with amount being 30 as a typed value
+    tests/suite/verdict/reports/meanings.rs:N: event "paid" with amount being 30 as a typed value
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO "paid" amount=30 status=200 at tests/suite/reports/meanings.rs:N
+      closest:  INFO "paid" amount=30 status=200 at tests/suite/verdict/reports/meanings.rs:N
                 amount is 30, expected 30 as a typed value (text from `%` or `?` never matches `typed`)
 
-    tests/suite/reports/meanings.rs:N: event "paid" with status being one of [502, 503]
+    tests/suite/verdict/reports/meanings.rs:N: event "paid" with status being one of [502, 503]
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO "paid" amount=30 status=200 at tests/suite/reports/meanings.rs:N
+      closest:  INFO "paid" amount=30 status=200 at tests/suite/verdict/reports/meanings.rs:N
                 status is 200, expected one of [502, 503]
 
-    tests/suite/reports/meanings.rs:N: event "paid" with status being anything but an integer in 200..300
+    tests/suite/verdict/reports/meanings.rs:N: event "paid" with status being anything but an integer in 200..300
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO "paid" amount=30 status=200 at tests/suite/reports/meanings.rs:N
+      closest:  INFO "paid" amount=30 status=200 at tests/suite/verdict/reports/meanings.rs:N
                 status is 200, expected anything but an integer in 200..300
     "#);
 }

@@ -28,12 +28,12 @@ fn the_warning_leaves_the_value_out(spans: SpanAssertions) {
     info!(form = ?login("hunter2"), "logging in");
     assert_snapshot!(text(spans), @r#"
     warning[secret_field]: the field "api_key" is named like a credential, and its value is not masked
-      --> tests/suite/lints/secret_field.rs:N
+      --> tests/suite/verdict/lints/secret_field.rs:N
        = help: leave it out, with `skip(..)` in `#[instrument]`, or record a mask
        = note: `spans.allow(Lint::SecretField)` allows this
 
     warning[secret_field]: the member "password" in the field "form" is named like a credential, and its value is not masked
-      --> tests/suite/lints/secret_field.rs:N
+      --> tests/suite/verdict/lints/secret_field.rs:N
        = help: mask it in that type's `Debug` impl, or leave the value out, with `skip(..)` in `#[instrument]`
        = note: `spans.allow(Lint::SecretField)` allows this
     "#);

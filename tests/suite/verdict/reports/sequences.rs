@@ -15,19 +15,19 @@ fn steps_in_the_wrong_order(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/sequences.rs:N: sequence of 3 steps
+    tests/suite/verdict/reports/sequences.rs:N: sequence of 3 steps
       matched:  1. entered span "charge"
                 2. emitted event "payment accepted"
       expected: 3. emitted event "card declined, retrying"
       found:    no such step; this happened after step 2:
-                exited charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
-                closed charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
-                created receipt at tests/suite/reports/mod.rs:N
-                exited checkout{order=7} at tests/suite/reports/mod.rs:N
-                closed receipt at tests/suite/reports/mod.rs:N
-                closed checkout{order=7} at tests/suite/reports/mod.rs:N
+                exited charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
+                closed charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
+                created receipt at tests/suite/verdict/reports/mod.rs:N
+                exited checkout{order=7} at tests/suite/verdict/reports/mod.rs:N
+                closed receipt at tests/suite/verdict/reports/mod.rs:N
+                closed checkout{order=7} at tests/suite/verdict/reports/mod.rs:N
       hint:     it happened too early, not after step 2:
-                emitted WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
+                emitted WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
 
     trace:
       INFO checkout{order=7}
@@ -49,18 +49,18 @@ fn a_step_that_nearly_happened(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/sequences.rs:N: sequence of 2 steps
+    tests/suite/verdict/reports/sequences.rs:N: sequence of 2 steps
       matched:  1. entered span "checkout"
       expected: 2. emitted event "payment accepted" with attempt = 1
       found:    no such step; this happened after step 1:
-                created charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
-                entered charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
-                emitted WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
-                emitted INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
-                exited charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
-                closed charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+                created charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
+                entered charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
+                emitted WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
+                emitted INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
+                exited charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
+                closed charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 … and 4 more
-      closest:  INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
+      closest:  INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
                 attempt is 2, expected 1
 
     trace:
@@ -79,12 +79,12 @@ fn an_intruder(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/sequences.rs:N: sequence of 2 steps and no other event
+    tests/suite/verdict/reports/sequences.rs:N: sequence of 2 steps and no other event
       matched:  1. entered span "charge"
       expected: 2. emitted event "payment accepted"
-      found:    emitted WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
+      found:    emitted WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
       hint:     it happened later:
-                emitted INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
+                emitted INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
 
     trace:
       INFO checkout{order=7}
@@ -102,10 +102,10 @@ fn something_after_the_last_step(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/sequences.rs:N: sequence of 1 step and no other event
+    tests/suite/verdict/reports/sequences.rs:N: sequence of 1 step and no other event
       matched:  1. emitted event "card declined, retrying"
       expected: no more events
-      found:    emitted INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
+      found:    emitted INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
 
     trace:
       INFO checkout{order=7}
@@ -123,12 +123,12 @@ fn a_wrong_record(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/sequences.rs:N: sequence of 2 steps
+    tests/suite/verdict/reports/sequences.rs:N: sequence of 2 steps
       matched:  1. created span "job"
       expected: 2. recorded state = "done" on span "job"
       found:    no such step; this happened after step 1:
-                recorded state = "failed" on job{state="failed"} at tests/suite/reports/sequences.rs:N
-                closed job{state="failed"} at tests/suite/reports/sequences.rs:N
+                recorded state = "failed" on job{state="failed"} at tests/suite/verdict/reports/sequences.rs:N
+                closed job{state="failed"} at tests/suite/verdict/reports/sequences.rs:N
 
     trace:
       INFO job{state="failed"}
@@ -145,16 +145,16 @@ fn another_span_than_the_id(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/sequences.rs:N: sequence of 2 steps
+    tests/suite/verdict/reports/sequences.rs:N: sequence of 2 steps
       matched:  1. entered span "job" with an id
       expected: 2. closed the span with that id
       found:    no such step; this happened after step 1:
-                emitted INFO "working" at tests/suite/reports/sequences.rs:N
-                exited job{n=1} at tests/suite/reports/sequences.rs:N
-                created job{n=2} at tests/suite/reports/sequences.rs:N
-                closed job{n=2} at tests/suite/reports/sequences.rs:N
+                emitted INFO "working" at tests/suite/verdict/reports/sequences.rs:N
+                exited job{n=1} at tests/suite/verdict/reports/sequences.rs:N
+                created job{n=2} at tests/suite/verdict/reports/sequences.rs:N
+                closed job{n=2} at tests/suite/verdict/reports/sequences.rs:N
       hint:     this would match, but the id stands for another span, job{n=1}:
-                closed job{n=2} at tests/suite/reports/sequences.rs:N
+                closed job{n=2} at tests/suite/verdict/reports/sequences.rs:N
 
     trace:
       INFO job{n=1} (open)
@@ -170,7 +170,7 @@ fn nothing_at_all(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/sequences.rs:N: sequence of 1 step
+    tests/suite/verdict/reports/sequences.rs:N: sequence of 1 step
       expected: 1. linked span "no such job" to its cause span "enqueue"
       found:    nothing happened
       hint:     no span named "no such job" was recorded

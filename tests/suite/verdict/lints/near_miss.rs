@@ -34,26 +34,26 @@ fn the_warning(spans: SpanAssertions) {
     checkout();
     assert_snapshot!(text(spans), @r#"
     warning[near_miss]: this assertion holds only because the text is in the field `error`, and the event has no message
-      --> tests/suite/lints/near_miss.rs:N
-       = note: it misses ERROR (no message) error=card declined at tests/suite/lints/near_miss.rs:N
+      --> tests/suite/verdict/lints/near_miss.rs:N
+       = note: it misses ERROR (no message) error=card declined at tests/suite/verdict/lints/near_miss.rs:N
        = help: use `any_event().with_any_field(..)`, which searches the message and every field
        = note: `spans.allow(Lint::NearMiss)` allows this
 
     warning[near_miss]: this assertion holds only because it says "500" where the value's type needs 500
-      --> tests/suite/lints/near_miss.rs:N
-       = note: it misses INFO "payment accepted" status=500 code="404" cached=true at tests/suite/lints/near_miss.rs:N
+      --> tests/suite/verdict/lints/near_miss.rs:N
+       = note: it misses INFO "payment accepted" status=500 code="404" cached=true at tests/suite/verdict/lints/near_miss.rs:N
        = help: write the pattern as 500
        = note: `spans.allow(Lint::NearMiss)` allows this
 
     warning[near_miss]: this assertion holds only because it says "qeury" where the code says "query"
-      --> tests/suite/lints/near_miss.rs:N
-       = note: it misses query at tests/suite/lints/near_miss.rs:N
+      --> tests/suite/verdict/lints/near_miss.rs:N
+       = note: it misses query at tests/suite/verdict/lints/near_miss.rs:N
        = help: write "query"
        = note: `spans.allow(Lint::NearMiss)` allows this
 
     warning[near_miss]: this assertion holds only because it says "my-shop" where the code says "my_shop"
-      --> tests/suite/lints/near_miss.rs:N
-       = note: it misses INFO "payment accepted" status=500 code="404" cached=true at tests/suite/lints/near_miss.rs:N
+      --> tests/suite/verdict/lints/near_miss.rs:N
+       = note: it misses INFO "payment accepted" status=500 code="404" cached=true at tests/suite/verdict/lints/near_miss.rs:N
        = help: write "my_shop": in a module path, a package's `-` is `_`
        = note: `spans.allow(Lint::NearMiss)` allows this
     "#);
@@ -77,7 +77,7 @@ type Asks = fn(&SpanAssertions);
 #[case::each(|it: &SpanAssertions| it.any_event().each(expect::any_event().without_field("stauts")).assert())]
 #[case::not(|it: &SpanAssertions| it.event("payment accepted").each(expect::any_event().with_field("status", expect::not("500"))).assert())]
 #[case::one_of(|it: &SpanAssertions| it.event(expect::one_of(["card declined", "expired"])).was_not_emitted().assert())]
-#[case::module(|it: &SpanAssertions| it.any_event().in_module("suite::lints::near-miss").was_not_emitted().assert())]
+#[case::module(|it: &SpanAssertions| it.any_event().in_module("suite::verdict::lints::near-miss").was_not_emitted().assert())]
 fn fires(spans: SpanAssertions, #[case] ask: Asks) {
     checkout();
     ask(&spans);

@@ -22,20 +22,20 @@ fn a_wrong_level_or_target(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     2 of 2 mandatory assertions failed
 
-    tests/suite/reports/places.rs:N: event "payment accepted" at DEBUG, with target "shop"
+    tests/suite/verdict/reports/places.rs:N: event "payment accepted" at DEBUG, with target "shop"
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
+      closest:  INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
                 level is INFO, expected DEBUG
                 target is "shop::pay", expected "shop"
 
-    tests/suite/reports/places.rs:N: span "charge" at or above WARN, under target "pay", in module "shop"
+    tests/suite/verdict/reports/places.rs:N: span "charge" at or above WARN, under target "pay", in module "shop"
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 level is INFO, expected WARN or above
                 target is "shop::pay", expected "pay" or below
-                module is "suite::reports", expected "shop" or below
+                module is "suite::verdict::reports", expected "shop" or below
 
     trace:
       INFO checkout{order=7}
@@ -55,22 +55,22 @@ fn a_wrong_parent(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     3 of 3 mandatory assertions failed
 
-    tests/suite/reports/places.rs:N: event "payment accepted" with parent span "checkout"
+    tests/suite/verdict/reports/places.rs:N: event "payment accepted" with parent span "checkout"
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
+      closest:  INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
                 its parent is charge{amount=25 currency="EUR"}, expected span "checkout"; that is a higher ancestor, which `within` would accept
 
-    tests/suite/reports/places.rs:N: span "charge" within span "check_out"
+    tests/suite/verdict/reports/places.rs:N: span "charge" within span "check_out"
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 it is within checkout{order=7}, expected span "check_out"; did you mean "checkout"?
 
-    tests/suite/reports/places.rs:N: span "charge" within (span "checkout" with order = 8)
+    tests/suite/verdict/reports/places.rs:N: span "charge" within (span "checkout" with order = 8)
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 its ancestor is checkout{order=7}, but order is 7, expected 8
 
     trace:
@@ -91,23 +91,23 @@ fn a_wrong_kind_of_ancestry(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     3 of 3 mandatory assertions failed
 
-    tests/suite/reports/places.rs:N: span "charge" with explicit parent span "checkout"
+    tests/suite/verdict/reports/places.rs:N: span "charge" with explicit parent span "checkout"
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 its parent is checkout{order=7}, but it was the current span, expected `parent:`
 
-    tests/suite/reports/places.rs:N: span "charge" without a parent, following from span "receipt"
+    tests/suite/verdict/reports/places.rs:N: span "charge" without a parent, following from span "receipt"
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 its parent is checkout{order=7}, expected none
                 it follows from no known span, expected span "receipt"
 
-    tests/suite/reports/places.rs:N: span "checkout" as an explicit root
+    tests/suite/verdict/reports/places.rs:N: span "checkout" as an explicit root
       expected: created at least 1 time
       found:    no matching span
-      closest:  checkout{order=7} at tests/suite/reports/mod.rs:N
+      closest:  checkout{order=7} at tests/suite/verdict/reports/mod.rs:N
                 it is a root because no span was current, expected `parent: None`
 
     trace:

@@ -15,13 +15,13 @@ fn the_warning(spans: SpanAssertions) {
     info_span!("job").follows_from(enqueue);
     assert_snapshot!(text(spans), @r#"
     warning[lost_parent]: the parent of span "query", span "request", had already closed
-      --> tests/suite/lints/lost_parent.rs:N
+      --> tests/suite/verdict/lints/lost_parent.rs:N
        = note: a stock `Registry` panics on that
        = help: borrow it, as in `parent: &span`, or keep a `Span` and not only its id
        = note: `spans.allow(Lint::LostParent)` allows this
 
     warning[lost_parent]: the cause of span "job", span "enqueue", had already closed
-      --> tests/suite/lints/lost_parent.rs:N
+      --> tests/suite/verdict/lints/lost_parent.rs:N
        = note: the link is lost
        = help: borrow it, as in `follows_from(&span)`, or keep a `Span` and not only its id
        = note: `spans.allow(Lint::LostParent)` allows this

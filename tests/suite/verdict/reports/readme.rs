@@ -13,7 +13,7 @@ fn for_a_checkout_that_charges_25(spans: SpanAssertions) {
     info_span!("checkout", order = 7)
         .in_scope(|| info_span!("charge", amount = 25).in_scope(|| info!("paid")));
 
-    let readme = without_line_numbers(include_str!("../../../README.md"));
+    let readme = without_line_numbers(include_str!("../../../../README.md"));
     assert_contains(&readme, &format!("```text\n{}\n```", report(spans).replace(file!(), "tests/orders.rs")));
 }
 
@@ -23,7 +23,7 @@ async fn and_a_real_warning(spans: SpanAssertions) {
     spans.any_event().at_or_above(Level::WARN).was_not_emitted().mandatory();
     let warning = without_line_numbers(&spans.warnings()[0].to_string()).replace(file!(), "tests/orders.rs");
     assert_contains(
-        &without_line_numbers(include_str!("../../../README.md")),
+        &without_line_numbers(include_str!("../../../../README.md")),
         &format!("```text\n{warning}\n```"),
     );
     spans.dismiss();

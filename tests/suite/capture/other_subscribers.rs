@@ -21,7 +21,7 @@ fn an_older_guard_that_uninstalls_the_scope_fails_it() {
     insta::assert_snapshot!(report(spans), @"
     an incomplete trace was used
 
-    tests/suite/other_subscribers.rs:N: the scope
+    tests/suite/capture/other_subscribers.rs:N: the scope
       found:    no answer: the scope stopped being this thread's default before it ended
       hint:     an older `set_default` guard, `with_default` or `with_subscriber` ended while it was open;
                 end the scope before that, or use `SpanAssertions::options().with_layer(..)` instead

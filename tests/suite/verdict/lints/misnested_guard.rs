@@ -28,7 +28,7 @@ async fn the_warning(spans: SpanAssertions) {
     tokio::try_join!(tasks.0, tasks.1).unwrap();
     assert_snapshot!(text(spans), @r#"
     warning[misnested_guard]: the guard of span "job" was held across `.await`
-      --> tests/suite/lints/misnested_guard.rs:N
+      --> tests/suite/verdict/lints/misnested_guard.rs:N
        = note: another task ran while the span was entered, so what that task records lands in it
        = help: attach the span to the future with `.instrument(span)` or `#[instrument]`, or use `span.in_scope(..)` between awaits
        = note: `spans.allow(Lint::MisnestedGuard)` allows this
@@ -40,7 +40,7 @@ fn the_warning_for_guards_dropped_out_of_order(spans: SpanAssertions) {
     drop((info_span!("outer").entered(), info_span!("inner").entered()));
     assert_snapshot!(text(spans), @r#"
     warning[misnested_guard]: the guard of span "inner" was held across `.await`, or dropped out of order
-      --> tests/suite/lints/misnested_guard.rs:N
+      --> tests/suite/verdict/lints/misnested_guard.rs:N
        = note: it was still entered when the enclosing span "outer" exited
        = note: a tuple, a struct or a `Vec` drops its guards oldest first
        = help: attach the span to the future with `.instrument(span)` or `#[instrument]`, or use `span.in_scope(..)` between awaits

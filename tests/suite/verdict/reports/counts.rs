@@ -16,11 +16,11 @@ fn a_stray_warning(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 2 mandatory assertions failed
 
-    tests/suite/reports/counts.rs:N: any event at or above WARN
+    tests/suite/verdict/reports/counts.rs:N: any event at or above WARN
       because:  the card is good
       expected: not emitted
       found:    emitted 1 time
-                WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
+                WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
 
     trace:
       INFO checkout{order=7}
@@ -39,11 +39,11 @@ fn one_too_many(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/counts.rs:N: span "charge"
+    tests/suite/verdict/reports/counts.rs:N: span "charge"
       expected: closed exactly 1 time
       found:    closed 2 times
-                charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
-                charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+                charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
+                charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
 
     trace:
       INFO checkout{order=7}
@@ -66,11 +66,11 @@ fn one_too_few(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/counts.rs:N: any event with message set, with attempt in 2..
+    tests/suite/verdict/reports/counts.rs:N: any event with message set, with attempt in 2..
       expected: emitted at least 2 times
       found:    emitted 1 time
-                INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
-      closest:  WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
+                INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
+      closest:  WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
                 attempt is 1, expected an integer in 2..
 
     trace:
@@ -91,10 +91,10 @@ fn entered_too_often(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/counts.rs:N: span "poll"
+    tests/suite/verdict/reports/counts.rs:N: span "poll"
       expected: entered exactly 1 time, exited at most 1 time
       found:    entered 3 times, exited 3 times
-                poll at tests/suite/reports/counts.rs:N (entered 3 times, exited 3 times)
+                poll at tests/suite/verdict/reports/counts.rs:N (entered 3 times, exited 3 times)
       hint:     a future enters its span at every poll and at its drop; for calls, count `closed`
 
     trace:
@@ -109,10 +109,10 @@ fn never_entered(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/counts.rs:N: span "receipt"
+    tests/suite/verdict/reports/counts.rs:N: span "receipt"
       expected: entered at least 1 time
       found:    entered 0 times
-                receipt at tests/suite/reports/mod.rs:N (entered 0 times)
+                receipt at tests/suite/verdict/reports/mod.rs:N (entered 0 times)
 
     trace:
       INFO checkout{order=7}
@@ -131,16 +131,16 @@ fn a_span_still_open(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     2 of 2 mandatory assertions failed
 
-    tests/suite/reports/counts.rs:N: span "receipt"
+    tests/suite/verdict/reports/counts.rs:N: span "receipt"
       expected: closed at least 1 time
       found:    closed 0 times
-                receipt at tests/suite/reports/mod.rs:N (open)
+                receipt at tests/suite/verdict/reports/mod.rs:N (open)
       hint:     "receipt" is still open: a handle or a clone holds it; drop that first, or `wait` if a task has it
 
-    tests/suite/reports/counts.rs:N: span "checkout"
+    tests/suite/verdict/reports/counts.rs:N: span "checkout"
       expected: closed at least 1 time
       found:    closed 0 times
-                checkout{order=7} at tests/suite/reports/mod.rs:N (open)
+                checkout{order=7} at tests/suite/verdict/reports/mod.rs:N (open)
       hint:     "checkout" is still open: its child receipt is open and holds it
 
     trace:
@@ -160,10 +160,10 @@ fn a_span_still_entered(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/counts.rs:N: any span
+    tests/suite/verdict/reports/counts.rs:N: any span
       expected: all closed
       found:    1 of 4 still open
-                cleanup at tests/suite/reports/counts.rs:N (open)
+                cleanup at tests/suite/verdict/reports/counts.rs:N (open)
       hint:     "cleanup" is still open: it is still entered; drop its guard first
 
     trace:
@@ -185,20 +185,20 @@ fn a_leaked_secret(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     2 of 2 mandatory assertions failed
 
-    tests/suite/reports/counts.rs:N: any event with some field containing "hunter2"
+    tests/suite/verdict/reports/counts.rs:N: any event with some field containing "hunter2"
       expected: not emitted
       found:    emitted 1 time
-                ERROR (no message) error=login failed at tests/suite/reports/counts.rs:N
+                ERROR (no message) error=login failed at tests/suite/verdict/reports/counts.rs:N
                   matched in a source of error: "bad password hunter2"
 
-    tests/suite/reports/counts.rs:N: any span with some field containing "hunter2"
+    tests/suite/verdict/reports/counts.rs:N: any span with some field containing "hunter2"
       expected: not created
       found:    created 1 time
-                login{password="***"} at tests/suite/reports/counts.rs:N
+                login{password="***"} at tests/suite/verdict/reports/counts.rs:N
                   matched in an overwritten value of password: "hunter2"
 
     warning[secret_field]: the field "password" is named like a credential, and its value is not masked
-      --> tests/suite/reports/counts.rs:N
+      --> tests/suite/verdict/reports/counts.rs:N
        = help: leave it out, with `skip(..)` in `#[instrument]`, or record a mask
        = note: `spans.allow(Lint::SecretField)` allows this
 
@@ -215,7 +215,7 @@ fn a_forgotten_ending(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 assertion never ended
 
-    tests/suite/reports/counts.rs:N: this assertion was never ended, so it checks nothing
+    tests/suite/verdict/reports/counts.rs:N: this assertion was never ended, so it checks nothing
       hint:     end it with `mandatory()`, `assert()` or `finalize()`, or await its `wait_async`
 
     trace:
@@ -234,11 +234,11 @@ fn control_characters(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/counts.rs:N: any event
+    tests/suite/verdict/reports/counts.rs:N: any event
       because:  bell\u{7}
       expected: not emitted
       found:    emitted 1 time
-                ERROR "two\nlines" colour=\u{1b}[31m at tests/suite/reports/counts.rs:N
+                ERROR "two\nlines" colour=\u{1b}[31m at tests/suite/verdict/reports/counts.rs:N
 
     trace:
       ERROR "two\nlines" colour=\u{1b}[31m

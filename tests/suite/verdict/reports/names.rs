@@ -16,10 +16,10 @@ fn a_misspelt_span(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/names.rs:N: span "chrage"
+    tests/suite/verdict/reports/names.rs:N: span "chrage"
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 name is "charge", expected "chrage"
       hint:     no span named "chrage" was recorded; did you mean "charge"?
 
@@ -41,24 +41,24 @@ fn a_misspelt_message(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     3 of 3 mandatory assertions failed
 
-    tests/suite/reports/names.rs:N: event "payment acepted"
+    tests/suite/verdict/reports/names.rs:N: event "payment acepted"
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
+      closest:  INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
                 message is "payment accepted", expected "payment acepted"
       hint:     no event with that message was recorded
 
-    tests/suite/reports/names.rs:N: event "card declined"
+    tests/suite/verdict/reports/names.rs:N: event "card declined"
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
+      closest:  WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
                 message is "card declined, retrying", expected "card declined"; `expect::contains` matches a part
       hint:     no event with that message was recorded
 
-    tests/suite/reports/names.rs:N: any event with message containing "Declined"
+    tests/suite/verdict/reports/names.rs:N: any event with message containing "Declined"
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  WARN "card declined, retrying" attempt=1 at tests/suite/reports/mod.rs:N
+      closest:  WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
                 message is "card declined, retrying", expected text containing "Declined"
       hint:     no event with that message was recorded
 
@@ -78,10 +78,10 @@ fn another_thread(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/names.rs:N: span "flush"
+    tests/suite/verdict/reports/names.rs:N: span "flush"
       expected: created at least 1 time
       found:    no matching span
-      hint:     span "flush" was reached at tests/suite/reports/names.rs:N on an unnamed thread, which this scope cannot see;
+      hint:     span "flush" was reached at tests/suite/verdict/reports/names.rs:N on an unnamed thread, which this scope cannot see;
                 enter one of the test's spans on that thread, or use `spans.bind(..)` or `spans.thread_hook()`
 
     trace:
@@ -96,7 +96,7 @@ fn before_starting_now(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/names.rs:N: span "charge"
+    tests/suite/verdict/reports/names.rs:N: span "charge"
       expected: created at least 1 time
       found:    no matching span
       hint:     charge{amount=25 currency="EUR"} matches, but was created before `starting_now()`
@@ -118,7 +118,7 @@ fn a_filter() {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/names.rs:N: span "charge"
+    tests/suite/verdict/reports/names.rs:N: span "charge"
       expected: created at least 1 time
       found:    no matching span
       hint:     no span named "charge" was recorded

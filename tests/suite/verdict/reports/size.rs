@@ -18,10 +18,10 @@ fn a_long_trace_keeps_what_is_near_the_failure(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/size.rs:N: any event at WARN
+    tests/suite/verdict/reports/size.rs:N: any event at WARN
       expected: not emitted
       found:    emitted 1 time
-                WARN "bad date" at tests/suite/reports/size.rs:N
+                WARN "bad date" at tests/suite/verdict/reports/size.rs:N
 
     trace:
       INFO import
@@ -51,14 +51,14 @@ fn many_offenders_are_counted(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/size.rs:N: any event
+    tests/suite/verdict/reports/size.rs:N: any event
       expected: not emitted
       found:    emitted 7 times
-                WARN "slow" n=0 at tests/suite/reports/size.rs:N
-                WARN "slow" n=1 at tests/suite/reports/size.rs:N
-                WARN "slow" n=2 at tests/suite/reports/size.rs:N
-                WARN "slow" n=3 at tests/suite/reports/size.rs:N
-                WARN "slow" n=4 at tests/suite/reports/size.rs:N
+                WARN "slow" n=0 at tests/suite/verdict/reports/size.rs:N
+                WARN "slow" n=1 at tests/suite/verdict/reports/size.rs:N
+                WARN "slow" n=2 at tests/suite/verdict/reports/size.rs:N
+                WARN "slow" n=3 at tests/suite/verdict/reports/size.rs:N
+                WARN "slow" n=4 at tests/suite/verdict/reports/size.rs:N
                 … and 2 more
 
     trace:

@@ -16,16 +16,16 @@ fn a_misspelt_or_missing_field(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     2 of 2 mandatory assertions failed
 
-    tests/suite/reports/values.rs:N: span "charge" with amout = 25
+    tests/suite/verdict/reports/values.rs:N: span "charge" with amout = 25
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 it has no field "amout"; did you mean "amount"?
 
-    tests/suite/reports/values.rs:N: span "charge" declaring field "user", with receipt = "r-1"
+    tests/suite/verdict/reports/values.rs:N: span "charge" declaring field "user", with receipt = "r-1"
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 it has no field "user" (`record` ignores a field that the span did not declare)
                 receipt is declared but has no value, expected "r-1"
 
@@ -45,10 +45,10 @@ fn a_wrong_value(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/values.rs:N: span "charge" with amount = 30, within span "checkout"
+    tests/suite/verdict/reports/values.rs:N: span "charge" with amount = 30, within span "checkout"
       expected: closed exactly 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 amount is 25, expected 30
 
     trace:
@@ -68,16 +68,16 @@ fn a_wrong_type(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     2 of 2 mandatory assertions failed
 
-    tests/suite/reports/values.rs:N: span "charge" with amount = "25"
+    tests/suite/verdict/reports/values.rs:N: span "charge" with amount = "25"
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 amount is 25, expected "25" (an integer never matches a string)
 
-    tests/suite/reports/values.rs:N: span "charge" with amount = 25.0
+    tests/suite/verdict/reports/values.rs:N: span "charge" with amount = 25.0
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 amount is 25, expected 25.0 (an integer never matches a float)
 
     trace:
@@ -96,10 +96,10 @@ fn an_f32(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/values.rs:N: event "sampled" with rate = 0.1
+    tests/suite/verdict/reports/values.rs:N: event "sampled" with rate = 0.1
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO "sampled" rate=0.10000000149011612 at tests/suite/reports/values.rs:N
+      closest:  INFO "sampled" rate=0.10000000149011612 at tests/suite/verdict/reports/values.rs:N
                 rate is 0.10000000149011612, expected 0.1; it was an `f32`, so give the pattern as one
 
     trace:
@@ -115,15 +115,15 @@ fn a_value_in_another_place(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     2 of 2 mandatory assertions failed
 
-    tests/suite/reports/values.rs:N: any event with message containing "declined"
+    tests/suite/verdict/reports/values.rs:N: any event with message containing "declined"
       expected: emitted at least 1 time
       found:    no matching event
       hint:     INFO (no message) error="card declined" has that text in error, which `with_any_field` would search
 
-    tests/suite/reports/values.rs:N: any event with amount = 25
+    tests/suite/verdict/reports/values.rs:N: any event with amount = 25
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO (no message) error="card declined" at tests/suite/reports/values.rs:N
+      closest:  INFO (no message) error="card declined" at tests/suite/verdict/reports/values.rs:N
                 it has no field "amount"; charge{amount=25} has it, so ask with `within`
 
     trace:
@@ -139,10 +139,10 @@ fn an_overwritten_value(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/values.rs:N: span "job" with state = "new"
+    tests/suite/verdict/reports/values.rs:N: span "job" with state = "new"
       expected: created at least 1 time
       found:    no matching span
-      closest:  job{state="done"} at tests/suite/reports/values.rs:N
+      closest:  job{state="done"} at tests/suite/verdict/reports/values.rs:N
                 state is "done", expected "new" (it matched before `record` overwrote it)
 
     trace:
@@ -158,10 +158,10 @@ fn a_difference_late_in_a_long_value(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     1 of 1 mandatory assertions failed
 
-    tests/suite/reports/values.rs:N: event "ran" with sql = "SELECT a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_c"…(+121 bytes)
+    tests/suite/verdict/reports/values.rs:N: event "ran" with sql = "SELECT a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_c"…(+121 bytes)
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO "ran" sql="SELECT a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_c"…(+120 bytes) at tests/suite/reports/values.rs:N
+      closest:  INFO "ran" sql="SELECT a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_column, a_c"…(+120 bytes) at tests/suite/verdict/reports/values.rs:N
                 sql differs at byte 215: it has …", a_column, id FROM users", expected …", a_column, id FROM orders"
 
     trace:
@@ -177,17 +177,17 @@ fn unwanted_fields(spans: SpanAssertions) {
     assert_snapshot!(report(spans), @r#"
     2 of 2 mandatory assertions failed
 
-    tests/suite/reports/values.rs:N: span "charge" without currency, with some field = "USD"
+    tests/suite/verdict/reports/values.rs:N: span "charge" without currency, with some field = "USD"
       expected: created at least 1 time
       found:    no matching span
-      closest:  charge{amount=25 currency="EUR"} at tests/suite/reports/mod.rs:N
+      closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 currency is "EUR", expected no value
                 no field has "USD"
 
-    tests/suite/reports/values.rs:N: event "payment accepted" with no other fields
+    tests/suite/verdict/reports/values.rs:N: event "payment accepted" with no other fields
       expected: emitted at least 1 time
       found:    no matching event
-      closest:  INFO "payment accepted" attempt=2 at tests/suite/reports/mod.rs:N
+      closest:  INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
                 it also has attempt, expected no other fields
 
     trace:

@@ -22,7 +22,7 @@ async fn the_warning_in_a_runtime_with_workers(spans: SpanAssertions) {
     expect_no_warning(&spans);
     assert_snapshot!(text(spans), @r#"
     warning[unseen_work]: this assertion holds, but the scope cannot see this runtime's worker threads
-      --> tests/suite/lints/unseen_work.rs:N
+      --> tests/suite/verdict/lints/unseen_work.rs:N
        = note: a spawned task is recorded only while it is in one of the scope's spans
        = help: add `crate = "tracing_span_assertions::tokio"` to `#[tokio::test]`, or build the runtime with that module's `Builder`
        = note: `spans.allow(Lint::UnseenWork)` allows this
@@ -43,8 +43,8 @@ fn the_warning_for_a_blocking_thread() {
     assert!(run.has_passed);
     assert_snapshot!(run.stderr.trim(), @r#"
     warning[unseen_work]: this assertion holds, but code that could break it ran on a thread that the scope cannot see
-      --> tests/suite/lints/unseen_work.rs:N
-       = note: an event of level ERROR was reached at tests/suite/lints/unseen_work.rs:N on thread "blocking"
+      --> tests/suite/verdict/lints/unseen_work.rs:N
+       = note: an event of level ERROR was reached at tests/suite/verdict/lints/unseen_work.rs:N on thread "blocking"
        = help: add `crate = "tracing_span_assertions::tokio"` to `#[tokio::test]`, or build the runtime with that module's `Builder`
        = note: `spans.allow(Lint::UnseenWork)` allows this
     "#);
@@ -206,7 +206,7 @@ fn the_warning_for_a_lowered_log_level() {
     };
     assert_snapshot!(run.stderr.trim(), @"
     warning[unseen_work]: this assertion holds, but `log` records at INFO were switched off while the scope was open
-      --> tests/suite/lints/unseen_work.rs:N
+      --> tests/suite/verdict/lints/unseen_work.rs:N
        = note: `log::set_max_level` applies to the whole process, and something lowered it
        = help: remove that call from this test binary, or run each test in its own process, as nextest does
        = note: `spans.allow(Lint::UnseenWork)` allows this

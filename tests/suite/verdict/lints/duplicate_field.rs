@@ -11,7 +11,7 @@ fn the_warning(spans: SpanAssertions) {
     info!(message = "card declined", "payment failed");
     assert_snapshot!(text(spans), @r#"
     warning[duplicate_field]: the field "message" is given twice
-      --> tests/suite/lints/duplicate_field.rs:N
+      --> tests/suite/verdict/lints/duplicate_field.rs:N
        = note: JSON output keeps only one of the values
        = help: rename the field: the text after the fields is called `message` too
        = note: `spans.allow(Lint::DuplicateField)` allows this

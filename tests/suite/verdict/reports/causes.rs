@@ -33,7 +33,7 @@ fn a_callsite_on_an_unseen_thread() {
         return;
     };
     assert_snapshot!(hints(&run.stderr), @r#"
-    hint:     span "flush" was reached at tests/suite/reports/causes.rs:N on thread "mailer", which this scope cannot see;
+    hint:     span "flush" was reached at tests/suite/verdict/reports/causes.rs:N on thread "mailer", which this scope cannot see;
                 enter one of the test's spans on that thread, or use `spans.bind(..)` or `spans.thread_hook()`
     "#);
 }
@@ -52,7 +52,7 @@ async fn a_task_on_a_worker(spans: SpanAssertions) {
     tokio::spawn(async { drop(info_span!("on a worker")) }).await.unwrap();
     let report = report(spans);
     assert!(hints(&report).starts_with(
-        r#"hint:     span "on a worker" was reached at tests/suite/reports/causes.rs:N on thread "tokio"#
+        r#"hint:     span "on a worker" was reached at tests/suite/verdict/reports/causes.rs:N on thread "tokio"#
     ));
     assert_contains(hints(&report).lines().nth(1).unwrap(), "tracing_span_assertions::tokio");
 }
@@ -112,7 +112,7 @@ fn a_log_record(spans: SpanAssertions) {
     spans.event("exhausted").with_target("pool").was_emitted().mandatory();
     log::warn!(target: "pool", "exhausted");
     assert_snapshot!(hints(&report(spans)), @r#"
-    hint:     WARN "exhausted" at tests/suite/reports/causes.rs:N would match, but is a record of the `log` crate;
+    hint:     WARN "exhausted" at tests/suite/verdict/reports/causes.rs:N would match, but is a record of the `log` crate;
                 record those with `SpanAssertions::options().with_log_records()`, from the feature `log`
     "#);
 }
@@ -143,7 +143,7 @@ fn a_panic_lists_the_unmet_assertions() {
     assert_snapshot!(run.stderr[run.stderr.find("the test panicked").unwrap()..].trim(), @r#"
     the test panicked with 1 of 2 mandatory assertions unmet
 
-    tests/suite/reports/causes.rs:N: span "never reached"
+    tests/suite/verdict/reports/causes.rs:N: span "never reached"
       expected: created at least 1 time
       found:    no matching span
       hint:     no span named "never reached" was recorded

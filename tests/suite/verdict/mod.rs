@@ -1,0 +1,12 @@
+//! What holds and what fails, and what a lint or a report says of it.
+
+mod against_mock;
+mod alternatives;
+mod conditions;
+mod criteria;
+mod each;
+mod lints;
+mod patterns;
+mod reports;
+mod secrets;
+mod sequences;
