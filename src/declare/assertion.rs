@@ -58,10 +58,14 @@ impl Assertion {
     #[must_use = "this only returns the answer: use `assert()` to fail the test"]
     #[track_caller]
     pub fn try_assert(&self) -> bool {
-        let answer = self.owner.read(Occasion::Asked, |evidence| {
-            self.evaluation
-                .answer(evidence)
-                .ok_or_else(|| self.owner.failure(&self.evaluation, "assertion cannot be checked", evidence))
+        let answer = self.owner.read(|view| match self.evaluation.answer(view) {
+            Some(holds) => Ok(holds),
+            None => Err(self.owner.failure(
+                &self.evaluation,
+                "assertion cannot be checked",
+                view,
+                Occasion::Asked,
+            )),
         });
         match answer {
             Ok(holds) => holds,

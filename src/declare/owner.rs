@@ -7,11 +7,12 @@ use crate::capture::dispatch::RootScope;
 use crate::capture::record::Recorder;
 use crate::capture::surroundings::Surroundings;
 use crate::lock::lock;
-use crate::store::{Gap, Position, Store};
+use crate::settings::Settings;
+use crate::store::{Facts, Gap, Position, Store};
 use crate::trace::Trace;
 use crate::verdict::Evaluation;
 use crate::verdict::lint::Warning;
-use crate::verdict::{Evidence, Moment, Occasion};
+use crate::verdict::{Moment, View};
 
 pub(crate) struct Owner {
     pub(crate) recorder: Arc<Recorder>,
@@ -76,26 +77,29 @@ impl Owner {
         Moment { position: self.recorder.read(Store::end), mark }
     }
 
-    /// Calls `read` with all that its assertions can see now.
-    pub(super) fn read<R>(&self, occasion: Occasion, read: impl FnOnce(&Evidence<'_>) -> R) -> R {
-        let Some(scope) = &self.scope else {
-            return self.recorder.read(|store| read(&Evidence { occasion, ..Evidence::of_registry(store) }));
-        };
-        let mark = scope.surroundings.mark();
-        self.recorder.read(|store| {
-            let (end, gap) =
-                scope.end.get().copied().unwrap_or((Moment { position: store.end(), mark }, store.gap()));
-            let whole = scope.opening.position..end.position;
-            read(&Evidence {
-                window: whole.clone(),
-                whole,
-                gap,
-                surroundings: Some(&scope.surroundings),
-                period: scope.opening.mark..end.mark,
-                occasion,
-                ..Evidence::of_registry(store)
-            })
-        })
+    /// Calls `read` with the steps that its assertions can see now.
+    pub(super) fn read<R>(&self, read: impl FnOnce(&View<'_>) -> R) -> R {
+        self.recorder.read(|store| read(&self.view(store)))
+    }
+
+    fn view<'a>(&self, store: &'a Store) -> View<'a> {
+        let Some(scope) = &self.scope else { return View::of_all(store) };
+        match scope.end.get() {
+            Some(&(end, gap)) => View { store, whole: scope.opening.position..end.position, gap },
+            None => View { store, whole: scope.opening.position..store.end(), gap: store.gap() },
+        }
+    }
+
+    /// What only a lint or a report needs. A registry has none.
+    pub(super) fn facts(&self) -> Option<Facts> {
+        let scope = self.scope.as_ref()?;
+        let until = scope.end.get().map_or_else(|| scope.surroundings.mark(), |(end, _)| end.mark);
+        Some(scope.surroundings.facts(scope.opening.mark, until))
+    }
+
+    /// A registry has none.
+    pub(super) fn settings(&self) -> Option<Settings> {
+        Some(lock(&self.scope.as_ref()?.surroundings.root.settings).clone())
     }
 
     /// `None` for a registry, and once the scope has ended and will verify nothing more.
@@ -106,11 +110,11 @@ impl Owner {
     #[track_caller]
     pub(crate) fn snapshot(&self) -> Trace {
         let taken_at = Location::caller();
-        self.read(Occasion::Asked, |evidence| {
-            if evidence.gap.is_some() {
+        self.read(|view| {
+            if view.gap.is_some() {
                 self.with_ledger(|ledger| ledger.unsound_use = Some((taken_at, "`trace()`")));
             }
-            Trace::new(evidence.store, evidence.whole.clone())
+            Trace::new(view.store, view.whole.clone())
         })
     }
 

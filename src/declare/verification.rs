@@ -8,7 +8,6 @@ use std::{ptr, thread};
 
 use super::owner::{Ledger, Owner};
 use crate::capture::record::Recorder;
-use crate::lock::lock;
 use crate::settings::Severity;
 use crate::store::{Action, Window};
 use crate::text::counted;
@@ -16,7 +15,7 @@ use crate::trace::Trace;
 use crate::verdict::Evaluation;
 use crate::verdict::lint::{Warning, lint_assertion, lint_instrumentation};
 use crate::verdict::report::{Failure, Finding, MOST_EXPLAINED, early_return};
-use crate::verdict::{Evidence, Occasion};
+use crate::verdict::{Evidence, Occasion, View};
 
 thread_local! {
     /// The recorder and the steps whose drawing this thread has last panicked with.
@@ -31,18 +30,22 @@ impl Owner {
         headline: &str,
         occasion: Occasion,
     ) -> Result<(), Failure> {
-        self.read(occasion, |evidence| {
-            if evaluation.answer(evidence) != Some(true) {
-                return Err(self.failure(evaluation, headline, evidence));
+        self.read(|view| {
+            if evaluation.answer(view) != Some(true) {
+                return Err(self.failure(evaluation, headline, view, occasion));
             }
-            let found =
-                if occasion == Occasion::Asked { lint_assertion(evaluation, evidence) } else { Vec::new() };
+            if occasion != Occasion::Asked || !evaluation.is_an_absence() {
+                return Ok(());
+            }
+            let facts = self.facts();
+            let evidence = &Evidence::new(view, facts.as_ref(), occasion);
+            let found = lint_assertion(evaluation, evidence);
             let is_left_to_scope = found.is_empty()
                 || self.with_ledger(|ledger| add_new(&mut ledger.warnings, found.clone())).is_some();
             if is_left_to_scope {
                 Ok(())
             } else {
-                conclude(Vec::new(), &[], &graded(found, evidence), evidence)
+                self.conclude(Vec::new(), &[], &self.graded(found), evidence)
             }
         })
     }
@@ -51,28 +54,37 @@ impl Owner {
         &self,
         evaluation: &Evaluation,
         headline: &str,
-        evidence: &Evidence<'_>,
+        view: &View<'_>,
+        occasion: Occasion,
     ) -> Failure {
+        let facts = self.facts();
+        let evidence = &Evidence::new(view, facts.as_ref(), occasion);
         let earlier = self.with_ledger(|ledger| ledger.warnings.clone()).unwrap_or_default();
-        evaluation.failure(headline, &all_warnings(earlier, &[], evidence), evidence)
+        evaluation.failure(headline, &self.all_warnings(earlier, &[], evidence), evidence)
+    }
+
+    /// Calls `examine` with all that a lint or a report may look at.
+    fn examine<R>(&self, occasion: Occasion, examine: impl FnOnce(&Evidence<'_>) -> R) -> R {
+        let facts = self.facts();
+        self.read(|view| examine(&Evidence::new(view, facts.as_ref(), occasion)))
     }
 
     /// What the scope would warn of if it ended now.
     pub(crate) fn warnings(&self) -> Vec<Warning> {
         let ledger = self.with_ledger(|it| (it.warnings.clone(), it.mandatory.clone()));
         let (earlier, mandatory) = ledger.unwrap_or_default();
-        self.read(Occasion::Dropped, |evidence| {
+        self.examine(Occasion::Dropped, |evidence| {
             let held: Vec<_> = mandatory
                 .iter()
                 .map(|(it, _)| &**it)
-                .filter(|it| it.answer(evidence) == Some(true))
+                .filter(|it| it.answer(&evidence.view()) == Some(true))
                 .collect();
-            all_warnings(earlier, &held, evidence)
+            self.all_warnings(earlier, &held, evidence)
         })
     }
 
     pub(crate) fn verify(&self, ledger: Ledger, occasion: Occasion) -> Result<(), Failure> {
-        self.read(occasion, |evidence| {
+        self.examine(occasion, |evidence| {
             let (held, mut findings) = answer_all(&ledger, evidence);
             let mut headlines = Vec::new();
             if !findings.is_empty() {
@@ -92,13 +104,18 @@ impl Owner {
                 finding.add_gap(gap, evidence);
                 findings.push(finding);
             }
-            conclude(headlines, &findings, &all_warnings(ledger.warnings.clone(), &held, evidence), evidence)
+            self.conclude(
+                headlines,
+                &findings,
+                &self.all_warnings(ledger.warnings.clone(), &held, evidence),
+                evidence,
+            )
         })
     }
 
     /// What a test that is panicking has yet to be told. `None` if there is nothing.
     pub(crate) fn aftermath(&self, ledger: &Ledger) -> Option<Failure> {
-        self.read(Occasion::Panicking, |evidence| {
+        self.examine(Occasion::Panicking, |evidence| {
             let evidence = &Evidence { is_trace_shown: self.has_shown(evidence), ..evidence.clone() };
             let (_, findings) = answer_all(ledger, evidence);
             let headline = match findings.len() {
@@ -112,30 +129,76 @@ impl Owner {
             let warnings = if evidence.is_trace_shown {
                 Vec::new()
             } else {
-                all_warnings(ledger.warnings.clone(), &[], evidence)
+                self.all_warnings(ledger.warnings.clone(), &[], evidence)
             };
-            self.note_shown(evidence);
+            self.note_shown(&evidence.whole);
             Some(Failure::new(&headline, &findings, &warnings, evidence))
         })
     }
 
     #[track_caller]
     pub(crate) fn fail(&self, failure: &Failure) -> ! {
-        self.read(Occasion::Panicking, |evidence| self.note_shown(evidence));
+        self.read(|view| self.note_shown(&view.whole));
         panic!("{failure}")
     }
 
     /// For `SPAN_ASSERTIONS=print`. libtest captures only the print macros.
     pub(crate) fn print_trace(&self) {
-        let trace = self.read(Occasion::Asked, |evidence| Trace::new(evidence.store, evidence.whole.clone()));
+        let trace = self.read(|view| Trace::new(view.store, view.whole.clone()));
         let text =
             format!("\ntrace of {}:\n{trace}\n\n", thread::current().name().unwrap_or("an unnamed thread"));
         let _ = io::stderr().write_all(text.as_bytes());
     }
 
-    fn note_shown(&self, evidence: &Evidence<'_>) {
-        let _ = SHOWN
-            .try_with(|shown| shown.replace(Some((Arc::downgrade(&self.recorder), evidence.whole.clone()))));
+    fn all_warnings(
+        &self,
+        mut warnings: Vec<Warning>,
+        held: &[&Evaluation],
+        evidence: &Evidence<'_>,
+    ) -> Vec<Warning> {
+        if evidence.is_scope() {
+            held.iter().for_each(|evaluation| add_new(&mut warnings, lint_assertion(evaluation, evidence)));
+            add_new(&mut warnings, lint_instrumentation(evidence));
+        }
+        self.graded(warnings)
+    }
+
+    /// Leaves out those that are allowed, and puts the denied first.
+    fn graded(&self, mut warnings: Vec<Warning>) -> Vec<Warning> {
+        let Some(settings) = self.settings() else { return Vec::new() };
+        warnings.retain(|warning| settings.severity(warning.lint()) != Severity::Allow);
+        warnings
+            .iter_mut()
+            .for_each(|warning| warning.is_denied = settings.severity(warning.lint()) == Severity::Deny);
+        let (mut denied, others): (Vec<_>, Vec<_>) =
+            warnings.into_iter().partition(|warning| warning.is_denied);
+        denied.extend(others);
+        denied
+    }
+
+    /// A failure holds the warnings. Without one they are printed.
+    fn conclude(
+        &self,
+        mut headlines: Vec<String>,
+        findings: &[Finding],
+        warnings: &[Warning],
+        evidence: &Evidence<'_>,
+    ) -> Result<(), Failure> {
+        let denied = warnings.iter().filter(|warning| warning.is_denied).count();
+        if denied > 0 {
+            headlines.push(counted(denied, "denied warning"));
+        }
+        if !headlines.is_empty() {
+            return Err(Failure::new(&headlines.join("; "), findings, warnings, evidence));
+        }
+        if self.settings().is_some_and(|it| !it.is_quiet) {
+            warnings.iter().for_each(Warning::print_once);
+        }
+        Ok(())
+    }
+
+    fn note_shown(&self, steps: &Window) {
+        let _ = SHOWN.try_with(|shown| shown.replace(Some((Arc::downgrade(&self.recorder), steps.clone()))));
     }
 
     /// Unwinding exits and closes spans, which is no news.
@@ -157,7 +220,7 @@ impl Owner {
 fn answer_all<'a>(ledger: &'a Ledger, evidence: &Evidence<'_>) -> (Vec<&'a Evaluation>, Vec<Finding>) {
     let (mut held, mut findings) = (Vec::new(), Vec::new());
     for (evaluation, declared_after) in &ledger.mandatory {
-        if evaluation.answer(evidence) == Some(true) {
+        if evaluation.answer(&evidence.view()) == Some(true) {
             held.push(&**evaluation);
             continue;
         }
@@ -172,51 +235,10 @@ fn answer_all<'a>(ledger: &'a Ledger, evidence: &Evidence<'_>) -> (Vec<&'a Evalu
     (held, findings)
 }
 
-fn all_warnings(mut warnings: Vec<Warning>, held: &[&Evaluation], evidence: &Evidence<'_>) -> Vec<Warning> {
-    if evidence.is_scope() {
-        held.iter().for_each(|evaluation| add_new(&mut warnings, lint_assertion(evaluation, evidence)));
-        add_new(&mut warnings, lint_instrumentation(evidence));
-    }
-    graded(warnings, evidence)
-}
-
 fn add_new(warnings: &mut Vec<Warning>, more: Vec<Warning>) {
     for warning in more {
         if !warnings.iter().any(|earlier| earlier.repeats(&warning)) {
             warnings.push(warning);
         }
     }
-}
-
-/// Leaves out those that are allowed, and puts the denied first.
-fn graded(mut warnings: Vec<Warning>, evidence: &Evidence<'_>) -> Vec<Warning> {
-    let Some(surroundings) = evidence.surroundings else { return Vec::new() };
-    let settings = lock(&surroundings.root.settings);
-    warnings.retain(|warning| settings.severity(warning.lint()) != Severity::Allow);
-    warnings
-        .iter_mut()
-        .for_each(|warning| warning.is_denied = settings.severity(warning.lint()) == Severity::Deny);
-    let (mut denied, others): (Vec<_>, Vec<_>) = warnings.into_iter().partition(|warning| warning.is_denied);
-    denied.extend(others);
-    denied
-}
-
-/// A failure holds the warnings. Without one they are printed.
-fn conclude(
-    mut headlines: Vec<String>,
-    findings: &[Finding],
-    warnings: &[Warning],
-    evidence: &Evidence<'_>,
-) -> Result<(), Failure> {
-    let denied = warnings.iter().filter(|warning| warning.is_denied).count();
-    if denied > 0 {
-        headlines.push(counted(denied, "denied warning"));
-    }
-    if !headlines.is_empty() {
-        return Err(Failure::new(&headlines.join("; "), findings, warnings, evidence));
-    }
-    if evidence.surroundings.is_some_and(|it| !lock(&it.root.settings).is_quiet) {
-        warnings.iter().for_each(Warning::print_once);
-    }
-    Ok(())
 }

@@ -1,6 +1,6 @@
 //! What one assertion says, of whichever kind it is.
 
-use std::slice;
+use std::{fmt, slice};
 
 use super::conditions::{Conditions, Noun};
 use super::criterion::{Counts, Criterion};
@@ -62,6 +62,17 @@ impl<'a> Claim<'a> {
                 .map(Conditions::link_depth)
                 .max()
                 .unwrap_or(0),
+        }
+    }
+}
+
+/// Its title in a report.
+impl fmt::Display for Claim<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Count(claim) => claim.conditions.fmt(f),
+            Self::Sequence(sequence) => sequence.fmt(f),
+            Self::SecretWasNotRecorded => f.write_str("the secret"),
         }
     }
 }

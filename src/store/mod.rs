@@ -1,5 +1,6 @@
-//! The tables that hold what happened, and how to read a span or event from them.
+//! The tables that hold what happened, how to read a span or event from them, and the facts that left no step.
 
+mod facts;
 mod fields;
 mod forget;
 mod growth;
@@ -14,10 +15,11 @@ mod write;
 
 pub use value::Value;
 
+pub(crate) use facts::{Callsite, Facts, Incident, LEVELS, Mark, Misuse, Sighting};
 pub(crate) use forget::{LINKS_KEPT, Renumbering, StepReader};
 pub(crate) use new_step::{NewStep, NewValues, Origin, ValueKind};
 pub(crate) use site::Site;
-pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId};
+pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId, WakeCondition};
 pub(crate) use subject::{MESSAGE, PastValue, Subject};
 pub(crate) use tables::{Gap, Store, Window};
 pub(crate) use value::{Integer, Typed};

@@ -1,5 +1,7 @@
 //! The steps of a trace, and the indices they refer to.
 
+use tracing::Metadata;
+
 /// The place of a step in its trace.
 pub(crate) type Position = u32;
 
@@ -90,3 +92,9 @@ impl PackedStep {
         self.0 >> 3
     }
 }
+
+/// Whether this action at this callsite could end a wait. It runs none of the user's code.
+///
+/// Waking at every step would not do: polling an instrumented task enters its span, which would
+/// wake it again, and a paused clock would never see it idle.
+pub(crate) type WakeCondition = Box<dyn Fn(Action, &Metadata<'_>) -> bool + Send + Sync>;

@@ -6,12 +6,11 @@ use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 use std::sync::Mutex;
 
 use super::check::Check;
-use crate::capture::record::WakeCondition;
+use super::evidence::{Evidence, Moment, Occasion, View};
+use super::report::{Failure, Finding, Forgotten, explain};
 use crate::expect::Claim;
 use crate::lock::lock;
-use crate::store::{Renumbering, SpanIndex, StepReader, Store};
-use crate::verdict::report::{Failure, Finding};
-use crate::verdict::{Evidence, Moment, Occasion};
+use crate::store::{Renumbering, SpanIndex, StepReader, Store, WakeCondition};
 
 /// In steps.
 const SHORT_TRACE: usize = 1000;
@@ -26,7 +25,8 @@ pub(crate) struct Evaluation {
 struct EvaluationState {
     check: Box<dyn Check>,
     start: Moment,
-    has_forgotten: bool,
+    /// `None` until a registry forgets steps that it saw.
+    forgotten: Option<Forgotten>,
     /// How long its window was when the lints last read it.
     linted_steps: usize,
     /// The message of a predicate's panic.
@@ -41,21 +41,24 @@ impl Evaluation {
         declared_at: &'static Location<'static>,
         reason: Option<String>,
     ) -> Self {
-        let state = EvaluationState { check, start, has_forgotten: false, linted_steps: 0, panic: None };
+        let state = EvaluationState { check, start, forgotten: None, linted_steps: 0, panic: None };
         Self { declared_at, reason, state: Mutex::new(state) }
     }
 
     /// `None` if the trace has a gap, or a predicate panicked.
-    pub(crate) fn answer(&self, evidence: &Evidence<'_>) -> Option<bool> {
-        let mut state = lock(&self.state);
-        let evidence = state.narrow(evidence);
-        state.answer(&evidence)
+    pub(crate) fn answer(&self, view: &View<'_>) -> Option<bool> {
+        lock(&self.state).answer(view)
+    }
+
+    /// Whether it says that something did not happen.
+    pub(crate) fn is_an_absence(&self) -> bool {
+        !lock(&self.state).check.claim().absences().is_empty()
     }
 
     /// Says why the last [`answer`](Self::answer) was not `Some(true)`.
     pub(crate) fn finding(&self, evidence: &Evidence<'_>, in_detail: bool) -> Finding {
         let state = lock(&self.state);
-        let mut finding = Finding::new(self.declared_at, &state.check);
+        let mut finding = Finding::new(self.declared_at, state.check.claim());
         if in_detail {
             if let Some(reason) = &self.reason {
                 finding.add("because", reason);
@@ -100,37 +103,41 @@ impl Evaluation {
 
 impl StepReader for Evaluation {
     fn catch_up(&self, store: &Store, needed: &mut Vec<SpanIndex>) {
-        let mut state = lock(&self.state);
-        let evidence = state.narrow(&Evidence::of_registry(store));
-        if state.answer(&evidence).is_some() {
-            state.guarded(|check| check.catch_up(&evidence, needed));
+        let (mut state, view) = (lock(&self.state), View::of_all(store));
+        if state.answer(&view).is_some() {
+            let evidence = state.narrow(&Evidence::new(&view, None, Occasion::Asked));
+            state.guarded(&mut |state| {
+                state.forgotten.get_or_insert_default().take_in(&state.check.outcome(), &evidence);
+                state.check.settle(store, needed);
+            });
         }
     }
 
     fn renumber(&self, store: &Store, renumbering: &Renumbering) {
         let mut state = lock(&self.state);
         state.start.position = store.start();
-        state.has_forgotten = true;
+        state.forgotten.get_or_insert_default();
         if store.gap().is_none() {
-            state.guarded(|check| check.renumber(store, renumbering));
+            state.guarded(&mut |state| state.check.renumber(store, renumbering));
         }
     }
 }
 
 impl EvaluationState {
     fn narrow<'a>(&self, evidence: &Evidence<'a>) -> Evidence<'a> {
-        Evidence { has_forgotten: self.has_forgotten, ..evidence.starting_at(self.start) }
+        Evidence { has_forgotten: self.forgotten.is_some(), ..evidence.starting_at(self.start) }
     }
 
-    fn answer(&mut self, evidence: &Evidence<'_>) -> Option<bool> {
-        if self.panic.is_some() && !self.has_forgotten {
+    fn answer(&mut self, view: &View<'_>) -> Option<bool> {
+        if self.panic.is_some() && self.forgotten.is_none() {
             self.panic = None;
             self.check.restart();
         }
-        if evidence.gap.is_some() {
+        if view.gap.is_some() {
             return None;
         }
-        self.guarded(|check| check.advance(evidence))
+        let window = view.window_from(self.start.position);
+        self.guarded(&mut |state| state.check.advance(view.store, &window))
     }
 
     fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
@@ -138,18 +145,25 @@ impl EvaluationState {
             finding.add_gap(gap, evidence);
         } else if let Some(message) = &self.panic {
             finding.add_panic(message);
-        } else if let Err(panic) = catch_unwind(AssertUnwindSafe(|| self.check.explain(evidence, finding))) {
+        } else if let Err(panic) = catch_unwind(AssertUnwindSafe(|| {
+            explain(
+                &self.check.outcome(),
+                self.forgotten.as_ref().unwrap_or(&Forgotten::default()),
+                evidence,
+                finding,
+            )
+        })) {
             // Looking for near misses shows a predicate values that the check itself never did.
             finding
                 .add("hint", format_args!("its predicate panicked on a near miss: {}", message_of(&*panic)));
         }
     }
 
-    fn guarded<R>(&mut self, run: impl FnOnce(&mut dyn Check) -> R) -> Option<R> {
+    fn guarded<R>(&mut self, run: &mut dyn FnMut(&mut Self) -> R) -> Option<R> {
         if self.panic.is_some() {
             return None;
         }
-        let result = catch_unwind(AssertUnwindSafe(|| run(&mut *self.check)));
+        let result = catch_unwind(AssertUnwindSafe(|| run(self)));
         result.map_err(|panic| self.panic = Some(message_of(&*panic).to_owned())).ok()
     }
 }

@@ -1,12 +1,33 @@
-//! All that a check, a lint or a report may look at.
+//! What a check may look at, and all that a lint or a report may.
 
-use std::ops::Range;
+use tracing::Level;
 
-use crate::capture::surroundings::{Mark, Surroundings};
-use crate::store::{Gap, MESSAGE, Position, Store, Subject, SubjectId, Window};
+use crate::store::{
+    Facts, Gap, LEVELS, MESSAGE, Mark, Position, Sighting, Store, Subject, SubjectId, Window,
+};
 
 /// Comparing messages is slow, and those of one callsite are much alike.
 pub(super) const MESSAGES_COMPARED_PER_SITE: usize = 20;
+
+/// The steps that a scope or a registry sees, which is all that an answer depends on.
+#[derive(Clone)]
+pub(crate) struct View<'a> {
+    pub(crate) store: &'a Store,
+    pub(crate) whole: Window,
+    pub(crate) gap: Option<Gap>,
+}
+
+impl<'a> View<'a> {
+    /// All that a registry still holds.
+    pub(crate) fn of_all(store: &'a Store) -> Self {
+        Self { store, whole: store.start()..store.end(), gap: store.gap() }
+    }
+
+    /// What an assertion that counts from `start` sees.
+    pub(super) fn window_from(&self, start: Position) -> Window {
+        start.clamp(self.whole.start, self.whole.end)..self.whole.end
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct Evidence<'a> {
@@ -18,10 +39,10 @@ pub(crate) struct Evidence<'a> {
     pub(crate) gap: Option<Gap>,
     /// Whether a registry has forgotten steps that the assertion saw.
     pub(crate) has_forgotten: bool,
-    /// `None` for a registry.
-    pub(crate) surroundings: Option<&'a Surroundings>,
-    /// The same time as `window`, for the surroundings.
-    pub(crate) period: Range<Mark>,
+    /// A registry has none.
+    pub(crate) facts: Option<&'a Facts>,
+    /// The start of `window`, for the facts.
+    pub(crate) since: Mark,
     pub(crate) occasion: Occasion,
     /// Whether the panic that is under way has shown the trace already.
     pub(crate) is_trace_shown: bool,
@@ -46,31 +67,46 @@ pub(crate) struct Moment {
 }
 
 impl<'a> Evidence<'a> {
-    /// All that a registry still holds.
-    pub(crate) fn of_registry(store: &'a Store) -> Self {
-        let whole = store.start()..store.end();
+    pub(crate) fn new(view: &View<'a>, facts: Option<&'a Facts>, occasion: Occasion) -> Self {
         Self {
-            store,
-            window: whole.clone(),
-            whole,
-            gap: store.gap(),
+            store: view.store,
+            window: view.whole.clone(),
+            whole: view.whole.clone(),
+            gap: view.gap,
             has_forgotten: false,
-            surroundings: None,
-            period: Range::default(),
-            occasion: Occasion::Asked,
+            facts,
+            since: Mark::default(),
+            occasion,
             is_trace_shown: false,
         }
     }
 
+    pub(crate) fn view(&self) -> View<'a> {
+        View { store: self.store, whole: self.whole.clone(), gap: self.gap }
+    }
+
     /// What an assertion that counts from `start` sees. A registry's report shows no more than that.
     pub(crate) fn starting_at(&self, start: Moment) -> Self {
-        let window = start.position.clamp(self.whole.start, self.whole.end)..self.whole.end;
+        let window = self.view().window_from(start.position);
         let whole = if self.is_scope() { self.whole.clone() } else { window.clone() };
-        Self { window, whole, period: start.mark..self.period.end, ..*self }
+        Self { window, whole, since: start.mark, ..*self }
     }
 
     pub(crate) fn is_scope(&self) -> bool {
-        self.surroundings.is_some()
+        self.facts.is_some()
+    }
+
+    /// Those in the time of the window.
+    pub(crate) fn sightings(&self) -> &'a [Sighting] {
+        let all = self.facts.map_or(&[][..], |facts| &facts.sightings);
+        &all[all.partition_point(|it| it.number < self.since.sightings)..]
+    }
+
+    /// This one of [`LEVELS`], if the scope asked for its `log` records and could not get them all.
+    pub(crate) fn missed_log_level(&self, index: usize) -> Option<Level> {
+        let facts = self.facts?;
+        let was_lowered = facts.until.log_lowerings[index] > self.since.log_lowerings[index];
+        (was_lowered && LEVELS[index] <= facts.log_level?).then_some(LEVELS[index])
     }
 
     /// `subject` as it stands at the end of the window.

@@ -8,4 +8,4 @@ pub(crate) mod matching;
 pub(crate) mod report;
 
 pub(crate) use evaluation::Evaluation;
-pub(crate) use evidence::{Evidence, Moment, Occasion};
+pub(crate) use evidence::{Evidence, Moment, Occasion, View};

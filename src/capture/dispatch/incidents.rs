@@ -8,28 +8,7 @@ use rustc_hash::FxHashMap;
 use tracing::Metadata;
 
 use crate::lock::lock;
-use crate::store::SpanIndex;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Incident {
-    pub(crate) callsite: &'static Metadata<'static>,
-    pub(crate) what: Misuse,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Misuse {
-    /// `parent:` named a closed span of this callsite.
-    ClosedParent(&'static Metadata<'static>),
-    ClosedCause(&'static Metadata<'static>),
-    /// The span was still entered when an enclosing one, of this callsite, exited.
-    Outlasted(&'static Metadata<'static>),
-    /// The span was still entered when the future given to this method returned `Pending`.
-    Pending(&'static str),
-    ExitedElsewhere,
-    OtherTaskRan,
-    /// The same, unless that task ran inside this span's own call: a `LocalSet` does that.
-    OtherTaskMayHaveRun(SpanIndex),
-}
+use crate::store::{Incident, Misuse};
 
 /// The latest of each kind at each callsite, so that their number is bounded.
 #[derive(Default)]

@@ -15,7 +15,6 @@ mod visits;
 pub(crate) use blank_spans::{BLANK, new_registry, reserve_first_ids};
 pub(crate) use claims::{IdClaim, IdClaims, is_claimed};
 pub(crate) use host::Host;
-pub(crate) use incidents::{Incident, Misuse};
 pub(crate) use installations::{Installations, Route, is_explicitly};
 pub(crate) use recipient::Recipient;
 pub(crate) use root_scope::RootScope;

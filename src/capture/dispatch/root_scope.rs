@@ -11,10 +11,11 @@ use tracing::dispatcher::WeakDispatch;
 use tracing::span::Id;
 
 use super::claims::IdClaims;
-use super::incidents::{Incidents, Misuse};
+use super::incidents::Incidents;
 use crate::capture::record::{OpenSpan, Recorder, SpanKey};
 use crate::lock::lock;
 use crate::settings::Settings;
+use crate::store::Misuse;
 
 pub(crate) struct RootScope {
     pub(crate) recorder: Arc<Recorder>,

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use tracing::span::Id;
 
-use super::incidents::Misuse;
 use super::root_scope::RootScope;
 use super::runtime::{TaskId, current_runtime, current_task, is_polling};
 use crate::capture::record::SpanKey;
+use crate::store::Misuse;
 
 #[derive(Default)]
 pub(crate) struct Visits {

@@ -9,10 +9,10 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{LazyLock, Mutex, OnceLock};
-use std::thread::{self, Thread};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
+use std::thread::{self, ThreadId};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
@@ -21,27 +21,14 @@ use tracing::{Dispatch, Event, Metadata, Subscriber};
 use crate::capture::dispatch::runtime::current_runtime;
 use crate::capture::dispatch::{Host, RootScope, with_current};
 use crate::lock::lock;
-
-/// The first time that a callsite was reached, on a thread that was not recording into a scope.
-#[derive(Clone)]
-pub(crate) struct Sighting {
-    pub(crate) callsite: &'static Metadata<'static>,
-    pub(crate) thread: Thread,
-    pub(crate) is_in_runtime: bool,
-}
-
-impl Sighting {
-    /// Whether it was only `enabled!`, whose answer may have kept the real callsite from being reached.
-    pub(crate) fn is_a_question(&self) -> bool {
-        self.callsite.name().starts_with("enabled ")
-    }
-}
+use crate::store::{Callsite, Sighting};
 
 #[derive(Default)]
 struct Callsites {
-    /// By the address of their metadata.
-    known: FxHashMap<usize, &'static Metadata<'static>>,
-    sightings: Vec<Sighting>,
+    reached: Arc<Vec<Callsite>>,
+    /// Of their metadata.
+    addresses: FxHashSet<usize>,
+    sightings: Vec<(Sighting, ThreadId)>,
 }
 
 static LOOKOUT: OnceLock<Dispatch> = OnceLock::new();
@@ -84,13 +71,17 @@ pub(crate) fn sightings_so_far() -> usize {
     lock(&CALLSITES).sightings.len()
 }
 
-pub(crate) fn sightings(numbers: Range<usize>) -> Vec<Sighting> {
-    lock(&CALLSITES).sightings.get(numbers).unwrap_or_default().to_vec()
+/// As a scope that opened on `own_thread` sees them.
+pub(crate) fn sightings(numbers: Range<usize>, own_thread: ThreadId) -> Vec<Sighting> {
+    let mut found = Vec::new();
+    for (sighting, thread) in lock(&CALLSITES).sightings.get(numbers).unwrap_or_default() {
+        found.push(Sighting { is_on_own_thread: *thread == own_thread, ..sighting.clone() });
+    }
+    found
 }
 
-/// Whether any thread has reached such a callsite. One that a scope would enable is always known.
-pub(crate) fn was_ever_reached(is_wanted: impl Fn(&Metadata<'_>) -> bool) -> bool {
-    lock(&CALLSITES).known.values().any(|callsite| is_wanted(callsite))
+pub(crate) fn reached_callsites() -> Arc<Vec<Callsite>> {
+    lock(&CALLSITES).reached.clone()
 }
 
 struct Lookout {
@@ -102,13 +93,21 @@ fn note(callsite: &'static Metadata<'static>) {
         RootScope::behind(current).is_some() || current.downcast_ref().and_then(Host::scope).is_some()
     };
     let is_unseen = !IS_CREATING_OURS.get() && with_current(is_recorded) == Some(false);
-    let mut callsites = lock(&CALLSITES);
-    if callsites.known.insert(ptr::from_ref(callsite).addr(), callsite).is_none() && is_unseen {
-        callsites.sightings.push(Sighting {
+    let Callsites { reached, addresses, sightings } = &mut *lock(&CALLSITES);
+    if !addresses.insert(ptr::from_ref(callsite).addr()) {
+        return;
+    }
+    Arc::make_mut(reached).push(callsite);
+    if is_unseen {
+        let thread = thread::current();
+        let sighting = Sighting {
+            number: sightings.len(),
             callsite,
-            thread: thread::current(),
+            thread_name: thread.name().map(str::to_owned),
+            is_on_own_thread: false,
             is_in_runtime: current_runtime().is_some(),
-        });
+        };
+        sightings.push((sighting, thread.id()));
     }
 }
 
@@ -124,7 +123,7 @@ impl Subscriber for Lookout {
     /// Leaves the process's maximum level alone. `tracing` asks this just before it repeats the callsites.
     fn max_level_hint(&self) -> Option<LevelFilter> {
         if self.takes_notes {
-            REPEATS.set(lock(&CALLSITES).known.len());
+            REPEATS.set(lock(&CALLSITES).reached.len());
             OTHERS.fetch_add(usize::from(!IS_CREATING_OURS.get()), Ordering::AcqRel);
         }
         Some(LevelFilter::OFF)

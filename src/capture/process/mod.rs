@@ -7,6 +7,6 @@ mod lookout;
 
 pub(crate) use harness::runs_alone;
 pub(crate) use lookout::{
-    Sighting, new_dispatch, other_dispatchers, post_lookout, second_dispatcher, sightings, sightings_so_far,
-    was_ever_reached,
+    new_dispatch, other_dispatchers, post_lookout, reached_callsites, second_dispatcher, sightings,
+    sightings_so_far,
 };

@@ -5,7 +5,7 @@
 use tracing::span::{Attributes, Record};
 use tracing::{Event, Metadata};
 
-use super::intake::Intake;
+use super::intake::{Intake, Retention};
 use super::log_records;
 use super::open_spans::{OpenSpan, SpanKey};
 use super::recorder::Recorder;
@@ -80,7 +80,7 @@ impl Recorder {
     pub(crate) fn close(&self, key: SpanKey) {
         let mut intake = lock(&self.intake);
         let Some(span) = intake.open.remove(key) else { return };
-        if let Intake { closed: Some(closed), is_stopped: false, .. } = &mut *intake {
+        if let Intake { retention: Retention::All(closed), is_stopped: false, .. } = &mut *intake {
             closed.add(key, span.metadata);
         }
         if let Some(index) = span.index() {
@@ -104,7 +104,10 @@ impl Recorder {
 
     /// The callsite of the last span that closed with this key. A registry does not keep that.
     pub(crate) fn closed_span(&self, key: SpanKey) -> Option<&'static Metadata<'static>> {
-        lock(&self.intake).closed.as_mut()?.get(key)
+        match &mut lock(&self.intake).retention {
+            Retention::All(closed) => closed.get(key),
+            Retention::Forgetful { .. } => None,
+        }
     }
 
     pub(crate) fn open_keys(&self) -> Vec<SpanKey> {

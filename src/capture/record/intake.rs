@@ -21,18 +21,37 @@ pub(super) struct Intake {
     gap: Option<Gap>,
     memory_limit: usize,
     pub(super) is_stopped: bool,
-    /// The size at which the store next forgets.
-    pub(super) forget_at: usize,
+    pub(super) retention: Retention,
     pub(super) open: OpenSpans,
-    /// `None` for a registry, which has no lints.
-    pub(super) closed: Option<ClosedSpans>,
     /// The index that the next span will have in the store.
     pub(super) next_span: SpanIndex,
     pub(super) watchers: Vec<Weak<Watcher>>,
 }
 
+pub(super) enum Retention {
+    /// A scope's, whose lints also ask about spans that have closed.
+    All(ClosedSpans),
+    /// A registry's, with the size at which the store next forgets.
+    Forgetful { at_bytes: usize },
+}
+
+impl Retention {
+    #[inline(always)]
+    fn is_exceeded_by(&self, store: &Store) -> bool {
+        matches!(*self, Self::Forgetful { at_bytes } if store.unshared_bytes() >= at_bytes)
+    }
+}
+
 impl Intake {
-    pub(super) fn new(memory_limit: usize, forget_at: usize) -> Self {
+    pub(super) fn keeping_all(memory_limit: usize) -> Self {
+        Self::new(memory_limit, Retention::All(ClosedSpans::default()))
+    }
+
+    pub(super) fn forgetful(memory_limit: usize, at_bytes: usize) -> Self {
+        Self::new(memory_limit, Retention::Forgetful { at_bytes })
+    }
+
+    fn new(memory_limit: usize, retention: Retention) -> Self {
         Self {
             store: Some(Box::new(Store::new(memory_limit))),
             backlog: Vec::new(),
@@ -40,9 +59,8 @@ impl Intake {
             gap: None,
             memory_limit,
             is_stopped: false,
-            forget_at,
+            retention,
             open: OpenSpans::default(),
-            closed: (forget_at == usize::MAX).then(ClosedSpans::default),
             next_span: SpanIndex::FIRST,
             watchers: Vec::new(),
         }
@@ -60,17 +78,20 @@ impl Intake {
             _ if self.is_stopped => false,
             Some(store) => {
                 store.add(step, values);
-                store.gap().is_some() || store.unshared_bytes() >= self.forget_at || !self.watchers.is_empty()
+                store.gap().is_some() || self.retention.is_exceeded_by(store) || !self.watchers.is_empty()
             }
             None => self.add_to_backlog(step, values),
         }
     }
 
-    /// Takes in a gap of the store, and says whether that is due to forget.
-    pub(super) fn review_store(&mut self) -> bool {
-        let Some(store) = &self.store else { return false };
-        self.is_stopped |= store.gap().is_some();
-        store.unshared_bytes() >= self.forget_at
+    /// Takes in a gap of the store, and says whether recording has stopped.
+    pub(super) fn has_stopped(&mut self) -> bool {
+        self.is_stopped |= self.store.as_ref().is_some_and(|store| store.gap().is_some());
+        self.is_stopped
+    }
+
+    pub(super) fn is_due_to_forget(&self) -> bool {
+        self.store.as_ref().is_some_and(|store| self.retention.is_exceeded_by(store))
     }
 
     #[cold]

@@ -12,4 +12,4 @@ mod watcher;
 pub(crate) use log_records::{is_log_callsite, real_metadata};
 pub(crate) use open_spans::{OpenSpan, SpanKey};
 pub(crate) use recorder::{DEFAULT_MEMORY_LIMIT, Recorder};
-pub(crate) use watcher::{WakeCondition, Watcher};
+pub(crate) use watcher::Watcher;

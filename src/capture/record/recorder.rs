@@ -9,10 +9,10 @@ use std::sync::{Arc, Mutex, MutexGuard, TryLockError, Weak};
 
 use tracing::Metadata;
 
-use super::intake::Intake;
-use super::watcher::{WakeCondition, Watcher};
+use super::intake::{Intake, Retention};
+use super::watcher::Watcher;
 use crate::lock::lock;
-use crate::store::{Action, Gap, NewStep, NewValues, StepReader, Store};
+use crate::store::{Action, Gap, NewStep, NewValues, StepReader, Store, WakeCondition};
 
 pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 
@@ -34,13 +34,13 @@ thread_local! {
 impl Recorder {
     /// A recorder that keeps everything.
     pub(crate) fn for_scope(memory_limit: usize) -> Self {
-        Self { intake: Mutex::new(Intake::new(memory_limit, usize::MAX)), readers: Mutex::default() }
+        Self { intake: Mutex::new(Intake::keeping_all(memory_limit)), readers: Mutex::default() }
     }
 
     /// A recorder that hands old steps to its readers and forgets them.
     pub(crate) fn for_registry() -> Self {
         Self {
-            intake: Mutex::new(Intake::new(DEFAULT_MEMORY_LIMIT, REMEMBERED_BYTES)),
+            intake: Mutex::new(Intake::forgetful(DEFAULT_MEMORY_LIMIT, REMEMBERED_BYTES)),
             readers: Mutex::default(),
         }
     }
@@ -68,7 +68,7 @@ impl Recorder {
         values: &NewValues,
         callsite: &Metadata<'_>,
     ) {
-        let (is_due_to_forget, is_stopped) = (intake.review_store(), intake.is_stopped);
+        let (is_due_to_forget, is_stopped) = (intake.is_due_to_forget(), intake.has_stopped());
         drop(intake);
         if is_due_to_forget {
             self.forget_unless_busy();
@@ -150,16 +150,16 @@ impl Recorder {
 
     /// Not generic, so that it is compiled once.
     fn borrow_store(&self, readers: &Readers) -> impl Deref<Target = Box<Store>> {
-        let (store, forget_at) = {
+        let (is_due_to_forget, store) = {
             let mut intake = lock(&self.intake);
-            (intake.lend(), intake.forget_at)
+            (intake.is_due_to_forget(), intake.lend())
         };
         let was_reading = IS_READING.replace(true);
         let mut store = scopeguard::guard(store, move |store| {
             IS_READING.set(was_reading);
             self.take_back(store);
         });
-        if store.unshared_bytes() >= forget_at && store.gap().is_none() {
+        if is_due_to_forget && store.gap().is_none() {
             self.forget(&mut store, readers);
         }
         store
@@ -185,6 +185,6 @@ impl Recorder {
         let mut intake = lock(&self.intake);
         intake.renumber(&renumbering);
         // Doubling keeps the total work linear when little can be forgotten.
-        intake.forget_at = 2 * store.unshared_bytes() + REMEMBERED_BYTES;
+        intake.retention = Retention::Forgetful { at_bytes: 2 * store.unshared_bytes() + REMEMBERED_BYTES };
     }
 }

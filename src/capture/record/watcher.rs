@@ -4,16 +4,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::task::Waker;
 
-use tracing::Metadata;
-
 use crate::lock::lock;
-use crate::store::Action;
-
-/// Whether this action at this callsite could end a wait. It runs none of the user's code.
-///
-/// Waking at every step would not do: polling an instrumented task enters its span, which would
-/// wake it again, and a paused clock would never see it idle.
-pub(crate) type WakeCondition = Box<dyn Fn(Action, &Metadata<'_>) -> bool + Send + Sync>;
+use crate::store::WakeCondition;
 
 pub(crate) struct Watcher {
     pub(super) wake_condition: WakeCondition,

@@ -17,9 +17,10 @@ use super::relay::{NOBODYS, Relay};
 use super::scope_layer::ScopeLayer;
 use super::stack::Stack;
 use crate::capture::dispatch::{
-    DispatchesVisible, Installations, Misuse, Recipient, RootScope, Route, is_claimed, is_explicitly,
-    with_current, with_installations,
+    DispatchesVisible, Installations, Recipient, RootScope, Route, is_claimed, is_explicitly, with_current,
+    with_installations,
 };
+use crate::store::Misuse;
 
 pub(crate) struct ScopeSubscriber {
     root: Arc<RootScope>,

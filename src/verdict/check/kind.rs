@@ -1,28 +1,24 @@
 //! What each kind of assertion must be able to do.
 
-use std::fmt::Display;
-
-use crate::capture::record::WakeCondition;
+use super::outcome::Outcome;
 use crate::expect::Claim;
-use crate::store::{Renumbering, SpanIndex, Store};
-use crate::verdict::Evidence;
-use crate::verdict::report::Finding;
+use crate::store::{Renumbering, SpanIndex, Store, WakeCondition, Window};
 
-/// One kind of assertion, with what it has read so far. `Display` gives its title.
-pub(crate) trait Check: Display + Send {
-    /// Reads what is new in the evidence's window, and says whether the assertion holds.
-    fn advance(&mut self, evidence: &Evidence<'_>) -> bool;
+/// One kind of assertion, with what it has read so far.
+pub(crate) trait Check: Send {
+    /// Reads what is new in `window`, and says whether the assertion holds.
+    fn advance(&mut self, store: &Store, window: &Window) -> bool;
+
+    /// What the last [`advance`](Self::advance) found.
+    fn outcome(&self) -> Outcome<'_>;
 
     /// Forgets what it has read.
     fn restart(&mut self);
 
-    /// Says why it does not hold, just after [`advance`](Self::advance).
-    fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding);
+    /// Lets go of all it can before a registry forgets, and names the spans that it still needs.
+    fn settle(&mut self, _store: &Store, _needed: &mut Vec<SpanIndex>) {}
 
-    /// Lets go of all it can, just after [`advance`](Self::advance), and names the spans it still needs.
-    fn catch_up(&mut self, evidence: &Evidence<'_>, needed: &mut Vec<SpanIndex>);
-
-    /// Moves over to `store`, just after [`catch_up`](Self::catch_up).
+    /// Moves over to `store`, just after [`settle`](Self::settle).
     fn renumber(&mut self, store: &Store, renumbering: &Renumbering);
 
     /// Which steps, amendments aside, could make it hold.

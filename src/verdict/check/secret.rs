@@ -1,13 +1,9 @@
 //! Searches each value once for a secret.
 
-use std::fmt;
-
 use super::kind::Check;
-use crate::capture::record::WakeCondition;
+use super::outcome::{Leak, Leaks, Outcome};
 use crate::expect::{Claim, Secret};
-use crate::store::{Position, Renumbering, SpanIndex, Store};
-use crate::verdict::Evidence;
-use crate::verdict::report::{Finding, Leaks};
+use crate::store::{Position, Renumbering, Store, WakeCondition, Window};
 
 pub(crate) struct SecretCheck {
     secret: Secret,
@@ -23,32 +19,31 @@ impl SecretCheck {
 }
 
 impl Check for SecretCheck {
-    fn advance(&mut self, evidence: &Evidence<'_>) -> bool {
-        for step in evidence.store.steps(self.cursor.unwrap_or(evidence.window.start)..evidence.window.end) {
-            let subject = evidence.subject(step.subject);
-            for past in subject.values_from(step) {
-                if let Some((spelling, offset)) = self.secret.find_in(past.value) {
-                    self.leaks.add(subject, &past, spelling, offset);
+    fn advance(&mut self, store: &Store, window: &Window) -> bool {
+        for step in store.steps(self.cursor.unwrap_or(window.start)..window.end) {
+            for (value, past) in store.subject_after(step).values_from(step).enumerate() {
+                let Some((spelling, offset)) = self.secret.find_in(past.value) else { continue };
+                self.leaks.total += 1;
+                if self.leaks.total <= Leaks::MOST_KEPT {
+                    self.leaks.first.push(Leak { step, value, spelling, offset });
                 }
             }
         }
-        self.cursor = Some(evidence.window.end);
-        self.leaks.are_none()
+        self.cursor = Some(window.end);
+        self.leaks.total == 0
     }
 
     fn restart(&mut self) {
         (self.cursor, self.leaks) = (None, Leaks::default());
     }
 
-    fn explain(&self, _: &Evidence<'_>, finding: &mut Finding) {
-        self.leaks.explain(finding);
+    fn outcome(&self) -> Outcome<'_> {
+        Outcome::Secret(&self.leaks)
     }
-
-    fn catch_up(&mut self, _: &Evidence<'_>, _: &mut Vec<SpanIndex>) {}
 
     fn renumber(&mut self, store: &Store, _: &Renumbering) {
         self.cursor = Some(store.start());
-        self.leaks.subjects.clear();
+        self.leaks.first.clear();
     }
 
     /// Once it has failed, nothing makes it hold.
@@ -58,11 +53,5 @@ impl Check for SecretCheck {
 
     fn claim(&self) -> Claim<'_> {
         Claim::SecretWasNotRecorded
-    }
-}
-
-impl fmt::Display for SecretCheck {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("the secret")
     }
 }

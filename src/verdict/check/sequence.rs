@@ -1,15 +1,13 @@
 //! Follows every way in which a sequence could still come true, reading each step once.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::{fmt, mem};
+use std::mem;
 
 use super::kind::Check;
-use crate::capture::record::WakeCondition;
+use super::outcome::{Intruder, Outcome, Progress};
 use crate::expect::{Claim, ExpectedStep, Sequence, Strictness};
-use crate::store::{Position, Renumbering, SpanIndex, Step, Store, Subject};
-use crate::verdict::Evidence;
+use crate::store::{Position, Renumbering, SpanIndex, Step, Store, Subject, WakeCondition, Window};
 use crate::verdict::matching::{Bindings, StepJudge};
-use crate::verdict::report::{Finding, Progress, describe_step, explain_sequence};
 
 pub(crate) struct SequenceCheck {
     sequence: Sequence,
@@ -62,7 +60,7 @@ impl SequenceCheck {
             && self.best.intruder.is_none()
             && advanced.iter().all(|it| it.0 <= self.best.matched)
         {
-            self.best.intruder = Some((describe_step(store, step), Some(step.position)));
+            self.best.intruder = Some(Intruder::At(step));
         }
         if self.sequence.is_consecutive && self.stages.contains_key(&0) {
             // A later start may succeed where this one fails.
@@ -130,8 +128,7 @@ fn take_step(
 }
 
 impl Check for SequenceCheck {
-    fn advance(&mut self, evidence: &Evidence<'_>) -> bool {
-        let Evidence { store, window, .. } = evidence;
+    fn advance(&mut self, store: &Store, window: &Window) -> bool {
         for step in store.steps(self.cursor.unwrap_or(window.start)..window.end) {
             if self.is_decided() {
                 break;
@@ -146,13 +143,11 @@ impl Check for SequenceCheck {
         *self = Self::new(mem::take(&mut self.sequence));
     }
 
-    fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
-        explain_sequence(&self.sequence, &self.best, evidence, finding);
+    fn outcome(&self) -> Outcome<'_> {
+        Outcome::Sequence(&self.sequence, &self.best)
     }
 
     /// A bound span can match only while it is open or is a cause of one that is, and those are kept.
-    fn catch_up(&mut self, _: &Evidence<'_>, _: &mut Vec<SpanIndex>) {}
-
     fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
         for (matched, attempts) in mem::take(&mut self.stages) {
             for bindings in attempts.values().flatten().map(|it| it.renumbered(renumbering)) {
@@ -163,9 +158,7 @@ impl Check for SequenceCheck {
         self.cursor = Some(store.start());
         self.best.since = store.start();
         self.best.bindings = self.best.bindings.renumbered(renumbering);
-        if let Some((_, position)) = &mut self.best.intruder {
-            *position = None;
-        }
+        self.best.intruder = self.best.intruder.map(|_| Intruder::Forgotten);
     }
 
     fn wake_condition(&self) -> WakeCondition {
@@ -178,11 +171,5 @@ impl Check for SequenceCheck {
 
     fn claim(&self) -> Claim<'_> {
         Claim::Sequence(&self.sequence)
-    }
-}
-
-impl fmt::Display for SequenceCheck {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.sequence.fmt(f)
     }
 }

@@ -4,8 +4,8 @@
 //! missing `&`: the macro takes the span, and drops it before it is used.
 
 use super::warning::Warning;
-use crate::capture::dispatch::{Incident, Misuse};
 use crate::settings::Lint;
+use crate::store::{Incident, Misuse};
 use crate::text::quote;
 
 pub(super) fn find(incident: &Incident) -> Option<Warning> {

@@ -4,9 +4,8 @@
 //! The fix is `.instrument`, or `in_scope`.
 
 use super::warning::Warning;
-use crate::capture::dispatch::{Incident, Misuse};
 use crate::settings::Lint;
-use crate::store::{Action, SpanIndex, SubjectId};
+use crate::store::{Action, Incident, Misuse, SpanIndex, SubjectId};
 use crate::text::quote;
 use crate::verdict::Evidence;
 

@@ -60,7 +60,7 @@ fn find_in(claim: &CountClaim, declared_at: &Location<'_>, evidence: &Evidence<'
 fn breaker<'a>(claim: &CountClaim, corrected: Conditions, evidence: &Evidence<'a>) -> Option<Subject<'a>> {
     let criteria = claim.criteria.iter().copied().filter(|it| it.is_an_absence()).collect();
     let mut check = CountCheck::new(CountClaim { conditions: corrected.clone(), criteria, each: Vec::new() });
-    if Check::advance(&mut check, evidence) {
+    if check.advance(evidence.store, &evidence.window) {
         return None;
     }
     let (mut theirs, mut ours) = (Judge::new(&claim.conditions), Judge::new(&corrected));

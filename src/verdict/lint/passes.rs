@@ -20,7 +20,7 @@ pub(crate) fn lint_assertion(evaluation: &Evaluation, evidence: &Evidence<'_>) -
 }
 
 pub(crate) fn lint_instrumentation(evidence: &Evidence<'_>) -> Vec<Warning> {
-    let incidents = evidence.surroundings.map(|it| it.incidents(&evidence.period)).unwrap_or_default();
+    let incidents = evidence.facts.map_or(&[][..], |facts| &facts.incidents);
     let mut warnings = Vec::new();
     for incident in incidents.iter().filter(|incident| !is_downloaded(incident.callsite)) {
         warnings.extend(lost_parent::find(incident).or_else(|| misnested_guard::find(incident, evidence)));

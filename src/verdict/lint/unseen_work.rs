@@ -7,15 +7,14 @@ use std::panic::Location;
 use tracing::Level;
 
 use super::warning::Warning;
-use crate::capture::process::Sighting;
 use crate::expect::{Claim, Conditions, FieldCondition, Noun, SiteCondition};
 use crate::settings::Lint;
-use crate::store::MESSAGE;
+use crate::store::{LEVELS, MESSAGE, Sighting};
 use crate::verdict::Evidence;
 use crate::verdict::report::{TOKIO_REMEDY, describe_sighting, fits_sighting, remedy_for};
 
 pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evidence<'_>) -> Option<Warning> {
-    let surroundings = evidence.surroundings?;
+    let facts = evidence.facts?;
     let warning = |headline: &str| {
         Warning::of_assertion(
             Lint::UnseenWork,
@@ -24,9 +23,8 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
         )
     };
 
-    let mut sightings =
-        if surroundings.runs_alone { surroundings.sightings(&evidence.period) } else { Vec::new() };
-    sightings.retain(|sighting| !surroundings.is_own_thread(sighting));
+    let mut sightings = if facts.runs_alone { evidence.sightings().to_vec() } else { Vec::new() };
+    sightings.retain(|sighting| !sighting.is_on_own_thread);
     let could_break =
         |it: &&Sighting| claim.absences().iter().any(|absent| could_match(absent, it, &sightings));
     if let Some(sighting) = sightings.iter().find(could_break) {
@@ -34,7 +32,7 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
         return Some(warning.note(describe_sighting(sighting)).help(remedy_for(sighting)));
     }
 
-    if surroundings.is_in_unseen_runtime() {
+    if facts.is_in_unseen_runtime {
         let warning = warning("the scope cannot see this runtime's worker threads");
         return Some(
             warning
@@ -50,7 +48,8 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
             .flat_map(Conditions::branches)
             .any(|absent| could_be_a_log_record(absent, *level))
     };
-    let level = surroundings.missed_log_levels(&evidence.period).into_iter().find(could_be_logged)?;
+    let level =
+        (0..LEVELS.len()).find_map(|index| evidence.missed_log_level(index).filter(could_be_logged))?;
     let warning = warning(&format!("`log` records at {level} were switched off while the scope was open"));
     Some(
         warning.note("`log::set_max_level` applies to the whole process, and something lowered it").help(

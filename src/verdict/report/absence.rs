@@ -3,11 +3,8 @@
 use super::finding::{Finding, located, named, place_of};
 use super::near::nearest;
 use super::slips::is_a_slip_for;
-use crate::capture::process::{Sighting, was_ever_reached};
-use crate::capture::record::Recorder;
-use crate::capture::surroundings::Surroundings;
 use crate::expect::{Conditions, Noun, SiteCondition};
-use crate::store::Action;
+use crate::store::{Action, Sighting};
 use crate::text::{counted, quote};
 use crate::verdict::matching::Judge;
 use crate::verdict::{Evidence, Occasion};
@@ -19,7 +16,7 @@ const THREAD_REMEDY: &str =
     "enter one of the test's spans on that thread, or use `spans.bind(..)` or `spans.thread_hook()`";
 
 pub(crate) fn describe_sighting(sighting: &Sighting) -> String {
-    let Sighting { callsite, thread, .. } = sighting;
+    let Sighting { callsite, thread_name, .. } = sighting;
     let what = if sighting.is_a_question() {
         format!("`enabled!` for {}", callsite.level())
     } else if callsite.is_span() {
@@ -29,7 +26,7 @@ pub(crate) fn describe_sighting(sighting: &Sighting) -> String {
     };
     let place = place_of(callsite).map(|place| format!(" at {place}")).unwrap_or_default();
     let thread =
-        thread.name().map_or("an unnamed thread".to_owned(), |name| format!("thread {}", quote(name)));
+        thread_name.as_ref().map_or("an unnamed thread".to_owned(), |name| format!("thread {}", quote(name)));
     format!("{what} was reached{place} on {thread}")
 }
 
@@ -68,7 +65,7 @@ pub(super) fn nothing_recorded(
     };
     let near = names.iter().find_map(|name| nearest(name, evidence.span_names()));
     let near = near.map(|near| format!("; did you mean {}?", quote(near))).unwrap_or_default();
-    let Some(surroundings) = evidence.surroundings else {
+    let Some(facts) = evidence.facts else {
         let sight = "the layer sees only the threads that use its subscriber, and only what its filters pass";
         finding.add_all("hint", [&format!("{absent} since `finalize()`{near}"), sight]);
         in_another_field(conditions, evidence, finding);
@@ -84,20 +81,17 @@ pub(super) fn nothing_recorded(
     }
     let is_sighted = !is_named_span && !has_near_miss && on_unseen_thread(conditions, evidence, finding);
     finding.add("hint", format_args!("{absent}{near}"));
-    if surroundings.root.is_filtered {
+    if facts.is_filtered {
         finding.add("hint", "this scope's filter may have rejected it");
     }
     compiled_out(finding);
-    if is_sighted && surroundings.runs_alone
-        || conditions.branches().iter().any(|it| is_misspelt(it, evidence))
-    {
+    if is_sighted && facts.runs_alone || conditions.branches().iter().any(|it| is_misspelt(it, evidence)) {
         return;
     }
-    let ran_somewhere = !is_named_span || was_ever_reached(|callsite| conditions.could_match(callsite));
-    let has_a_lead = in_a_task(ran_somewhere, evidence, finding)
-        || is_sighted
-        || has_near_miss
-        || surroundings.root.is_filtered;
+    let ran_somewhere =
+        !is_named_span || facts.reached.iter().any(|callsite| conditions.could_match(callsite));
+    let has_a_lead =
+        in_a_task(ran_somewhere, evidence, finding) || is_sighted || has_near_miss || facts.is_filtered;
     if ran_somewhere && !has_a_lead {
         finding.add_all(
             "hint",
@@ -136,11 +130,11 @@ pub(super) fn missing_relative(conditions: &Conditions, evidence: &Evidence<'_>,
         .iter()
         .flat_map(|it| &it.relatives)
         .filter_map(|(_, it)| Some((it, it.span_name().filter(is_unknown)?)));
-    let Some(((relative, name), surroundings)) = named.next().zip(evidence.surroundings) else { return };
+    let Some(((relative, name), facts)) = named.next().zip(evidence.facts) else { return };
     if on_unseen_thread(relative, evidence, finding) {
         return;
     }
-    let cause = match surroundings.root.is_filtered {
+    let cause = match facts.is_filtered {
         true => {
             "the filter rejected it, or a fixture created it before the scope opened: then put `spans` first"
         }
@@ -165,12 +159,12 @@ pub(crate) fn early_return(finding: &mut Finding) {
 }
 
 fn on_unseen_thread(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
-    let Some(surroundings) = evidence.surroundings else { return false };
+    let Some(facts) = evidence.facts else { return false };
     // libtest names a test's thread after its path.
     let is_another_test = |it: &Sighting| {
-        !surroundings.is_own_thread(it) && it.thread.name().is_some_and(|name| name.contains("::"))
+        !it.is_on_own_thread && it.thread_name.as_ref().is_some_and(|name| name.contains("::"))
     };
-    let mut sightings = surroundings.sightings(&evidence.period);
+    let mut sightings = evidence.sightings().to_vec();
     sightings.retain(|it| {
         conditions.branches().iter().any(|branch| fits_sighting(branch, it)) && !is_another_test(it)
     });
@@ -178,12 +172,9 @@ fn on_unseen_thread(conditions: &Conditions, evidence: &Evidence<'_>, finding: &
         |it: &&Sighting| it.callsite.file().is_some_and(|file| finding.heading.starts_with(file));
     let Some(sighting) = sightings.iter().find(is_in_same_file).or(sightings.first()) else { return false };
 
-    let doubt = if surroundings.runs_alone || conditions.span_name().is_some() {
-        ""
-    } else {
-        " (perhaps by another test)"
-    };
-    let (why, remedy) = match surroundings.is_own_thread(sighting) {
+    let doubt =
+        if facts.runs_alone || conditions.span_name().is_some() { "" } else { " (perhaps by another test)" };
+    let (why, remedy) = match sighting.is_on_own_thread {
         true => (
             "under another subscriber".to_owned(),
             "give the scope those layers instead, with `SpanAssertions::options().with_layer(..)`",
@@ -196,10 +187,10 @@ fn on_unseen_thread(conditions: &Conditions, evidence: &Evidence<'_>, finding: &
 
 /// `could_have_run` unless the callsite was never reached on any thread.
 fn in_a_task(could_have_run: bool, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
-    let Some(surroundings) = evidence.surroundings else { return false };
-    let is_blind = surroundings.is_in_unseen_runtime();
+    let Some(facts) = evidence.facts else { return false };
+    let is_blind = facts.is_in_unseen_runtime;
     let unfinished =
-        surroundings.unfinished_tasks().filter(|&tasks| tasks > 0 && evidence.occasion != Occasion::Waited);
+        Some(facts.unfinished_tasks).filter(|&tasks| tasks > 0 && evidence.occasion != Occasion::Waited);
     if is_blind && (could_have_run || unfinished.is_some()) {
         finding.add_all("hint", ["this scope cannot see the runtime's worker threads;", TOKIO_REMEDY]);
     }
@@ -236,8 +227,8 @@ fn in_another_field(conditions: &Conditions, evidence: &Evidence<'_>, finding: &
 }
 
 pub(super) fn in_log_record(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
-    let ignored = evidence.surroundings.and_then(Surroundings::ignored_log_records);
-    let Some(store) = ignored.filter(|_| conditions.noun == Noun::Event).map(Recorder::copy_of_store) else {
+    let ignored = evidence.facts.and_then(|facts| facts.ignored_log_records.as_ref());
+    let Some(store) = ignored.filter(|_| conditions.noun == Noun::Event) else {
         return false;
     };
     // They are kept without their spans.

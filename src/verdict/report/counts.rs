@@ -8,7 +8,7 @@ use super::finding::{Finding, located, place_in};
 use super::misses::Misses;
 use super::reasons::around;
 use super::{absence, hints};
-use crate::expect::{Conditions, Counts, Criterion, FieldCondition, Noun};
+use crate::expect::{Conditions, CountClaim, Counts, Criterion, FieldCondition, Noun};
 use crate::store::{Action, Subject, SubjectId};
 use crate::text::{REPORT_WIDTH, counted};
 use crate::verdict::Evidence;
@@ -17,15 +17,17 @@ use crate::verdict::matching::Judge;
 pub(super) const MOST_LISTED: usize = 5;
 
 /// `forgotten` is what [`offenders`] gave before a registry forgot them.
-pub(crate) fn explain_counts(
-    conditions: &Conditions,
-    criteria: &[Criterion],
+pub(super) fn explain(
+    CountClaim { conditions, criteria, .. }: &CountClaim,
     counts: &Counts,
     forgotten: &[String],
     evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
     let unmet: Vec<_> = criteria.iter().copied().filter(|it| !it.holds(counts)).collect();
+    if unmet.is_empty() {
+        return;
+    }
     finding.add("expected", joined(unmet.iter().map(ToString::to_string)));
 
     let mut judge = Judge::new(conditions);
@@ -71,9 +73,8 @@ pub(crate) fn explain_counts(
 }
 
 /// The lines that list what matched too often.
-pub(crate) fn offenders(
-    conditions: &Conditions,
-    criteria: &[Criterion],
+pub(super) fn offenders(
+    CountClaim { conditions, criteria, .. }: &CountClaim,
     counts: &Counts,
     evidence: &Evidence<'_>,
 ) -> Vec<String> {

@@ -1,49 +1,35 @@
 //! Says where a secret was found, and in what spelling.
 
-use super::counts::MOST_LISTED;
 use super::finding::{Finding, located, place_in};
 use super::reasons::around;
-use crate::expect::Spelling;
-use crate::store::{PastValue, Subject, SubjectId};
 use crate::text::counted;
+use crate::verdict::Evidence;
+use crate::verdict::check::Leaks;
 
-/// Worded as they are found, since a registry forgets them.
-#[derive(Default)]
-pub(crate) struct Leaks {
-    total: usize,
-    lines: Vec<String>,
-    pub(crate) subjects: Vec<SubjectId>,
+pub(super) fn explain(leaks: &Leaks, forgotten: &[String], evidence: &Evidence<'_>, finding: &mut Finding) {
+    finding.add("expected", "not recorded");
+    finding.add("found", format_args!("recorded {}", counted(leaks.total, "time")));
+    finding.add_all("", forgotten);
+    finding.add_all("", &list(leaks, evidence));
+    if leaks.total > Leaks::MOST_KEPT {
+        finding.add("", format_args!("… and {} more", leaks.total - Leaks::MOST_KEPT));
+    }
+    for leak in &leaks.first {
+        finding.focus.push(leak.step.subject);
+    }
 }
 
-impl Leaks {
-    pub(crate) fn add(
-        &mut self,
-        subject: Subject<'_>,
-        past: &PastValue<'_>,
-        spelling: Spelling,
-        offset: usize,
-    ) {
-        self.total += 1;
-        if self.total <= MOST_LISTED {
-            let shown =
-                past.value.as_str().map_or_else(|| past.value.to_string(), |text| around(text, offset));
-            self.lines
-                .extend([located(subject), format!("  in {}, {spelling}: {shown}", place_in(subject, past))]);
-            self.subjects.push(subject.id);
-        }
+pub(super) fn list(leaks: &Leaks, evidence: &Evidence<'_>) -> Vec<String> {
+    let mut lines = Vec::new();
+    for leak in &leaks.first {
+        let subject = evidence.subject(leak.step.subject);
+        let past = subject.values_from(leak.step).nth(leak.value).expect("the check found it there");
+        let shown = match past.value.as_str() {
+            Some(text) => around(text, leak.offset),
+            None => past.value.to_string(),
+        };
+        lines.push(located(subject));
+        lines.push(format!("  in {}, {}: {shown}", place_in(subject, &past), leak.spelling));
     }
-
-    pub(crate) fn are_none(&self) -> bool {
-        self.total == 0
-    }
-
-    pub(crate) fn explain(&self, finding: &mut Finding) {
-        finding.add("expected", "not recorded");
-        finding.add("found", format_args!("recorded {}", counted(self.total, "time")));
-        finding.add_all("", &self.lines);
-        if self.total > MOST_LISTED {
-            finding.add("", format_args!("… and {} more", self.total - MOST_LISTED));
-        }
-        finding.focus.extend(&self.subjects);
-    }
+    lines
 }

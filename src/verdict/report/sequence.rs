@@ -7,25 +7,16 @@ use crate::expect::{ExpectedStep, Sequence, Strictness};
 use crate::store::{Action, Position, Step, Store};
 use crate::text::{REPORT_WIDTH, counted};
 use crate::verdict::Evidence;
-use crate::verdict::matching::{Bindings, Judge, StepJudge};
+use crate::verdict::check::{Intruder, Progress};
+use crate::verdict::matching::{Judge, StepJudge};
 
 const MOST_MATCHED_SHOWN: usize = 10;
 const MOST_INSTEAD_SHOWN: usize = 6;
 
-/// How far the best attempt at a sequence got.
-#[derive(Clone, Default)]
-pub(crate) struct Progress {
-    pub(crate) matched: usize,
-    /// The position after the last step that matched.
-    pub(crate) since: Position,
-    pub(crate) bindings: Bindings,
-    /// The step that `only` or `only_events` ruled out, and its position unless it is forgotten.
-    pub(crate) intruder: Option<(String, Option<Position>)>,
-}
-
-pub(crate) fn explain_sequence(
+pub(super) fn explain(
     sequence: &Sequence,
     progress: &Progress,
+    forgotten: &[String],
     evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
@@ -47,19 +38,24 @@ pub(crate) fn explain_sequence(
 
     let since = since.max(evidence.window.start);
     let mut end = evidence.window.end;
-    if let Some((intruder, position)) = &progress.intruder {
-        finding.add("found", intruder);
-        finding.focus.extend(position.map(|position| evidence.store.step(position).subject));
-        end = position.map_or(since, |position| position + 1);
-    } else {
-        add_what_followed(since, matched, evidence, finding);
+    match progress.intruder {
+        Some(Intruder::At(step)) => {
+            finding.add("found", describe_step(evidence.store, step));
+            finding.focus.push(step.subject);
+            end = step.position + 1;
+        }
+        Some(Intruder::Forgotten) => {
+            finding.add_all("found", forgotten);
+            end = since;
+        }
+        None => add_what_followed(since, matched, evidence, finding),
     }
     if let Some(expected) = expected {
         add_causes(expected, progress, since..end, evidence, finding);
     }
 }
 
-pub(crate) fn describe_step(store: &Store, step: Step) -> String {
+pub(super) fn describe_step(store: &Store, step: Step) -> String {
     let subject = store.subject_after(step);
     let detail = match step.action {
         Action::Recorded => {

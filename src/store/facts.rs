@@ -1,0 +1,84 @@
+//! What went on around a scope and left no step. `capture` gathers it, and the lints and hints read it.
+
+use std::sync::Arc;
+
+use tracing::{Level, Metadata};
+
+use super::step::SpanIndex;
+use super::tables::Store;
+
+pub(crate) type Callsite = &'static Metadata<'static>;
+
+/// From the opening of one scope until now, or until its end.
+#[derive(Default)]
+pub(crate) struct Facts {
+    pub(crate) until: Mark,
+    pub(crate) incidents: Vec<Incident>,
+    /// Callsites that the scope would have recorded, had it seen the thread that reached them.
+    pub(crate) sightings: Vec<Sighting>,
+    /// Whether no other test can be the cause of a sighting.
+    pub(crate) runs_alone: bool,
+    pub(crate) is_filtered: bool,
+    /// Whether the test has been in a multi-thread runtime whose workers the scope does not record.
+    pub(crate) is_in_unseen_runtime: bool,
+    /// Of the tokio runtime that the caller is in.
+    pub(crate) unfinished_tasks: usize,
+    /// Every callsite that some thread has reached. One that a scope would enable is always among them.
+    pub(crate) reached: Arc<Vec<Callsite>>,
+    /// The most verbose level of `log` records that the scope asked for and its filters pass.
+    pub(crate) log_level: Option<Level>,
+    /// The `log` records that arrived although the scope did not ask for them.
+    pub(crate) ignored_log_records: Option<Store>,
+}
+
+/// A moment, as counts of what had been noticed by then.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Mark {
+    pub(crate) incidents: u64,
+    pub(crate) sightings: usize,
+    /// For each of [`LEVELS`], how often `log`'s maximum level was seen to leave it out.
+    pub(crate) log_lowerings: [u64; 5],
+}
+
+pub(crate) const LEVELS: [Level; 5] = [Level::ERROR, Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE];
+
+/// The first time that a callsite was reached, on a thread that was not recording into a scope.
+#[derive(Clone)]
+pub(crate) struct Sighting {
+    /// How many came before it in the process.
+    pub(crate) number: usize,
+    pub(crate) callsite: Callsite,
+    pub(crate) thread_name: Option<String>,
+    /// If so, the code ran under a subscriber of its own.
+    pub(crate) is_on_own_thread: bool,
+    pub(crate) is_in_runtime: bool,
+}
+
+impl Sighting {
+    /// Whether it was only `enabled!`, whose answer may have kept the real callsite from being reached.
+    pub(crate) fn is_a_question(&self) -> bool {
+        self.callsite.name().starts_with("enabled ")
+    }
+}
+
+/// A misuse of a span that only shows as it happens.
+#[derive(Clone, Copy)]
+pub(crate) struct Incident {
+    pub(crate) callsite: Callsite,
+    pub(crate) what: Misuse,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Misuse {
+    /// `parent:` named a closed span of this callsite.
+    ClosedParent(Callsite),
+    ClosedCause(Callsite),
+    /// The span was still entered when an enclosing one, of this callsite, exited.
+    Outlasted(Callsite),
+    /// The span was still entered when the future given to this method returned `Pending`.
+    Pending(&'static str),
+    ExitedElsewhere,
+    OtherTaskRan,
+    /// The same, unless that task ran inside this span's own call: a `LocalSet` does that.
+    OtherTaskMayHaveRun(SpanIndex),
+}
