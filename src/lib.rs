@@ -24,6 +24,7 @@
 // A few methods serve only the module `tokio`.
 #![cfg_attr(not(all(feature = "tokio", not(target_family = "wasm"))), allow(dead_code, unused_imports))]
 
+mod background;
 mod capture;
 mod declare;
 pub mod expect;

@@ -6,6 +6,7 @@
 mod crowd;
 mod jobs;
 mod memory;
+mod own_process;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -25,12 +26,13 @@ fn main() {
         [once, job, units] if once == "once" => {
             return run_once(job, units.parse().expect("a number of units"));
         }
+        [test, ..] if test == own_process::TEST => return own_process::be_the_harness(),
         _ => arguments.first().cloned().unwrap_or_default(),
     };
     println!("{} build, median of {ROUNDS} rounds", if IS_DEBUG { "debug" } else { "release" });
 
     let large = Work { units: 100_000, assertions: 1, threads: 1 };
-    let rows: [(&str, &dyn Fn()); 8] = [
+    let rows: [(&str, &dyn Fn()); 9] = [
         ("100,000 units, 1 assertion", &|| against_others(large, 1)),
         ("100,000 units, 100 assertions", &|| against_others(Work { assertions: 100, ..large }, 1)),
         ("small test: 10 units, 3 assertions", &|| {
@@ -39,6 +41,7 @@ fn main() {
         ("two threads, 100,000 units in all", &|| against_others(Work { threads: 2, ..large }, 1)),
         ("try_assert after every unit", &polling),
         ("100,000 scopes in turn", &many_scopes),
+        ("own_process!", &with_own_process),
         ("peak memory", &peak_memory),
         // Last, because its callsites stay and slow down every later dispatcher.
         ("opening among 1,000 callsites and 31 other tests", &opening_in_a_crowd),
@@ -69,6 +72,11 @@ fn against_others(work: Work, repeats: u32) {
             ("tracing-capture", &|| jobs::capture(work)),
         ],
     );
+}
+
+fn with_own_process() {
+    let in_a_thread = |is_moved| move || own_process::run_test(is_moved);
+    compare(20, &[("a test with the macro", &in_a_thread(true)), ("the same without", &in_a_thread(false))]);
 }
 
 fn polling() {

@@ -1,18 +1,18 @@
 //! Gathers the facts of one scope: what went on around it, and left no step in its trace.
 
 use std::panic::AssertUnwindSafe;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::thread::{self, ThreadId};
 
 use tracing::Level;
 
-use super::dispatch::runtime::{current_runtime, is_polling};
+use super::dispatch::runtime::{current_runtime, current_task, is_polling, runtime_id};
 use super::dispatch::{RootScope, read_global_default, with_installations};
 use super::process::{reached_callsites, runs_alone, sightings, sightings_so_far};
 use super::record::Recorder;
 use super::subscriber::{BoxedFilter, ScopeSubscriber, interest_of};
-use crate::store::{Facts, LEVELS, Mark};
+use crate::store::{Facts, LEVELS, Mark, Place};
 
 pub(crate) struct Surroundings {
     pub(crate) root: AssertUnwindSafe<Arc<RootScope>>,
@@ -20,29 +20,41 @@ pub(crate) struct Surroundings {
     thread: ThreadId,
     /// Whether the scope was opened in async code, as all that follows on its thread then is.
     is_async: bool,
-    was_in_unseen_runtime: AtomicBool,
+    /// The one that the scope was opened in, if preparing it would let the scope see its threads.
+    own_runtime: Option<String>,
+    unseen_runtime: OnceLock<Place>,
+    displacements: AtomicU64,
 }
 
 impl Surroundings {
     /// For a scope that opens on this thread now.
     pub(crate) fn new(root: Arc<RootScope>) -> Self {
+        let could_prepare = |_: &String| current_task().is_none() && !has_prepared_runtime(&root);
         Self {
             is_async: current_runtime().is_some() && is_polling(),
-            was_in_unseen_runtime: AtomicBool::new(false),
+            own_runtime: runtime_id().filter(could_prepare),
+            unseen_runtime: OnceLock::new(),
+            displacements: AtomicU64::new(0),
             root: AssertUnwindSafe(root),
             runs_alone: runs_alone(),
             thread: thread::current().id(),
         }
     }
 
-    /// Also takes a look at the runtime, and at the guards that this thread still holds.
+    /// Also takes a look at the runtime, and at this thread's default.
     pub(crate) fn mark(&self) -> Mark {
         let is_own_thread = thread::current().id() == self.thread;
         with_installations(|installations| installations.visits.review(self.is_async && is_own_thread));
         if is_own_thread && self.has_unseen_workers() {
-            self.was_in_unseen_runtime.store(true, Ordering::Relaxed);
+            self.unseen_runtime.get_or_init(|| {
+                if runtime_id() == self.own_runtime { Place::OwnRuntime } else { Place::Elsewhere }
+            });
+        }
+        if is_own_thread && with_installations(|it| it.is_under_another(&self.root)) == Some(true) {
+            self.displacements.fetch_add(1, Ordering::Relaxed);
         }
         Mark {
+            displacements: self.displacements.load(Ordering::Relaxed),
             incidents: self.root.incidents.total(),
             sightings: sightings_so_far(),
             #[cfg(feature = "log")]
@@ -57,15 +69,18 @@ impl Surroundings {
     }
 
     pub(crate) fn facts(&self, since: Mark, until: Mark) -> Facts {
-        let mut sightings = sightings(since.sightings..until.sightings, self.thread);
+        let mut sightings =
+            sightings(since.sightings..until.sightings, self.thread, self.own_runtime.as_deref());
         sightings.retain(|it| self.filters_agree(&|filter| interest_of(filter, it.callsite).is_always()));
         Facts {
+            since,
             until,
             incidents: self.root.incidents.since(since.incidents),
             sightings,
             runs_alone: self.runs_alone,
+            owns_process: self.root.owns_process.load(Ordering::Relaxed),
             is_filtered: self.root.is_filtered,
-            is_in_unseen_runtime: self.is_in_unseen_runtime(),
+            unseen_runtime: self.unseen_runtime.get().copied().filter(|_| !self.is_global_default()),
             unfinished_tasks: current_runtime().map_or(0, |runtime| runtime.unfinished_tasks),
             reached: reached_callsites(),
             log_level: self.log_level(),
@@ -73,11 +88,11 @@ impl Surroundings {
         }
     }
 
-    fn is_in_unseen_runtime(&self) -> bool {
+    fn is_global_default(&self) -> bool {
         let is_ours = |global| RootScope::behind(&global).is_some_and(|root| Arc::ptr_eq(root, &self.root));
-        self.was_in_unseen_runtime.load(Ordering::Relaxed)
-            && !(self.root.has_given_dispatch.load(Ordering::Relaxed)
-                && read_global_default().is_some_and(is_ours))
+        self.root.owns_process.load(Ordering::Relaxed)
+            || self.root.has_given_dispatch.load(Ordering::Relaxed)
+                && read_global_default().is_some_and(is_ours)
     }
 
     /// Once the scope has given out a hook or its dispatcher, a newer runtime's threads may have that.
@@ -85,7 +100,7 @@ impl Surroundings {
         current_runtime().is_some_and(|runtime| runtime.has_workers)
             && !self.root.has_given_hook.load(Ordering::Relaxed)
             && !self.root.has_given_dispatch.load(Ordering::Relaxed)
-            && with_installations(|installations| installations.has_runtime_for(&self.root)) == Some(false)
+            && !has_prepared_runtime(&self.root)
     }
 
     fn log_level(&self) -> Option<Level> {
@@ -100,4 +115,8 @@ impl Surroundings {
         !self.root.is_filtered
             || self.root.dispatch().is_some_and(|it| it.downcast_ref().is_some_and(all_pass))
     }
+}
+
+fn has_prepared_runtime(root: &RootScope) -> bool {
+    with_installations(|installations| installations.has_runtime_for(root)) != Some(false)
 }

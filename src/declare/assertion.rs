@@ -58,6 +58,9 @@ impl Assertion {
     #[must_use = "this only returns the answer: use `assert()` to fail the test"]
     #[track_caller]
     pub fn try_assert(&self) -> bool {
+        if self.owner.has_moved() {
+            return true;
+        }
         let answer = self.owner.read(|view| match self.evaluation.answer(view) {
             Some(holds) => Ok(holds),
             None => Err(self.owner.failure(

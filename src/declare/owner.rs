@@ -1,6 +1,7 @@
 //! What assertions are declared on: a scope's window on its trace, or a registry.
 
 use std::panic::Location;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::capture::dispatch::RootScope;
@@ -66,6 +67,11 @@ impl Owner {
 
     pub(super) fn has_ended(&self) -> bool {
         self.scope.as_ref().is_some_and(|scope| scope.end.get().is_some())
+    }
+
+    /// Whether another process runs the test and gives the verdict. A fixture's `Drop` may still ask here.
+    pub(crate) fn has_moved(&self) -> bool {
+        self.scope.as_ref().is_some_and(|scope| scope.surroundings.root.has_moved.load(Ordering::Relaxed))
     }
 
     pub(super) fn opening(&self) -> Moment {

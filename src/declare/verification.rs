@@ -1,13 +1,14 @@
 //! Turns answers and warnings into a verdict: on one assertion, or on a scope as it ends.
 
 use std::cell::RefCell;
-use std::io::{self, Write};
 use std::ops::Range;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::{ptr, thread};
 
 use super::owner::{Ledger, Owner};
+use crate::capture::process::print_past_capture;
 use crate::capture::record::Recorder;
+use crate::lock::lock;
 use crate::settings::Severity;
 use crate::store::{Action, Window};
 use crate::text::counted;
@@ -30,6 +31,9 @@ impl Owner {
         headline: &str,
         occasion: Occasion,
     ) -> Result<(), Failure> {
+        if self.has_moved() {
+            return Ok(());
+        }
         self.read(|view| {
             if evaluation.answer(view) != Some(true) {
                 return Err(self.failure(evaluation, headline, view, occasion));
@@ -145,9 +149,8 @@ impl Owner {
     /// For `SPAN_ASSERTIONS=print`. libtest captures only the print macros.
     pub(crate) fn print_trace(&self) {
         let trace = self.read(|view| Trace::new(view.store, view.whole.clone()));
-        let text =
-            format!("\ntrace of {}:\n{trace}\n\n", thread::current().name().unwrap_or("an unnamed thread"));
-        let _ = io::stderr().write_all(text.as_bytes());
+        let thread = thread::current();
+        print_past_capture(&format!("trace of {}:\n{trace}", thread.name().unwrap_or("an unnamed thread")));
     }
 
     fn all_warnings(
@@ -192,7 +195,7 @@ impl Owner {
             return Err(Failure::new(&headlines.join("; "), findings, warnings, evidence));
         }
         if self.settings().is_some_and(|it| !it.is_quiet) {
-            warnings.iter().for_each(Warning::print_once);
+            warnings.iter().for_each(print_once);
         }
         Ok(())
     }
@@ -240,5 +243,15 @@ fn add_new(warnings: &mut Vec<Warning>, more: Vec<Warning>) {
         if !warnings.iter().any(|earlier| earlier.repeats(&warning)) {
             warnings.push(warning);
         }
+    }
+}
+
+/// Unless the process has printed it before.
+fn print_once(warning: &Warning) {
+    static PRINTED: Mutex<Vec<Warning>> = Mutex::new(Vec::new());
+    let mut printed = lock(&PRINTED);
+    if !printed.iter().any(|earlier| earlier.repeats(warning)) {
+        printed.push(warning.clone());
+        print_past_capture(&warning.to_string());
     }
 }

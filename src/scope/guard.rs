@@ -8,10 +8,11 @@ use std::{fmt, mem, thread};
 use tracing::Dispatch;
 
 use crate::capture::dispatch::Installed;
+use crate::capture::process::announce_end;
 use crate::capture::subscriber::{Bound, ScopeDispatch, drop_in_own_test};
 use crate::declare::{Ledger, Owner, entry_points};
 use crate::lock::lock;
-use crate::store::Gap;
+use crate::store::{Gap, Position};
 use crate::trace::Trace;
 use crate::verdict::Occasion;
 use crate::verdict::report::Failure;
@@ -61,8 +62,12 @@ pub struct SpanAssertions {
 }
 
 impl SpanAssertions {
-    pub(crate) fn open(dispatch: ScopeDispatch, owner: Arc<Owner>) -> Self {
+    /// A scope that sees the steps of `dispatch` from `start` on.
+    #[track_caller]
+    pub(crate) fn open(dispatch: ScopeDispatch, start: Position) -> Self {
+        // In this order, or what a runtime's thread reached in between would count as unseen.
         let installed = dispatch.open();
+        let owner = Owner::for_scope(&dispatch.root, start);
         if installed.is_none() {
             owner.recorder.stop(Some(Gap::NotInstalled));
         }
@@ -84,7 +89,8 @@ impl SpanAssertions {
         self.owner.snapshot()
     }
 
-    /// Makes `work` record into this scope, on whichever thread runs it.
+    /// Makes `work` record into this scope, on whichever thread runs it, even inside another test's span.
+    /// Nested scopes share one trace, so it is recorded until all of them have ended.
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -183,12 +189,16 @@ impl SpanAssertions {
         self.end();
     }
 
-    /// Restores the previous dispatcher and makes every answer final. `None` if that was done before.
+    /// Restores the previous dispatcher and makes every answer final. `None` if there is nothing to verify.
     fn end(&mut self) -> Option<Ledger> {
         let was_displaced = self.installed.as_ref().is_some_and(Installed::was_displaced);
         let ledger = self.owner.end(was_displaced)?;
         self.dispatch.root.leave();
         self.installed = None;
+        announce_end(&self.dispatch.root);
+        if self.owner.has_moved() {
+            return None;
+        }
         if lock(&self.dispatch.root.settings).prints_traces {
             self.owner.print_trace();
         }

@@ -5,6 +5,7 @@ mod fixture;
 mod guard;
 mod lints;
 mod options;
+mod own_process;
 
 #[cfg(feature = "rstest")]
 pub use fixture::spans;

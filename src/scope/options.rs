@@ -10,7 +10,6 @@ use tracing_subscriber::{Layer, Registry};
 use super::guard::SpanAssertions;
 use crate::capture::dispatch::enclosing_scope;
 use crate::capture::subscriber::{BoxedFilter, ScopeDispatch, Setup};
-use crate::declare::Owner;
 use crate::store::Store;
 
 impl SpanAssertions {
@@ -30,6 +29,25 @@ impl SpanAssertions {
     /// inner.any_event().was_emitted_exactly(1).assert();
     /// outer.any_event().was_emitted_exactly(2).assert();
     /// ```
+    ///
+    /// # Rare limits
+    ///
+    /// The [guide](crate::guide::threads#limits) has the common ones.
+    ///
+    /// - A level that a `max_level_*` feature of `tracing` compiles out is never recorded. Nor is what a
+    ///   `Debug` impl logs while its value is being recorded, which a global default misses too while a
+    ///   scope or one of its spans lives.
+    /// - Records made in a thread-local's destructor may be lost. A layer of yours may abort there, as `fmt` does.
+    /// - A scope opened on a thread that only follows a span is a separate one. On a thread that is bound,
+    ///   or is the runtime's, it is a window on the outer scope.
+    /// - A parent or cause from another subscriber, or from another scope, counts as none. If its id
+    ///   equals that of an open span here, the two cannot be told apart. So a scope leaves the first 16 ids
+    ///   of each thread unused.
+    /// - If a global default rejects a callsite, and another thread first reaches that just as the process
+    ///   opens its first scope, `tracing` may disable it until the next scope opens. To rule that out, open
+    ///   and drop a scope before you set the global default.
+    /// - From the first scope on, `tracing` asks other subscribers' filters each time where it would have
+    ///   cached their "never", and its feature `log` stops forwarding to `log`.
     #[track_caller]
     pub fn scope() -> Self {
         Self::options().scope()
@@ -179,8 +197,7 @@ impl ScopeOptions {
             self.refuse_inside(outer.root.opened_at);
             let start = outer.root.recorder.read(Store::end);
             if outer.root.try_join() {
-                let owner = Owner::for_scope(&outer.root, start);
-                return SpanAssertions::open(outer, owner);
+                return SpanAssertions::open(outer, start);
             }
         }
 
@@ -188,9 +205,7 @@ impl ScopeOptions {
         if self.0.log_records {
             crate::capture::process::logger::forward_to_tracing();
         }
-        let dispatch = ScopeDispatch::new(self.0);
-        let owner = Owner::for_scope(&dispatch.root, 0);
-        SpanAssertions::open(dispatch, owner)
+        SpanAssertions::open(ScopeDispatch::new(self.0), 0)
     }
 
     #[track_caller]

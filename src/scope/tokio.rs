@@ -17,6 +17,10 @@
 //! ```
 //!
 //! All but [`runtime::Builder`] is tokio's own. The [guide](crate::guide::threads) has more.
+//!
+//! `SpanTrace` and OpenTelemetry find their layers through a span's dispatcher. For a span made on a
+//! runtime's thread outside any other, that leads to the scope that is open now. So ask such a span only
+//! while its own scope is open. They cannot find a global subscriber's layers from those threads.
 
 #[doc(hidden)]
 pub use ::tokio::*;

@@ -12,15 +12,17 @@ pub(crate) type Callsite = &'static Metadata<'static>;
 /// From the opening of one scope until now, or until its end.
 #[derive(Default)]
 pub(crate) struct Facts {
+    pub(crate) since: Mark,
     pub(crate) until: Mark,
     pub(crate) incidents: Vec<Incident>,
     /// Callsites that the scope would have recorded, had it seen the thread that reached them.
     pub(crate) sightings: Vec<Sighting>,
     /// Whether no other test can be the cause of a sighting.
     pub(crate) runs_alone: bool,
+    pub(crate) owns_process: bool,
     pub(crate) is_filtered: bool,
-    /// Whether the test has been in a multi-thread runtime whose workers the scope does not record.
-    pub(crate) is_in_unseen_runtime: bool,
+    /// A multi-thread runtime that the test has been in, and whose workers the scope does not record.
+    pub(crate) unseen_runtime: Option<Place>,
     /// Of the tokio runtime that the caller is in.
     pub(crate) unfinished_tasks: usize,
     /// Every callsite that some thread has reached. One that a scope would enable is always among them.
@@ -36,6 +38,8 @@ pub(crate) struct Facts {
 pub(crate) struct Mark {
     pub(crate) incidents: u64,
     pub(crate) sightings: usize,
+    /// How often a newer subscriber was found to be the default of the scope's own thread.
+    pub(crate) displacements: u64,
     /// For each of [`LEVELS`], how often `log`'s maximum level was seen to leave it out.
     pub(crate) log_lowerings: [u64; 5],
 }
@@ -49,9 +53,17 @@ pub(crate) struct Sighting {
     pub(crate) number: usize,
     pub(crate) callsite: Callsite,
     pub(crate) thread_name: Option<String>,
-    /// If so, the code ran under a subscriber of its own.
-    pub(crate) is_on_own_thread: bool,
-    pub(crate) is_in_runtime: bool,
+    pub(crate) place: Place,
+}
+
+/// Where unseen code ran, which decides the remedy.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Place {
+    /// And so under a subscriber of its own.
+    OwnThread,
+    /// On a thread of the runtime that the scope was opened in, which is not prepared.
+    OwnRuntime,
+    Elsewhere,
 }
 
 impl Sighting {

@@ -15,7 +15,7 @@ mod write;
 
 pub use value::Value;
 
-pub(crate) use facts::{Callsite, Facts, Incident, LEVELS, Mark, Misuse, Sighting};
+pub(crate) use facts::{Callsite, Facts, Incident, LEVELS, Mark, Misuse, Place, Sighting};
 pub(crate) use forget::{LINKS_KEPT, Renumbering, StepReader};
 pub(crate) use new_step::{NewStep, NewValues, Origin, ValueKind};
 pub(crate) use site::Site;

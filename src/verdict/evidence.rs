@@ -75,7 +75,7 @@ impl<'a> Evidence<'a> {
             gap: view.gap,
             has_forgotten: false,
             facts,
-            since: Mark::default(),
+            since: facts.map(|facts| facts.since).unwrap_or_default(),
             occasion,
             is_trace_shown: false,
         }
@@ -100,6 +100,11 @@ impl<'a> Evidence<'a> {
     pub(crate) fn sightings(&self) -> &'a [Sighting] {
         let all = self.facts.map_or(&[][..], |facts| &facts.sightings);
         &all[all.partition_point(|it| it.number < self.since.sightings)..]
+    }
+
+    /// Whether a newer subscriber was the default of the scope's own thread at some time in the window.
+    pub(crate) fn was_displaced(&self) -> bool {
+        self.facts.is_some_and(|facts| facts.until.displacements > self.since.displacements)
     }
 
     /// This one of [`LEVELS`], if the scope asked for its `log` records and could not get them all.

@@ -16,11 +16,17 @@ pub(crate) static BLANK: Metadata<'static> = tracing_core::metadata! {
 };
 
 /// Every `Registry` gives a thread's first spans the same ids, and releases parents through the
-/// thread's default. This keeps those ids unused, so that another cannot close our spans.
+/// thread's default. This keeps those ids unused on the calling thread, so that another cannot close our spans.
 pub(crate) fn reserve_first_ids(registry: &Registry) {
     for _ in 0..RESERVED_IDS {
         open(registry);
     }
+}
+
+/// The same for all threads that take their ids from one range, as one does after another has ended.
+pub(crate) fn range_of_ids() -> u64 {
+    thread_local!(static FIRST_ID: u64 = open(&new_registry()).into_u64());
+    FIRST_ID.with(|id| *id)
 }
 
 /// Creates the thread-locals that a `Registry` needs. Panics if they have been destroyed.

@@ -150,6 +150,17 @@ impl Installations {
         with_current(displaced) == Some(true)
     }
 
+    /// Whether a newer guard of the user's lies on the installation of `root`, and so gets its records.
+    pub(crate) fn is_under_another(&self, root: &RootScope) -> bool {
+        let Some(Installation { reason: Reason::Explicit(ticket), .. }) =
+            self.stack.last().filter(|top| ptr::eq(&*top.root, root))
+        else {
+            return false;
+        };
+        with_current(|current| RootScope::behind(current).is_none()) == Some(true)
+            && !self.was_displaced(*ticket)
+    }
+
     #[inline(always)]
     pub(crate) fn enter(&mut self, root: &Arc<RootScope>, span: &Id) {
         self.visits.enter(root, span);

@@ -12,7 +12,7 @@ mod thread;
 mod thread_default;
 mod visits;
 
-pub(crate) use blank_spans::{BLANK, new_registry, reserve_first_ids};
+pub(crate) use blank_spans::{BLANK, new_registry, range_of_ids, reserve_first_ids};
 pub(crate) use claims::{IdClaim, IdClaims, is_claimed};
 pub(crate) use host::Host;
 pub(crate) use installations::{Installations, Route, is_explicitly};

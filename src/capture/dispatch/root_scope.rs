@@ -26,6 +26,10 @@ pub(crate) struct RootScope {
     pub(crate) ignored_log_records: OnceLock<Recorder>,
     pub(crate) has_given_hook: AtomicBool,
     pub(crate) has_given_dispatch: AtomicBool,
+    /// Whether `own_process!` has made it the global default.
+    pub(crate) owns_process: AtomicBool,
+    /// Whether `own_process!` has left the test to another process, so that nothing here counts.
+    pub(crate) has_moved: AtomicBool,
     pub(crate) settings: Mutex<Settings>,
     pub(crate) incidents: Incidents,
     pub(crate) claims: IdClaims,
@@ -51,6 +55,8 @@ impl RootScope {
             ignored_log_records: OnceLock::new(),
             has_given_hook: AtomicBool::new(false),
             has_given_dispatch: AtomicBool::new(false),
+            owns_process: AtomicBool::new(false),
+            has_moved: AtomicBool::new(false),
             settings: Mutex::new(Settings::from_environment()),
             incidents: Incidents::default(),
             claims: IdClaims::default(),

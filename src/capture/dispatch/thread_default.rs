@@ -1,10 +1,12 @@
 //! Reads and changes a thread's default dispatcher, where `tracing` allows that.
 
 use std::mem::ManuallyDrop;
-use std::thread;
+use std::sync::{Arc, OnceLock};
 
 use tracing::Dispatch;
 use tracing::dispatcher::{self, DefaultGuard};
+
+use crate::background::Background;
 
 /// Whether the thread's default can be changed now. Inside a dispatch, doing so panics.
 pub(crate) fn can_change_default() -> bool {
@@ -30,7 +32,10 @@ pub(super) fn is_global(dispatch: &Dispatch) -> bool {
 
 /// Only a thread that has no default of its own can read the global one.
 pub(crate) fn read_global_default() -> Option<Dispatch> {
-    thread::Builder::new().spawn(Dispatch::default).ok()?.join().ok()
+    let found = Arc::new(OnceLock::new());
+    let place = found.clone();
+    Background::start(Box::new(move || _ = place.set(Dispatch::default()))).ok()?.join();
+    found.get().cloned()
 }
 
 /// `tracing` notices a dispatch in progress only while some guard exists, so another test ending could
@@ -55,7 +60,7 @@ impl Drop for DispatchesVisible {
         } else {
             // Forgotten if no thread can be had: dropping it here would panic.
             let guard = ManuallyDrop::new(guard);
-            let _ = thread::Builder::new().spawn(|| drop(ManuallyDrop::into_inner(guard)));
+            let _ = Background::start(Box::new(|| drop(ManuallyDrop::into_inner(guard))));
         }
     }
 }

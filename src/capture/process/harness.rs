@@ -7,28 +7,53 @@ use std::{env, thread};
 const OPTIONS_WITH_VALUE: [&str; 7] =
     ["--test-threads", "--skip", "--format", "--color", "--logfile", "--shuffle-seed", "-Z"];
 
-/// Whether no other test can be running beside the one on this thread.
-pub(crate) fn runs_alone() -> bool {
-    static BY_COMMAND: LazyLock<bool> = LazyLock::new(|| {
-        let arguments: Vec<_> = env::args_os().skip(1).map(|it| it.to_string_lossy().into_owned()).collect();
-        env::var_os("NEXTEST_EXECUTION_MODE").is_some_and(|mode| mode == "process-per-test")
-            || asks_for_one_at_a_time(&arguments, env::var("RUST_TEST_THREADS").ok().as_deref())
-    });
-    // A harness that runs tests side by side gives each a thread. A doctest or a program has the main one.
-    *BY_COMMAND || thread::current().name() == Some("main")
+pub(super) static COMMAND: LazyLock<Command> = LazyLock::new(Command::read);
+
+/// How this process was started.
+#[derive(Default)]
+pub(super) struct Command {
+    /// The one test that `--exact` picks.
+    pub(super) only_test: Option<String>,
+    has_one_thread: bool,
+    is_under_nextest: bool,
 }
 
-fn asks_for_one_at_a_time<'a>(arguments: &'a [String], mut threads: Option<&'a str>) -> bool {
-    let (mut is_exact, mut filters) = (false, 0);
-    let mut rest = arguments.iter().map(String::as_str);
-    while let Some(argument) = rest.next() {
-        let value = OPTIONS_WITH_VALUE.contains(&argument).then(|| rest.next()).flatten();
-        match argument {
-            "--exact" => is_exact = true,
-            "--test-threads" => threads = value,
-            _ if argument.starts_with('-') => threads = argument.strip_prefix("--test-threads=").or(threads),
-            _ => filters += 1,
+impl Command {
+    fn read() -> Self {
+        let mut command = Self {
+            has_one_thread: env::var("RUST_TEST_THREADS").is_ok_and(|it| it == "1"),
+            is_under_nextest: env::var("NEXTEST_EXECUTION_MODE").is_ok_and(|it| it == "process-per-test"),
+            ..Self::default()
+        };
+        let (mut is_exact, mut filters) = (false, Vec::new());
+        let mut arguments = env::args_os();
+        let mut next = || Some(arguments.next()?.to_string_lossy().into_owned());
+        let _program = next();
+        while let Some(mut argument) = next() {
+            if OPTIONS_WITH_VALUE.contains(&argument.as_str()) {
+                argument = format!("{argument}={}", next().unwrap_or_default());
+            }
+            match argument.as_str() {
+                "--exact" => is_exact = true,
+                it if it.starts_with("--test-threads=") => command.has_one_thread = it == "--test-threads=1",
+                it if it.starts_with('-') => {}
+                _ => filters.push(argument),
+            }
         }
+        if is_exact && filters.len() == 1 {
+            command.only_test = filters.pop();
+        }
+        command
     }
-    threads == Some("1") || is_exact && filters == 1
+}
+
+/// Whether the process runs no test but the one on this thread.
+pub(crate) fn has_process_to_itself() -> bool {
+    // A harness gives each test a thread. A doctest or a program has the main one.
+    COMMAND.is_under_nextest || COMMAND.only_test.is_some() || thread::current().name() == Some("main")
+}
+
+/// Whether no other test can be running beside the one on this thread.
+pub(crate) fn runs_alone() -> bool {
+    COMMAND.has_one_thread || has_process_to_itself()
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock};
-use std::thread::{self, ThreadId};
+use std::thread::{self, Thread, ThreadId};
 
 use rustc_hash::FxHashSet;
 use tracing::level_filters::LevelFilter;
@@ -18,17 +18,23 @@ use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
 use tracing::{Dispatch, Event, Metadata, Subscriber};
 
-use crate::capture::dispatch::runtime::current_runtime;
+use crate::capture::dispatch::runtime::employing_runtime;
 use crate::capture::dispatch::{Host, RootScope, with_current};
 use crate::lock::lock;
-use crate::store::{Callsite, Sighting};
+use crate::store::{Callsite, Place, Sighting};
 
 #[derive(Default)]
 struct Callsites {
     reached: Arc<Vec<Callsite>>,
     /// Of their metadata.
     addresses: FxHashSet<usize>,
-    sightings: Vec<(Sighting, ThreadId)>,
+    sightings: Vec<Sighted>,
+}
+
+struct Sighted {
+    callsite: Callsite,
+    thread: Thread,
+    runtime: Option<String>,
 }
 
 static LOOKOUT: OnceLock<Dispatch> = OnceLock::new();
@@ -71,11 +77,21 @@ pub(crate) fn sightings_so_far() -> usize {
     lock(&CALLSITES).sightings.len()
 }
 
-/// As a scope that opened on `own_thread` sees them.
-pub(crate) fn sightings(numbers: Range<usize>, own_thread: ThreadId) -> Vec<Sighting> {
-    let mut found = Vec::new();
-    for (sighting, thread) in lock(&CALLSITES).sightings.get(numbers).unwrap_or_default() {
-        found.push(Sighting { is_on_own_thread: *thread == own_thread, ..sighting.clone() });
+/// As a scope sees them that opened on `own_thread`, in `own_runtime`.
+pub(crate) fn sightings(
+    numbers: Range<usize>,
+    own_thread: ThreadId,
+    own_runtime: Option<&str>,
+) -> Vec<Sighting> {
+    let (callsites, mut found) = (lock(&CALLSITES), Vec::new());
+    for number in numbers {
+        let Sighted { callsite, thread, runtime } = &callsites.sightings[number];
+        let place = match runtime {
+            _ if thread.id() == own_thread => Place::OwnThread,
+            Some(runtime) if own_runtime == Some(runtime) => Place::OwnRuntime,
+            _ => Place::Elsewhere,
+        };
+        found.push(Sighting { number, callsite, thread_name: thread.name().map(str::to_owned), place });
     }
     found
 }
@@ -92,22 +108,14 @@ fn note(callsite: &'static Metadata<'static>) {
     let is_recorded = |current: &Dispatch| {
         RootScope::behind(current).is_some() || current.downcast_ref().and_then(Host::scope).is_some()
     };
-    let is_unseen = !IS_CREATING_OURS.get() && with_current(is_recorded) == Some(false);
     let Callsites { reached, addresses, sightings } = &mut *lock(&CALLSITES);
     if !addresses.insert(ptr::from_ref(callsite).addr()) {
         return;
     }
     Arc::make_mut(reached).push(callsite);
-    if is_unseen {
-        let thread = thread::current();
-        let sighting = Sighting {
-            number: sightings.len(),
-            callsite,
-            thread_name: thread.name().map(str::to_owned),
-            is_on_own_thread: false,
-            is_in_runtime: current_runtime().is_some(),
-        };
-        sightings.push((sighting, thread.id()));
+    // Asked under the lock, so that no scope can open between the answer and the sighting.
+    if !IS_CREATING_OURS.get() && with_current(is_recorded) == Some(false) {
+        sightings.push(Sighted { callsite, thread: thread::current(), runtime: employing_runtime() });
     }
 }
 

@@ -1,12 +1,20 @@
-//! What all the tests of a process share: callsites, the `log` logger, and the harness.
+//! What all the tests of a process share: callsites, the `log` logger, the harness, and how a test gets a
+//! process of its own.
 
+mod child_output;
 mod harness;
 #[cfg(feature = "log")]
 pub(crate) mod logger;
 mod lookout;
+mod parent;
+mod rerun;
+mod takeover;
 
-pub(crate) use harness::runs_alone;
+pub(crate) use harness::{has_process_to_itself, runs_alone};
 pub(crate) use lookout::{
     new_dispatch, other_dispatchers, post_lookout, reached_callsites, second_dispatcher, sightings,
     sightings_so_far,
 };
+pub(crate) use parent::print_past_capture;
+pub(crate) use rerun::rerun_alone;
+pub(crate) use takeover::{announce_end, take_over};

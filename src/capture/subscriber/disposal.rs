@@ -4,9 +4,10 @@
 //! it. A `Drop` that logs would deadlock there, and elsewhere could land in another test's scope.
 
 use std::cell::Cell;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::Duration;
-use std::{panic, thread};
+
+use crate::background::Background;
 
 /// Ends the wait if the layers need the lock that the waiting thread holds, which it cannot find out.
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
@@ -25,10 +26,9 @@ pub(super) fn dispose_of<T: Send + 'static>(layers: T) {
     if IS_OWN_TEST.replace(false) {
         return drop(layers);
     }
-    let (dropping, has_dropped) = mpsc::channel::<()>();
-    let Ok(disposal) = thread::Builder::new().spawn(move || drop((layers, dropping))) else { return };
-    if has_dropped.recv_timeout(LONGEST_WAIT) == Err(RecvTimeoutError::Disconnected) && !thread::panicking() {
+    let Ok(disposal) = Background::start(Box::new(move || drop(layers))) else { return };
+    if disposal.ends_within(LONGEST_WAIT) && !thread::panicking() {
         // A layer may verify something as it is dropped.
-        disposal.join().unwrap_or_else(|panic| panic::resume_unwind(panic));
+        disposal.join();
     }
 }

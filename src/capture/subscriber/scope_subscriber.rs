@@ -135,6 +135,9 @@ impl Subscriber for ScopeSubscriber {
         if let Route::Elsewhere(to) = self.route() {
             return self.relay.new_span(to, attributes, |id| self.knows(id));
         }
+        if !self.root.is_on_home_thread() {
+            self.stack.prepare_thread();
+        }
         let (metadata, close) = (attributes.metadata(), |id| _ = self.release(id));
         match attributes.parent() {
             // `Registry` panics on a parent that it does not have.

@@ -18,7 +18,7 @@ use tracing_subscriber::{Layer, Registry};
 use super::additions::{Additions, BoxedFilter, QUESTION, Question, interest_of};
 use super::disposal::dispose_of;
 use super::scope_layer::{DISCARDED, ScopeLayer};
-use crate::capture::dispatch::{BLANK, new_registry, reserve_first_ids};
+use crate::capture::dispatch::{BLANK, new_registry, range_of_ids, reserve_first_ids};
 use crate::capture::record::{is_log_callsite, real_metadata};
 use crate::lock::lock;
 
@@ -31,6 +31,8 @@ pub(crate) struct Stack {
     /// `None` unless the user has layers.
     interests: Option<Interests>,
     has_production_filter: bool,
+    /// Each `range_of_ids` whose first are reserved, but for that of the thread which opened the scope.
+    reserved: Mutex<Vec<u64>>,
 }
 
 impl Stack {
@@ -39,15 +41,30 @@ impl Stack {
         let stack = Self {
             interests: additions.is_some_and(|it| it.layers.is_some()).then(Mutex::default),
             has_production_filter: additions.is_some_and(|it| it.production_filter.is_some()),
+            reserved: Mutex::default(),
             layers: {
                 let on_drop: fn(Layers) = if additions.is_some() { dispose_of } else { drop };
                 scopeguard::guard(new_registry().with(layer), on_drop)
             },
         };
-        stack.draw_curtain(&BLANK);
-        stack.layers.downcast_ref().into_iter().for_each(reserve_first_ids);
-        forget_verdicts();
+        stack.reserve_first_ids();
         stack
+    }
+
+    /// For any thread but the one that opened the scope, before it makes a span.
+    pub(super) fn prepare_thread(&self) {
+        let (range, mut reserved) = (range_of_ids(), lock(&self.reserved));
+        if !reserved.contains(&range) {
+            reserved.push(range);
+            drop(reserved);
+            self.reserve_first_ids();
+        }
+    }
+
+    fn reserve_first_ids(&self) {
+        self.draw_curtain(&BLANK);
+        self.layers.downcast_ref().into_iter().for_each(reserve_first_ids);
+        forget_verdicts();
     }
 
     /// Never "never", since the subscriber may have to relay. "Always" if possible, because anything

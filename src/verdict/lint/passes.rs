@@ -1,12 +1,11 @@
 //! Runs the lints: two on an assertion that has held, and four on the instrumentation.
 
-use tracing::Metadata;
-
 use super::{duplicate_field, lost_parent, misnested_guard, near_miss, secret_field, unseen_work};
 
 use super::warning::Warning;
 use crate::verdict::Evaluation;
 use crate::verdict::Evidence;
+use crate::verdict::report::is_downloaded;
 
 pub(crate) fn lint_assertion(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Vec<Warning> {
     let declared_at = evaluation.declared_at;
@@ -34,13 +33,4 @@ pub(crate) fn lint_instrumentation(evidence: &Evidence<'_>) -> Vec<Warning> {
         }
     }
     warnings
-}
-
-/// Cargo keeps what it downloads in these places. The user cannot change it, so rustc does not warn either.
-fn is_downloaded(callsite: &Metadata<'_>) -> bool {
-    let file = format!("/{}", callsite.file().unwrap_or_default().replace('\\', "/"));
-    ["/registry/src/", "/git/checkouts/", "/vendor/"].iter().any(|place| {
-        // A crate's own folder, and the `src` in it, come after the place.
-        file.split_once(place).is_some_and(|(_, rest)| rest.contains("/src/"))
-    })
 }

@@ -9,9 +9,9 @@ use tracing::Level;
 use super::warning::Warning;
 use crate::expect::{Claim, Conditions, FieldCondition, Noun, SiteCondition};
 use crate::settings::Lint;
-use crate::store::{LEVELS, MESSAGE, Sighting};
+use crate::store::{LEVELS, MESSAGE, Place, Sighting};
 use crate::verdict::Evidence;
-use crate::verdict::report::{TOKIO_REMEDY, describe_sighting, fits_sighting, remedy_for};
+use crate::verdict::report::{DISPLACED_REMEDY, describe_sighting, fits_sighting, remedy_for};
 
 pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evidence<'_>) -> Option<Warning> {
     let facts = evidence.facts?;
@@ -23,21 +23,27 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
         )
     };
 
+    if evidence.was_displaced() {
+        let warning = warning("another subscriber had taken the place of the scope");
+        let note = "a newer `set_default`, as of a later fixture, gets every record while its guard lives";
+        return Some(warning.note(note).help(DISPLACED_REMEDY));
+    }
+
     let mut sightings = if facts.runs_alone { evidence.sightings().to_vec() } else { Vec::new() };
-    sightings.retain(|sighting| !sighting.is_on_own_thread);
+    sightings.retain(|sighting| sighting.place != Place::OwnThread);
     let could_break =
         |it: &&Sighting| claim.absences().iter().any(|absent| could_match(absent, it, &sightings));
     if let Some(sighting) = sightings.iter().find(could_break) {
         let warning = warning("code that could break it ran on a thread that the scope cannot see");
-        return Some(warning.note(describe_sighting(sighting)).help(remedy_for(sighting)));
+        return Some(warning.note(describe_sighting(sighting)).help(remedy_for(sighting.place)));
     }
 
-    if facts.is_in_unseen_runtime {
+    if let Some(runtime) = facts.unseen_runtime {
         let warning = warning("the scope cannot see this runtime's worker threads");
         return Some(
             warning
                 .note("a spawned task is recorded only while it is in one of the scope's spans")
-                .help(TOKIO_REMEDY),
+                .help(remedy_for(runtime)),
         );
     }
 

@@ -1,13 +1,10 @@
 //! One lint's finding, and its text.
 
 use std::fmt::{self, Display};
-use std::io::{self, Write};
 use std::panic::Location;
-use std::sync::Mutex;
 
 use tracing::Metadata;
 
-use crate::lock::lock;
 use crate::settings::Lint;
 use crate::text::quote;
 use crate::verdict::report::{line, place_of};
@@ -74,16 +71,6 @@ impl Warning {
     /// Whether they are of one lint and one line.
     pub(crate) fn repeats(&self, other: &Self) -> bool {
         self.lint == other.lint && self.place == other.place
-    }
-
-    /// Prints it unless the process has done so before. libtest captures only the print macros.
-    pub(crate) fn print_once(&self) {
-        static PRINTED: Mutex<Vec<Warning>> = Mutex::new(Vec::new());
-        let mut printed = lock(&PRINTED);
-        if !printed.iter().any(|earlier| earlier.repeats(self)) {
-            printed.push(self.clone());
-            let _ = io::stderr().write_all(format!("\n{self}\n\n").as_bytes());
-        }
     }
 }
 

@@ -1,48 +1,16 @@
 //! Likely causes of something that was not recorded: the likeliest first, and none that is ruled out.
 
-use super::finding::{Finding, located, named, place_of};
+use super::finding::{Finding, located, named};
 use super::near::nearest;
 use super::slips::is_a_slip_for;
-use crate::expect::{Conditions, Noun, SiteCondition};
-use crate::store::{Action, Sighting};
+use super::unseen::{DISPLACED_REMEDY, describe_sighting, fits_sighting, remedy_for};
+use crate::expect::{Conditions, Noun};
+use crate::store::{Action, Place, Sighting};
 use crate::text::{counted, quote};
 use crate::verdict::matching::Judge;
 use crate::verdict::{Evidence, Occasion};
 use tracing::Level;
 use tracing::level_filters::STATIC_MAX_LEVEL;
-
-pub(crate) const TOKIO_REMEDY: &str = "add `crate = \"tracing_span_assertions::tokio\"` to `#[tokio::test]`, or build the runtime with that module's `Builder`";
-const THREAD_REMEDY: &str =
-    "enter one of the test's spans on that thread, or use `spans.bind(..)` or `spans.thread_hook()`";
-
-pub(crate) fn describe_sighting(sighting: &Sighting) -> String {
-    let Sighting { callsite, thread_name, .. } = sighting;
-    let what = if sighting.is_a_question() {
-        format!("`enabled!` for {}", callsite.level())
-    } else if callsite.is_span() {
-        format!("span {}", quote(callsite.name()))
-    } else {
-        format!("an event of level {}", callsite.level())
-    };
-    let place = place_of(callsite).map(|place| format!(" at {place}")).unwrap_or_default();
-    let thread =
-        thread_name.as_ref().map_or("an unnamed thread".to_owned(), |name| format!("thread {}", quote(name)));
-    format!("{what} was reached{place} on {thread}")
-}
-
-/// `enabled!` shows only a target and a level, so it counts only for a matcher that names the target.
-pub(crate) fn fits_sighting(branch: &Conditions, sighting: &Sighting) -> bool {
-    if !sighting.is_a_question() {
-        return branch.could_match(sighting.callsite);
-    }
-    let names_a_target =
-        branch.sites.iter().any(|it| matches!(it, SiteCondition::Target(_) | SiteCondition::UnderTarget(_)));
-    names_a_target && branch.noun == Noun::Event && branch.admit(sighting.callsite)
-}
-
-pub(crate) fn remedy_for(sighting: &Sighting) -> &'static str {
-    if sighting.is_in_runtime { TOKIO_REMEDY } else { THREAD_REMEDY }
-}
 
 /// For when nothing had the name or message that `conditions` ask for. `has_near_miss` if something was close.
 pub(super) fn nothing_recorded(
@@ -72,6 +40,10 @@ pub(super) fn nothing_recorded(
         return compiled_out(finding);
     };
 
+    if evidence.was_displaced() {
+        let cause = "a newer `set_default`, as of a later fixture, took the place of this scope;";
+        return finding.add_all("hint", [cause, DISPLACED_REMEDY]);
+    }
     // A span's name picks out its callsite, but an event's callsite does not show its message.
     if is_named_span && on_unseen_thread(conditions, evidence, finding)
         || in_another_field(conditions, evidence, finding)
@@ -90,13 +62,16 @@ pub(super) fn nothing_recorded(
     }
     let ran_somewhere =
         !is_named_span || facts.reached.iter().any(|callsite| conditions.could_match(callsite));
-    let has_a_lead =
-        in_a_task(ran_somewhere, evidence, finding) || is_sighted || has_near_miss || facts.is_filtered;
+    let has_a_lead = in_a_task(ran_somewhere, evidence, finding)
+        || is_sighted
+        || has_near_miss
+        || facts.owns_process
+        || facts.is_filtered;
     if ran_somewhere && !has_a_lead {
         finding.add_all(
             "hint",
             [
-                "if it ran on another thread, that needs a span, `bind`, `bind_future` or `thread_hook`;",
+                "if it ran on another thread, a span has to be entered there, or the test needs `own_process!(spans)`;",
                 "nor does a scope see what ran before it opened, or under another subscriber",
             ],
         );
@@ -162,11 +137,13 @@ fn on_unseen_thread(conditions: &Conditions, evidence: &Evidence<'_>, finding: &
     let Some(facts) = evidence.facts else { return false };
     // libtest names a test's thread after its path.
     let is_another_test = |it: &Sighting| {
-        !it.is_on_own_thread && it.thread_name.as_ref().is_some_and(|name| name.contains("::"))
+        it.place != Place::OwnThread && it.thread_name.as_ref().is_some_and(|name| name.contains("::"))
     };
     let mut sightings = evidence.sightings().to_vec();
     sightings.retain(|it| {
-        conditions.branches().iter().any(|branch| fits_sighting(branch, it)) && !is_another_test(it)
+        conditions.branches().iter().any(|branch| {
+            fits_sighting(branch, it) || branch.span_name().is_some() && branch.could_match(it.callsite)
+        }) && !is_another_test(it)
     });
     let is_in_same_file =
         |it: &&Sighting| it.callsite.file().is_some_and(|file| finding.heading.starts_with(file));
@@ -174,25 +151,22 @@ fn on_unseen_thread(conditions: &Conditions, evidence: &Evidence<'_>, finding: &
 
     let doubt =
         if facts.runs_alone || conditions.span_name().is_some() { "" } else { " (perhaps by another test)" };
-    let (why, remedy) = match sighting.is_on_own_thread {
-        true => (
-            "under another subscriber".to_owned(),
-            "give the scope those layers instead, with `SpanAssertions::options().with_layer(..)`",
-        ),
-        false => (format!("which this scope cannot see{doubt}"), remedy_for(sighting)),
+    let why = match sighting.place {
+        Place::OwnThread => "under another subscriber".to_owned(),
+        _ => format!("which this scope cannot see{doubt}"),
     };
-    finding.add_all("hint", [&format!("{}, {why};", describe_sighting(sighting)), remedy]);
+    finding
+        .add_all("hint", [&format!("{}, {why};", describe_sighting(sighting)), remedy_for(sighting.place)]);
     true
 }
 
 /// `could_have_run` unless the callsite was never reached on any thread.
 fn in_a_task(could_have_run: bool, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
     let Some(facts) = evidence.facts else { return false };
-    let is_blind = facts.is_in_unseen_runtime;
     let unfinished =
         Some(facts.unfinished_tasks).filter(|&tasks| tasks > 0 && evidence.occasion != Occasion::Waited);
-    if is_blind && (could_have_run || unfinished.is_some()) {
-        finding.add_all("hint", ["this scope cannot see the runtime's worker threads;", TOKIO_REMEDY]);
+    if let Some(runtime) = facts.unseen_runtime.filter(|_| could_have_run || unfinished.is_some()) {
+        finding.add_all("hint", ["this scope cannot see the runtime's worker threads;", remedy_for(runtime)]);
     }
     if let Some(tasks) = unfinished {
         let tasks = counted(tasks, "task");
@@ -203,7 +177,7 @@ fn in_a_task(could_have_run: bool, evidence: &Evidence<'_>, finding: &mut Findin
             ),
         );
     }
-    is_blind || unfinished.is_some()
+    facts.unseen_runtime.is_some() || unfinished.is_some()
 }
 
 /// `#[instrument(err)]`, for one, logs its text as a field and has no message.

@@ -121,3 +121,12 @@ pub(super) fn place_in(subject: Subject<'_>, past: &PastValue<'_>) -> String {
     };
     format!("{part}{}", past.name)
 }
+
+/// Cargo keeps what it downloads in these places. The user cannot change it, so rustc does not warn either.
+pub(crate) fn is_downloaded(callsite: &Metadata<'_>) -> bool {
+    let file = format!("/{}", callsite.file().unwrap_or_default().replace('\\', "/"));
+    ["/registry/src/", "/git/checkouts/", "/vendor/"].iter().any(|place| {
+        // A crate's own folder, and the `src` in it, come after the place.
+        file.split_once(place).is_some_and(|(_, rest)| rest.contains("/src/"))
+    })
+}

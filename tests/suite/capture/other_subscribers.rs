@@ -86,3 +86,18 @@ fn a_scope_that_ends_under_a_guard_of_the_users_stays_ended(spans: SpanAssertion
     drop(next);
     assert!(has_no_default());
 }
+
+#[rstest]
+fn nor_on_any_thread_that_the_scope_visits(spans: SpanAssertions) {
+    let request = info_span!("request");
+    elsewhere(|| {
+        let _theirs = set_default(fmt().with_test_writer().finish());
+        let child = info_span!(parent: &info_span!("server"), "connection");
+        request.in_scope(|| {
+            let _handle = info_span!("handle").entered();
+            drop(child);
+            info!("handled");
+        });
+    });
+    spans.event("handled").within("handle").was_emitted().assert();
+}

@@ -72,7 +72,7 @@ fn a_plain_thread_counts_only_if_no_other_test_can_be_running() {
     for run in alone {
         assert_contains(
             &run.unwrap().stderr,
-            "on an unnamed thread\n   = help: enter one of the test's spans",
+            "on an unnamed thread\n   = help: write `own_process!(spans);`",
         );
     }
 }
@@ -211,4 +211,111 @@ fn the_warning_for_a_lowered_log_level() {
        = help: remove that call from this test binary, or run each test in its own process, as nextest does
        = note: `spans.allow(Lint::UnseenWork)` allows this
     ");
+}
+
+#[test]
+fn the_remedy_fits_the_thread() {
+    let run = |case| {
+        in_new_process(&["--exact"], &[("CASE", case)], || {
+            let case = std::env::var("CASE").unwrap();
+            let mut builder = match case.as_str() {
+                "prepared" => tracing_span_assertions::tokio::runtime::Builder::new_current_thread(),
+                _ => Builder::new_current_thread(),
+            };
+            builder.build().unwrap().block_on(async {
+                let spans = SpanAssertions::scope();
+                expect_no_warning(&spans);
+                let logs = || async { tokio::task::spawn_blocking(|| error!("died")).await.unwrap() };
+                match case.as_str() {
+                    "own" => logs().await,
+                    _ => elsewhere(|| Builder::new_multi_thread().build().unwrap().block_on(logs())),
+                }
+            });
+        })
+    };
+    let Some(own) = run("own") else { return };
+    let remedies = |stderr: &str| ["crate =", "own_process!"].map(|it| stderr.contains(it));
+    assert_eq!(remedies(&own.stderr), [true, false]);
+    assert_eq!(remedies(&run("another").unwrap().stderr), [false, true]);
+    assert_eq!(remedies(&run("prepared").unwrap().stderr), [false, true]);
+}
+
+#[rstest]
+fn a_runtime_that_the_test_only_enters_may_be_shared(spans: SpanAssertions) {
+    Builder::new_multi_thread().build().unwrap().block_on(async { expect_no_warning(&spans) });
+    assert_contains(&text(spans), "help: write `own_process!(spans);`");
+}
+
+#[rstest::fixture]
+fn logging() -> tracing::subscriber::DefaultGuard {
+    tracing::subscriber::set_default(tracing_subscriber::registry())
+}
+
+#[rstest]
+fn a_later_fixture_that_sets_a_default(spans: SpanAssertions, logging: tracing::subscriber::DefaultGuard) {
+    expect_no_warning(&spans);
+    error!("unseen");
+    let missed = spans.event("unseen").was_emitted().finalize().check().unwrap_err();
+    assert_contains(&missed.to_string(), "hint:     a newer `set_default`");
+    drop(logging);
+    spans.any_event().starting_now().was_not_emitted().mandatory();
+    assert_snapshot!(text(spans), @"
+    warning[unseen_work]: this assertion holds, but another subscriber had taken the place of the scope
+      --> tests/suite/verdict/lints/unseen_work.rs:N
+       = note: a newer `set_default`, as of a later fixture, gets every record while its guard lives
+       = help: put that fixture before `spans`, or give the scope its layers with `SpanAssertions::options().with_layer(..)`
+       = note: `spans.allow(Lint::UnseenWork)` allows this
+    ");
+}
+
+#[rstest]
+fn an_earlier_one_is_right(#[from(logging)] _log: tracing::subscriber::DefaultGuard, spans: SpanAssertions) {
+    expect_no_warning(&spans);
+    assert_silent(spans);
+}
+
+#[test]
+fn downloaded_code_counts_only_where_its_target_is_named() {
+    use tracing::callsite::DefaultCallsite;
+    static CALLSITE: DefaultCallsite = DefaultCallsite::new(&POLLED);
+    static POLLED: tracing::Metadata<'static> = tracing::Metadata::new(
+        "event",
+        "pool",
+        Level::TRACE,
+        Some("/cargo/registry/src/index/pool-1.0.0/src/lib.rs"),
+        Some(1),
+        None,
+        tracing::field::FieldSet::new(&["message"], tracing::callsite::Identifier(&CALLSITE)),
+        tracing::metadata::Kind::EVENT,
+    );
+    let run = alone("", || {
+        let spans = SpanAssertions::scope();
+        elsewhere(|| CALLSITE.register());
+        spans.event("payment failed").was_not_emitted().assert();
+        spans.secret("hunter2").was_not_recorded().assert();
+        assert!(spans.warnings().is_empty());
+        spans.any_event().under_target("pool").was_not_emitted().assert();
+        assert_fires(Lint::UnseenWork, spans);
+    });
+    assert!(run.is_none_or(|run| run.has_passed));
+}
+
+#[test]
+fn what_a_prepared_runtime_reaches_while_the_scope_opens_is_not_unseen() {
+    /// Runs once the scope's dispatcher exists, and before it is installed.
+    struct WhileOpening(std::sync::mpsc::Sender<()>);
+    impl tracing_subscriber::Layer<tracing_subscriber::Registry> for WhileOpening {
+        fn on_register_dispatch(&self, _: &tracing::Dispatch) {
+            self.0.send(()).unwrap();
+        }
+    }
+    let run = alone("deny", || {
+        let runtime = tracing_span_assertions::tokio::runtime::Builder::new_multi_thread().build().unwrap();
+        let (opening, is_opening) = std::sync::mpsc::channel();
+        let task = runtime.spawn_blocking(move || is_opening.iter().take(1).for_each(|()| info!("tick")));
+        let spans = SpanAssertions::options().with_layer(WhileOpening(opening)).scope();
+        runtime.block_on(task).unwrap();
+        spans.event("tock").was_not_emitted().assert();
+    });
+    assert!(run.is_none_or(|run| run.has_passed));
 }

@@ -34,7 +34,7 @@ fn a_callsite_on_an_unseen_thread() {
     };
     assert_snapshot!(hints(&run.stderr), @r#"
     hint:     span "flush" was reached at tests/suite/verdict/reports/causes.rs:N on thread "mailer", which this scope cannot see;
-                enter one of the test's spans on that thread, or use `spans.bind(..)` or `spans.thread_hook()`
+                write `own_process!(spans);` first in the test; without it a span has to be entered on that thread, and `parent:` is not enough
     "#);
 }
 

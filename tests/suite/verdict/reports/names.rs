@@ -82,7 +82,7 @@ fn another_thread(spans: SpanAssertions) {
       expected: created at least 1 time
       found:    no matching span
       hint:     span "flush" was reached at tests/suite/verdict/reports/names.rs:N on an unnamed thread, which this scope cannot see;
-                enter one of the test's spans on that thread, or use `spans.bind(..)` or `spans.thread_hook()`
+                write `own_process!(spans);` first in the test; without it a span has to be entered on that thread, and `parent:` is not enough
 
     trace:
       (nothing recorded)

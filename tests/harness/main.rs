@@ -1,0 +1,5 @@
+//! What depends on the test harness. The ignored tests are subjects, which the others run and watch.
+
+mod every_thread;
+mod run;
+mod verdicts;
