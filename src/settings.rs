@@ -1,5 +1,6 @@
-//! Which lints are allowed or denied, by the test and by the variable `SPAN_ASSERTIONS`.
+//! Which lints are allowed or denied and what is printed, by the test and by the variable `SPAN_ASSERTIONS`.
 
+use std::time::Duration;
 use std::{env, fmt};
 
 /// A kind of mistake that a scope looks for unasked. The [guide](crate::guide::lints) has more.
@@ -56,6 +57,7 @@ pub(crate) struct Settings {
     pub(crate) denies_warnings: bool,
     pub(crate) is_quiet: bool,
     pub(crate) prints_traces: bool,
+    slow: Option<Duration>,
 }
 
 impl Settings {
@@ -64,18 +66,27 @@ impl Settings {
         let mut settings = Self::default();
         let words = env::var_os("SPAN_ASSERTIONS").unwrap_or_default();
         for word in words.to_string_lossy().split(',').map(str::trim) {
+            let seconds =
+                word.strip_prefix("slow=").and_then(|it| Duration::try_from_secs_f64(it.parse().ok()?).ok());
             match word {
                 "" => {}
                 "deny" => settings.denies_warnings = true,
                 "quiet" => settings.is_quiet = true,
                 "print" => settings.prints_traces = true,
+                _ if seconds.is_some() => settings.slow = seconds,
                 _ => panic!(
                     "SPAN_ASSERTIONS has the unknown word {word:?}: it takes `deny` (fail on warnings), `quiet` \
-                     (print none) and `print` (print every trace), separated by commas"
+                     (print nothing unasked), `print` (print every trace) and `slow=N` (note a scope that is open for \
+                     N seconds), separated by commas"
                 ),
             }
         }
         settings
+    }
+
+    /// How long a scope may be open before that is noted. `None` if it never is.
+    pub(crate) fn patience(&self) -> Option<Duration> {
+        (!self.is_quiet).then_some(self.slow.unwrap_or(Duration::from_secs(30)))
     }
 
     pub(crate) fn choose(&mut self, lint: Lint, severity: Severity) {

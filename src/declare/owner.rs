@@ -1,9 +1,11 @@
 //! What assertions are declared on: a scope's window on its trace, or a registry.
 
 use std::panic::Location;
+use std::slice;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use super::lines::Search;
 use crate::capture::dispatch::RootScope;
 use crate::capture::record::Recorder;
 use crate::capture::surroundings::Surroundings;
@@ -40,6 +42,25 @@ pub(crate) struct Ledger {
     pub(super) unsound_use: Option<(&'static Location<'static>, &'static str)>,
     /// Of the assertions that were checked on the way.
     pub(super) warnings: Vec<Warning>,
+    pub(super) searches: Vec<Search>,
+}
+
+impl Ledger {
+    pub(super) fn warnings_so_far(&self) -> Vec<Warning> {
+        let mut warnings = self.warnings.clone();
+        for warning in self.searches.iter().filter_map(|search| search.warning.as_ref()) {
+            add_new(&mut warnings, slice::from_ref(warning));
+        }
+        warnings
+    }
+}
+
+pub(super) fn add_new(warnings: &mut Vec<Warning>, more: &[Warning]) {
+    for warning in more {
+        if !warnings.iter().any(|earlier| earlier.repeats(warning)) {
+            warnings.push(warning.clone());
+        }
+    }
 }
 
 impl Owner {
@@ -115,13 +136,21 @@ impl Owner {
 
     #[track_caller]
     pub(crate) fn snapshot(&self) -> Trace {
+        let mut trace = None;
+        self.read_whole("`trace()`", &mut |view| trace = Some(Trace::new(view.store, view.whole.clone())));
+        trace.expect("it was read")
+    }
+
+    /// For a `method` that hands records out. A query on only a part of them could wrongly pass.
+    #[track_caller]
+    pub(super) fn read_whole(&self, method: &'static str, read: &mut dyn FnMut(&View<'_>)) {
         let taken_at = Location::caller();
         self.read(|view| {
             if view.gap.is_some() {
-                self.with_ledger(|ledger| ledger.unsound_use = Some((taken_at, "`trace()`")));
+                self.with_ledger(|ledger| ledger.unsound_use = Some((taken_at, method)));
             }
-            Trace::new(view.store, view.whole.clone())
-        })
+            read(view);
+        });
     }
 
     /// Makes every answer final. `None` if that was done before.

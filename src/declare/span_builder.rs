@@ -44,11 +44,7 @@ impl<S> AssertionBuilder<S> {
     pub(crate) fn new(owner: &Arc<Owner>, conditions: Conditions) -> Self {
         let mut declaration = Declaration::new(owner);
         declaration.reject_ids(&conditions);
-        Self {
-            declaration,
-            claim: CountClaim { conditions, criteria: Vec::new(), each: Vec::new() },
-            state: PhantomData,
-        }
+        Self { declaration, claim: CountClaim::new(conditions), state: PhantomData }
     }
 
     #[track_caller]

@@ -1,27 +1,12 @@
 //! Turns answers and warnings into a verdict: on one assertion, or on a scope as it ends.
 
-use std::cell::RefCell;
-use std::ops::Range;
-use std::sync::{Arc, Mutex, Weak};
-use std::{ptr, thread};
-
-use super::owner::{Ledger, Owner};
-use crate::capture::process::print_past_capture;
-use crate::capture::record::Recorder;
-use crate::lock::lock;
+use super::owner::{Ledger, Owner, add_new};
+use super::printing::print_once;
 use crate::settings::Severity;
-use crate::store::{Action, Window};
 use crate::text::counted;
-use crate::trace::Trace;
-use crate::verdict::Evaluation;
 use crate::verdict::lint::{Warning, lint_assertion, lint_instrumentation};
 use crate::verdict::report::{Failure, Finding, MOST_EXPLAINED, early_return};
-use crate::verdict::{Evidence, Occasion, View};
-
-thread_local! {
-    /// The recorder and the steps whose drawing this thread has last panicked with.
-    static SHOWN: RefCell<Option<(Weak<Recorder>, Window)>> = const { RefCell::new(None) };
-}
+use crate::verdict::{Evaluation, Evidence, Occasion, View};
 
 impl Owner {
     /// Whether it holds. If so and `occasion` is `Asked`, the lints look at it too.
@@ -45,7 +30,7 @@ impl Owner {
             let evidence = &Evidence::new(view, facts.as_ref(), occasion);
             let found = lint_assertion(evaluation, evidence);
             let is_left_to_scope = found.is_empty()
-                || self.with_ledger(|ledger| add_new(&mut ledger.warnings, found.clone())).is_some();
+                || self.with_ledger(|ledger| add_new(&mut ledger.warnings, &found)).is_some();
             if is_left_to_scope {
                 Ok(())
             } else {
@@ -63,19 +48,19 @@ impl Owner {
     ) -> Failure {
         let facts = self.facts();
         let evidence = &Evidence::new(view, facts.as_ref(), occasion);
-        let earlier = self.with_ledger(|ledger| ledger.warnings.clone()).unwrap_or_default();
+        let earlier = self.with_ledger(|ledger| ledger.warnings_so_far()).unwrap_or_default();
         evaluation.failure(headline, &self.all_warnings(earlier, &[], evidence), evidence)
     }
 
     /// Calls `examine` with all that a lint or a report may look at.
-    fn examine<R>(&self, occasion: Occasion, examine: impl FnOnce(&Evidence<'_>) -> R) -> R {
+    pub(super) fn examine<R>(&self, occasion: Occasion, examine: impl FnOnce(&Evidence<'_>) -> R) -> R {
         let facts = self.facts();
         self.read(|view| examine(&Evidence::new(view, facts.as_ref(), occasion)))
     }
 
     /// What the scope would warn of if it ended now.
     pub(crate) fn warnings(&self) -> Vec<Warning> {
-        let ledger = self.with_ledger(|it| (it.warnings.clone(), it.mandatory.clone()));
+        let ledger = self.with_ledger(|it| (it.warnings_so_far(), it.mandatory.clone()));
         let (earlier, mandatory) = ledger.unwrap_or_default();
         self.examine(Occasion::Dropped, |evidence| {
             let held: Vec<_> = mandatory
@@ -108,19 +93,23 @@ impl Owner {
                 finding.add_gap(gap, evidence);
                 findings.push(finding);
             }
-            self.conclude(
+            let verdict = self.conclude(
                 headlines,
                 &findings,
-                &self.all_warnings(ledger.warnings.clone(), &held, evidence),
+                &self.all_warnings(ledger.warnings_so_far(), &held, evidence),
                 evidence,
-            )
+            );
+            if verdict.is_err() {
+                self.note_shown(&evidence.whole);
+            }
+            verdict
         })
     }
 
     /// What a test that is panicking has yet to be told. `None` if there is nothing.
     pub(crate) fn aftermath(&self, ledger: &Ledger) -> Option<Failure> {
         self.examine(Occasion::Panicking, |evidence| {
-            let evidence = &Evidence { is_trace_shown: self.has_shown(evidence), ..evidence.clone() };
+            let evidence = &Evidence { is_trace_shown: self.has_shown(&evidence.view()), ..evidence.clone() };
             let (_, findings) = answer_all(ledger, evidence);
             let headline = match findings.len() {
                 0 if evidence.is_trace_shown => return None,
@@ -133,7 +122,7 @@ impl Owner {
             let warnings = if evidence.is_trace_shown {
                 Vec::new()
             } else {
-                self.all_warnings(ledger.warnings.clone(), &[], evidence)
+                self.all_warnings(ledger.warnings_so_far(), &[], evidence)
             };
             self.note_shown(&evidence.whole);
             Some(Failure::new(&headline, &findings, &warnings, evidence))
@@ -146,13 +135,6 @@ impl Owner {
         panic!("{failure}")
     }
 
-    /// For `SPAN_ASSERTIONS=print`. libtest captures only the print macros.
-    pub(crate) fn print_trace(&self) {
-        let trace = self.read(|view| Trace::new(view.store, view.whole.clone()));
-        let thread = thread::current();
-        print_past_capture(&format!("trace of {}:\n{trace}", thread.name().unwrap_or("an unnamed thread")));
-    }
-
     fn all_warnings(
         &self,
         mut warnings: Vec<Warning>,
@@ -160,8 +142,8 @@ impl Owner {
         evidence: &Evidence<'_>,
     ) -> Vec<Warning> {
         if evidence.is_scope() {
-            held.iter().for_each(|evaluation| add_new(&mut warnings, lint_assertion(evaluation, evidence)));
-            add_new(&mut warnings, lint_instrumentation(evidence));
+            held.iter().for_each(|evaluation| add_new(&mut warnings, &lint_assertion(evaluation, evidence)));
+            add_new(&mut warnings, &lint_instrumentation(evidence));
         }
         self.graded(warnings)
     }
@@ -199,24 +181,6 @@ impl Owner {
         }
         Ok(())
     }
-
-    fn note_shown(&self, steps: &Window) {
-        let _ = SHOWN.try_with(|shown| shown.replace(Some((Arc::downgrade(&self.recorder), steps.clone()))));
-    }
-
-    /// Unwinding exits and closes spans, which is no news.
-    fn has_shown(&self, evidence: &Evidence<'_>) -> bool {
-        let Ok(Some((recorder, Range { start, end }))) = SHOWN.try_with(|shown| shown.borrow().clone())
-        else {
-            return false;
-        };
-        let Evidence { store, whole, .. } = evidence;
-        let mut unshown = store
-            .steps(whole.start..start.min(whole.end))
-            .chain(store.steps(end.max(whole.start)..whole.end));
-        ptr::eq(recorder.as_ptr(), &*self.recorder)
-            && unshown.all(|step| matches!(step.action, Action::Entered | Action::Exited | Action::Closed))
-    }
 }
 
 /// The mandatory assertions that hold, and a finding for each other one.
@@ -236,22 +200,4 @@ fn answer_all<'a>(ledger: &'a Ledger, evidence: &Evidence<'_>) -> (Vec<&'a Evalu
         findings.push(finding);
     }
     (held, findings)
-}
-
-fn add_new(warnings: &mut Vec<Warning>, more: Vec<Warning>) {
-    for warning in more {
-        if !warnings.iter().any(|earlier| earlier.repeats(&warning)) {
-            warnings.push(warning);
-        }
-    }
-}
-
-/// Unless the process has printed it before.
-fn print_once(warning: &Warning) {
-    static PRINTED: Mutex<Vec<Warning>> = Mutex::new(Vec::new());
-    let mut printed = lock(&PRINTED);
-    if !printed.iter().any(|earlier| earlier.repeats(warning)) {
-        printed.push(warning.clone());
-        print_past_capture(&warning.to_string());
-    }
 }

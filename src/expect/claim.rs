@@ -23,6 +23,18 @@ pub(crate) struct CountClaim {
     pub(crate) each: Vec<Conditions>,
 }
 
+impl CountClaim {
+    /// It holds until it is given a criterion.
+    pub(crate) fn new(conditions: Conditions) -> Self {
+        Self { conditions, criteria: Vec::new(), each: Vec::new() }
+    }
+
+    pub(crate) fn with(mut self, criterion: Criterion) -> Self {
+        self.criteria.push(criterion);
+        self
+    }
+}
+
 static ANYTHING: [Conditions; 2] = [Conditions::any(Noun::Event), Conditions::any(Noun::Span)];
 
 impl<'a> Claim<'a> {

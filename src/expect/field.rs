@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::pattern::Pattern;
-use crate::store::Subject;
+use crate::store::{Subject, Typed, Value};
 use crate::text::Escaped;
 
 #[derive(Clone)]
@@ -12,6 +12,7 @@ pub(crate) enum FieldCondition {
     Lacks(String),
     Any(Pattern),
     NoOthers,
+    Line(Pattern),
 }
 
 impl FieldCondition {
@@ -20,7 +21,8 @@ impl FieldCondition {
         match self {
             Self::Has(name, pattern) => subject.values_of(name).any(|value| pattern.matches(value)),
             Self::Lacks(name) => subject.value_of(name).is_none(),
-            Self::Any(pattern) => subject.history().any(|past| pattern.matches(past.value)),
+            Self::Any(pattern) => subject.history().iter().any(|past| pattern.matches(past.value)),
+            Self::Line(pattern) => pattern.matches(Value(Typed::Str(&subject.line()))),
             Self::NoOthers => subject.values().all(|(name, _)| is_named(name)),
         }
     }
@@ -32,6 +34,7 @@ impl fmt::Display for FieldCondition {
             Self::Has(name, pattern) => write!(f, "with {} {}", Escaped::bare(name), pattern.after_name()),
             Self::Lacks(name) => write!(f, "without {}", Escaped::bare(name)),
             Self::Any(pattern) => write!(f, "with some field {}", pattern.after_name()),
+            Self::Line(pattern) => write!(f, "with its line {}", pattern.after_name()),
             Self::NoOthers => f.write_str("with no other fields"),
         }
     }

@@ -340,6 +340,20 @@ macro_rules! event_conditions {
         pub fn with_message(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
             self.with_field($crate::store::MESSAGE, pattern)
         }
+
+        /// The event's [line](crate::guide::logs) matches: its level, spans, target and fields, as `fmt` prints them.
+        ///
+        /// ```
+        /// # use tracing_span_assertions::expect;
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::info_span!("import", row = 0).in_scope(|| tracing::warn!("skipped"));
+        /// spans.any_event().with_line(expect::contains("WARN import{row=0}")).was_emitted().assert();
+        /// ```
+        #[track_caller]
+        pub fn with_line(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
+            let condition = $crate::expect::FieldCondition::Line(pattern.into_pattern());
+            self.refine($crate::expect::Condition::Field(condition))
+        }
     };
 }
 

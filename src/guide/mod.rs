@@ -6,6 +6,9 @@ pub mod internals {}
 #[doc = include_str!("lints.md")]
 pub mod lints {}
 
+#[doc = include_str!("logs.md")]
+pub mod logs {}
+
 #[doc = include_str!("matching.md")]
 pub mod matching {}
 

@@ -7,6 +7,7 @@ use std::{fmt, mem, thread};
 
 use tracing::Dispatch;
 
+use super::slow;
 use crate::capture::dispatch::Installed;
 use crate::capture::process::announce_end;
 use crate::capture::subscriber::{Bound, ScopeDispatch, drop_in_own_test};
@@ -175,7 +176,8 @@ impl SpanAssertions {
     /// # Ok::<(), tracing_span_assertions::Failure>(())
     /// ```
     pub fn verify(mut self) -> Result<(), Failure> {
-        self.end().map_or(Ok(()), |ledger| self.owner.verify(ledger, Occasion::Asked))
+        let Some(ledger) = self.end() else { return Ok(()) };
+        self.owner.verify(ledger, Occasion::Asked).inspect(|()| self.owner.print_trace_into_capture())
     }
 
     /// Ends the scope without verifying anything, or warning of anything.
@@ -186,7 +188,9 @@ impl SpanAssertions {
     /// spans.dismiss(); // No panic.
     /// ```
     pub fn dismiss(mut self) {
-        self.end();
+        if self.end().is_some() {
+            self.owner.print_trace_into_capture();
+        }
     }
 
     /// Restores the previous dispatcher and makes every answer final. `None` if there is nothing to verify.
@@ -195,12 +199,15 @@ impl SpanAssertions {
         let ledger = self.owner.end(was_displaced)?;
         self.dispatch.root.leave();
         self.installed = None;
+        if !self.dispatch.root.is_live() {
+            slow::stop_watching(&self.dispatch.root);
+        }
         announce_end(&self.dispatch.root);
         if self.owner.has_moved() {
             return None;
         }
         if lock(&self.dispatch.root.settings).prints_traces {
-            self.owner.print_trace();
+            self.owner.print_whole_trace();
         }
         Some(ledger)
     }
@@ -215,6 +222,8 @@ impl Drop for SpanAssertions {
             self.owner.aftermath(&ledger).into_iter().for_each(|report| eprintln!("{report}"));
         } else if let Err(failure) = self.owner.verify(ledger, Occasion::Dropped) {
             self.owner.fail(&failure);
+        } else {
+            self.owner.print_trace_into_capture();
         }
     }
 }

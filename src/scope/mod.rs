@@ -4,8 +4,10 @@
 mod fixture;
 mod guard;
 mod lints;
+mod logs;
 mod options;
 mod own_process;
+mod slow;
 
 #[cfg(feature = "rstest")]
 pub use fixture::spans;

@@ -8,7 +8,9 @@ use tracing_subscriber::layer::Filter;
 use tracing_subscriber::{Layer, Registry};
 
 use super::guard::SpanAssertions;
+use super::slow;
 use crate::capture::dispatch::enclosing_scope;
+use crate::capture::process::start_echo;
 use crate::capture::subscriber::{BoxedFilter, ScopeDispatch, Setup};
 use crate::store::Store;
 
@@ -205,7 +207,10 @@ impl ScopeOptions {
         if self.0.log_records {
             crate::capture::process::logger::forward_to_tracing();
         }
-        SpanAssertions::open(ScopeDispatch::new(self.0), 0)
+        let dispatch = ScopeDispatch::new(self.0);
+        start_echo(&dispatch.root);
+        slow::watch(&dispatch.root);
+        SpanAssertions::open(dispatch, 0)
     }
 
     #[track_caller]

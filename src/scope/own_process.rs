@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use super::guard::SpanAssertions;
+use super::slow;
 use crate::capture::process::{has_process_to_itself, rerun_alone, take_over};
 
 /// Lets a scope see every thread: the rest of the test runs once, in a process that runs no other test,
@@ -71,6 +72,8 @@ impl SpanAssertions {
             return false;
         }
         if !root.has_moved.swap(true, Ordering::Relaxed) {
+            slow::stop_watching(root);
+            root.recorder.stop(None);
             rerun_alone();
         }
         true

@@ -11,6 +11,8 @@ pub(super) type Slot = u16;
 
 /// The slot under which a span's links are filed.
 pub(super) const LINKS: Slot = Slot::MAX;
+/// Likewise, its `record`s without a value.
+pub(super) const BLANKS: Slot = LINKS - 1;
 
 #[derive(Clone, Default)]
 pub(super) struct Fields {
@@ -103,8 +105,12 @@ impl Fields {
         self.fields[index].slot
     }
 
+    pub(super) fn kind(&self, index: usize) -> ValueKind {
+        self.fields[index].kind
+    }
+
     pub(super) fn is_source(&self, index: usize) -> bool {
-        self.fields[index].kind == ValueKind::Source
+        self.kind(index) == ValueKind::Source
     }
 
     pub(super) fn value(&self, index: usize) -> Value<'_> {
@@ -118,7 +124,7 @@ impl Fields {
             ValueKind::Bool => Typed::Bool(bits != 0),
             ValueKind::Digits => Typed::Integer(Integer::parse(text()).expect("stored as digits")),
             ValueKind::Str => Typed::Str(text()),
-            ValueKind::Text | ValueKind::Source => Typed::Text(text()),
+            ValueKind::Text | ValueKind::Error | ValueKind::Source => Typed::Text(text()),
         })
     }
 

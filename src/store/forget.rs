@@ -2,10 +2,11 @@
 
 use std::mem;
 
-use super::fields::LINKS;
+use super::amendments::Change;
+use super::fields::{BLANKS, LINKS};
 use super::site::Site;
 use super::step::{NEVER, Position, SpanIndex};
-use super::tables::{Change, SpanRow, Store, SubjectRow};
+use super::tables::{SpanRow, Store, SubjectRow};
 
 /// How many `follows_from` links away from a needed span its causes are kept. Without a bound, a
 /// chain in which each span follows from the last could never be forgotten.
@@ -57,19 +58,20 @@ impl Store {
             let closed_at = if row.closed_at == NEVER { NEVER } else { 0 };
             self.add_span(SpanRow { node, created_at: 0, closed_at });
         }
-        for amendment in &old.amendments {
+        for amendment in &old.amendments.all {
             let Some(span) = renumbering.get(amendment.span) else { continue };
-            let (slot, change) = match &amendment.change {
+            let (slot, change) = match amendment.change {
                 Change::Link(cause) => (LINKS, Change::Link(cause.and_then(|it| renumbering.get(it)))),
-                Change::Value(range) => {
-                    let copy = self.fields.copy(&old.fields, range.clone(), self.growth, &mut self.bytes);
-                    (old.fields.slot(range.start), Change::Value(copy))
+                Change::Blank => (BLANKS, Change::Blank),
+                value @ Change::Value { first, .. } => {
+                    let copy = self.fields.copy(&old.fields, value.fields(), self.growth, &mut self.bytes);
+                    (old.fields.slot(first as usize), Change::value(copy))
                 }
             };
-            self.amend(span, self.amendments.len() as Position, slot, change);
+            self.amend(span, self.amendments.all.len() as Position, slot, change);
         }
         // Everything that was kept lies before the first new step.
-        self.first_position = self.amendments.len() as Position + 1;
+        self.first_position = self.amendments.all.len() as Position + 1;
         renumbering
     }
 

@@ -1,9 +1,11 @@
 //! The tables that hold what happened, how to read a span or event from them, and the facts that left no step.
 
+mod amendments;
 mod facts;
 mod fields;
 mod forget;
 mod growth;
+mod line;
 mod new_step;
 mod site;
 mod site_index;

@@ -64,6 +64,7 @@ pub(crate) enum ValueKind {
     Digits,
     Str,
     Text,
+    Error,
     /// A source of the error in the same slot.
     Source,
 }
@@ -71,7 +72,7 @@ pub(crate) enum ValueKind {
 impl ValueKind {
     #[inline(always)]
     pub(super) fn is_text(self) -> bool {
-        matches!(self, Self::Digits | Self::Str | Self::Text | Self::Source)
+        matches!(self, Self::Digits | Self::Str | Self::Text | Self::Error | Self::Source)
     }
 }
 

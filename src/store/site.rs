@@ -5,7 +5,7 @@ use std::{iter, ptr};
 
 use tracing::Metadata;
 
-use super::fields::{LINKS, Slot};
+use super::fields::{BLANKS, Slot};
 use super::new_step::NewValue;
 use super::step::{Action, Position};
 
@@ -106,6 +106,6 @@ impl Site {
                 names.push(name);
                 names.len() - 1
             });
-        Slot::try_from(slot).ok().filter(|&slot| slot != LINKS)
+        Slot::try_from(slot).ok().filter(|&slot| slot < BLANKS)
     }
 }

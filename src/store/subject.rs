@@ -1,13 +1,15 @@
 //! Reads one span or event as it stood at some moment.
 
 use std::iter;
+use std::ops::Range;
 
 use tracing::Metadata;
 
+use super::amendments::Change;
 use super::fields::{LINKS, Slot};
 use super::site::Site;
 use super::step::{Action, Position, SpanIndex, Step, SubjectId};
-use super::tables::{Change, Store, SubjectRow};
+use super::tables::{Store, SubjectRow};
 use super::value::Value;
 
 /// The field that holds an event's message.
@@ -99,7 +101,7 @@ impl<'a> Subject<'a> {
 
     /// The spans it follows from. `None` stands for one that the trace cannot name.
     pub(crate) fn links(self) -> impl Iterator<Item = Option<Self>> {
-        self.changes(LINKS).map(move |change| self.cause_in(change))
+        self.amendments(LINKS).iter().map(move |&link| self.cause_in(self.change(link)))
     }
 
     pub(crate) fn causes(self) -> impl Iterator<Item = Self> {
@@ -123,34 +125,38 @@ impl<'a> Subject<'a> {
     }
 
     /// Every value so far, with overwritten ones and the sources of errors.
-    pub(crate) fn history(self) -> impl Iterator<Item = PastValue<'a>> {
-        let late = (0..self.site().field_names.len()).flat_map(move |slot| self.changes(slot as Slot));
-        self.past_values(self.node.fields().chain(late.flat_map(Change::fields)))
+    pub(crate) fn history(self) -> Vec<PastValue<'a>> {
+        let mut history = Vec::new();
+        let mut add = |fields: Range<usize>| fields.for_each(|index| history.push(self.past_value(index)));
+        add(self.node.fields());
+        for slot in 0..self.site().field_names.len() {
+            for &amendment in self.amendments(slot as Slot) {
+                add(self.change(amendment).fields());
+            }
+        }
+        history
     }
 
     /// The values that `step` gave it, with the sources of errors.
     pub(crate) fn values_from(self, step: Step) -> impl Iterator<Item = PastValue<'a>> {
-        self.past_values(match step.action {
+        let fields = match step.action {
             Action::Created | Action::Emitted => self.node.fields(),
             Action::Recorded => self.change_by(step).fields(),
             _ => 0..0,
-        })
+        };
+        fields.map(move |index| self.past_value(index))
     }
 
-    fn past_values(self, indices: impl Iterator<Item = usize>) -> impl Iterator<Item = PastValue<'a>> {
-        let (names, fields) = (&self.site().field_names, &self.store.fields);
-        indices.map(|index| PastValue {
-            name: names[usize::from(fields.slot(index))],
-            value: fields.value(index),
-            is_source: fields.is_source(index),
-        })
+    pub(super) fn past_value(self, index: usize) -> PastValue<'a> {
+        let fields = &self.store.fields;
+        let name = self.site().field_names[usize::from(fields.slot(index))];
+        PastValue { name, value: fields.value(index), is_source: fields.is_source(index) }
     }
 
     /// The field and value that a `Recorded` step set.
     pub(crate) fn recorded_by(self, step: Step) -> Option<(&'static str, Value<'a>)> {
-        let Change::Value(range) = self.change_by(step) else { return None };
-        let fields = &self.store.fields;
-        Some((self.site().field_names[usize::from(fields.slot(range.start))], fields.value(range.start)))
+        let past = self.past_value(self.change_by(step).fields().next()?);
+        Some((past.name, past.value))
     }
 
     /// The cause that a `Linked` step added.
@@ -158,12 +164,12 @@ impl<'a> Subject<'a> {
         self.cause_in(self.change_by(step))
     }
 
-    fn change_by(self, step: Step) -> &'a Change {
-        &self.store.amendments[self.store.packed(step.position).index() as usize].change
+    fn change_by(self, step: Step) -> Change {
+        self.change(self.store.packed(step.position).index())
     }
 
-    fn cause_in(self, change: &Change) -> Option<Self> {
-        match *change {
+    fn cause_in(self, change: Change) -> Option<Self> {
+        match change {
             Change::Link(Some(cause)) => Some(self.store.span(cause, self.horizon)),
             _ => None,
         }
@@ -171,17 +177,21 @@ impl<'a> Subject<'a> {
 
     fn value_in(self, slot: Slot) -> Option<Value<'a>> {
         let fields = &self.store.fields;
-        let latest = if self.node.amended { self.changes(slot).next_back() } else { None };
-        if let Some(Change::Value(range)) = latest {
-            return Some(fields.value(range.start));
-        }
-        self.node.fields().find(|&index| fields.slot(index) == slot).map(|index| fields.value(index))
+        let index = match self.amendments(slot).last() {
+            Some(&latest) => self.change(latest).fields().start,
+            None => self.node.fields().find(|&index| fields.slot(index) == slot)?,
+        };
+        Some(fields.value(index))
     }
 
-    fn changes(self, slot: Slot) -> impl DoubleEndedIterator<Item = &'a Change> {
-        let Store { amendments, amendment_index, .. } = self.store;
-        let span = self.as_span().filter(|_| self.node.amended);
-        let found = span.map(|span| amendment_index.range((span, slot, 0)..(span, slot, self.horizon)));
-        found.into_iter().flatten().map(|(_, &index)| &amendments[index as usize].change)
+    pub(super) fn amendments(self, slot: Slot) -> &'a [u32] {
+        match self.id {
+            SubjectId::Span(span) if self.node.amended => self.store.amendments.of(span, slot, self.horizon),
+            _ => &[],
+        }
+    }
+
+    fn change(self, amendment: u32) -> Change {
+        self.store.amendments.all[amendment as usize].change
     }
 }

@@ -1,9 +1,9 @@
 //! The tables that hold a trace.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::fields::{Fields, Slot};
+use super::amendments::{Amendments, Change};
+use super::fields::Fields;
 use super::growth::Growth;
 use super::site::Site;
 use super::site_index::SiteIndex;
@@ -22,9 +22,7 @@ pub(crate) struct Store {
     pub(super) steps: Vec<PackedStep>,
     /// The position of `steps[0]`. Not zero once older steps have been forgotten.
     pub(super) first_position: Position,
-    pub(super) amendments: Vec<Amendment>,
-    /// Finds the amendments of one field, or the links, of one span, in order.
-    pub(super) amendment_index: BTreeMap<(SpanIndex, Slot, Position), u32>,
+    pub(super) amendments: Amendments,
     /// An estimate of the memory in use, which depends only on what was recorded.
     pub(super) bytes: usize,
     /// How much text was shared rather than stored again.
@@ -90,31 +88,6 @@ pub(super) struct SpanRow {
     pub(super) closed_at: Position,
 }
 
-/// A late `record` of one field, or a `follows_from`.
-#[derive(Clone)]
-pub(super) struct Amendment {
-    pub(super) span: SpanIndex,
-    pub(super) position: Position,
-    pub(super) change: Change,
-}
-
-#[derive(Clone)]
-pub(super) enum Change {
-    /// A value, followed by its sources if it is an error.
-    Value(Range<usize>),
-    /// The cause, unless it was closed, filtered out or another subscriber's.
-    Link(Option<SpanIndex>),
-}
-
-impl Change {
-    pub(super) fn fields(&self) -> Range<usize> {
-        match self {
-            Self::Value(range) => range.clone(),
-            Self::Link(_) => 0..0,
-        }
-    }
-}
-
 impl Store {
     pub(crate) fn new(memory_limit: usize) -> Self {
         let memory_limit = memory_limit.min(LARGEST_MEMORY_LIMIT);
@@ -126,8 +99,7 @@ impl Store {
             fields: Fields::default(),
             steps: Vec::new(),
             first_position: 0,
-            amendments: Vec::new(),
-            amendment_index: BTreeMap::new(),
+            amendments: Amendments::default(),
             bytes: size_of::<Self>(),
             shared_bytes: 0,
             memory_limit,
@@ -170,7 +142,7 @@ impl Store {
         let (action, index) = (packed.action(), packed.index());
         let subject = match action {
             Action::Emitted => SubjectId::Event(index),
-            Action::Recorded | Action::Linked => SubjectId::Span(self.amendments[index as usize].span),
+            Action::Recorded | Action::Linked => SubjectId::Span(self.amendments.all[index as usize].span),
             _ => SubjectId::Span(SpanIndex(index)),
         };
         Step { position, action, subject }
@@ -187,8 +159,11 @@ impl Store {
 
     /// The steps in `window` that are amendments.
     pub(crate) fn amendments_in(&self, window: Window) -> impl Iterator<Item = Step> {
-        let before = |position| self.amendments.partition_point(|it| it.position < position);
-        self.amendments[before(window.start)..before(window.end)].iter().map(|it| self.step(it.position))
+        let before = |position| self.amendments.all.partition_point(|it| it.position < position);
+        self.amendments.all[before(window.start)..before(window.end)]
+            .iter()
+            .filter(|it| !matches!(it.change, Change::Blank))
+            .map(|it| self.step(it.position))
     }
 
     /// The spans that were created before `position` and had not closed by then.

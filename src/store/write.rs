@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use tracing::Metadata;
 
-use super::fields::{FIELD_BYTES, Fields, LINKS, Slot};
+use super::amendments::{Amendment, Change};
+use super::fields::{BLANKS, FIELD_BYTES, Fields, LINKS, Slot};
 use super::new_step::{NewStep, NewValue, NewValues, Origin, ValueKind, unpack};
 use super::site::Site;
 use super::step::{Action, NEVER, PackedStep, Position, SpanIndex};
-use super::tables::{Amendment, Change, Gap, SpanRow, Store, SubjectRow};
+use super::tables::{Gap, SpanRow, Store, SubjectRow};
 
 impl Store {
     /// Stores `step`, unless that would pass the limit. Not for a store that has a gap.
@@ -51,13 +52,11 @@ impl Store {
 
     /// Files `change` under `slot`, and returns its index.
     pub(super) fn amend(&mut self, span: SpanIndex, position: Position, slot: Slot, change: Change) -> u32 {
-        let index = self.amendments.len() as u32;
         self.spans[span.get()].node.amended = true;
-        self.amendment_index.insert((span, slot, position), index);
-        self.amendments.push(Amendment { span, position, change });
         // The index and spare capacity take as much again, twice over.
         self.bytes += 3 * size_of::<Amendment>();
-        index
+        self.amendments
+            .add(slot, Amendment { span, position, earlier_events: self.events.len() as u32, change })
     }
 
     #[inline(always)]
@@ -69,9 +68,12 @@ impl Store {
     /// Makes a step of each value, which the sources of an error belong to.
     fn add_late_values(&mut self, span: SpanIndex, values: &NewValues) {
         let mut fields = self.add_values(self.spans[span.get()].node.site, values);
+        if fields.is_empty() {
+            self.amend(span, self.end(), BLANKS, Change::Blank);
+        }
         while let Some(first) = fields.next() {
             fields.start += fields.clone().take_while(|&index| self.fields.is_source(index)).count();
-            let value = Change::Value(first..fields.start);
+            let value = Change::value(first..fields.start);
             let index = self.amend(span, self.end(), self.fields.slot(first), value);
             self.add_step(Action::Recorded, index);
         }

@@ -294,6 +294,19 @@ impl fmt::Debug for Span<'_> {
     }
 }
 
+/// Its [line](crate::guide::logs).
+///
+/// ```
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::warn!(target: "shop", attempt = 1, "declined");
+/// assert_eq!(spans.trace().events().next().unwrap().to_string(), " WARN shop: declined attempt=1");
+/// ```
+impl fmt::Display for Event<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.subject.line())
+    }
+}
+
 impl fmt::Debug for Event<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", label(self.subject, usize::MAX))

@@ -1,7 +1,7 @@
 //! Every way in which a test's own process can end, and what the harness then reports.
 
 use std::process::Stdio;
-use std::{panic, thread};
+use std::thread;
 
 use rstest::rstest;
 use tracing_span_assertions::{SpanAssertions, own_process};

@@ -2,6 +2,7 @@
 
 mod against_capture;
 mod against_fluent;
+mod against_fmt;
 mod against_model;
 mod against_registry;
 mod claim;

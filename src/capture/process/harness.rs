@@ -15,7 +15,8 @@ pub(super) struct Command {
     /// The one test that `--exact` picks.
     pub(super) only_test: Option<String>,
     has_one_thread: bool,
-    is_under_nextest: bool,
+    pub(super) is_under_nextest: bool,
+    pub(super) has_nocapture: bool,
 }
 
 impl Command {
@@ -23,6 +24,7 @@ impl Command {
         let mut command = Self {
             has_one_thread: env::var("RUST_TEST_THREADS").is_ok_and(|it| it == "1"),
             is_under_nextest: env::var("NEXTEST_EXECUTION_MODE").is_ok_and(|it| it == "process-per-test"),
+            has_nocapture: env::var("RUST_TEST_NOCAPTURE").is_ok_and(|it| it != "0"),
             ..Self::default()
         };
         let (mut is_exact, mut filters) = (false, Vec::new());
@@ -35,6 +37,7 @@ impl Command {
             }
             match argument.as_str() {
                 "--exact" => is_exact = true,
+                "--nocapture" | "--no-capture" => command.has_nocapture = true,
                 it if it.starts_with("--test-threads=") => command.has_one_thread = it == "--test-threads=1",
                 it if it.starts_with('-') => {}
                 _ => filters.push(argument),

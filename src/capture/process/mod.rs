@@ -6,8 +6,10 @@ mod harness;
 #[cfg(feature = "log")]
 pub(crate) mod logger;
 mod lookout;
+mod output;
 mod parent;
 mod rerun;
+mod rust_log;
 mod takeover;
 
 pub(crate) use harness::{has_process_to_itself, runs_alone};
@@ -15,6 +17,8 @@ pub(crate) use lookout::{
     new_dispatch, other_dispatchers, post_lookout, reached_callsites, second_dispatcher, sightings,
     sightings_so_far,
 };
+pub(crate) use output::is_output_captured;
 pub(crate) use parent::print_past_capture;
 pub(crate) use rerun::rerun_alone;
+pub(crate) use rust_log::start_echo;
 pub(crate) use takeover::{announce_end, take_over};

@@ -8,6 +8,8 @@ use super::harness::COMMAND;
 
 /// Holds the name of the test that a process was started for.
 pub(super) const VARIABLE: &str = "SPAN_ASSERTIONS_OWN_PROCESS";
+/// Tells that process whether the first one's harness captures output.
+pub(super) const IS_CAPTURED: &str = "SPAN_ASSERTIONS_IS_CAPTURED";
 
 /// Each starts a message, which ends with its line.
 pub(super) const REACHED_THE_MACRO: &str = "\u{1e}own_process: reached";

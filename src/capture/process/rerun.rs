@@ -6,7 +6,8 @@ use std::time::Duration;
 use std::{env, io, mem, panic, thread};
 
 use super::child_output::{Heard, relay_stderr, relay_stdout};
-use super::parent::VARIABLE;
+use super::output::is_output_captured;
+use super::parent::{IS_CAPTURED, VARIABLE};
 use crate::background::Background;
 use crate::lock::lock;
 
@@ -44,6 +45,7 @@ pub(crate) fn rerun_alone() {
 fn run(test: &str) -> io::Result<(ExitStatus, Heard)> {
     let mut command = Command::new(env::current_exe()?);
     command.arg(test).env(VARIABLE, test).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.env(IS_CAPTURED, is_output_captured().to_string());
     // With one thread the harness says before the test starts whether it should panic.
     for option in ["--exact", "--include-ignored", "--nocapture", "--test-threads=1", "--color=never"] {
         command.arg(option);

@@ -4,6 +4,7 @@ use std::mem;
 use std::sync::Weak;
 
 use super::closed_spans::ClosedSpans;
+use super::echo::Echo;
 use super::open_spans::{OpenSpans, SpanKey};
 use super::watcher::Watcher;
 use crate::store::{Gap, NewStep, NewValues, Renumbering, SpanIndex, Store};
@@ -14,7 +15,7 @@ const LONGEST_BACKLOG: usize = 256 << 20;
 
 pub(super) struct Intake {
     /// `None` while it is lent to a reader.
-    store: Option<Box<Store>>,
+    pub(super) store: Option<Box<Store>>,
     backlog: Vec<(NewStep, NewValues)>,
     backlog_bytes: usize,
     /// Why the store will be incomplete once it has taken the backlog.
@@ -26,6 +27,7 @@ pub(super) struct Intake {
     /// The index that the next span will have in the store.
     pub(super) next_span: SpanIndex,
     pub(super) watchers: Vec<Weak<Watcher>>,
+    pub(super) echo: Option<Echo>,
 }
 
 pub(super) enum Retention {
@@ -63,6 +65,7 @@ impl Intake {
             open: OpenSpans::default(),
             next_span: SpanIndex::FIRST,
             watchers: Vec::new(),
+            echo: None,
         }
     }
 
@@ -71,14 +74,18 @@ impl Intake {
         self.open.get(key?)?.nearest
     }
 
-    /// Returns whether there is more to do: the store has just stopped or is due to forget, or somebody waits.
+    /// Returns whether there is more to do: the store has just stopped or is due to forget, or somebody
+    /// waits or listens.
     #[inline(always)]
     pub(super) fn add(&mut self, step: NewStep, values: &NewValues) -> bool {
         match &mut self.store {
             _ if self.is_stopped => false,
             Some(store) => {
                 store.add(step, values);
-                store.gap().is_some() || self.retention.is_exceeded_by(store) || !self.watchers.is_empty()
+                store.gap().is_some()
+                    || self.retention.is_exceeded_by(store)
+                    || !self.watchers.is_empty()
+                    || self.echo.is_some()
             }
             None => self.add_to_backlog(step, values),
         }
@@ -88,6 +95,14 @@ impl Intake {
     pub(super) fn has_stopped(&mut self) -> bool {
         self.is_stopped |= self.store.as_ref().is_some_and(|store| store.gap().is_some());
         self.is_stopped
+    }
+
+    /// To print after unlocking. Those of a backlog come once the store is back.
+    pub(super) fn new_lines(&mut self) -> String {
+        match (&mut self.echo, &self.store) {
+            (Some(echo), Some(store)) => echo.new_lines(store),
+            _ => String::new(),
+        }
     }
 
     pub(super) fn is_due_to_forget(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod callbacks;
 mod closed_spans;
+mod echo;
 mod intake;
 mod log_records;
 mod open_spans;

@@ -8,7 +8,9 @@ use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError, Weak};
 
 use tracing::Metadata;
+use tracing_subscriber::filter::Targets;
 
+use super::echo::{self, Echo};
 use super::intake::{Intake, Retention};
 use super::watcher::Watcher;
 use crate::lock::lock;
@@ -69,7 +71,9 @@ impl Recorder {
         callsite: &Metadata<'_>,
     ) {
         let (is_due_to_forget, is_stopped) = (intake.is_due_to_forget(), intake.has_stopped());
+        let lines = intake.new_lines();
         drop(intake);
+        echo::print(&lines);
         if is_due_to_forget {
             self.forget_unless_busy();
         }
@@ -107,6 +111,16 @@ impl Recorder {
     /// Calls `read` with everything written so far.
     pub(crate) fn read<R>(&self, read: impl FnOnce(&Store) -> R) -> R {
         self.with_store(&self.lock_readers(), read)
+    }
+
+    /// Like [`read`](Self::read), but `None` if another reader has the store. Writers wait meanwhile.
+    pub(crate) fn peek(&self, describe: fn(&Store) -> String) -> Option<String> {
+        lock(&self.intake).store.as_deref().map(describe)
+    }
+
+    /// Prints each event that `filter` accepts.
+    pub(crate) fn echo(&self, filter: Targets) {
+        lock(&self.intake).echo = Some(Echo::new(filter));
     }
 
     /// A copy that can be read during a check of another recorder.
@@ -169,8 +183,10 @@ impl Recorder {
         let mut intake = lock(&self.intake);
         let was_stopped = intake.is_stopped;
         intake.take_back(store);
-        if intake.is_stopped && !was_stopped {
-            drop(intake);
+        let (is_stopped, lines) = (intake.is_stopped, intake.new_lines());
+        drop(intake);
+        echo::print(&lines);
+        if is_stopped && !was_stopped {
             self.wake_watchers();
         }
     }

@@ -75,7 +75,7 @@ impl Visit for Visitor {
     }
 
     fn record_error(&mut self, field: &Field, error: &(dyn Error + 'static)) {
-        self.0.push_formatted(field, ValueKind::Text, format_args!("{error}"));
+        self.0.push_formatted(field, ValueKind::Error, format_args!("{error}"));
         let room = MOST_VALUES_WITH_SOURCES.saturating_sub(self.0.len());
         for source in iter::successors(error.source(), |&source| source.source()).take(room) {
             self.0.push_formatted(field, ValueKind::Source, format_args!("{source}"));

@@ -28,4 +28,4 @@ pub use warning::Warning;
 
 pub use crate::settings::Lint;
 
-pub(crate) use passes::{lint_assertion, lint_instrumentation};
+pub(crate) use passes::{lint_assertion, lint_blindness, lint_instrumentation};

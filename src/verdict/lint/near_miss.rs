@@ -173,7 +173,7 @@ fn of_field(condition: &FieldCondition, noun: Noun, evidence: &Evidence<'_>) -> 
         }
         FieldCondition::Any(pattern) => retypings(pattern, FieldCondition::Any),
         FieldCondition::Lacks(name) => respellings(name, field_names(evidence), FieldCondition::Lacks),
-        FieldCondition::NoOthers => Vec::new(),
+        FieldCondition::NoOthers | FieldCondition::Line(_) => Vec::new(),
     }
 }
 

@@ -18,6 +18,12 @@ pub(crate) fn lint_assertion(evaluation: &Evaluation, evidence: &Evidence<'_>) -
     })
 }
 
+/// Only `UnseenWork`, for an absence that was merely asked about.
+pub(crate) fn lint_blindness(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Option<Warning> {
+    evaluation
+        .with_claim(evidence, |claim, evidence, _| unseen_work::find(claim, evaluation.declared_at, evidence))
+}
+
 pub(crate) fn lint_instrumentation(evidence: &Evidence<'_>) -> Vec<Warning> {
     let incidents = evidence.facts.map_or(&[][..], |facts| &facts.incidents);
     let mut warnings = Vec::new();

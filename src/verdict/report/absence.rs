@@ -188,9 +188,9 @@ fn in_another_field(conditions: &Conditions, evidence: &Evidence<'_>, finding: &
         return false;
     };
     let events = evidence.store.steps(evidence.window.clone()).filter(|step| step.action == Action::Emitted);
-    let found = events
-        .map(|step| evidence.subject(step.subject))
-        .find_map(|event| Some((event, event.history().find(|past| pattern.matches(past.value))?.name)));
+    let found = events.map(|step| evidence.subject(step.subject)).find_map(|event| {
+        Some((event, event.history().into_iter().find(|past| pattern.matches(past.value))?.name))
+    });
     let Some((event, field)) = found else { return false };
     finding.add(
         "hint",

@@ -179,7 +179,7 @@ fn searched_value(conditions: &Conditions, subject: Subject<'_>) -> Option<Strin
         .iter()
         .flat_map(|branch| &branch.fields)
         .find_map(|it| if let FieldCondition::Any(it) = it { Some(it) } else { None })?;
-    let found = subject.history().find(|past| pattern.matches(past.value))?;
+    let found = subject.history().into_iter().find(|past| pattern.matches(past.value))?;
     let place = place_in(subject, &found);
     let shown = match pattern.text().zip(found.value.as_str()) {
         Some((wanted, text)) => around(text, text.find(wanted).unwrap_or(0)),

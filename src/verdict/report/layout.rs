@@ -5,7 +5,7 @@ use super::finding::Finding;
 use super::room::{Room, line};
 use crate::store::SubjectId;
 use crate::text::counted;
-use crate::verdict::{Evidence, Occasion};
+use crate::verdict::{Evidence, Occasion, View};
 
 /// No more findings than this have room for details, so the rest need none worked out.
 pub(crate) const MOST_EXPLAINED: usize = 50;
@@ -62,6 +62,11 @@ pub(super) fn report(
         text += &trace(evidence, &focus, WHOLE.less(Room::taken_by(&text)));
     }
     text
+}
+
+/// The last part of a report, by itself.
+pub(crate) fn bounded_trace(view: &View<'_>) -> String {
+    trace(&Evidence::new(view, None, Occasion::Dropped), &[], WHOLE)
 }
 
 fn fitting(warnings: &[String]) -> String {

@@ -16,14 +16,16 @@ mod reasons;
 mod room;
 mod sequence;
 mod slips;
+mod status;
 mod unseen;
 
 pub use failure::Failure;
 
 pub(crate) use absence::early_return;
 pub(crate) use finding::{Finding, is_downloaded, located, place_of};
-pub(crate) use layout::MOST_EXPLAINED;
+pub(crate) use layout::{MOST_EXPLAINED, bounded_trace};
 pub(crate) use outcome::{Forgotten, explain};
 pub(crate) use room::line;
 pub(crate) use slips::is_a_slip_for;
+pub(crate) use status::status;
 pub(crate) use unseen::{DISPLACED_REMEDY, describe_sighting, fits_sighting, remedy_for};

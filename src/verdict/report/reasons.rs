@@ -4,7 +4,7 @@ use super::finding::named;
 use super::near::nearest;
 use crate::expect::{Conditions, FieldCondition, Pattern, Relation, Root, SiteCondition, Via};
 use crate::store::{MESSAGE, Subject, Typed, Value};
-use crate::text::{REPORT_WIDTH, quote};
+use crate::text::{Escaped, REPORT_WIDTH, quote};
 use crate::verdict::matching::Judge;
 
 const MOST_RELATIVES_LISTED: usize = 5;
@@ -95,8 +95,10 @@ fn of_field(condition: &FieldCondition, all: &Conditions, subject: Subject<'_>) 
     match condition {
         FieldCondition::Has(name, pattern) => match subject.value_of(name) {
             Some(value) => {
-                let did_match =
-                    subject.history().any(|it| it.name == name && !it.is_source && pattern.matches(it.value));
+                let did_match = subject
+                    .history()
+                    .iter()
+                    .any(|it| it.name == name && !it.is_source && pattern.matches(it.value));
                 let note = if did_match { " (it matched before `record` overwrote it)" } else { "" };
                 format!("{}{note}", wrong_value(name, value, pattern))
             }
@@ -110,6 +112,12 @@ fn of_field(condition: &FieldCondition, all: &Conditions, subject: Subject<'_>) 
             format!("{name} is {}, expected no value", values.collect::<Vec<_>>().join(" and "))
         }
         FieldCondition::Any(pattern) => format!("no field has {pattern}"),
+        FieldCondition::Line(pattern) => {
+            format!(
+                "its line is {}, expected {pattern}",
+                Escaped::quoted(&subject.line()).cut(3 * REPORT_WIDTH)
+            )
+        }
         FieldCondition::NoOthers => {
             let others = subject.values().map(|(name, _)| name).filter(|name| !all.names_field(name));
             format!("it also has {}, expected no other fields", others.collect::<Vec<_>>().join(", "))

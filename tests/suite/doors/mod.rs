@@ -1,6 +1,7 @@
 //! Opening, nesting, waiting and verifying, on a scope and on a registry.
 
 mod limits;
+mod logs;
 mod nesting;
 mod options;
 mod registry;

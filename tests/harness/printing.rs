@@ -1,0 +1,145 @@
+//! What a scope prints unasked. `.ci/nextest` runs the same subjects under nextest.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use rstest::rstest;
+
+use crate::run::{command, run};
+
+mod subjects {
+    use rstest::rstest;
+    use tracing::{debug, info, info_span, warn};
+    use tracing_span_assertions::{SpanAssertions, expect, own_process, spans};
+
+    /// `OWN=1` gives each subject a process of its own.
+    macro_rules! checkout {
+        ($spans:ident) => {
+            if std::env::var_os("OWN").is_some() {
+                own_process!($spans);
+            }
+            let _checkout = info_span!("checkout", order = 7).entered();
+            warn!(target: "shop::pay", attempt = 1, "declined");
+            debug!(target: "hyper", "connected");
+        };
+    }
+
+    #[rstest]
+    #[ignore = "a subject"]
+    fn passes(spans: SpanAssertions) {
+        checkout!(spans);
+        drop(SpanAssertions::scope());
+    }
+
+    #[rstest]
+    #[ignore = "a subject"]
+    fn gives_an_error(
+        spans: SpanAssertions,
+        #[from(spans)] _again: SpanAssertions,
+    ) -> Result<(), &'static str> {
+        checkout!(spans);
+        Err("out of stock")
+    }
+
+    #[rstest]
+    #[ignore = "a subject"]
+    fn fails_its_scope(spans: SpanAssertions) {
+        checkout!(spans);
+        spans.event("paid").was_emitted().mandatory();
+    }
+
+    #[rstest]
+    #[ignore = "a subject"]
+    fn fails_after_a_long_trace(spans: SpanAssertions) {
+        (0..100_000).for_each(|row| drop(info_span!("import", row)));
+        drop(spans);
+        panic!("too late");
+    }
+
+    #[rstest]
+    #[ignore = "a subject"]
+    fn logs_in_a_predicate(spans: SpanAssertions) {
+        info!("first");
+        let logs = expect::satisfies("logs", |_| (info!("from a predicate"), true).1);
+        spans.event(logs).was_emitted().assert();
+    }
+
+    /// Until its input ends.
+    #[rstest]
+    #[ignore = "a subject"]
+    fn hangs(spans: SpanAssertions) {
+        checkout!(spans);
+        std::io::stdin().lines().for_each(drop);
+        while std::env::var_os("FOR_EVER").is_some() {
+            std::thread::park();
+        }
+    }
+}
+
+const TRACE: &str = "trace:\n  INFO checkout{order=7}\n  ├─ WARN \"declined\" attempt=1\n";
+const LINE: &str = " WARN checkout{order=7}: shop::pay: declined attempt=1\n";
+
+#[rstest]
+fn a_test_that_fails_in_any_way_shows_its_trace_once(
+    #[values("gives_an_error", "fails_its_scope")] subject: &str,
+    #[values("OWN", "SHARED")] process: &str,
+) {
+    assert_eq!(run(subject, &[], &[(process, "1")]).fails().says(TRACE).count("trace:"), 1);
+}
+
+#[rstest]
+fn one_that_passes_is_silent(#[values("OWN", "SHARED")] process: &str) {
+    let run = |arguments, variable| run("printing::subjects::passes", arguments, &[(process, "1"), variable]);
+    run(&[], ("RUST_LOG", "trace")).passes().never_says("declined");
+    run(&["--nocapture"], ("RUST_LOG", "")).passes().never_says("declined");
+    run(&[], ("RUST_TEST_NOCAPTURE", "1")).passes().never_says("declined");
+}
+
+#[test]
+fn a_long_trace_is_bounded() {
+    let run = run("fails_after_a_long_trace", &[], &[]);
+    run.says("{row=0}").says("… 99941 lines left out").says("{row=99999}");
+    assert!(run.stdout.lines().count() < 100);
+}
+
+#[rstest]
+fn rust_log_prints_the_lines_that_it_accepts(#[values("OWN", "SHARED")] process: &str) {
+    let run =
+        |filter| run("printing::subjects::passes", &["--nocapture"], &[(process, "1"), ("RUST_LOG", filter)]);
+    assert_eq!(run("info,hyper=off").passes().never_says("connected").stdout.matches(LINE).count(), 1);
+    run("hyper=debug").says("hyper: connected").never_says("declined");
+    for unknown in ["shop=loud", "[checkout]=debug"] {
+        assert_eq!(run(unknown).passes().never_says("declined").count("since RUST_LOG is"), 1);
+    }
+}
+
+#[test]
+fn even_during_a_check() {
+    run("logs_in_a_predicate", &["--nocapture"], &[("RUST_LOG", "info")]).passes().says("from a predicate");
+}
+
+#[test]
+fn quiet_turns_all_off() {
+    let variables = [("SPAN_ASSERTIONS", "quiet,slow=0"), ("RUST_LOG", "trace")];
+    run("gives_an_error", &[], &variables).fails().never_says("declined").never_says("slow");
+}
+
+#[rstest]
+fn a_hang_is_noted_while_it_lasts(#[values("OWN", "SHARED")] process: &str) {
+    // The note may come before the events on a busy machine, so it gets ever more time.
+    for seconds in ["0.1", "1", "10"] {
+        let mut test =
+            command("hangs", &[], &[(process, "1"), ("SPAN_ASSERTIONS", &format!("slow={seconds}"))]);
+        let mut test =
+            test.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut lines = BufReader::new(test.stderr.take().unwrap()).lines().map(Result::unwrap).skip(1);
+        let note = lines.by_ref().take_while(|it| !it.is_empty()).collect::<Vec<_>>().join("\n");
+        assert!(test.wait().unwrap().success());
+        assert_eq!(lines.count(), 0);
+        assert!(note.starts_with("note: printing::subjects::hangs is slow"), "{note}");
+        if note.contains("open spans:\n    checkout{order=7} at") && note.contains(LINE) {
+            return;
+        }
+    }
+    panic!("no note had the span and the event");
+}
