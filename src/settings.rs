@@ -28,6 +28,9 @@ pub enum Lint {
     SecretField,
     /// One callsite gives a field's name twice.
     DuplicateField,
+    /// An assertion that something did not happen could not have failed: it asks for an enclosing span that
+    /// never was, or for a field that its span does not declare.
+    Vacuous,
 }
 
 impl fmt::Display for Lint {
@@ -39,6 +42,7 @@ impl fmt::Display for Lint {
             Self::LostParent => "lost_parent",
             Self::SecretField => "secret_field",
             Self::DuplicateField => "duplicate_field",
+            Self::Vacuous => "vacuous",
         })
     }
 }

@@ -7,7 +7,7 @@ use std::thread::{self, ThreadId};
 
 use tracing::Level;
 
-use super::dispatch::runtime::{current_runtime, current_task, is_polling, runtime_id};
+use super::dispatch::runtime::{current_runtime, current_task, runtime_id};
 use super::dispatch::{RootScope, read_global_default, with_installations};
 use super::process::{reached_callsites, runs_alone, sightings, sightings_so_far};
 use super::record::Recorder;
@@ -18,8 +18,6 @@ pub(crate) struct Surroundings {
     pub(crate) root: AssertUnwindSafe<Arc<RootScope>>,
     runs_alone: bool,
     thread: ThreadId,
-    /// Whether the scope was opened in async code, as all that follows on its thread then is.
-    is_async: bool,
     /// The one that the scope was opened in, if preparing it would let the scope see its threads.
     own_runtime: Option<String>,
     unseen_runtime: OnceLock<Place>,
@@ -31,7 +29,6 @@ impl Surroundings {
     pub(crate) fn new(root: Arc<RootScope>) -> Self {
         let could_prepare = |_: &String| current_task().is_none() && !has_prepared_runtime(&root);
         Self {
-            is_async: current_runtime().is_some() && is_polling(),
             own_runtime: runtime_id().filter(could_prepare),
             unseen_runtime: OnceLock::new(),
             displacements: AtomicU64::new(0),
@@ -44,7 +41,6 @@ impl Surroundings {
     /// Also takes a look at the runtime, and at this thread's default.
     pub(crate) fn mark(&self) -> Mark {
         let is_own_thread = thread::current().id() == self.thread;
-        with_installations(|installations| installations.visits.review(self.is_async && is_own_thread));
         if is_own_thread && self.has_unseen_workers() {
             self.unseen_runtime.get_or_init(|| {
                 if runtime_id() == self.own_runtime { Place::OwnRuntime } else { Place::Elsewhere }

@@ -66,6 +66,11 @@ pub(super) fn print_once(warning: &Warning) {
     let mut printed = lock(&PRINTED);
     if !printed.iter().any(|earlier| earlier.repeats(warning)) {
         printed.push(warning.clone());
-        print_past_capture(&warning.to_string());
+        let thread = thread::current();
+        let test = thread
+            .name()
+            .filter(|&name| name != "main")
+            .map(|name| format!("\n   = note: in the test {name}"));
+        print_past_capture(&format!("{warning}{}", test.unwrap_or_default()));
     }
 }

@@ -1,6 +1,8 @@
 //! Conditions on the values of fields.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 use super::pattern::Pattern;
 use crate::store::{Subject, Typed, Value};
@@ -13,9 +15,17 @@ pub(crate) enum FieldCondition {
     Any(Pattern),
     NoOthers,
     Line(Pattern),
+    /// Only a lenient matcher has this.
+    Custom(Arc<AssertUnwindSafe<Test>>),
 }
 
+type Test = Box<dyn Fn(Subject<'_>) -> bool + Send + Sync>;
+
 impl FieldCondition {
+    pub(crate) fn custom(test: Test) -> Self {
+        Self::Custom(Arc::new(AssertUnwindSafe(test)))
+    }
+
     /// `is_named` says whether the matcher that this is a part of names a field.
     pub(crate) fn holds(&self, subject: Subject<'_>, is_named: impl Fn(&str) -> bool) -> bool {
         match self {
@@ -23,6 +33,7 @@ impl FieldCondition {
             Self::Lacks(name) => subject.value_of(name).is_none(),
             Self::Any(pattern) => subject.history().iter().any(|past| pattern.matches(past.value)),
             Self::Line(pattern) => pattern.matches(Value(Typed::Str(&subject.line()))),
+            Self::Custom(test) => (test.0)(subject),
             Self::NoOthers => subject.values().all(|(name, _)| is_named(name)),
         }
     }
@@ -35,6 +46,7 @@ impl fmt::Display for FieldCondition {
             Self::Lacks(name) => write!(f, "without {}", Escaped::bare(name)),
             Self::Any(pattern) => write!(f, "with some field {}", pattern.after_name()),
             Self::Line(pattern) => write!(f, "with its line {}", pattern.after_name()),
+            Self::Custom(_) => Ok(()),
             Self::NoOthers => f.write_str("with no other fields"),
         }
     }

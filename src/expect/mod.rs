@@ -34,7 +34,8 @@ pub use id::{Id, id};
 pub use matchers::{EventMatcher, SpanMatcher, any_event, any_span, event, span};
 pub use pattern::Pattern;
 pub use patterns::{
-    any_value, contains, debug, display, ends_with, not, one_of, satisfies, starts_with, typed,
+    any_value, contains, debug, display, ends_with, not, one_of, satisfies, signed, starts_with, typed,
+    unsigned,
 };
 
 pub(crate) use ancestry::{Relation, Root, Via};
@@ -47,4 +48,4 @@ pub(crate) use methods::{event_conditions, shared_conditions, span_conditions};
 pub(crate) use pattern::IntoPattern;
 pub(crate) use secret::{IntoSecret, Secret, Spelling};
 pub(crate) use sequence::{Detail, ExpectedStep, Sequence, Strictness};
-pub(crate) use site::SiteCondition;
+pub(crate) use site::{SiteCondition, is_under};

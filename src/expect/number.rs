@@ -39,7 +39,7 @@ impl<T: Copy + PartialOrd> Set<T> {
 impl Numbers {
     pub(super) fn contain(&self, value: Value<'_>) -> bool {
         match (self, value.0) {
-            (Self::Integers(set), Typed::Integer(number)) => set.contains(number),
+            (Self::Integers(set), Typed::Integer(number, _)) => set.contains(number),
             (Self::Doubles(set), Typed::Float(number)) => set.contains(number),
             (Self::Singles(set), Typed::Float(number)) => set.map(f64::from).contains(number),
             (Self::Integers(set), Typed::Text(text)) => {

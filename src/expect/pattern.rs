@@ -1,12 +1,12 @@
 //! Patterns: what a value must be.
 
-use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
+use std::{fmt, slice};
 
-use super::number::{Numbers, Set};
+use super::number::Numbers;
 use super::spelling::unquote;
-use crate::store::{Integer, Typed, Value};
+use crate::store::{Sign, Typed, Value};
 use crate::text::{Escaped, Lazy, REPORT_WIDTH, quote};
 
 /// What a value must be.
@@ -45,6 +45,7 @@ pub(super) enum Rule {
     OneOf(Vec<Pattern>),
     Not(Box<Pattern>),
     Typed(Box<Pattern>),
+    Integer(Sign, Box<Pattern>),
     Any,
     Satisfies(String, Arc<AssertUnwindSafe<Box<Predicate>>>),
 }
@@ -56,6 +57,9 @@ impl Pattern {
             (Rule::OneOf(patterns), _) => patterns.iter().any(|it| it.matches(value)),
             (Rule::Not(pattern), _) => !pattern.matches(value),
             (Rule::Typed(pattern), found) => !matches!(found, Typed::Text(_)) && pattern.matches(value),
+            (Rule::Integer(sign, pattern), found) => {
+                matches!(found, Typed::Integer(_, it) if it == *sign) && pattern.matches(value)
+            }
             (Rule::Display(expected), Typed::Str(text) | Typed::Text(text)) => expected == text,
             (Rule::Display(expected), _) => *expected == value.to_string(),
             (Rule::Numbers(numbers), _) => numbers.contain(value),
@@ -91,7 +95,7 @@ impl Pattern {
             Rule::Contains { text, .. } => write!(f, "containing {}", quote(text)),
             Rule::StartsWith(text) => write!(f, "starting with {}", quote(text)),
             Rule::EndsWith(text) => write!(f, "ending with {}", quote(text)),
-            Rule::OneOf(_) | Rule::Not(_) | Rule::Typed(_) => write!(f, "being {self}"),
+            Rule::OneOf(_) | Rule::Not(_) | Rule::Typed(_) | Rule::Integer(..) => write!(f, "being {self}"),
             Rule::Any => f.write_str("set"),
             Rule::Satisfies(description, _) => write!(f, "satisfying {}", quote(description)),
             _ => write!(f, "= {self}"),
@@ -116,55 +120,54 @@ impl Pattern {
         matches!(self.0, Rule::Contains { .. } | Rule::EndsWith(_))
     }
 
-    pub(crate) fn looks_for_text(&self) -> bool {
-        self.text().is_some()
-            || matches!(&self.0, Rule::OneOf(patterns) if patterns.iter().all(Self::looks_for_text))
+    /// The patterns of a `one_of`, or else itself.
+    pub(crate) fn choices(&self) -> &[Self] {
+        if let Rule::OneOf(patterns) = &self.0 { patterns } else { slice::from_ref(self) }
     }
 
-    pub(crate) fn is_negative(&self) -> bool {
-        matches!(self.0, Rule::Not(_))
+    /// What a `not` was given.
+    pub(crate) fn negated(&self) -> Option<&Self> {
+        if let Rule::Not(pattern) = &self.0 { Some(pattern) } else { None }
+    }
+
+    /// Whether it spells out a value, and says nothing of its type.
+    pub(crate) fn is_literal(&self) -> bool {
+        self.text().is_some() || matches!(self.0, Rule::Numbers(_) | Rule::Bool(_))
+    }
+
+    pub(crate) fn is_range(&self) -> bool {
+        matches!(&self.0, Rule::Numbers(numbers) if numbers.is_range())
+    }
+
+    /// Whether it matches `value` only by undoing the escapes of `Debug`.
+    pub(crate) fn needs_unescaping(&self, value: Value<'_>) -> bool {
+        let Typed::Text(text) = value.0 else { return false };
+        let as_it_is =
+            |it: &Self| it.matches(Value(Typed::Str(text))) || it.matches_text(text.trim_matches('"'));
+        text.contains('\\')
+            && self.matches(value)
+            && self.choices().iter().all(|it| it.text().is_some() && !as_it_is(it))
+            && !matches!(self.0, Rule::Debug(_))
     }
 
     pub(crate) fn is_exact_text(&self) -> bool {
         matches!(self.0, Rule::Equals(_))
     }
 
-    /// The patterns that read the same and match another type: `"500"` and `500`, `3` and `3.0`.
-    pub(crate) fn in_other_types(&self) -> Vec<Self> {
-        let text = match &self.0 {
-            Rule::Equals(text) | Rule::Contains { text, .. } => text.clone(),
-            Rule::Numbers(numbers) if !numbers.is_range() => numbers.to_string(),
-            Rule::Bool(flag) => flag.to_string(),
-            Rule::OneOf(patterns) => return patterns.iter().flat_map(Self::in_other_types).collect(),
-            Rule::Not(pattern) => {
-                return pattern.in_other_types().into_iter().map(|it| Self(Rule::Not(it.into()))).collect();
-            }
-            Rule::Typed(pattern) => {
-                return pattern.in_other_types().into_iter().map(|it| Self(Rule::Typed(it.into()))).collect();
-            }
-            _ => return Vec::new(),
-        };
-        let float = text.parse::<f64>().ok().filter(|it| it.is_finite());
-        let integer = Integer::parse(text.strip_suffix(".0").unwrap_or(&text))
-            .filter(|it| text.starts_with(&it.to_string()));
-        let rules = [
-            integer.map(|it| Rule::Numbers(Numbers::Integers(Set::One(it)))),
-            float
-                .filter(|it| format!("{it:?}").starts_with(&text))
-                .map(|it| Rule::Numbers(Numbers::Doubles(Set::One(it)))),
-            text.parse().ok().map(Rule::Bool),
-            self.text().is_none().then(|| Rule::Equals(text.clone())),
-        ];
-        rules.into_iter().flatten().map(Self).filter(|other| other.to_string() != self.to_string()).collect()
-    }
-
     /// The types of `value` and of this pattern, if they alone rule out a match.
     pub(crate) fn type_clash(&self, value: Value<'_>) -> Option<(&'static str, &'static str)> {
+        if let Rule::Integer(wanted, pattern) = &self.0 {
+            return match value.0 {
+                Typed::Integer(_, sign) if sign != *wanted => Some((sign.type_name(), wanted.type_name())),
+                Typed::Text(_) => Some(("text from `%` or `?`", wanted.type_name())),
+                _ => pattern.type_clash(value),
+            };
+        }
         let found = match value.0 {
             Typed::Text(_) if matches!(self.0, Rule::Typed(_)) => {
                 return Some(("text from `%` or `?`", "`typed`"));
             }
-            Typed::Integer(_) => "an integer",
+            Typed::Integer(..) => "an integer",
             Typed::Float(_) => "a float",
             Typed::Bool(_) => "a bool",
             Typed::Str(_) => "a string",
@@ -179,6 +182,7 @@ impl Pattern {
             | Rule::Display(_)
             | Rule::OneOf(_)
             | Rule::Not(_)
+            | Rule::Integer(..)
             | Rule::Any
             | Rule::Satisfies(..) => return None,
         };
@@ -201,6 +205,7 @@ impl fmt::Display for Pattern {
             }
             Rule::Not(pattern) => write!(f, "anything but {pattern}"),
             Rule::Typed(pattern) => write!(f, "{pattern} as a typed value"),
+            Rule::Integer(sign, pattern) => write!(f, "{pattern} as {}", sign.type_name()),
             Rule::Debug(text) | Rule::Display(text) => Escaped::bare(text).cut(REPORT_WIDTH).fmt(f),
             Rule::Any => f.write_str("any value"),
             Rule::Satisfies(..) => write!(f, "a value {}", self.after_name()),

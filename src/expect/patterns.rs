@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::pattern::{IntoPattern, Pattern, Rule};
 use super::spelling::escape;
-use crate::store::Value;
+use crate::store::{Sign, Value};
 
 /// Text that contains `text`, also where `Debug` has escaped it. Never a typed number or `bool`.
 ///
@@ -137,7 +137,7 @@ pub fn not(pattern: impl IntoPattern) -> Pattern {
 }
 
 /// What `pattern` matches, unless the value has only its text, as one recorded with `%` or `?` does.
-/// An exporter tells `30` from `"30"`.
+/// An exporter tells `30` from `"30"`, but see [`signed`].
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -148,4 +148,30 @@ pub fn not(pattern: impl IntoPattern) -> Pattern {
 /// ```
 pub fn typed(pattern: impl IntoPattern) -> Pattern {
     Pattern(Rule::Typed(Box::new(pattern.into_pattern())))
+}
+
+/// What `pattern` matches, if it was recorded as a signed integer. `tracing-opentelemetry` exports one of
+/// up to 64 bits as a number, and any other integer as text.
+///
+/// ```
+/// # use tracing_span_assertions::{SpanAssertions, expect};
+/// # let spans = SpanAssertions::scope();
+/// tracing::info!(status = 200_i64);
+/// tracing::info!(status = 200_u16);
+/// spans.any_event().with_field("status", expect::signed(200)).was_emitted_once().assert();
+/// ```
+pub fn signed(pattern: impl IntoPattern) -> Pattern {
+    Pattern(Rule::Integer(Sign::Signed, Box::new(pattern.into_pattern())))
+}
+
+/// What `pattern` matches, if it was recorded as an unsigned integer.
+///
+/// ```
+/// # use tracing_span_assertions::{SpanAssertions, expect};
+/// # let spans = SpanAssertions::scope();
+/// tracing::info!(status = 200_i64);
+/// spans.any_event().with_any_field(expect::unsigned(expect::any_value())).was_not_emitted().assert();
+/// ```
+pub fn unsigned(pattern: impl IntoPattern) -> Pattern {
+    Pattern(Rule::Integer(Sign::Unsigned, Box::new(pattern.into_pattern())))
 }

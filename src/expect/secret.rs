@@ -27,6 +27,8 @@ pub(crate) enum Spelling {
     EscapedTwice,
     Decimals,
     Hex,
+    PercentEncoded,
+    Indented,
     Number,
 }
 
@@ -72,7 +74,8 @@ impl Secret {
             (Form::Bytes { bytes, texts }, Some(text)) => texts
                 .iter()
                 .find_map(|(spelling, it)| Some((*spelling, text.find(it)?)))
-                .or_else(|| find_list(bytes, text)),
+                .or_else(|| find_list(bytes, text))
+                .or_else(|| find_rewritten(bytes, text)),
             // A PIN that was given as text may have been parsed.
             (Form::Bytes { bytes, .. }, None) => {
                 (value.to_string().as_bytes() == bytes).then_some((Spelling::Number, 0))
@@ -96,6 +99,42 @@ fn find_number(digits: &str, text: &str) -> Option<usize> {
             && !after.starts_with(is_digit)
             && !has_a_fraction
     })
+}
+
+/// Whichever of its bytes an encoder has chosen to encode, and however deep `{:#?}` has indented its lines.
+fn find_rewritten(bytes: &[u8], text: &str) -> Option<(Spelling, usize)> {
+    let is_multiline = bytes.contains(&b'\n');
+    if !is_multiline && !text.contains('%') && !text.contains('+') {
+        return None;
+    }
+    let (start, end) = (0..text.len()).find_map(|start| {
+        let (mut wanted, mut rest) = (bytes, &text.as_bytes()[start..]);
+        while let [byte, later @ ..] = wanted {
+            (wanted, rest) = match (byte, rest) {
+                (b'\n', [b'\n', after @ ..] | [b'\\', b'n', after @ ..]) => {
+                    (unindented(later), unindented(after))
+                }
+                (_, [b'%', high, low, after @ ..]) if from_hex(*high, *low) == Some(*byte) => (later, after),
+                (b' ', [b'+', after @ ..]) => (later, after),
+                (_, [plain, after @ ..]) if plain == byte => (later, after),
+                _ => return None,
+            };
+        }
+        Some((start, text.len() - rest.len()))
+    })?;
+    let is_encoded = !is_multiline || text.as_bytes()[start..end].contains(&b'%');
+    Some((if is_encoded { Spelling::PercentEncoded } else { Spelling::Indented }, start))
+}
+
+fn unindented(mut line: &[u8]) -> &[u8] {
+    while let [b' ', rest @ ..] = line {
+        line = rest;
+    }
+    line
+}
+
+fn from_hex(high: u8, low: u8) -> Option<u8> {
+    Some((char::from(high).to_digit(16)? << 4 | char::from(low).to_digit(16)?) as u8)
 }
 
 /// As `[104, 105]`, `[68 69]`, `[0x68, 0x69]` or `68:69`, on one line or on several.
@@ -134,6 +173,8 @@ impl fmt::Display for Spelling {
             Self::EscapedTwice => "escaped twice by `Debug`",
             Self::Decimals => "as a list of bytes",
             Self::Hex => "in hex",
+            Self::PercentEncoded => "percent-encoded",
+            Self::Indented => "with its lines indented",
             Self::Number => "as a number",
         })
     }

@@ -1,6 +1,6 @@
 //! Conditions on a callsite, which hold for all of its spans and events or for none.
 
-use std::fmt;
+use std::{fmt, ptr};
 
 use tracing::{Level, Metadata};
 
@@ -15,6 +15,8 @@ pub(crate) enum SiteCondition {
     Level(Level),
     AtOrAbove(Level),
     Declares(String),
+    /// By the address of their metadata. Only a lenient matcher has this.
+    Among(Vec<usize>),
 }
 
 impl SiteCondition {
@@ -28,6 +30,7 @@ impl SiteCondition {
             // `tracing` orders levels by verbosity.
             Self::AtOrAbove(level) => metadata.level() <= level,
             Self::Declares(name) => metadata.fields().field(name).is_some(),
+            Self::Among(sites) => sites.contains(&ptr::from_ref(metadata).addr()),
         }
     }
 
@@ -41,7 +44,7 @@ impl SiteCondition {
     }
 }
 
-fn is_under(path: &str, prefix: &str) -> bool {
+pub(crate) fn is_under(path: &str, prefix: &str) -> bool {
     path.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
 }
 
@@ -55,6 +58,7 @@ impl fmt::Display for SiteCondition {
             Self::Level(level) => write!(f, "at {level}"),
             Self::AtOrAbove(level) => write!(f, "at or above {level}"),
             Self::Declares(name) => write!(f, "declaring field {}", quote(name)),
+            Self::Among(_) => Ok(()),
         }
     }
 }

@@ -1,15 +1,16 @@
 //! Opening a scope: a new root scope with these options, or a window on the enclosing one.
 
+use std::any::Any;
 use std::fmt;
 use std::panic::Location;
 
-use tracing_subscriber::filter::FilterExt;
+use tracing_subscriber::filter::{FilterExt, LevelFilter, Targets};
 use tracing_subscriber::layer::Filter;
 use tracing_subscriber::{Layer, Registry};
 
 use super::guard::SpanAssertions;
 use super::slow;
-use crate::capture::dispatch::enclosing_scope;
+use crate::capture::dispatch::{RootScope, enclosing_scope};
 use crate::capture::process::start_echo;
 use crate::capture::subscriber::{BoxedFilter, ScopeDispatch, Setup};
 use crate::store::Store;
@@ -100,7 +101,8 @@ impl ScopeOptions {
     /// let captured = tracing::info_span!("charge").in_scope(tracing_error::SpanTrace::capture);
     /// assert!(captured.to_string().contains("charge"));
     /// ```
-    pub fn with_layer(self, layer: impl Layer<Registry> + Send + Sync + 'static) -> Self {
+    pub fn with_layer(mut self, layer: impl Layer<Registry> + Send + Sync + 'static) -> Self {
+        self.note("with_layer", layer.max_level_hint(), &layer);
         let layers = match self.0.layers {
             Some(earlier) => earlier.and_then(layer).boxed(),
             None => layer.boxed(),
@@ -120,7 +122,8 @@ impl ScopeOptions {
     /// tracing::warn!(target: "hyper", "connection reset");
     /// spans.any_event().was_not_emitted().assert();
     /// ```
-    pub fn with_filter(self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
+    pub fn with_filter(mut self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
+        self.note("with_filter", filter.max_level_hint(), &filter);
         Self(Setup { filter: Some(both(self.0.filter, filter)), ..self.0 })
     }
 
@@ -138,7 +141,8 @@ impl ScopeOptions {
     /// detail.in_scope(|| tracing::info!("paid"));
     /// spans.event("paid").without_parent().was_emitted().assert();
     /// ```
-    pub fn with_production_filter(self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
+    pub fn with_production_filter(mut self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
+        self.note("with_production_filter", filter.max_level_hint(), &filter);
         Self(Setup { production_filter: Some(both(self.0.production_filter, filter)), ..self.0 })
     }
 
@@ -156,7 +160,8 @@ impl ScopeOptions {
     /// (0..1000).for_each(|_| tracing::info!("paid"));
     /// assert!(spans.verify().unwrap_err().to_string().contains("memory limit"));
     /// ```
-    pub fn with_memory_limit(self, bytes: usize) -> Self {
+    pub fn with_memory_limit(mut self, bytes: usize) -> Self {
+        self.0.summary += &format!(".with_memory_limit({bytes})");
         Self(Setup { memory_limit: Some(bytes), ..self.0 })
     }
 
@@ -176,7 +181,8 @@ impl ScopeOptions {
     /// spans.event("exhausted").with_target("pool").was_emitted().assert();
     /// ```
     #[cfg(feature = "log")]
-    pub fn with_log_records(self) -> Self {
+    pub fn with_log_records(mut self) -> Self {
+        self.0.summary += ".with_log_records()";
         Self(Setup { log_records: true, ..self.0 })
     }
 
@@ -186,6 +192,8 @@ impl ScopeOptions {
     ///
     /// - If options are set and a scope is open on this thread already, unless that one was opened by
     ///   this very line: a fixture that is built twice just gives a second window.
+    /// - If such a fixture's options visibly differ: in their calls, the memory limit, the most verbose level
+    ///   of a filter or a layer, or a `Targets`. Other differences cannot be seen, and the first options apply.
     /// - With `with_log_records`, if another logger is installed that does not forward to `tracing`.
     ///
     /// ```
@@ -196,7 +204,7 @@ impl ScopeOptions {
     #[track_caller]
     pub fn scope(self) -> SpanAssertions {
         if let Some(outer) = enclosing_scope().and_then(ScopeDispatch::of) {
-            self.refuse_inside(outer.root.opened_at);
+            self.refuse_inside(&outer.root);
             let start = outer.root.recorder.read(Store::end);
             if outer.root.try_join() {
                 return SpanAssertions::open(outer, start);
@@ -213,26 +221,33 @@ impl ScopeOptions {
         SpanAssertions::open(dispatch, 0)
     }
 
+    fn note(&mut self, method: &str, most_verbose: Option<LevelFilter>, option: &dyn Any) {
+        self.0.summary += &match (option.downcast_ref::<Targets>(), most_verbose) {
+            (Some(targets), _) => format!(".{method}({targets})"),
+            (None, Some(level)) => format!(".{method}({level})"),
+            (None, None) => format!(".{method}(..)"),
+        };
+    }
+
     #[track_caller]
-    fn refuse_inside(&self, outer: &Location<'_>) {
-        let is_plain = matches!(
-            self.0,
-            Setup {
-                layers: None,
-                filter: None,
-                production_filter: None,
-                memory_limit: None,
-                log_records: false
-            }
-        );
-        let here = Location::caller();
-        assert!(
-            is_plain || (here.file(), here.line()) == (outer.file(), outer.line()),
-            "these options cannot apply: this scope is a window on the one opened at {}:{}. Give the options to that \
-             scope, or end it first. With rstest, take only your own fixture and not `spans` as well",
-            outer.file(),
-            outer.line(),
-        );
+    fn refuse_inside(&self, outer: &RootScope) {
+        let (here, there, ours) = (Location::caller(), outer.opened_at, &self.0.summary);
+        let (file, line) = (there.file(), there.line());
+        if (here.file(), here.line()) == (file, line) {
+            assert!(
+                *ours == outer.options,
+                "these options cannot apply: this scope is a window on the one opened at {file}:{line}, and the two \
+                 differ: `options(){}` came first, and `options(){ours}` now. With rstest, give the fixture the same \
+                 arguments wherever the test uses it",
+                outer.options
+            );
+        } else {
+            assert!(
+                ours.is_empty(),
+                "these options cannot apply: this scope is a window on the one opened at {file}:{line}. Give the options \
+                 to that scope, or end it first. With rstest, take only your own fixture and not `spans` as well"
+            );
+        }
     }
 }
 

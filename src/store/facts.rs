@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use tracing::{Level, Metadata};
 
-use super::step::SpanIndex;
 use super::tables::Store;
 
 pub(crate) type Callsite = &'static Metadata<'static>;
@@ -90,7 +89,6 @@ pub(crate) enum Misuse {
     /// The span was still entered when the future given to this method returned `Pending`.
     Pending(&'static str),
     ExitedElsewhere,
-    OtherTaskRan,
-    /// The same, unless that task ran inside this span's own call: a `LocalSet` does that.
-    OtherTaskMayHaveRun(SpanIndex),
+    /// The span was still entered when tokio's poll was over.
+    Suspended,
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::growth::Growth;
 use super::new_step::{ValueKind, pack, unpack};
-use super::value::{Integer, Typed, Value};
+use super::value::{Integer, Sign, Typed, Value};
 
 /// The place of a field in its callsite's list of names.
 pub(super) type Slot = u16;
@@ -117,12 +117,14 @@ impl Fields {
         let field = self.fields[index];
         let bits = self.bits(field);
         let text = || &self.text[unpack(bits)];
+        let digits = |sign| Typed::Integer(Integer::parse(text()).expect("stored as digits"), sign);
         Value(match field.kind {
-            ValueKind::Signed => Typed::Integer(Integer::signed((bits as i64).into())),
-            ValueKind::Unsigned => Typed::Integer(Integer::Natural(bits.into())),
+            ValueKind::Signed => Typed::Integer(Integer::signed((bits as i64).into()), Sign::Signed),
+            ValueKind::Unsigned => Typed::Integer(Integer::Natural(bits.into()), Sign::Unsigned),
             ValueKind::Float => Typed::Float(f64::from_bits(bits)),
             ValueKind::Bool => Typed::Bool(bits != 0),
-            ValueKind::Digits => Typed::Integer(Integer::parse(text()).expect("stored as digits")),
+            ValueKind::SignedDigits => digits(Sign::Signed),
+            ValueKind::UnsignedDigits => digits(Sign::Unsigned),
             ValueKind::Str => Typed::Str(text()),
             ValueKind::Text | ValueKind::Error | ValueKind::Source => Typed::Text(text()),
         })

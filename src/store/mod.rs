@@ -24,4 +24,4 @@ pub(crate) use site::Site;
 pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId, WakeCondition};
 pub(crate) use subject::{MESSAGE, PastValue, Subject};
 pub(crate) use tables::{Gap, Store, Window};
-pub(crate) use value::{Integer, Typed};
+pub(crate) use value::{Integer, Sign, Typed};

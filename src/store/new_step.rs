@@ -61,7 +61,8 @@ pub(crate) enum ValueKind {
     Float,
     Bool,
     /// A 128-bit integer, kept as its digits.
-    Digits,
+    SignedDigits,
+    UnsignedDigits,
     Str,
     Text,
     Error,
@@ -72,7 +73,7 @@ pub(crate) enum ValueKind {
 impl ValueKind {
     #[inline(always)]
     pub(super) fn is_text(self) -> bool {
-        matches!(self, Self::Digits | Self::Str | Self::Text | Self::Error | Self::Source)
+        !matches!(self, Self::Signed | Self::Unsigned | Self::Float | Self::Bool)
     }
 }
 

@@ -14,8 +14,8 @@ pub(crate) struct Site {
     pub(crate) metadata: &'static Metadata<'static>,
     /// Those that it declares, then any others that came with its values.
     pub(crate) field_names: Vec<&'static str>,
-    /// Whether some text of its own has held a brace, as the `Debug` text of a struct or a map does.
-    pub(crate) has_braces: bool,
+    /// Whether some text of its own may hold a struct, a map, or a URL with a password or a query.
+    pub(crate) has_structured_text: bool,
     /// The values of its newest span or event, which the next is likely to repeat.
     pub(super) last_fields: Range<usize>,
     /// How many steps it has, by [`Action`], amendments aside.
@@ -33,7 +33,7 @@ impl Site {
         Self {
             metadata,
             field_names,
-            has_braces: false,
+            has_structured_text: false,
             last_fields: 0..0,
             counts: [0; 5],
             last_step: 0,

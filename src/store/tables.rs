@@ -124,10 +124,6 @@ impl Store {
         self.gap
     }
 
-    pub(crate) fn has_span(&self, span: SpanIndex) -> bool {
-        span.get() < self.spans.len()
-    }
-
     /// Whether `span` was created before the step at `position`.
     pub(crate) fn is_older(&self, span: SpanIndex, position: Position) -> bool {
         self.spans[span.get()].created_at < position

@@ -20,12 +20,12 @@ use crate::text::{Escaped, Lazy};
 /// assert_eq!(event.field("text").unwrap().as_i64(), None);
 /// assert_eq!(event.field("text").unwrap().to_string(), "3");
 /// ```
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub struct Value<'a>(pub(crate) Typed<'a>);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Typed<'a> {
-    Integer(Integer),
+    Integer(Integer, Sign),
     Float(f64),
     Bool(bool),
     Str(&'a str),
@@ -45,8 +45,8 @@ impl<'a> Value<'a> {
     /// ```
     pub fn as_i64(&self) -> Option<i64> {
         match self.0 {
-            Typed::Integer(Integer::Negative(number)) => number.try_into().ok(),
-            Typed::Integer(Integer::Natural(number)) => number.try_into().ok(),
+            Typed::Integer(Integer::Negative(number), _) => number.try_into().ok(),
+            Typed::Integer(Integer::Natural(number), _) => number.try_into().ok(),
             _ => None,
         }
     }
@@ -62,7 +62,7 @@ impl<'a> Value<'a> {
     /// ```
     pub fn as_u64(&self) -> Option<u64> {
         match self.0 {
-            Typed::Integer(Integer::Natural(number)) => number.try_into().ok(),
+            Typed::Integer(Integer::Natural(number), _) => number.try_into().ok(),
             _ => None,
         }
     }
@@ -121,15 +121,25 @@ impl<'a> Value<'a> {
             Typed::Str(text) => write!(f, "{}", Escaped::quoted(text).cut(width)),
             Typed::Text(text) => write!(f, "{}", Escaped::bare(text).cut(width)),
             Typed::Float(number) => write!(f, "{number:?}"),
-            Typed::Integer(_) | Typed::Bool(_) => write!(f, "{self}"),
+            Typed::Integer(..) | Typed::Bool(_) => write!(f, "{self}"),
         })
+    }
+}
+
+/// Integers compare by value, whatever their type.
+impl PartialEq for Value<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        match (self.0, other.0) {
+            (Typed::Integer(ours, _), Typed::Integer(theirs, _)) => ours == theirs,
+            (ours, theirs) => ours == theirs,
+        }
     }
 }
 
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
-            Typed::Integer(number) => number.fmt(f),
+            Typed::Integer(number, _) => number.fmt(f),
             Typed::Float(number) => number.fmt(f),
             Typed::Bool(flag) => flag.fmt(f),
             Typed::Str(text) | Typed::Text(text) => text.fmt(f),
@@ -140,6 +150,22 @@ impl fmt::Display for Value<'_> {
 impl fmt::Debug for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.drawn(usize::MAX))
+    }
+}
+
+/// Of an integer's type.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Sign {
+    Signed,
+    Unsigned,
+}
+
+impl Sign {
+    pub(crate) fn type_name(self) -> &'static str {
+        match self {
+            Self::Signed => "a signed integer",
+            Self::Unsigned => "an unsigned integer",
+        }
     }
 }
 

@@ -127,7 +127,7 @@ impl Store {
                 self.shared_bytes += (value.bits >> 32) as usize;
             } else {
                 let text = &values.text[unpack(value.bits)];
-                site.has_braces = site.has_braces || text.as_bytes().contains(&b'{');
+                site.has_structured_text = site.has_structured_text || is_structured(text.as_bytes());
                 self.bytes += fields.push_text(slot, value.kind, text, *growth);
             }
             (rest, counterpart) = (later, counterpart + 1);
@@ -164,4 +164,8 @@ fn undeclared_slot(site: &mut Site, value: &NewValue, fields: &Fields, first: us
             (first..fields.len()).any(|it| usize::from(fields.slot(it)) == slot)
         }),
     }
+}
+
+fn is_structured(text: &[u8]) -> bool {
+    text.contains(&b'{') || text.contains(&b'@') || text.contains(&b'?')
 }

@@ -2,12 +2,7 @@
 
 use tracing::Level;
 
-use crate::store::{
-    Facts, Gap, LEVELS, MESSAGE, Mark, Position, Sighting, Store, Subject, SubjectId, Window,
-};
-
-/// Comparing messages is slow, and those of one callsite are much alike.
-pub(super) const MESSAGES_COMPARED_PER_SITE: usize = 20;
+use crate::store::{Facts, Gap, LEVELS, Mark, Position, Sighting, Store, Subject, SubjectId, Window};
 
 /// The steps that a scope or a registry sees, which is all that an answer depends on.
 #[derive(Clone)]
@@ -122,15 +117,6 @@ impl<'a> Evidence<'a> {
     /// Whether the store has a span of this name, in the window or not.
     pub(crate) fn knows_span(&self, name: &str) -> bool {
         self.span_names().any(|known| known == name)
-    }
-
-    /// The latest few of each callsite.
-    pub(crate) fn sample_messages(&self) -> impl Iterator<Item = &'a str> {
-        let latest =
-            |site| self.store.steps_at_site(site, self.whole.clone()).take(MESSAGES_COMPARED_PER_SITE);
-        (0..self.store.sites().len())
-            .flat_map(latest)
-            .filter_map(|step| self.subject(step.subject).value_of(MESSAGE)?.as_str())
     }
 
     pub(crate) fn span_names(&self) -> impl Iterator<Item = &'static str> + use<'a> {

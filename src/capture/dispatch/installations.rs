@@ -162,8 +162,8 @@ impl Installations {
     }
 
     #[inline(always)]
-    pub(crate) fn enter(&mut self, root: &Arc<RootScope>, span: &Id) {
-        self.visits.enter(root, span);
+    pub(crate) fn enter(&mut self, root: &Arc<RootScope>, span: &Id, at_end_of_poll: fn(u64)) {
+        self.visits.enter(root, span, at_end_of_poll);
         self.settle_unless_explicit();
     }
 

@@ -5,6 +5,7 @@ mod claims;
 mod host;
 mod incidents;
 mod installations;
+mod poll_end;
 mod recipient;
 mod root_scope;
 pub(crate) mod runtime;
@@ -16,7 +17,10 @@ pub(crate) use blank_spans::{BLANK, new_registry, range_of_ids, reserve_first_id
 pub(crate) use claims::{IdClaim, IdClaims, is_claimed};
 pub(crate) use host::Host;
 pub(crate) use installations::{Installations, Route, is_explicitly};
+pub(crate) use poll_end::employing_runtime;
 pub(crate) use recipient::Recipient;
 pub(crate) use root_scope::RootScope;
-pub(crate) use thread::{Installed, enclosing_scope, poll_watching_guards, with_installations};
+pub(crate) use thread::{
+    Installed, enclosing_scope, notice_end_of_poll, poll_watching_guards, with_installations,
+};
 pub(crate) use thread_default::{DispatchesVisible, can_change_default, read_global_default, with_current};

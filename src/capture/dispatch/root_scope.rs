@@ -12,7 +12,7 @@ use tracing::span::Id;
 
 use super::claims::IdClaims;
 use super::incidents::Incidents;
-use crate::capture::record::{OpenSpan, Recorder, SpanKey};
+use crate::capture::record::{Recorder, SpanKey};
 use crate::lock::lock;
 use crate::settings::Settings;
 use crate::store::Misuse;
@@ -20,6 +20,8 @@ use crate::store::Misuse;
 pub(crate) struct RootScope {
     pub(crate) recorder: Arc<Recorder>,
     pub(crate) opened_at: &'static Location<'static>,
+    /// A summary, which is empty if there are none.
+    pub(crate) options: String,
     pub(crate) is_filtered: bool,
     pub(crate) takes_log_records: bool,
     /// The `log` records that it did not take, for a hint.
@@ -46,10 +48,16 @@ pub(crate) struct RootScope {
 impl RootScope {
     /// A root with one open scope.
     #[track_caller]
-    pub(crate) fn new(memory_limit: usize, is_filtered: bool, takes_log_records: bool) -> Self {
+    pub(crate) fn new(
+        memory_limit: usize,
+        is_filtered: bool,
+        takes_log_records: bool,
+        options: String,
+    ) -> Self {
         Self {
             recorder: Arc::new(Recorder::for_scope(memory_limit)),
             opened_at: Location::caller(),
+            options,
             is_filtered,
             takes_log_records,
             ignored_log_records: OnceLock::new(),
@@ -124,9 +132,10 @@ impl RootScope {
 
     /// Notes a misuse of a span that is still open.
     #[cold]
-    pub(super) fn note_misuse(&self, span: &Id, what: impl FnOnce(OpenSpan) -> Option<Misuse>) {
-        let Some(span) = self.recorder.open_span(span.into()) else { return };
-        what(span).into_iter().for_each(|what| self.incidents.add(span.metadata, what));
+    pub(super) fn note_misuse(&self, span: &Id, what: Misuse) {
+        if let Some(span) = self.recorder.open_span(span.into()) {
+            self.incidents.add(span.metadata, what);
+        }
     }
 }
 

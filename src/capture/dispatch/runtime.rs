@@ -1,6 +1,6 @@
 //! What tokio can tell about the calling thread. Without the feature there is no runtime to ask.
 
-pub(crate) use probes::{TaskId, current_runtime, current_task, is_polling, runtime_id};
+pub(crate) use probes::{TaskId, current_runtime, current_task, is_in_runtime, runtime_id, wake_when_idle};
 
 #[derive(Clone, Copy)]
 pub(crate) struct RuntimeFacts {
@@ -8,21 +8,18 @@ pub(crate) struct RuntimeFacts {
     pub(crate) unfinished_tasks: usize,
 }
 
-/// The runtime that has started the calling thread, if one has: not one that it merely built or entered.
-pub(crate) fn employing_runtime() -> Option<String> {
-    let has_workers = current_runtime()?.has_workers;
-    runtime_id().filter(|_| current_task().is_some() && (has_workers || !is_polling()))
-}
-
 #[cfg(all(feature = "tokio", not(target_family = "wasm")))]
 mod probes {
+    use std::panic::catch_unwind;
     use std::pin::pin;
-    use std::sync::Arc;
-    use std::sync::atomic::{AtomicBool, Ordering};
-    use std::task::{Context, Wake, Waker};
+    use std::task::{Context, Waker};
 
     use tokio::runtime::{Handle, RuntimeFlavor};
     pub(crate) use tokio::task::{Id as TaskId, try_id as current_task};
+
+    pub(crate) fn is_in_runtime() -> bool {
+        Handle::try_current().is_ok()
+    }
 
     pub(crate) fn current_runtime() -> Option<super::RuntimeFacts> {
         let handle = Handle::try_current().ok()?;
@@ -46,22 +43,20 @@ mod probes {
         Some(Handle::try_current().ok()?.id().to_string())
     }
 
-    /// Whether a scheduler is polling the caller. Only then does a yield put off its wake-up.
-    pub(crate) fn is_polling() -> bool {
-        struct Woken(AtomicBool);
-        impl Wake for Woken {
-            fn wake(self: Arc<Self>) {
-                self.0.store(true, Ordering::Relaxed);
-            }
-        }
-        let woken = Arc::new(Woken(AtomicBool::new(false)));
-        let _ = pin!(tokio::task::yield_now()).poll(&mut Context::from_waker(&Waker::from(woken.clone())));
-        !woken.0.load(Ordering::Relaxed)
+    /// Leaves a clone of `waker` with the scheduler that is polling the caller, which wakes it when it next
+    /// runs out of work. Without one it is woken at once.
+    pub(crate) fn wake_when_idle(waker: &Waker) {
+        // tokio panics if the caller is itself a waker that it is waking from that list.
+        let _ = catch_unwind(|| pin!(tokio::task::yield_now()).poll(&mut Context::from_waker(waker)));
     }
 }
 
 #[cfg(not(all(feature = "tokio", not(target_family = "wasm"))))]
 mod probes {
+    pub(crate) fn is_in_runtime() -> bool {
+        false
+    }
+
     pub(crate) type TaskId = std::convert::Infallible;
 
     pub(crate) fn current_task() -> Option<TaskId> {
@@ -76,7 +71,5 @@ mod probes {
         None
     }
 
-    pub(crate) fn is_polling() -> bool {
-        false
-    }
+    pub(crate) fn wake_when_idle(_: &std::task::Waker) {}
 }

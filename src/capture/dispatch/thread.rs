@@ -65,6 +65,11 @@ pub(crate) fn poll_watching_guards<T>(method: &'static str, poll: impl FnOnce() 
     polled
 }
 
+/// For when the scheduler has rung the alarm with this number.
+pub(crate) fn notice_end_of_poll(alarm: u64) {
+    with_installations(|installations| installations.visits.notice_end_of_poll(alarm));
+}
+
 /// Keeps a scope installed on this thread. These may be dropped in any order.
 pub(crate) struct Installed {
     ticket: Ticket,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use tracing::span::Id;
 
+use super::poll_end::{PollEnd, WatchedPoll};
 use super::root_scope::RootScope;
-use super::runtime::{TaskId, current_runtime, current_task, is_polling};
 use crate::capture::record::SpanKey;
 use crate::store::Misuse;
 
@@ -15,6 +15,7 @@ pub(crate) struct Visits {
     /// Oldest first.
     list: Vec<Visit>,
     pub(super) total: u64,
+    poll_end: PollEnd,
 }
 
 struct Visit {
@@ -24,53 +25,31 @@ struct Visit {
     /// As in a `Registry`, entering a span again does not make it the current one.
     is_repeat: bool,
     stray_exits_before: u64,
-    task: Option<TaskId>,
-    stack_address: usize,
-    standing: Standing,
-    /// Whether the runtime of the other task, if one ran, has workers.
-    other_has_workers: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Standing {
-    Fine,
-    /// Another task ran, deeper in the stack: perhaps called from inside the span.
-    TaskRanBelow,
-    TaskRanBeside,
-    Reported,
+    /// The one in which it began.
+    poll: Option<WatchedPoll>,
+    is_reported: bool,
 }
 
 impl Visits {
     #[inline(always)]
-    pub(super) fn enter(&mut self, root: &Arc<RootScope>, span: &Id) {
-        let (task, stack_address) = (current_task(), stack_address());
-        let mut is_repeat = false;
-        if let Some(top) = self.list.last_mut() {
-            top.notice(task, stack_address);
-            is_repeat = self.position(root, span).is_some();
-        }
-        self.list.push(Visit {
+    pub(super) fn enter(&mut self, root: &Arc<RootScope>, span: &Id, at_end_of_poll: fn(u64)) {
+        let visit = Visit {
             root: root.clone(),
             span: span.clone(),
             number: self.total,
-            is_repeat,
+            is_repeat: !self.list.is_empty() && self.position(root, span).is_some(),
             stray_exits_before: root.stray_exits(),
-            task,
-            stack_address,
-            standing: Standing::Fine,
-            other_has_workers: false,
-        });
+            poll: self.poll_end.watch(at_end_of_poll),
+            is_reported: false,
+        };
+        self.list.push(visit);
         self.total += 1;
     }
 
     #[inline(always)]
     pub(super) fn exit(&mut self, root: &RootScope, span: &Id) {
         match self.list.last() {
-            Some(top)
-                if top.is_of(root, span) && matches!(top.standing, Standing::Fine) && !top.is_over() =>
-            {
-                drop(self.list.pop())
-            }
+            Some(top) if top.is_of(root, span) && !top.is_over() => drop(self.list.pop()),
             _ => self.exit_oddly(root, span),
         }
     }
@@ -80,11 +59,9 @@ impl Visits {
         let visit = self.position(root, span).map(|index| (index, self.list.remove(index)));
         let had_visit = visit.is_some();
         match visit.filter(|(_, visit)| !visit.is_over()) {
-            Some((index, mut visit)) => {
-                visit.confirm();
+            Some((index, visit)) => {
                 // If this is the guard that went astray, the spans above it are blameless.
-                let enclosing =
-                    root.recorder.open_span(span.into()).filter(|_| visit.standing != Standing::Reported);
+                let enclosing = root.recorder.open_span(span.into()).filter(|_| !visit.is_reported);
                 let Some(enclosing) = enclosing else { return };
                 let inner = self.list[index..].iter_mut().filter(|it| ptr::eq(&*it.root, root));
                 inner.for_each(|it| it.report(Misuse::Outlasted(enclosing.metadata)));
@@ -93,7 +70,7 @@ impl Visits {
                 root.note_stray_exit(span);
                 // A visit that another's stray exit cut short is not at fault.
                 if !had_visit {
-                    root.note_misuse(span, |_| Some(Misuse::ExitedElsewhere));
+                    root.note_misuse(span, Misuse::ExitedElsewhere);
                 }
             }
             None => {}
@@ -102,9 +79,8 @@ impl Visits {
 
     /// The parent of what `root` records next on this thread.
     #[inline(always)]
-    pub(crate) fn current(&mut self, root: &RootScope) -> Option<SpanKey> {
-        let top = self.list.last_mut()?;
-        top.notice(current_task(), 0);
+    pub(crate) fn current(&self, root: &RootScope) -> Option<SpanKey> {
+        let [.., top] = self.list.as_slice() else { return None };
         if !top.is_repeat && ptr::eq(&*top.root, root) {
             return Some((&top.span).into());
         }
@@ -129,13 +105,10 @@ impl Visits {
         newer.for_each(|visit| visit.report(Misuse::Pending(method)));
     }
 
-    /// Reports what can be told of guards that are still held. Unless the test is async throughout, one
-    /// that no task took may lie around the caller's `block_on`.
-    pub(crate) fn review(&mut self, is_async: bool) {
+    pub(super) fn notice_end_of_poll(&mut self, alarm: u64) {
         for visit in &mut self.list {
-            visit.notice(current_task(), 0);
-            if is_async || visit.task.is_some() {
-                visit.confirm();
+            if visit.poll.is_some_and(|poll| poll.is_ended_by(alarm)) {
+                visit.report(Misuse::Suspended);
             }
         }
     }
@@ -156,55 +129,11 @@ impl Visit {
         !self.root.is_live() || self.root.exited_elsewhere(&self.span, self.stray_exits_before)
     }
 
-    /// Takes in that `task` is running. `stack_address` is 0 unless it is entering a span, as this did.
-    #[inline(always)]
-    fn notice(&mut self, task: Option<TaskId>, stack_address: usize) {
-        let standing = match task {
-            _ if task == self.task => return,
-            // Whatever a task calls has its id or another task's, so its poll is over.
-            None => return self.report(Misuse::OtherTaskRan),
-            Some(_) if stack_address >= self.stack_address => Standing::TaskRanBeside,
-            Some(_) => Standing::TaskRanBelow,
-        };
-        if standing > self.standing {
-            (self.standing, self.other_has_workers) = (standing, has_workers());
-        }
-    }
-
-    /// Other tasks rightly run inside a span that is entered around `block_on`. So this waits until
-    /// the guard's own code runs again, and asks whether that is async, and in the same kind of runtime.
-    fn confirm(&mut self) {
-        let is_suspect = matches!(self.standing, Standing::TaskRanBelow | Standing::TaskRanBeside);
-        if !is_suspect
-            || self.task != current_task()
-            || self.other_has_workers != has_workers()
-            || !is_polling()
-        {
-            return;
-        }
-        if self.standing == Standing::TaskRanBeside {
-            return self.report(Misuse::OtherTaskRan);
-        }
-        self.root.note_misuse(&self.span, |span| span.index().map(Misuse::OtherTaskMayHaveRun));
-        self.standing = Standing::Reported;
-    }
-
     #[cold]
     fn report(&mut self, what: Misuse) {
-        if self.standing != Standing::Reported && !self.is_over() {
-            self.root.note_misuse(&self.span, |_| Some(what));
+        if !self.is_reported && !self.is_over() {
+            self.root.note_misuse(&self.span, what);
         }
-        self.standing = Standing::Reported;
+        self.is_reported = true;
     }
-}
-
-fn has_workers() -> bool {
-    current_runtime().is_some_and(|runtime| runtime.has_workers)
-}
-
-/// Lower for a deeper call.
-#[inline]
-fn stack_address() -> usize {
-    let local = 0_u8;
-    ptr::from_ref(&local).addr()
 }

@@ -18,8 +18,7 @@ use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
 use tracing::{Dispatch, Event, Metadata, Subscriber};
 
-use crate::capture::dispatch::runtime::employing_runtime;
-use crate::capture::dispatch::{Host, RootScope, with_current};
+use crate::capture::dispatch::{Host, RootScope, employing_runtime, with_current};
 use crate::lock::lock;
 use crate::store::{Callsite, Place, Sighting};
 

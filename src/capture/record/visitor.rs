@@ -55,11 +55,11 @@ impl Visit for Visitor {
     }
 
     fn record_i128(&mut self, field: &Field, value: i128) {
-        self.0.push_formatted(field, ValueKind::Digits, format_args!("{value}"));
+        self.0.push_formatted(field, ValueKind::SignedDigits, format_args!("{value}"));
     }
 
     fn record_u128(&mut self, field: &Field, value: u128) {
-        self.0.push_formatted(field, ValueKind::Digits, format_args!("{value}"));
+        self.0.push_formatted(field, ValueKind::UnsignedDigits, format_args!("{value}"));
     }
 
     fn record_f64(&mut self, field: &Field, value: f64) {

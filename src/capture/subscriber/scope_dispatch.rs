@@ -18,6 +18,8 @@ pub(crate) struct Setup {
     pub(crate) production_filter: Option<BoxedFilter>,
     pub(crate) memory_limit: Option<usize>,
     pub(crate) log_records: bool,
+    /// What can be seen of the rest, to compare with another's.
+    pub(crate) summary: String,
 }
 
 #[derive(Clone)]
@@ -29,10 +31,14 @@ pub(crate) struct ScopeDispatch {
 impl ScopeDispatch {
     #[track_caller]
     pub(crate) fn new(setup: Setup) -> Self {
-        let Setup { layers, filter, production_filter, memory_limit, log_records } = setup;
+        let Setup { layers, filter, production_filter, memory_limit, log_records, summary } = setup;
         let is_filtered = filter.is_some() || production_filter.is_some();
-        let root =
-            Arc::new(RootScope::new(memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT), is_filtered, log_records));
+        let root = Arc::new(RootScope::new(
+            memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT),
+            is_filtered,
+            log_records,
+            summary,
+        ));
         let subscriber =
             ScopeSubscriber::new(root.clone(), Additions::new(layers, filter, production_filter));
         Self { root, dispatch: new_dispatch(subscriber) }

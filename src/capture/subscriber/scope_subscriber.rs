@@ -17,8 +17,8 @@ use super::relay::{NOBODYS, Relay};
 use super::scope_layer::ScopeLayer;
 use super::stack::Stack;
 use crate::capture::dispatch::{
-    DispatchesVisible, Installations, Recipient, RootScope, Route, is_claimed, is_explicitly, with_current,
-    with_installations,
+    DispatchesVisible, Installations, Recipient, RootScope, Route, is_claimed, is_explicitly,
+    notice_end_of_poll, with_current, with_installations,
 };
 use crate::store::Misuse;
 
@@ -181,7 +181,8 @@ impl Subscriber for ScopeSubscriber {
             with_installations(Installations::settle);
             owner.0.enter(id);
         } else if id.into_u64() != NOBODYS
-            && with_installations(|installations| installations.enter(&self.root, id)).is_some()
+            && with_installations(|installations| installations.enter(&self.root, id, notice_end_of_poll))
+                .is_some()
         {
             self.stack.layers.enter(id);
         }

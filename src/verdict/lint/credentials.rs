@@ -1,5 +1,6 @@
 //! Knows a credential by its name, and a masked value from one in the clear.
 
+use super::credential_shapes::{has_credential_shape, may_be_credential};
 use crate::store::{Typed, Value};
 
 /// What a credential's name ends in. A bare `token` or `key` is more often something else.
@@ -48,7 +49,7 @@ pub(super) fn is_credential(name: &str) -> bool {
 }
 
 /// `x-api-key`, `x_api_key` and `xApiKey` all give `x api key`.
-fn words_of(name: &str) -> String {
+pub(super) fn words_of(name: &str) -> String {
     let (mut words, mut follows_lowercase) = (String::new(), false);
     for character in name.chars() {
         if follows_lowercase && character.is_uppercase() {
@@ -64,7 +65,7 @@ pub(super) fn is_revealing(name: &str, value: Value<'_>) -> bool {
     let is_unmasked = |text: &str| is_in_the_clear(name, text);
     match value.0 {
         Typed::Bool(_) | Typed::Float(_) => false,
-        Typed::Integer(number) => is_unmasked(&number.to_string()),
+        Typed::Integer(number, _) => is_unmasked(&number.to_string()),
         Typed::Str(text) => is_unmasked(text),
         // The members of a struct speak for themselves, and a type's name alone gives nothing away.
         Typed::Text(text) if text.ends_with('}') || is_type_name(text) => false,
@@ -77,14 +78,14 @@ pub(super) fn is_revealing(name: &str, value: Value<'_>) -> bool {
     }
 }
 
-fn is_in_the_clear(name: &str, text: &str) -> bool {
+pub(super) fn is_in_the_clear(name: &str, text: &str) -> bool {
     // Other protocols have cookies too, which are not `name=value`.
     if name.to_lowercase().ends_with("cookie") && !text.contains('=') {
         return false;
     }
     let text = text.trim().to_lowercase();
     let is_placeholder =
-        ["<>", "[]", "()"].iter().any(|it| text.starts_with(&it[..1]) && text.ends_with(&it[1..]))
+        ["<>", "[]", "()", "{}"].iter().any(|it| text.starts_with(&it[..1]) && text.ends_with(&it[1..]))
             && !text.contains(|it: char| it.is_ascii_digit());
     let is_a_path = ["/", "./", "~/"].iter().any(|it| text.starts_with(it)) && !text.contains(['+', '='])
         || text.ends_with(".pem");
@@ -111,10 +112,11 @@ pub(super) fn revealing_member(text: &str) -> Option<&str> {
         let name = &key[before.len()..];
         let is_member = before.trim_end_matches(['"', '\\']).trim_end().ends_with(['{', ','])
             && before.ends_with('"') == (key.len() < colon);
-        (is_member
-            && is_credential(name)
-            && literal_at(&inside[colon + 1..]).is_some_and(|it| is_in_the_clear(name, it)))
-        .then_some(name)
+        let reveals = |it| {
+            is_credential(name) && is_in_the_clear(name, it)
+                || may_be_credential(name) && has_credential_shape(it)
+        };
+        (is_member && literal_at(&inside[colon + 1..]).is_some_and(reveals)).then_some(name)
     })
 }
 

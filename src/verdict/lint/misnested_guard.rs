@@ -5,13 +5,12 @@
 
 use super::warning::Warning;
 use crate::settings::Lint;
-use crate::store::{Action, Incident, Misuse, SpanIndex, SubjectId};
+use crate::store::{Incident, Misuse};
 use crate::text::quote;
-use crate::verdict::Evidence;
 
 const INSTRUMENT: &str = "attach the span to the future with `.instrument(span)` or `#[instrument]`, or use `span.in_scope(..)` between awaits";
 
-pub(super) fn find(incident: &Incident, evidence: &Evidence<'_>) -> Option<Warning> {
+pub(super) fn find(incident: &Incident) -> Option<Warning> {
     let span = quote(incident.callsite.name());
     let warning = |what: &str| {
         Warning::of_callsite(
@@ -22,9 +21,8 @@ pub(super) fn find(incident: &Incident, evidence: &Evidence<'_>) -> Option<Warni
     };
     let across_await = || warning("was held across `.await`");
     let warning = match incident.what {
-        Misuse::OtherTaskMayHaveRun(index) if was_entered_again(index, evidence) => return None,
-        Misuse::OtherTaskRan | Misuse::OtherTaskMayHaveRun(_) => across_await()
-            .note("another task ran while the span was entered, so what that task records lands in it"),
+        Misuse::Suspended => across_await()
+            .note("the span stays entered while its task waits, so what other tasks record lands in it"),
         Misuse::Pending(method) => {
             across_await().note(format_args!("the span was still entered when `{method}` got `Pending`"))
         }
@@ -40,15 +38,4 @@ pub(super) fn find(incident: &Incident, evidence: &Evidence<'_>) -> Option<Warni
         Misuse::ClosedParent(_) | Misuse::ClosedCause(_) => return None,
     };
     Some(warning.help(INSTRUMENT))
-}
-
-/// An instrumented future always is, at its drop, and may rightly run tasks inside its span.
-fn was_entered_again(span: SpanIndex, evidence: &Evidence<'_>) -> bool {
-    // It may have come after the memory limit, or after this reader took the store.
-    if !evidence.store.has_span(span) {
-        return true;
-    }
-    let subject = evidence.subject(SubjectId::Span(span));
-    let steps = evidence.store.steps_at_site(subject.site_index(), 0..evidence.whole.end);
-    steps.filter(|step| step.subject == subject.id && step.action == Action::Entered).nth(1).is_some()
 }

@@ -14,6 +14,7 @@
 //! spans.allow(Lint::NearMiss);
 //! ```
 
+mod credential_shapes;
 mod credentials;
 mod duplicate_field;
 mod lost_parent;
@@ -22,6 +23,7 @@ mod near_miss;
 mod passes;
 mod secret_field;
 mod unseen_work;
+mod vacuous;
 mod warning;
 
 pub use warning::Warning;

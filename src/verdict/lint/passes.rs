@@ -1,6 +1,7 @@
-//! Runs the lints: two on an assertion that has held, and four on the instrumentation.
+//! Runs the lints: three on an assertion that has held, and four on the instrumentation.
 
-use super::{duplicate_field, lost_parent, misnested_guard, near_miss, secret_field, unseen_work};
+use super::{duplicate_field, lost_parent, misnested_guard, near_miss, secret_field, unseen_work, vacuous};
+use crate::expect::Claim;
 
 use super::warning::Warning;
 use crate::verdict::Evaluation;
@@ -13,8 +14,13 @@ pub(crate) fn lint_assertion(evaluation: &Evaluation, evidence: &Evidence<'_>) -
         if claim.absences().is_empty() || !evidence.is_scope() {
             return Vec::new();
         }
-        let near_miss = is_worth_reading.then(|| near_miss::find(claim, declared_at, evidence)).flatten();
-        near_miss.into_iter().chain(unseen_work::find(claim, declared_at, evidence)).collect()
+        let unseen = unseen_work::find(claim, declared_at, evidence);
+        let slip = match claim {
+            Claim::Count(claim) if is_worth_reading => near_miss::find(claim, declared_at, evidence)
+                .or_else(|| vacuous::find(claim, declared_at, evidence)),
+            _ => None,
+        };
+        [slip, unseen].into_iter().flatten().collect()
     })
 }
 
@@ -28,7 +34,7 @@ pub(crate) fn lint_instrumentation(evidence: &Evidence<'_>) -> Vec<Warning> {
     let incidents = evidence.facts.map_or(&[][..], |facts| &facts.incidents);
     let mut warnings = Vec::new();
     for incident in incidents.iter().filter(|incident| !is_downloaded(incident.callsite)) {
-        warnings.extend(lost_parent::find(incident).or_else(|| misnested_guard::find(incident, evidence)));
+        warnings.extend(lost_parent::find(incident).or_else(|| misnested_guard::find(incident)));
     }
     for (index, site) in evidence.store.sites().iter().enumerate() {
         if (duplicate_field::is_suspect(site) || secret_field::is_suspect(site))

@@ -1,46 +1,65 @@
-//! Finds a value that is named like a credential, as a field or as a member in a `Debug` text.
+//! Finds a credential in a field, in a member of a `Debug` text, or in a URL.
 //!
 //! Whoever can read the logs can then read it. The fix is to skip the value, or to mask it.
 
+use super::credential_shapes::{has_credential_shape, may_be_credential, revealing_url_part};
 use super::credentials::{is_credential, is_revealing, revealing_member};
 use super::warning::Warning;
 use crate::settings::Lint;
-use crate::store::{Action, Site, Step, Subject, SubjectId};
+use crate::store::{Action, PastValue, Site, Subject, SubjectId};
 use crate::text::quote;
 use crate::verdict::Evidence;
 
+const SKIP: &str = "leave it out, with `skip(..)` in `#[instrument]`, or record a mask";
+
 pub(super) fn is_suspect(site: &Site) -> bool {
-    site.has_braces || site.field_names.iter().any(|name| is_credential(name))
+    site.has_structured_text || site.field_names.iter().any(|name| is_a_lead(name))
+}
+
+fn is_a_lead(name: &str) -> bool {
+    is_credential(name) || may_be_credential(name)
 }
 
 pub(super) fn find(site: usize, evidence: &Evidence<'_>) -> Option<Warning> {
     let (store, callsite) = (evidence.store, &evidence.store.sites()[site]);
-    let credentials: Vec<_> = callsite.field_names.iter().filter(|name| is_credential(name)).collect();
-    let is_birth = |step: &Step| matches!(step.action, Action::Created | Action::Emitted);
-    let subjects = store
-        .steps_at_site(site, evidence.window.clone())
-        .filter(is_birth)
-        .map(|step| evidence.subject(step.subject));
-    let older =
-        store.spans_open_at(evidence.window.start).map(|span| evidence.subject(SubjectId::Span(span)));
-    let subjects = subjects.chain(older.filter(|span| span.site_index() == site));
-
-    let (name, member) = subjects.flat_map(Subject::history).find_map(|past| {
-        if credentials.contains(&&past.name) && !past.is_source && is_revealing(past.name, past.value) {
-            return Some((past.name, None));
-        }
-        Some((past.name, Some(revealing_member(past.value.as_str()?)?)))
-    })?;
-    let (what, remedy) = match member {
-        None => (
-            format!("the field {}", quote(name)),
-            "leave it out, with `skip(..)` in `#[instrument]`, or record a mask",
-        ),
-        Some(member) => (
-            format!("the member {} in the field {}", quote(member), quote(name)),
-            "mask it in that type's `Debug` impl, or leave the value out, with `skip(..)` in `#[instrument]`",
-        ),
+    let mut leads = callsite.field_names.clone();
+    leads.retain(|name| is_a_lead(name));
+    let search = |subject: Subject<'_>| {
+        let (headline, remedy) =
+            subject.history().iter().find_map(|past| leak_in(past, leads.contains(&past.name)))?;
+        Some(Warning::of_callsite(Lint::SecretField, callsite.metadata, headline).help(remedy))
     };
-    let headline = format!("{what} is named like a credential, and its value is not masked");
-    Some(Warning::of_callsite(Lint::SecretField, callsite.metadata, headline).help(remedy))
+    let mut births = store
+        .steps_at_site(site, evidence.window.clone())
+        .filter(|step| matches!(step.action, Action::Created | Action::Emitted));
+    births.find_map(|step| search(evidence.subject(step.subject))).or_else(|| {
+        store.spans_open_at(evidence.window.start).find_map(|span| {
+            Some(evidence.subject(SubjectId::Span(span)))
+                .filter(|it| it.site_index() == site)
+                .and_then(search)
+        })
+    })
+}
+
+/// A headline, and the remedy.
+fn leak_in(past: &PastValue<'_>, is_a_lead: bool) -> Option<(String, &'static str)> {
+    const NAMED: &str = "is named like a credential, and its value is not masked";
+    let field = quote(past.name);
+    if is_a_lead && !past.is_source && is_credential(past.name) && is_revealing(past.name, past.value) {
+        return Some((format!("the field {field} {NAMED}"), SKIP));
+    }
+    let text = past.value.as_str()?;
+    if is_a_lead && has_credential_shape(text) {
+        return Some((
+            format!("the value of the field {field} has the shape of a well-known credential"),
+            SKIP,
+        ));
+    }
+    if let Some(member) = revealing_member(text) {
+        let remedy =
+            "mask it in that type's `Debug` impl, or leave the value out, with `skip(..)` in `#[instrument]`";
+        return Some((format!("the member {} in the field {field} {NAMED}", quote(member)), remedy));
+    }
+    let headline = format!("a URL in the field {field} has its {} in the clear", revealing_url_part(text)?);
+    Some((headline, "record only its host and its path, or mask that part"))
 }

@@ -1,11 +1,10 @@
 //! Likely causes of something that was not recorded: the likeliest first, and none that is ruled out.
 
-use super::finding::{Finding, located, named};
+use super::finding::{Finding, located};
 use super::near::nearest;
-use super::slips::is_a_slip_for;
 use super::unseen::{DISPLACED_REMEDY, describe_sighting, fits_sighting, remedy_for};
 use crate::expect::{Conditions, Noun};
-use crate::store::{Action, Place, Sighting};
+use crate::store::{Place, Sighting};
 use crate::text::{counted, quote};
 use crate::verdict::matching::Judge;
 use crate::verdict::{Evidence, Occasion};
@@ -36,7 +35,6 @@ pub(super) fn nothing_recorded(
     let Some(facts) = evidence.facts else {
         let sight = "the layer sees only the threads that use its subscriber, and only what its filters pass";
         finding.add_all("hint", [&format!("{absent} since `finalize()`{near}"), sight]);
-        in_another_field(conditions, evidence, finding);
         return compiled_out(finding);
     };
 
@@ -46,7 +44,6 @@ pub(super) fn nothing_recorded(
     }
     // A span's name picks out its callsite, but an event's callsite does not show its message.
     if is_named_span && on_unseen_thread(conditions, evidence, finding)
-        || in_another_field(conditions, evidence, finding)
         || in_log_record(conditions, evidence, finding)
     {
         return;
@@ -57,7 +54,7 @@ pub(super) fn nothing_recorded(
         finding.add("hint", "this scope's filter may have rejected it");
     }
     compiled_out(finding);
-    if is_sighted && facts.runs_alone || conditions.branches().iter().any(|it| is_misspelt(it, evidence)) {
+    if is_sighted && facts.runs_alone {
         return;
     }
     let ran_somewhere =
@@ -84,16 +81,6 @@ pub(super) fn too_few_recorded(conditions: &Conditions, evidence: &Evidence<'_>,
     let has_a_lead = conditions.span_name().is_some() && on_unseen_thread(conditions, evidence, finding)
         || in_a_task(true, evidence, finding);
     finding.may_have_returned_early = !has_a_lead;
-}
-
-fn is_misspelt(conditions: &Conditions, evidence: &Evidence<'_>) -> bool {
-    match (conditions.span_name(), conditions.message().and_then(|(_, it)| it.text())) {
-        (Some(name), _) => evidence.span_names().any(|right| right != name && is_a_slip_for(name, right)),
-        (_, Some(text)) => {
-            evidence.sample_messages().any(|right| right != text && is_a_slip_for(text, right))
-        }
-        _ => false,
-    }
 }
 
 /// For when something matched but for a span around it, which was never recorded.
@@ -178,26 +165,6 @@ fn in_a_task(could_have_run: bool, evidence: &Evidence<'_>, finding: &mut Findin
         );
     }
     facts.unseen_runtime.is_some() || unfinished.is_some()
-}
-
-/// `#[instrument(err)]`, for one, logs its text as a field and has no message.
-fn in_another_field(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
-    let Some((_, pattern)) =
-        conditions.branches().iter().filter_map(Conditions::message).find(|(_, it)| it.looks_for_text())
-    else {
-        return false;
-    };
-    let events = evidence.store.steps(evidence.window.clone()).filter(|step| step.action == Action::Emitted);
-    let found = events.map(|step| evidence.subject(step.subject)).find_map(|event| {
-        Some((event, event.history().into_iter().find(|past| pattern.matches(past.value))?.name))
-    });
-    let Some((event, field)) = found else { return false };
-    finding.add(
-        "hint",
-        format_args!("{} has that text in {field}, which `with_any_field` would search", named(event)),
-    );
-    finding.focus.push(event.id);
-    true
 }
 
 pub(super) fn in_log_record(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {

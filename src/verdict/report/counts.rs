@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 use super::finding::{Finding, located, place_in};
 use super::misses::Misses;
 use super::reasons::around;
+use super::slips::hint_at_slip;
 use super::{absence, hints};
 use crate::expect::{Conditions, CountClaim, Counts, Criterion, FieldCondition, Noun};
-use crate::store::{Action, Subject, SubjectId};
+use crate::store::{Action, PastValue, Subject, SubjectId};
 use crate::text::{REPORT_WIDTH, counted};
 use crate::verdict::Evidence;
 use crate::verdict::matching::Judge;
@@ -58,7 +59,10 @@ pub(super) fn explain(
         let mut misses = Misses::new(conditions);
         others.iter().for_each(|(subject, _)| misses.consider(&mut judge, *subject));
         misses.add_to(finding);
-        if hints::before_start(conditions, evidence, finding) || evidence.has_forgotten {
+        if hints::before_start(conditions, evidence, finding)
+            || hint_at_slip(conditions, evidence, finding)
+            || evidence.has_forgotten
+        {
             return;
         }
         if matches.is_empty() && !misses.found_the_name() {
@@ -172,18 +176,31 @@ impl Listing {
     }
 }
 
-/// Where `with_any_field` found its match, which the label may not show.
+/// Where a match was found, if the label may not show it or seems to say otherwise.
 fn searched_value(conditions: &Conditions, subject: Subject<'_>) -> Option<String> {
-    let pattern = conditions
-        .branches()
-        .iter()
-        .flat_map(|branch| &branch.fields)
-        .find_map(|it| if let FieldCondition::Any(it) = it { Some(it) } else { None })?;
-    let found = subject.history().into_iter().find(|past| pattern.matches(past.value))?;
-    let place = place_in(subject, &found);
-    let shown = match pattern.text().zip(found.value.as_str()) {
-        Some((wanted, text)) => around(text, text.find(wanted).unwrap_or(0)),
-        None => found.value.drawn(REPORT_WIDTH).to_string(),
-    };
-    Some(format!("  matched in {place}: {shown}"))
+    let history = subject.history();
+    for branch in conditions.branches() {
+        for condition in &branch.fields {
+            let (pattern, field) = match condition {
+                FieldCondition::Any(pattern) => (pattern, None),
+                FieldCondition::Has(name, pattern) if pattern.is_literal() => (pattern, Some(name)),
+                _ => continue,
+            };
+            let is_found = |past: &&PastValue<'_>| {
+                field.is_none_or(|name| name == past.name) && pattern.matches(past.value)
+            };
+            let Some(found) = history.iter().find(is_found) else { continue };
+            let how = match pattern.needs_unescaping(found.value) {
+                true => ", once its text is unescaped",
+                false if field.is_some() => continue,
+                false => "",
+            };
+            let shown = match pattern.text().zip(found.value.as_str()) {
+                Some((wanted, text)) if how.is_empty() => around(text, text.find(wanted).unwrap_or(0)),
+                _ => found.value.drawn(REPORT_WIDTH).to_string(),
+            };
+            return Some(format!("  matched in {}{how}: {shown}", place_in(subject, found)));
+        }
+    }
+    None
 }

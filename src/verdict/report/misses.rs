@@ -9,9 +9,10 @@ use super::near::{likeness, likeness_within};
 use super::reasons::{Broken, broken_conditions};
 use crate::expect::{Conditions, SiteCondition};
 use crate::store::{MESSAGE, Subject};
-use crate::verdict::evidence::MESSAGES_COMPARED_PER_SITE;
 use crate::verdict::matching::Judge;
 
+/// Comparing messages is slow, and those of one callsite are much alike.
+const MESSAGES_COMPARED_PER_SITE: usize = 20;
 const MOST_SHOWN: usize = 3;
 const MOST_REASONS: usize = 3;
 

@@ -26,6 +26,6 @@ pub(crate) use finding::{Finding, is_downloaded, located, place_of};
 pub(crate) use layout::{MOST_EXPLAINED, bounded_trace};
 pub(crate) use outcome::{Forgotten, explain};
 pub(crate) use room::line;
-pub(crate) use slips::is_a_slip_for;
+pub(crate) use slips::cause_and_remedy;
 pub(crate) use status::status;
 pub(crate) use unseen::{DISPLACED_REMEDY, describe_sighting, fits_sighting, remedy_for};

@@ -88,6 +88,7 @@ fn of_site(condition: &SiteCondition, subject: Subject<'_>) -> String {
         SiteCondition::Level(wanted) => format!("level is {level}, expected {wanted}"),
         SiteCondition::AtOrAbove(wanted) => format!("level is {level}, expected {wanted} or above"),
         SiteCondition::Declares(name) => undeclared(name, subject),
+        SiteCondition::Among(_) => String::new(),
     }
 }
 
@@ -118,6 +119,7 @@ fn of_field(condition: &FieldCondition, all: &Conditions, subject: Subject<'_>) 
                 Escaped::quoted(&subject.line()).cut(3 * REPORT_WIDTH)
             )
         }
+        FieldCondition::Custom(_) => String::new(),
         FieldCondition::NoOthers => {
             let others = subject.values().map(|(name, _)| name).filter(|name| !all.names_field(name));
             format!("it also has {}, expected no other fields", others.collect::<Vec<_>>().join(", "))

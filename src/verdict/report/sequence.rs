@@ -2,6 +2,7 @@
 
 use super::finding::{Finding, located, named};
 use super::misses::Misses;
+use super::slips::hint_at_slip;
 use super::{absence, hints};
 use crate::expect::{ExpectedStep, Sequence, Strictness};
 use crate::store::{Action, Position, Step, Store};
@@ -137,6 +138,9 @@ fn add_causes(
 
     let is_unexplained = !name_is_known && !misses.found_the_name() && !evidence.has_forgotten;
     let is_named = conditions.branches().iter().all(|it| it.span_name().is_some() || it.message().is_some());
+    if too_early.or(too_late).or(other_span).is_none() && hint_at_slip(conditions, evidence, finding) {
+        return;
+    }
     if is_unexplained && is_named && !hints::before_start(conditions, evidence, finding) {
         absence::nothing_recorded(conditions, misses.found_any(), evidence, finding);
     } else if misses.found_the_name() {

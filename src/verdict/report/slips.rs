@@ -1,54 +1,66 @@
-//! Tells a slip of the fingers from another word. Where it could be either, it is another word.
+//! Words a slip, for the lint and for the hint alike.
 
-/// One letter more or less often makes another short word: `pant` and `paint`.
-const SHORTEST_WITH_A_LETTER_LOST: usize = 7;
-const SHORTEST_WITH_LETTERS_SWAPPED: usize = 5;
+use super::finding::{Finding, named};
+use crate::expect::Conditions;
+use crate::store::Typed;
+use crate::text::{REPORT_WIDTH, quote};
+use crate::verdict::Evidence;
+use crate::verdict::matching::{Slip, near_miss};
 
-/// Each is another word with two letters swapped.
-const WORDS_BY_A_SWAP: [&str; 7] = ["trail", "casual", "angel", "quite", "untie", "tired", "there"];
-
-pub(crate) fn is_a_slip_for(written: &str, right: &str) -> bool {
-    if written.len().abs_diff(right.len()) > 1 {
-        return false;
+pub(crate) fn cause_and_remedy(slip: &Slip<'_>) -> (String, String) {
+    let differs =
+        |written, recorded| format!("it says {} where the code says {}", quote(written), quote(recorded));
+    match *slip {
+        Slip::Spelling { written, recorded } => {
+            let is_a_package = written.contains('-') && written.replace('-', "_") == recorded;
+            let why = if is_a_package { ": in a module path, a package's `-` is `_`" } else { "" };
+            (differs(written, recorded), format!("write {}{why}", quote(recorded)))
+        }
+        Slip::Part { written, recorded } => (
+            differs(written, recorded),
+            "a string must be the whole message: `expect::contains(..)` matches a part".to_owned(),
+        ),
+        Slip::Subtarget { written, recorded } => (
+            differs(written, recorded),
+            format!("`with_target` is exact: use `under_target({})`", quote(written)),
+        ),
+        Slip::Value { pattern, found } => {
+            let shown = found.drawn(REPORT_WIDTH);
+            match found.0 {
+                Typed::Text(_) => (
+                    format!("it says {pattern} where the value is the text {shown}"),
+                    "match all of that with `expect::debug(..)` or `expect::display(..)`, or record the plain value".to_owned(),
+                ),
+                Typed::Str(_) if pattern.text().is_some() => {
+                    (format!("it says {pattern} where the code says {shown}"), format!("write {shown}"))
+                }
+                _ => (format!("it says {pattern} where the value's type needs {shown}"), format!("write the pattern as {shown}")),
+            }
+        }
+        Slip::OnSpan { field, span } => (
+            format!("the field `{field}` is on the enclosing span {}", named(span)),
+            format!("ask with `within(expect::any_span().with_field({}, ..))`", quote(field)),
+        ),
+        Slip::InField { field, has_message } => (
+            format!(
+                "the text is in the field `{field}`, and {}",
+                if has_message { "not in the message" } else { "the event has no message" }
+            ),
+            "use `any_event().with_any_field(..)`, which searches the message and every field".to_owned(),
+        ),
+        Slip::InLine { written } => (
+            format!("only the event's line spells out {}", quote(written)),
+            "use `with_field` or `at_level`, or `with_line` and the very text that `spans.logs()` gives"
+                .to_owned(),
+        ),
     }
-    let plain = |text: &str| text.to_lowercase().replace('-', "_");
-    let (written, right) = (plain(written), plain(right));
-    let (written, right) = (words_of(&written), words_of(&right));
-    let mut differing = written.iter().zip(&right).filter(|(a, b)| a != b);
-    written.len() == right.len()
-        && differing.next().is_none_or(|(written, right)| is_a_mistyped(written, right))
-        && differing.next().is_none()
 }
 
-/// Runs of letters, and each other character by itself.
-fn words_of(text: &str) -> Vec<&[u8]> {
-    text.as_bytes().chunk_by(|a, b| a.is_ascii_alphabetic() && b.is_ascii_alphabetic()).collect()
-}
-
-fn is_a_mistyped(written: &[u8], right: &[u8]) -> bool {
-    let start = written.iter().zip(right).take_while(|(a, b)| a == b).count();
-    let end =
-        written[start..].iter().rev().zip(right[start..].iter().rev()).take_while(|(a, b)| a == b).count();
-    // Words differ at their edges: `sync` and `async`, `charge` and `charged`, `get` and `set`.
-    let is_inside = start > 0 && end > 0;
-    let length = written.len().max(right.len());
-    let is_a_word = WORDS_BY_A_SWAP.iter().any(|word| [written, right].contains(&word.as_bytes()));
-    let is_vowel = |letter: &u8| b"aeiou".contains(letter);
-    match (&written[start..written.len() - end], &right[start..right.len() - end]) {
-        ([a, b], [c, d]) => (a, b) == (d, c) && !is_a_word && length >= SHORTEST_WITH_LETTERS_SWAPPED,
-        ([letter], []) | ([], [letter]) if start > 0 && written[start - 1] == *letter => {
-            length >= SHORTEST_WITH_LETTERS_SWAPPED
-        }
-        // With another letter it is often a word: `compat` and `compact`, `contact` and `contract`.
-        ([letter], []) | ([], [letter]) => {
-            is_inside
-                && (is_vowel(letter)
-                    || [written, right]
-                        .iter()
-                        .any(|it| it[start - 1..].starts_with(b"ck") || it[start..].starts_with(b"ck")))
-                && length >= SHORTEST_WITH_A_LETTER_LOST
-        }
-        ([a], [b]) => is_inside && is_vowel(a) && is_vowel(b) && length > SHORTEST_WITH_A_LETTER_LOST,
-        _ => false,
-    }
+/// Adds a hint, and says so, if only a slip keeps something from matching.
+pub(super) fn hint_at_slip(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let Some((missed, slip)) = near_miss(conditions, evidence.store, &evidence.window) else { return false };
+    let (cause, remedy) = cause_and_remedy(&slip);
+    finding.add_all("hint", [&format!("it misses {} because {cause};", named(missed)), &remedy]);
+    finding.focus.push(missed.id);
+    true
 }

@@ -116,3 +116,27 @@ fn a_scope_opened_in_bound_work_is_a_window(spans: SpanAssertions) {
     assert_eq!(elsewhere(work), ["inside"]);
     assert_eq!(messages(&spans), ["inside"]);
 }
+
+#[fixture]
+fn up_to(#[default(LevelFilter::INFO)] level: LevelFilter) -> SpanAssertions {
+    SpanAssertions::options().with_filter(level).scope()
+}
+
+#[rstest]
+fn a_fixture_that_is_built_again_with_other_options_is_refused(#[from(up_to)] _first: SpanAssertions) {
+    let refusal = panic_of(|| up_to(LevelFilter::TRACE));
+    assert_contains(
+        &refusal,
+        "`options().with_filter(info)` came first, and `options().with_filter(trace)` now",
+    );
+}
+
+#[rstest]
+#[case::limit(|n| SpanAssertions::options().with_memory_limit(4096_usize << n))]
+#[case::targets(|n| SpanAssertions::options().with_filter(format!("shop{n}=info").parse::<tracing_subscriber::filter::Targets>().unwrap()))]
+#[case::none(|n| if n == 0 { SpanAssertions::options().with_production_filter(LevelFilter::INFO) } else { SpanAssertions::options() })]
+fn so_is_any_visible_difference(#[case] options: fn(u8) -> tracing_span_assertions::ScopeOptions) {
+    let open = |n| options(n).scope();
+    let _same = (open(0), open(0));
+    assert_contains(&panic_of(|| open(1)), "the two differ");
+}

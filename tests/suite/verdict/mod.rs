@@ -5,6 +5,7 @@ mod alternatives;
 mod conditions;
 mod criteria;
 mod each;
+mod exporter;
 mod lints;
 mod patterns;
 mod reports;

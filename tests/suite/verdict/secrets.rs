@@ -106,3 +106,32 @@ fn a_registry_names_a_leak_that_it_has_forgotten() {
     assert_contains(&is_safe.check().unwrap_err().to_string(), "in word, as it is");
     assert_contains(&each.check().unwrap_err().to_string(), r#"word is "hunter2", expected no value"#);
 }
+
+/// Writes its text as it is, so that `{:#?}` indents each line.
+struct Raw(&'static str);
+
+impl std::fmt::Debug for Raw {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.0)
+    }
+}
+
+#[rstest]
+#[case::all_encoded("a@b/c", || info!(url = "/login?pw=a%40b%2Fc"), Some("percent-encoded"))]
+#[case::some_encoded("a@b/c d", || info!(url = "/login?pw=a%40b/c+d"), Some("percent-encoded"))]
+#[case::another_byte("a@b/c", || info!(url = "/login?pw=a%41b%2Fc"), None)]
+#[case::indented("one\n two", || info!("{:#?}", Some(Raw("one\n two"))), Some("with its lines indented"))]
+#[case::another_line("one\n two", || info!("{:#?}", Some(Raw("one\n too"))), None)]
+fn rewritten(
+    spans: SpanAssertions,
+    #[case] secret: &str,
+    #[case] code: fn(),
+    #[case] spelling: Option<&str>,
+) {
+    code();
+    spans.secret(secret).was_not_recorded().mandatory();
+    match spelling {
+        Some(spelling) => assert_contains(&report(spans), spelling),
+        None => spans.verify().unwrap(),
+    }
+}

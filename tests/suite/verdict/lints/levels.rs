@@ -138,6 +138,9 @@ fn the_variable() {
         return;
     }
     assert_eq!(summary(""), (true, 1, 0));
+    let printed = run("").unwrap().stderr;
+    assert!(printed.starts_with("\nwarning["), "{printed}");
+    assert_contains(&printed, "= note: in the test verdict::lints::levels::the_variable\n");
     assert_eq!(summary("quiet"), (true, 0, 0));
     assert_eq!(summary("print, quiet"), (true, 0, 2));
     assert_eq!(summary("quiet,deny"), (false, 0, 0));
@@ -154,11 +157,11 @@ fn an_unknown_word_lists_the_known() {
 #[test]
 fn names() {
     use Lint::*;
-    let names = [UnseenWork, NearMiss, MisnestedGuard, LostParent, SecretField, DuplicateField]
+    let names = [UnseenWork, NearMiss, MisnestedGuard, LostParent, SecretField, DuplicateField, Vacuous]
         .map(|it| it.to_string());
     assert_eq!(
         names.join(" "),
-        "unseen_work near_miss misnested_guard lost_parent secret_field duplicate_field"
+        "unseen_work near_miss misnested_guard lost_parent secret_field duplicate_field vacuous"
     );
 }
 

@@ -5,9 +5,11 @@ use tracing_span_assertions::{Lint, SpanAssertions, spans};
 use super::{assert_fires, assert_silent, text};
 use std::pin::pin;
 use std::task::{Context, Waker};
+use std::time::Duration;
 
+use futures::StreamExt;
 use tokio::runtime::Builder;
-use tokio::task::{LocalSet, block_in_place, spawn_blocking, spawn_local, yield_now};
+use tokio::task::{JoinSet, LocalSet, block_in_place, spawn_blocking, spawn_local, yield_now};
 use tracing::{Instrument, Span, info, info_span};
 
 use crate::support::{assert_contains, elsewhere};
@@ -29,7 +31,7 @@ async fn the_warning(spans: SpanAssertions) {
     assert_snapshot!(text(spans), @r#"
     warning[misnested_guard]: the guard of span "job" was held across `.await`
       --> tests/suite/verdict/lints/misnested_guard.rs:N
-       = note: another task ran while the span was entered, so what that task records lands in it
+       = note: the span stays entered while its task waits, so what other tasks record lands in it
        = help: attach the span to the future with `.instrument(span)` or `#[instrument]`, or use `span.in_scope(..)` between awaits
        = note: `spans.allow(Lint::MisnestedGuard)` allows this
     "#);
@@ -183,4 +185,94 @@ fn entering_again_and_on_several_threads_is_right(spans: SpanAssertions) {
     let (job, step) = (info_span!("job"), info_span!("step"));
     job.in_scope(|| step.in_scope(|| job.in_scope(|| elsewhere(|| job.in_scope(|| info!("done"))))));
     assert_silent(spans);
+}
+
+async fn sleeps() {
+    let span = info_span!("job");
+    let _entered = span.enter();
+    tokio::time::sleep(Duration::from_secs(60)).await;
+}
+
+#[rstest]
+#[tokio::test(start_paused = true)]
+async fn with_no_other_task_in_sight(
+    spans: SpanAssertions,
+    #[values("awaited", "spawned", "joined", "streamed")] how: &str,
+) {
+    let start = tokio::time::Instant::now();
+    match how {
+        "awaited" => sleeps().await,
+        "spawned" => tokio::spawn(sleeps()).await.unwrap(),
+        "joined" => _ = tokio::join!(sleeps(), logs()),
+        _ => futures::stream::iter(0..1).for_each(|_| sleeps()).await,
+    }
+    assert_eq!(start.elapsed(), Duration::from_secs(60));
+    assert_fires(Lint::MisnestedGuard, spans);
+}
+
+#[rstest]
+#[tokio::test(crate = "tracing_span_assertions::tokio", flavor = "multi_thread", worker_threads = 1)]
+async fn on_a_worker(spans: SpanAssertions) {
+    tokio::spawn(async { buggy(info_span!("job")).await }).await.unwrap();
+    assert_fires(Lint::MisnestedGuard, spans);
+}
+
+#[rstest]
+#[tokio::test]
+async fn an_await_that_is_ready_holds_nothing(spans: SpanAssertions) {
+    let entered = info_span!("job").entered();
+    logs().await;
+    drop(entered);
+    yield_now().await;
+    assert_silent(spans);
+}
+
+#[rstest]
+#[tokio::test]
+async fn synchronous_code_may_drop_tasks(spans: SpanAssertions) {
+    let logs_on_drop =
+        || scopeguard::guard((), |()| info_span!("cleanup").in_scope(|| info!("disconnected")));
+    let (mut finished, local) = (JoinSet::new(), LocalSet::new());
+    finished.spawn(async move { logs_on_drop() });
+    let held = logs_on_drop();
+    local.spawn_local(async move { drop(held) });
+    yield_now().await;
+    info_span!("shutdown").in_scope(|| drop((finished, local)));
+    yield_now().await;
+    spans.event("disconnected").within("shutdown").was_emitted_exactly(2).assert();
+    assert_silent(spans);
+}
+
+#[rstest]
+#[tokio::test(crate = "tracing_span_assertions::tokio", flavor = "multi_thread")]
+async fn or_run_a_local_set_in_place(spans: SpanAssertions) {
+    let tasks = || async { spawn_local(logs().instrument(info_span!("local"))).await.unwrap() };
+    let run = move || tokio::runtime::Handle::current().block_on(LocalSet::new().run_until(tasks()));
+    tokio::spawn(async move { info_span!("sync").in_scope(|| block_in_place(run)) }).await.unwrap();
+    assert_silent(spans);
+}
+
+#[test]
+fn watching_changes_no_order_and_no_time() {
+    let run = || {
+        let (send, order) = std::sync::mpsc::channel();
+        Builder::new_current_thread().enable_time().start_paused(true).build().unwrap().block_on(async {
+            let start = tokio::time::Instant::now();
+            let task = |task: u64, send: std::sync::mpsc::Sender<_>| async move {
+                for round in 0..30 {
+                    send.send((task, start.elapsed())).unwrap();
+                    match (task + round) % 3 {
+                        0 => yield_now().await,
+                        pause => tokio::time::sleep(Duration::from_millis(pause * task)).await,
+                    }
+                }
+            };
+            JoinSet::from_iter((0..5).map(|it| task(it, send.clone()).instrument(info_span!("task"))))
+                .join_all()
+                .await;
+        });
+        order.try_iter().collect::<Vec<_>>()
+    };
+    let (unwatched, _spans) = (run(), SpanAssertions::scope());
+    assert_eq!(run(), unwatched);
 }

@@ -6,7 +6,9 @@ mod lost_parent;
 mod misnested_guard;
 mod near_miss;
 mod secret_field;
+mod slips;
 mod unseen_work;
+mod vacuous;
 
 use tracing_span_assertions::{Lint, SpanAssertions};
 

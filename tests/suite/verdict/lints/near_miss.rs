@@ -123,10 +123,6 @@ fn another_word_is_no_slip(
     info_span!("Query");
     it.span("Query").within("checkout").was_not_created().assert();
 })]
-#[case::beside_a_message(|it: &SpanAssertions| {
-    tracing::warn!(error = "timed out", "retrying");
-    it.event(expect::contains("timed out")).was_not_emitted().assert();
-})]
 fn is_silent(spans: SpanAssertions, #[case] ask: Asks) {
     checkout();
     ask(&spans);

@@ -60,6 +60,14 @@ fn the_warning_leaves_the_value_out(spans: SpanAssertions) {
 #[case::encrypted_token(|| info!(id_token = "eyJhbGci..48V1_ALb"))]
 #[case::json(|| info!(body = r#"{"user":"ann","password":"hunter2"}"#))]
 #[case::quoted_json(|| info!(body = ?r#"{"password": "hunter2"}"#))]
+#[case::url_password(|| info!("connecting to postgres://app:pw@host/db"))]
+#[case::url_in_a_struct(|| info!(config = %r#"Config { url: "redis://:pw@host" }"#))]
+#[case::url_parameter(|| info!(uri = %"/callback?state=7&access_token=abc"))]
+#[case::jwt(|| info!(token = "eyJhbGciOiJIUzI1NiJ9.e30.c2ln"))]
+#[case::jwt_in_a_wrapper(|| info!(jwt = ?Some("eyJhbGciOiJIUzI1NiJ9.e30.c2ln")))]
+#[case::pem(|| info!(credentials = concat!("-----BEGIN RSA PRIVATE", " KEY-----\nMIIE")))]
+#[case::vendor(|| info!(token = "ghp_0123456789abcdef"))]
+#[case::vendor_member(|| info!(client = %r#"Client { token: "sk_live_0123456789" }"#))]
 fn fires(spans: SpanAssertions, #[case] code: fn()) {
     code();
     assert_fires(Lint::SecretField, spans);
@@ -82,6 +90,10 @@ fn fires(spans: SpanAssertions, #[case] code: fn()) {
 #[case::wrapper(|| info!(password = %"SecretBox<str>([REDACTED])", form = %"Login { password: Secret(..) }"))]
 #[case::sensitive_header(|| info!(headers = %r#"{"authorization": Sensitive}"#))]
 #[case::nested_settings(|| info!(secret = %r#"SecretRef { name: "db" }"#))]
+#[case::harmless_urls(|| info!(a = "postgres://app:***@host:5432/db", b = "ssh://git@host:22/a", c = "https://host:443/@ann?page_token=abc&key=7"))]
+#[case::masked_parameter(|| info!(uri = "/callback?access_token=[REDACTED]", why = "why? password=unset"))]
+#[case::lexer(|| info!(token = ?Some("sk-learn"), page_token = "eyJvIjo3fQ.e30.c2ln", credentials = "loaded"))]
+#[case::masked_vendor(|| info!(token = "ghp_01234567...", key = "-----BEGIN PUBLIC KEY-----"))]
 fn is_silent(spans: SpanAssertions, #[case] code: fn()) {
     code();
     assert_silent(spans);

@@ -47,6 +47,7 @@ fn the_warning_for_a_blocking_thread() {
        = note: an event of level ERROR was reached at tests/suite/verdict/lints/unseen_work.rs:N on thread "blocking"
        = help: add `crate = "tracing_span_assertions::tokio"` to `#[tokio::test]`, or build the runtime with that module's `Builder`
        = note: `spans.allow(Lint::UnseenWork)` allows this
+       = note: in the test verdict::lints::unseen_work::the_warning_for_a_blocking_thread
     "#);
 }
 
@@ -210,6 +211,7 @@ fn the_warning_for_a_lowered_log_level() {
        = note: `log::set_max_level` applies to the whole process, and something lowered it
        = help: remove that call from this test binary, or run each test in its own process, as nextest does
        = note: `spans.allow(Lint::UnseenWork)` allows this
+       = note: in the test verdict::lints::unseen_work::the_warning_for_a_lowered_log_level
     ");
 }
 

@@ -45,7 +45,8 @@ fn the_closest_alternative(spans: SpanAssertions) {
       closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 for the alternative span "chrage":
                 name is "charge", expected "chrage"
-      hint:     no span named "chrage" or "no such span" was recorded; did you mean "charge"?
+      hint:     it misses charge{amount=25 currency="EUR"} because it says "chrage" where the code says "charge";
+                write "charge"
     "#);
 }
 

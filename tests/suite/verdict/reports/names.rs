@@ -21,7 +21,8 @@ fn a_misspelt_span(spans: SpanAssertions) {
       found:    no matching span
       closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 name is "charge", expected "chrage"
-      hint:     no span named "chrage" was recorded; did you mean "charge"?
+      hint:     it misses charge{amount=25 currency="EUR"} because it says "chrage" where the code says "charge";
+                write "charge"
 
     trace:
       INFO checkout{order=7}
@@ -46,21 +47,24 @@ fn a_misspelt_message(spans: SpanAssertions) {
       found:    no matching event
       closest:  INFO "payment accepted" attempt=2 at tests/suite/verdict/reports/mod.rs:N
                 message is "payment accepted", expected "payment acepted"
-      hint:     no event with that message was recorded
+      hint:     it misses INFO "payment accepted" attempt=2 because it says "payment acepted" where the code says "payment accepted";
+                write "payment accepted"
 
     tests/suite/verdict/reports/names.rs:N: event "card declined"
       expected: emitted at least 1 time
       found:    no matching event
       closest:  WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
                 message is "card declined, retrying", expected "card declined"; `expect::contains` matches a part
-      hint:     no event with that message was recorded
+      hint:     it misses WARN "card declined, retrying" attempt=1 because it says "card declined" where the code says "card declined, retrying";
+                a string must be the whole message: `expect::contains(..)` matches a part
 
     tests/suite/verdict/reports/names.rs:N: any event with message containing "Declined"
       expected: emitted at least 1 time
       found:    no matching event
       closest:  WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
                 message is "card declined, retrying", expected text containing "Declined"
-      hint:     no event with that message was recorded
+      hint:     it misses WARN "card declined, retrying" attempt=1 because it says "Declined" where the code says "card declined, retrying";
+                write "card declined, retrying"
 
     trace:
       INFO checkout{order=7}

@@ -66,6 +66,8 @@ fn a_wrong_parent(spans: SpanAssertions) {
       found:    no matching span
       closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 it is within checkout{order=7}, expected span "check_out"; did you mean "checkout"?
+      hint:     it misses charge{amount=25 currency="EUR"} because it says "check_out" where the code says "checkout";
+                write "checkout"
 
     tests/suite/verdict/reports/places.rs:N: span "charge" within (span "checkout" with order = 8)
       expected: created at least 1 time

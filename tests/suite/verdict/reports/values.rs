@@ -73,12 +73,16 @@ fn a_wrong_type(spans: SpanAssertions) {
       found:    no matching span
       closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 amount is 25, expected "25" (an integer never matches a string)
+      hint:     it misses charge{amount=25 currency="EUR"} because it says "25" where the value's type needs 25;
+                write the pattern as 25
 
     tests/suite/verdict/reports/values.rs:N: span "charge" with amount = 25.0
       expected: created at least 1 time
       found:    no matching span
       closest:  charge{amount=25 currency="EUR"} at tests/suite/verdict/reports/mod.rs:N
                 amount is 25, expected 25.0 (an integer never matches a float)
+      hint:     it misses charge{amount=25 currency="EUR"} because it says 25.0 where the value's type needs 25;
+                write the pattern as 25
 
     trace:
       INFO checkout{order=7}
@@ -118,13 +122,16 @@ fn a_value_in_another_place(spans: SpanAssertions) {
     tests/suite/verdict/reports/values.rs:N: any event with message containing "declined"
       expected: emitted at least 1 time
       found:    no matching event
-      hint:     INFO (no message) error="card declined" has that text in error, which `with_any_field` would search
+      hint:     it misses INFO (no message) error="card declined" because the text is in the field `error`, and the event has no message;
+                use `any_event().with_any_field(..)`, which searches the message and every field
 
     tests/suite/verdict/reports/values.rs:N: any event with amount = 25
       expected: emitted at least 1 time
       found:    no matching event
       closest:  INFO (no message) error="card declined" at tests/suite/verdict/reports/values.rs:N
                 it has no field "amount"; charge{amount=25} has it, so ask with `within`
+      hint:     it misses INFO (no message) error="card declined" because the field `amount` is on the enclosing span charge{amount=25};
+                ask with `within(expect::any_span().with_field("amount", ..))`
 
     trace:
       INFO charge{amount=25}
@@ -197,4 +204,15 @@ fn unwanted_fields(spans: SpanAssertions) {
       │  └─ INFO "payment accepted" attempt=2
       └─ INFO receipt
     "#);
+}
+
+#[rstest]
+fn a_match_that_needed_unescaping_says_so(spans: SpanAssertions, #[values(true, false)] is_escaped: bool) {
+    if is_escaped {
+        tracing::info!(name = ?"a\nb")
+    } else {
+        tracing::info!(name = "a\nb")
+    }
+    spans.any_event().with_any_field(expect::contains("\n")).was_not_emitted().mandatory();
+    assert_eq!(report(spans).contains("matched in name, once its text is unescaped: "), is_escaped);
 }

@@ -1,0 +1,65 @@
+//! Knows a credential by its own shape, or by its place in a URL.
+
+use super::credentials::{is_credential, is_in_the_clear, words_of};
+
+/// What vendors put before their keys, so that scanners find them.
+#[rustfmt::skip]
+const PREFIXES: &[&str] = &[
+    "ghp_", "gho_", "ghs_", "ghu_", "github_pat_", "glpat-", "xoxb-", "xoxp-", "sk_live_", "sk_test_",
+    "rk_live_", "sk-", "AKIA", "AIza", "ya29.", "npm_", "pypi-", "hf_",
+];
+const SHORTEST_AFTER_A_PREFIX: usize = 6;
+
+/// Whether a field of this name holds a credential if its value has the shape of one.
+pub(super) fn may_be_credential(name: &str) -> bool {
+    let words = format!(" {}", words_of(name));
+    [" token", " jwt", " credential", " credentials", " key", " auth", " bearer"]
+        .iter()
+        .any(|it| words.ends_with(it))
+        && ![" page ", " next ", " continuation "].iter().any(|it| words.contains(it))
+}
+
+/// A JWT, a PEM private key or a vendor's key, anywhere in `text`.
+pub(super) fn has_credential_shape(text: &str) -> bool {
+    let is_shaped = |word: &str| {
+        let is_a_jwt = word.starts_with("eyJ") && word.matches('.').count() >= 2;
+        let has_a_prefix = PREFIXES
+            .iter()
+            .any(|it| word.starts_with(it) && word.len() >= it.len() + SHORTEST_AFTER_A_PREFIX);
+        (is_a_jwt || has_a_prefix) && !word.contains("...") && !word.to_lowercase().contains("xxxx")
+    };
+    text.contains("-----BEGIN") && text.contains("PRIVATE KEY-----")
+        || text.split(is_outside_a_token).any(is_shaped)
+}
+
+/// What a URL in `text` gives away: its password, or one of its parameters.
+pub(super) fn revealing_url_part(text: &str) -> Option<String> {
+    for word in text.split(is_outside_a_url) {
+        let authority = word.split_once("://").and_then(|(_, rest)| rest.split(is_after_an_authority).next());
+        let password = authority.and_then(|it| Some(it[..it.rfind('@')?].split_once(':')?.1));
+        if password.is_some_and(|it| is_in_the_clear("password", it)) {
+            return Some("password".to_owned());
+        }
+        for parameter in word.split_once('?').map_or("", |(_, query)| query).split('&') {
+            let Some((name, value)) = parameter.split_once('=') else { continue };
+            if is_credential(name) && is_in_the_clear(name, value)
+                || may_be_credential(name) && has_credential_shape(value)
+            {
+                return Some(format!("parameter `{name}`"));
+            }
+        }
+    }
+    None
+}
+
+fn is_outside_a_token(character: char) -> bool {
+    !(character.is_ascii_alphanumeric() || matches!(character, '-' | '_' | '.'))
+}
+
+fn is_outside_a_url(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '"' | '\\' | ',')
+}
+
+fn is_after_an_authority(character: char) -> bool {
+    matches!(character, '/' | '?' | '#')
+}

@@ -1,0 +1,224 @@
+//! One question for each condition: does a record hold what it spells out, though it does not match?
+
+use tracing::Metadata;
+
+use super::words::{Words, is_a_slip_for};
+use crate::expect::{FieldCondition, Pattern, SiteCondition, is_under};
+use crate::store::{MESSAGE, Store, Subject, Typed, Value};
+
+/// Keeps a deep trace from taking quadratic time.
+const MOST_ANCESTORS_SEARCHED: usize = 64;
+
+/// How a record misses a condition that was almost surely meant to match it.
+pub(crate) enum Slip<'a> {
+    Spelling {
+        written: &'a str,
+        recorded: &'a str,
+    },
+    /// The message says it, and more.
+    Part {
+        written: &'a str,
+        recorded: &'a str,
+    },
+    Subtarget {
+        written: &'a str,
+        recorded: &'a str,
+    },
+    /// The value reads as one that matches.
+    Value {
+        pattern: &'a Pattern,
+        found: Value<'a>,
+    },
+    OnSpan {
+        field: &'a str,
+        span: Subject<'a>,
+    },
+    InField {
+        field: &'a str,
+        has_message: bool,
+    },
+    InLine {
+        written: &'a str,
+    },
+}
+
+/// A name or a message that is really recorded is no misspelling of another.
+pub(super) fn is_real_site(condition: &SiteCondition, store: &Store) -> bool {
+    store.sites().iter().any(|site| condition.holds(site.metadata))
+}
+
+pub(super) fn is_real_field(condition: &FieldCondition, store: &Store) -> bool {
+    match condition {
+        FieldCondition::Has(name, pattern) if name == MESSAGE => {
+            let mut subjects = store.steps(store.start()..store.end()).map(|step| store.subject_after(step));
+            pattern.is_exact_text()
+                && subjects.any(|it| it.value_of(MESSAGE).is_some_and(|it| pattern.matches(it)))
+        }
+        FieldCondition::Has(name, _) | FieldCondition::Lacks(name) => {
+            store.sites().iter().any(|site| site.field_names.contains(&name.as_str()))
+        }
+        _ => true,
+    }
+}
+
+pub(super) fn of_site<'a>(
+    condition: &'a SiteCondition,
+    is_real: bool,
+    site: &'static Metadata<'static>,
+) -> Option<Slip<'a>> {
+    let misspelt = |written: &'a str, recorded: &'a str| {
+        (!is_real && is_a_slip_for(written, recorded)).then_some(Slip::Spelling { written, recorded })
+    };
+    // A prefix is compared with as many segments as it has.
+    let misspelt_prefix = |prefix: &'a str, path: &'a str| {
+        let end = path.match_indices("::").nth(prefix.matches("::").count());
+        misspelt(prefix, end.map_or(path, |(end, _)| &path[..end]))
+    };
+    match condition {
+        _ if condition.holds(site) => None,
+        SiteCondition::Name(name) => misspelt(name, site.name()),
+        SiteCondition::Target(written) if is_under(site.target(), written) => {
+            Some(Slip::Subtarget { written, recorded: site.target() })
+        }
+        SiteCondition::Target(written) => {
+            misspelt(written, site.target()).or_else(|| misspelt_prefix(written, site.target()))
+        }
+        SiteCondition::UnderTarget(prefix) => misspelt_prefix(prefix, site.target()),
+        SiteCondition::InModule(prefix) => misspelt_prefix(prefix, site.module_path()?),
+        SiteCondition::Declares(name) => site.fields().iter().find_map(|field| misspelt(name, field.name())),
+        SiteCondition::Level(_) | SiteCondition::AtOrAbove(_) | SiteCondition::Among(_) => None,
+    }
+}
+
+/// For a `subject` that does not meet `condition`.
+pub(super) fn of_field<'a>(
+    condition: &'a FieldCondition,
+    is_real: bool,
+    subject: Subject<'a>,
+) -> Option<Slip<'a>> {
+    let (FieldCondition::Has(_, pattern) | FieldCondition::Any(pattern) | FieldCondition::Line(pattern)) =
+        condition
+    else {
+        return None;
+    };
+    pattern.choices().iter().find_map(|pattern| match condition {
+        FieldCondition::Has(name, _) if name == MESSAGE && subject.as_span().is_none() => {
+            of_message(pattern, subject).filter(|_| !is_real)
+        }
+        FieldCondition::Has(name, _) => of_named_field(name, pattern, is_real, subject),
+        FieldCondition::Line(_) => {
+            let written = pattern.text()?;
+            Words::of(&subject.line()).hold(&Words::of(written)).then_some(Slip::InLine { written })
+        }
+        _ => subject
+            .history()
+            .iter()
+            .find_map(|past| of_value(pattern, past.value))
+            .or_else(|| in_line(pattern.text()?, subject)),
+    })
+}
+
+/// For a `subject` that meets a negative `condition`.
+pub(super) fn of_negative_field<'a>(
+    condition: &'a FieldCondition,
+    is_real: bool,
+    subject: Subject<'a>,
+) -> Option<Slip<'a>> {
+    match condition {
+        FieldCondition::Lacks(written) if !is_real => {
+            let (recorded, _) = subject.values().find(|(name, _)| is_a_slip_for(written, name))?;
+            Some(Slip::Spelling { written, recorded })
+        }
+        FieldCondition::Has(name, pattern) => {
+            let value = subject.value_of(name)?;
+            pattern.negated()?.choices().iter().find_map(|pattern| of_value(pattern, value))
+        }
+        _ => None,
+    }
+}
+
+fn of_message<'a>(pattern: &'a Pattern, event: Subject<'a>) -> Option<Slip<'a>> {
+    let written = pattern.text()?;
+    let (phrase, message) = (Words::of(written), event.value_of(MESSAGE).and_then(|it| it.as_str()));
+    if let Some(recorded) = message {
+        let words = Words::of(recorded);
+        if pattern.is_search() && words.hold(&phrase) || words.resemble(&phrase) {
+            return Some(Slip::Spelling { written, recorded });
+        }
+        if words.say(&phrase) {
+            return Some(Slip::Part { written, recorded });
+        }
+    }
+    // Whoever gives a whole message means no event that has another.
+    if message.is_none() || pattern.is_search() {
+        for past in event.history().iter().filter(|past| past.name != MESSAGE) {
+            let words = Words::of(&past.value.to_string());
+            if pattern.matches(past.value)
+                || if pattern.is_search() { words.hold(&phrase) } else { words.say(&phrase) }
+            {
+                return Some(Slip::InField { field: past.name, has_message: message.is_some() });
+            }
+        }
+    }
+    in_line(written, event)
+}
+
+/// A word that is only the name of a span, a module or a field is no evidence. A level is, and so is a
+/// name with its value.
+fn in_line<'a>(written: &'a str, event: Subject<'a>) -> Option<Slip<'a>> {
+    let is_like_a_line = written.contains('=')
+        || written.contains(": ")
+        || written.trim_start().split(' ').next() == Some(event.metadata().level().as_str());
+    (is_like_a_line && Words::of(&event.line()).hold(&Words::of(written))).then_some(Slip::InLine { written })
+}
+
+fn of_named_field<'a>(
+    written: &'a str,
+    pattern: &'a Pattern,
+    is_real: bool,
+    subject: Subject<'a>,
+) -> Option<Slip<'a>> {
+    let fits = |value| pattern.matches(value) || of_value(pattern, value).is_some();
+    if let Some(value) = subject.value_of(written) {
+        return of_value(pattern, value);
+    }
+    if !is_real {
+        let (recorded, _) =
+            subject.values().find(|&(name, value)| is_a_slip_for(written, name) && fits(value))?;
+        return Some(Slip::Spelling { written, recorded });
+    }
+    // An event's line shows the fields of its spans, as if they were its own.
+    let mut around =
+        subject.ancestors().take(if subject.as_span().is_none() { MOST_ANCESTORS_SEARCHED } else { 0 });
+    around
+        .find(|span| span.value_of(written).is_some_and(fits))
+        .map(|span| Slip::OnSpan { field: written, span })
+}
+
+fn of_value<'a>(pattern: &'a Pattern, found: Value<'a>) -> Option<Slip<'a>> {
+    let shown = found.to_string();
+    let reads_as = |text: &str| match pattern.text() {
+        Some(written) if found.as_str().is_none() => written == text,
+        Some(written) if pattern.is_search() => Words::of(text).hold(&Words::of(written)),
+        Some(written) if written.eq_ignore_ascii_case(text.trim_matches('"')) => true,
+        _ => pattern.matches(Value(Typed::Text(text))),
+    };
+    let mut text = shown.as_str();
+    while let Some(inner) = unwrapped(text).filter(|_| !reads_as(text)) {
+        text = inner;
+    }
+    // As in "503 Service Unavailable". A fraction still lies in a range of integers.
+    let bare = text.trim_matches('"');
+    let number = bare
+        .split([' ', if pattern.is_range() { '.' } else { ' ' }])
+        .next()
+        .filter(|it| it.parse::<f64>().is_ok());
+    (pattern.is_literal() && (reads_as(text) || number.is_some_and(reads_as)))
+        .then_some(Slip::Value { pattern, found })
+}
+
+/// What `Some(..)`, `Ok(..)` or a newtype holds.
+fn unwrapped(text: &str) -> Option<&str> {
+    let (name, inner) = text.strip_suffix(')')?.split_once('(')?;
+    (name.starts_with(char::is_uppercase) && !name.contains(' ')).then_some(inner)
+}
