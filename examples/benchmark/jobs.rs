@@ -1,11 +1,13 @@
 //! The whole job for each crate: open, declare, run, verify, free.
 
 use std::thread;
+use std::time::{Duration, Instant};
 
+use tracing::field::Empty;
 use tracing::subscriber::DefaultGuard;
-use tracing::{Dispatch, dispatcher, info, info_span};
+use tracing::{Dispatch, Span, dispatcher, info, info_span};
 use tracing_capture::{CaptureLayer, SharedStorage};
-use tracing_span_assertions::{AssertionRegistry, AssertionsLayer, SpanAssertions};
+use tracing_span_assertions::{AssertionRegistry, AssertionsLayer, SpanAssertions, expect};
 use tracing_subscriber::layer::{Identity, SubscriberExt};
 
 #[derive(Clone, Copy)]
@@ -36,7 +38,14 @@ fn unit(n: usize) {
 }
 
 pub(crate) fn ours(work: Work) {
-    let spans = SpanAssertions::scope();
+    in_scope(SpanAssertions::scope(), work);
+}
+
+pub(crate) fn timed(work: Work) {
+    in_scope(SpanAssertions::options().with_clock(Instant::now).scope(), work);
+}
+
+fn in_scope(spans: SpanAssertions, work: Work) {
     for (name, times) in work.expected() {
         spans.span(name).was_closed_exactly(times).mandatory();
     }
@@ -79,6 +88,31 @@ pub(crate) fn polling(units: usize) {
     for n in 1..=units {
         unit(n);
         assert_eq!(done.try_assert(), n == units);
+    }
+}
+
+/// Requests in turn, or each inside the last, with a check of every shape after each.
+pub(crate) fn polling_shapes(requests: usize, is_nested: bool) {
+    let spans = SpanAssertions::options().with_clock(Instant::now).scope();
+    let cold = expect::span("request").with_field("cache_hit", false);
+    let within_each = spans.span("unit").per(cold).was_closed().had_peak_concurrency(..=1).finalize();
+    let quick = spans.span("unit").lasting(..Duration::MAX).had_peak_concurrency(..=1).finalize();
+    let paced = spans.event("work is done").had_gaps(vec![..Duration::MAX; requests - 1]).finalize();
+    let mut request = Span::none();
+    for n in 1..=requests {
+        request = info_span!(parent: request.id().filter(|_| is_nested), "request", cache_hit = Empty);
+        request.in_scope(|| unit(n));
+        assert!(quick.try_assert() && within_each.try_assert() == (n > 1));
+        request.record("cache_hit", false);
+        assert!(within_each.try_assert() && paced.try_assert() == (n == requests));
+    }
+}
+
+pub(crate) fn polling_lines(units: usize) {
+    let (spans, last) = (SpanAssertions::scope(), format!("done n={units}"));
+    for n in 1..=units {
+        unit(n);
+        assert_eq!(spans.logs_contain(&last), n == units);
     }
 }
 

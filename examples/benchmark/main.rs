@@ -32,14 +32,24 @@ fn main() {
     println!("{} build, median of {ROUNDS} rounds", if IS_DEBUG { "debug" } else { "release" });
 
     let large = Work { units: 100_000, assertions: 1, threads: 1 };
-    let rows: [(&str, &dyn Fn()); 9] = [
+    let rows: [(&str, &dyn Fn()); 13] = [
         ("100,000 units, 1 assertion", &|| against_others(large, 1)),
         ("100,000 units, 100 assertions", &|| against_others(Work { assertions: 100, ..large }, 1)),
         ("small test: 10 units, 3 assertions", &|| {
             against_others(Work { units: 10, assertions: 3, ..large }, 1000)
         }),
         ("two threads, 100,000 units in all", &|| against_others(Work { threads: 2, ..large }, 1)),
-        ("try_assert after every unit", &polling),
+        ("with a clock, 100,000 units", &|| {
+            compare(1, &[("with", &|| jobs::timed(large)), ("without", &|| jobs::ours(large))])
+        }),
+        ("try_assert after every unit", &|| tenfold(100_000, &jobs::polling)),
+        ("logs_contain after every unit", &|| tenfold(100_000, &jobs::polling_lines)),
+        ("per, peaks and gaps after every unit", &|| {
+            tenfold(100_000, &|units| jobs::polling_shapes(units, false))
+        }),
+        ("the same, each unit a level deeper", &|| {
+            tenfold(10_000, &|units| jobs::polling_shapes(units, true))
+        }),
         ("100,000 scopes in turn", &many_scopes),
         ("own_process!", &with_own_process),
         ("peak memory", &peak_memory),
@@ -55,9 +65,10 @@ fn main() {
 fn run_once(job: &str, units: usize) {
     let job = match job {
         "ours" => jobs::ours,
+        "timed" => jobs::timed,
         "bare" => jobs::bare,
         "fluent" => jobs::fluent,
-        _ => panic!("the jobs are `ours`, `bare` and `fluent`"),
+        _ => panic!("the jobs are `ours`, `timed`, `bare` and `fluent`"),
     };
     job(Work { units, assertions: 1, threads: 1 });
 }
@@ -79,8 +90,8 @@ fn with_own_process() {
     compare(20, &[("a test with the macro", &in_a_thread(true)), ("the same without", &in_a_thread(false))]);
 }
 
-fn polling() {
-    compare(1, &[("100,000 units", &|| jobs::polling(100_000)), ("10,000 units", &|| jobs::polling(10_000))]);
+fn tenfold(units: usize, job: &dyn Fn(usize)) {
+    compare(1, &[(&format!("{units} units"), &|| job(units)), ("a tenth of them", &|| job(units / 10))]);
 }
 
 /// Prints each job's median time, and the median ratio of the first job's time to it.

@@ -7,7 +7,7 @@ use std::{fmt, thread};
 
 use super::assertion::Assertion;
 use super::owner::Owner;
-use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE};
+use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE, NO_CLOCK};
 use crate::store::LINKS_KEPT;
 use crate::verdict::Evaluation;
 use crate::verdict::Moment;
@@ -37,10 +37,31 @@ impl Declaration {
         self.start = self.owner.now();
     }
 
+    /// For a matcher outside a sequence.
     #[track_caller]
-    pub(super) fn reject_ids(&mut self, conditions: &Conditions) {
+    pub(super) fn vet(&mut self, conditions: &Conditions) {
         if conditions.uses_ids() {
             self.refuse(format_args!("{ID_OUTSIDE_SEQUENCE}"));
+        }
+        if conditions.uses_time() {
+            self.require_clock("lasting");
+        }
+    }
+
+    #[track_caller]
+    pub(super) fn require_clock(&mut self, method: &str) {
+        self.require_whole_trace(method);
+        if self.owner.recorder.clock.is_none() {
+            self.refuse(format_args!("{NO_CLOCK}"));
+        }
+    }
+
+    #[track_caller]
+    pub(super) fn require_whole_trace(&mut self, method: &str) {
+        if !self.owner.is_scope() {
+            self.refuse(format_args!(
+                "`{method}` needs a whole trace, and an `AssertionRegistry` forgets: use `SpanAssertions::scope()`"
+            ));
         }
     }
 

@@ -64,7 +64,7 @@ macro_rules! endings {
         #[track_caller]
         pub fn finalize(self) -> $crate::Assertion {
             let (declaration, check) = self.into_parts();
-            declaration.finalize(Box::new(check))
+            declaration.finalize(check)
         }
 
         /// Checks now.
@@ -99,10 +99,10 @@ macro_rules! endings {
         #[track_caller]
         pub fn wait(self, timeout: std::time::Duration) {
             let (mut declaration, check) = self.into_parts();
-            if $crate::verdict::check::Check::claim(&check).holds_from_the_start() {
+            if check.claim().holds_from_the_start() {
                 declaration.require_scope("wait()");
             }
-            declaration.finalize(Box::new(check)).wait(timeout);
+            declaration.finalize(check).wait(timeout);
         }
 
         /// Waits on any executor, as [`Assertion::wait_async`](crate::Assertion::wait_async) does. If it is
@@ -123,7 +123,7 @@ macro_rules! endings {
         #[track_caller]
         pub fn wait_async(self, timeout: std::time::Duration) -> impl Future<Output = ()> + Send + use<> {
             let (declaration, check) = self.into_parts();
-            declaration.wait_async(Box::new(check), timeout)
+            declaration.wait_async(check, timeout)
         }
     };
 }

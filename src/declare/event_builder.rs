@@ -1,16 +1,20 @@
 //! The builder for assertions on events.
 
 use std::fmt;
+use std::ops::RangeBounds;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::criteria::criteria;
 use super::declaration::Declaration;
 use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::span_builder::AssertionBuilder;
-use super::state::Constrained;
-use crate::expect::{Condition, Conditions, Criterion, IntoEventMatcher, event_conditions};
-use crate::verdict::check::CountCheck;
+use super::state::{Constrained, NoCriteria};
+use crate::expect::{
+    Condition, Conditions, Criterion, Interval, IntoEventMatcher, IntoSpanMatcher, event_conditions,
+};
+use crate::verdict::check::Check;
 
 /// Builds an assertion on events: first which events, then how often they were emitted, then when to
 /// check.
@@ -54,6 +58,28 @@ impl<S> EventBuilder<S> {
         EventBuilder(self.0.require_of_each(wanted.into_matcher().0))
     }
 
+    /// There is one more match than `ranges`, and the times between their emissions are in those in turn.
+    ///
+    /// # Panics
+    ///
+    /// Without [`with_clock`](crate::ScopeOptions::with_clock).
+    ///
+    /// ```
+    /// # use std::time::{Duration, Instant};
+    /// let spans = tracing_span_assertions::SpanAssertions::options().with_clock(Instant::now).scope();
+    /// spans.event("retrying").had_gaps([..Duration::from_secs(60)]).mandatory();
+    /// for _ in 0..2 {
+    ///     tracing::warn!("retrying");
+    /// }
+    /// ```
+    #[track_caller]
+    pub fn had_gaps(
+        self,
+        ranges: impl IntoIterator<Item = impl RangeBounds<Duration>>,
+    ) -> EventBuilder<Constrained> {
+        EventBuilder(self.0.require_gaps(ranges.into_iter().map(Interval::new).collect()))
+    }
+
     starting_now!();
 
     #[track_caller]
@@ -70,10 +96,38 @@ impl<S> EventBuilder<S> {
     }
 }
 
+impl EventBuilder<NoCriteria> {
+    /// Applies the criteria to each span that matches `enclosing`, counting only what lies within it at any
+    /// depth. The assertion fails if no span matches.
+    ///
+    /// # Panics
+    ///
+    /// On a registry, and if it is called twice.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.event("done").per("request").was_emitted_once().mandatory();
+    /// for _ in 0..3 {
+    ///     tracing::info_span!("request").in_scope(|| tracing::info!("done"));
+    /// }
+    /// ```
+    ///
+    /// It comes before the criteria:
+    ///
+    /// ```compile_fail,E0599
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.event("done").was_emitted().per("request").mandatory();
+    /// ```
+    #[track_caller]
+    pub fn per(self, enclosing: impl IntoSpanMatcher) -> Self {
+        Self(self.0.per(enclosing))
+    }
+}
+
 impl EventBuilder<Constrained> {
     endings!();
 
-    fn into_parts(self) -> (Declaration, CountCheck) {
+    fn into_parts(self) -> (Declaration, Box<dyn Check>) {
         self.0.into_parts()
     }
 }

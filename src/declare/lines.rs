@@ -9,7 +9,7 @@ use crate::expect::{self, CountClaim, Criterion, Times};
 use crate::store::Action;
 use crate::verdict::Evaluation;
 use crate::verdict::Occasion;
-use crate::verdict::check::CountCheck;
+use crate::verdict::check::check_of;
 use crate::verdict::lint::{Warning, lint_blindness};
 
 /// One text given to `logs_contain`, as the assertion that no line holds it.
@@ -46,8 +46,7 @@ impl Owner {
                 let conditions = expect::any_event().with_line(expect::contains(text)).0;
                 let claim =
                     CountClaim::new(conditions).with(Criterion::Count(Action::Emitted, Times::Exactly(0)));
-                let evaluation =
-                    Evaluation::new(Box::new(CountCheck::new(claim)), self.opening(), asked_at, None);
+                let evaluation = Evaluation::new(check_of(claim), self.opening(), asked_at, None);
                 ledger.searches.push(Search {
                     text: text.to_owned(),
                     evaluation: Arc::new(evaluation),

@@ -137,8 +137,12 @@ impl Owner {
     #[track_caller]
     pub(crate) fn snapshot(&self) -> Trace {
         let mut trace = None;
-        self.read_whole("`trace()`", &mut |view| trace = Some(Trace::new(view.store, view.whole.clone())));
+        self.read_whole("`trace()`", &mut |view| trace = Some(self.trace_of(view)));
         trace.expect("it was read")
+    }
+
+    pub(super) fn trace_of(&self, view: &View<'_>) -> Trace {
+        Trace::new(view.store, view.whole.clone(), self.recorder.clock.is_some())
     }
 
     /// For a `method` that hands records out. A query on only a part of them could wrongly pass.

@@ -9,7 +9,6 @@ use crate::capture::process::{is_output_captured, print_past_capture};
 use crate::capture::record::Recorder;
 use crate::lock::lock;
 use crate::store::{Action, Window};
-use crate::trace::Trace;
 use crate::verdict::View;
 use crate::verdict::lint::Warning;
 use crate::verdict::report::bounded_trace;
@@ -24,7 +23,7 @@ thread_local! {
 impl Owner {
     /// For `SPAN_ASSERTIONS=print`.
     pub(crate) fn print_whole_trace(&self) {
-        let trace = self.read(|view| Trace::new(view.store, view.whole.clone()));
+        let trace = self.read(|view| self.trace_of(view));
         let thread = thread::current();
         print_past_capture(&format!("trace of {}:\n{trace}", thread.name().unwrap_or("an unnamed thread")));
     }

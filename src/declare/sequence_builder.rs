@@ -13,7 +13,7 @@ use crate::expect::{
     Strictness,
 };
 use crate::store::Action;
-use crate::verdict::check::SequenceCheck;
+use crate::verdict::check::{Check, SequenceCheck};
 
 /// Builds an assertion that steps happened in this order. Other things may come between them.
 ///
@@ -192,6 +192,9 @@ impl<S> SequenceBuilder<S> {
                 "an id in `except` stands for no span yet: use it in an earlier step first"
             ));
         }
+        if step.uses_time() {
+            declaration.require_clock("lasting");
+        }
         sequence.steps.push(step);
         SequenceBuilder { declaration, sequence, state: PhantomData }
     }
@@ -209,8 +212,8 @@ impl<S> SequenceBuilder<S> {
 impl SequenceBuilder<Constrained> {
     endings!();
 
-    fn into_parts(self) -> (Declaration, SequenceCheck) {
-        (self.declaration, SequenceCheck::new(self.sequence))
+    fn into_parts(self) -> (Declaration, Box<dyn Check>) {
+        (self.declaration, Box::new(SequenceCheck::new(self.sequence)))
     }
 }
 

@@ -2,15 +2,19 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::ops::RangeBounds;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::criteria::criteria;
 use super::declaration::Declaration;
 use super::endings::{endings, starting_now};
 use super::owner::Owner;
-use super::state::{Constrained, HasMatcher, State};
-use crate::expect::{Condition, Conditions, CountClaim, Criterion, IntoSpanMatcher, span_conditions};
-use crate::verdict::check::CountCheck;
+use super::state::{Constrained, HasMatcher, NoCriteria, State};
+use crate::expect::{
+    Condition, Conditions, CountClaim, Criterion, Interval, IntoSpanMatcher, span_conditions,
+};
+use crate::verdict::check::{Check, check_of};
 
 /// Builds an assertion on spans: first which spans, then how often something happened to them, then
 /// when to check.
@@ -43,14 +47,14 @@ impl<S> AssertionBuilder<S> {
     #[track_caller]
     pub(crate) fn new(owner: &Arc<Owner>, conditions: Conditions) -> Self {
         let mut declaration = Declaration::new(owner);
-        declaration.reject_ids(&conditions);
+        declaration.vet(&conditions);
         Self { declaration, claim: CountClaim::new(conditions), state: PhantomData }
     }
 
     #[track_caller]
     pub(super) fn refine_into<T>(mut self, condition: Condition) -> AssertionBuilder<T> {
         self.claim.conditions.add(condition);
-        self.declaration.reject_ids(&self.claim.conditions);
+        self.declaration.vet(&self.claim.conditions);
         self.into_state()
     }
 
@@ -61,10 +65,17 @@ impl<S> AssertionBuilder<S> {
 
     #[track_caller]
     pub(super) fn require_of_each(mut self, wanted: Conditions) -> AssertionBuilder<Constrained> {
-        self.declaration.reject_ids(&wanted);
+        self.declaration.vet(&wanted);
         let birth = wanted.noun.birth();
         self.claim.each.push(wanted);
         self.require(Criterion::AnyMatch(birth))
+    }
+
+    #[track_caller]
+    pub(super) fn require_gaps(mut self, ranges: Vec<Interval<Duration>>) -> AssertionBuilder<Constrained> {
+        self.declaration.require_clock("had_gaps");
+        self.claim.gaps.push(ranges);
+        self.into_state()
     }
 
     pub(super) fn declaration(&mut self) -> &mut Declaration {
@@ -130,13 +141,91 @@ impl<S: HasMatcher> AssertionBuilder<S> {
     pub fn each(self, wanted: impl IntoSpanMatcher) -> AssertionBuilder<Constrained> {
         self.require_of_each(wanted.into_matcher().0)
     }
+
+    /// A matching span was entered, and the most that were in flight at once is in `range`. A span is in flight
+    /// from its first entry until it closes. This needs no clock.
+    ///
+    /// # Panics
+    ///
+    /// On a registry.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.span("fetch").had_peak_concurrency(..=1).mandatory();
+    /// for _ in 0..3 {
+    ///     tracing::info_span!("fetch").in_scope(|| ());
+    /// }
+    /// ```
+    #[track_caller]
+    pub fn had_peak_concurrency(mut self, range: impl RangeBounds<usize>) -> AssertionBuilder<Constrained> {
+        self.declaration.require_whole_trace("had_peak_concurrency");
+        self.claim.peaks.push(Interval::new(range));
+        self.into_state()
+    }
+
+    /// There is one more match than `ranges`, and the times between their creations are in those in turn.
+    ///
+    /// # Panics
+    ///
+    /// Without [`with_clock`](crate::ScopeOptions::with_clock).
+    ///
+    /// ```
+    /// # use std::time::{Duration, Instant};
+    /// let spans = tracing_span_assertions::SpanAssertions::options().with_clock(Instant::now).scope();
+    /// spans.span("attempt").had_gaps([..Duration::from_secs(60)]).mandatory();
+    /// for _ in 0..2 {
+    ///     tracing::info_span!("attempt");
+    /// }
+    /// ```
+    #[track_caller]
+    pub fn had_gaps(
+        self,
+        ranges: impl IntoIterator<Item = impl RangeBounds<Duration>>,
+    ) -> AssertionBuilder<Constrained> {
+        self.require_gaps(ranges.into_iter().map(Interval::new).collect())
+    }
+}
+
+impl AssertionBuilder<NoCriteria> {
+    /// Applies the criteria to each span that matches `enclosing`, counting only what lies within it at any
+    /// depth. The assertion fails if no span matches.
+    ///
+    /// # Panics
+    ///
+    /// On a registry, and if it is called twice.
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.span("db").per("request").was_created_once().mandatory();
+    /// for _ in 0..3 {
+    ///     tracing::info_span!("request").in_scope(|| tracing::info_span!("db"));
+    /// }
+    /// ```
+    ///
+    /// It comes before the criteria:
+    ///
+    /// ```compile_fail,E0599
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.span("db").was_created().per("request").mandatory();
+    /// ```
+    #[track_caller]
+    pub fn per(mut self, enclosing: impl IntoSpanMatcher) -> Self {
+        let enclosing = enclosing.into_matcher().0;
+        self.declaration.require_whole_trace("per");
+        self.declaration.vet(&enclosing);
+        if self.claim.per.replace(enclosing).is_some() {
+            self.declaration
+                .refuse(format_args!("`per` was given twice: narrow its matcher with `within` instead"));
+        }
+        self
+    }
 }
 
 impl AssertionBuilder<Constrained> {
     endings!();
 
-    pub(super) fn into_parts(self) -> (Declaration, CountCheck) {
-        (self.declaration, CountCheck::new(self.claim))
+    pub(super) fn into_parts(self) -> (Declaration, Box<dyn Check>) {
+        (self.declaration, check_of(self.claim))
     }
 }
 

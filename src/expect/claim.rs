@@ -1,9 +1,11 @@
 //! What one assertion says, of whichever kind it is.
 
+use std::time::Duration;
 use std::{fmt, slice};
 
 use super::conditions::{Conditions, Noun};
 use super::criterion::{Counts, Criterion};
+use super::interval::Interval;
 use super::sequence::{ExpectedStep, Sequence};
 use crate::store::Action;
 
@@ -21,12 +23,43 @@ pub(crate) struct CountClaim {
     pub(crate) criteria: Vec<Criterion>,
     /// Every match must match each of these too.
     pub(crate) each: Vec<Conditions>,
+    /// The most matches that were in flight at once must be in each of these.
+    pub(crate) peaks: Vec<Interval<usize>>,
+    /// The times between the births of the matches must be in each of these lists, in turn.
+    pub(crate) gaps: Vec<Vec<Interval<Duration>>>,
+    /// The spans to each of which all the rest applies.
+    pub(crate) per: Option<Conditions>,
 }
 
 impl CountClaim {
     /// It holds until it is given a criterion.
     pub(crate) fn new(conditions: Conditions) -> Self {
-        Self { conditions, criteria: Vec::new(), each: Vec::new() }
+        Self {
+            conditions,
+            criteria: Vec::new(),
+            each: Vec::new(),
+            peaks: Vec::new(),
+            gaps: Vec::new(),
+            per: None,
+        }
+    }
+
+    /// Whether it says more than sums can tell.
+    pub(crate) fn is_about_shape(&self) -> bool {
+        self.per.is_some() || !self.peaks.is_empty() || !self.gaps.is_empty()
+    }
+
+    pub(crate) fn uses_time(&self) -> bool {
+        self.conditions.uses_time()
+            || self.each.iter().any(Conditions::uses_time)
+            || self.per.as_ref().is_some_and(Conditions::uses_time)
+    }
+
+    /// Whether its criteria ask for no match at all.
+    pub(crate) fn needs_no_match(&self) -> bool {
+        self.peaks.is_empty()
+            && self.gaps.is_empty()
+            && self.criteria.iter().all(|it| it.holds(&Counts::default()))
     }
 
     pub(crate) fn with(mut self, criterion: Criterion) -> Self {
@@ -41,7 +74,10 @@ impl<'a> Claim<'a> {
     /// The matchers of which it says that something did not happen, so that one more match could break it.
     pub(crate) fn absences(self) -> &'a [Conditions] {
         match self {
-            Self::Count(claim) if claim.criteria.iter().any(|it| it.is_an_absence()) => {
+            Self::Count(claim)
+                if claim.criteria.iter().any(|it| it.is_an_absence())
+                    || claim.peaks.iter().any(|it| it.has_upper_bound()) =>
+            {
                 slice::from_ref(&claim.conditions)
             }
             Self::Sequence(sequence) if sequence.forbids_extra(Action::Entered, 1) => &ANYTHING,
@@ -54,7 +90,7 @@ impl<'a> Claim<'a> {
     /// Whether it holds where nothing at all has happened.
     pub(crate) fn holds_from_the_start(self) -> bool {
         match self {
-            Self::Count(claim) => claim.criteria.iter().all(|it| it.holds(&Counts::default())),
+            Self::Count(claim) => claim.per.is_none() && claim.needs_no_match(),
             Self::Sequence(_) => false,
             Self::SecretWasNotRecorded => true,
         }
@@ -82,6 +118,9 @@ impl<'a> Claim<'a> {
 impl fmt::Display for Claim<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Count(CountClaim { conditions, per: Some(per), .. }) => {
+                write!(f, "{} per {}", conditions.nested(), per.nested())
+            }
             Self::Count(claim) => claim.conditions.fmt(f),
             Self::Sequence(sequence) => sequence.fmt(f),
             Self::SecretWasNotRecorded => f.write_str("the secret"),

@@ -14,6 +14,9 @@ use crate::store::{Action, MESSAGE, Subject};
 pub(crate) const ID_OUTSIDE_SEQUENCE: &str = "`expect::id()` ties the steps of a sequence to one span, and means \
     nothing here: use it in `sequence()`, or tell the span apart with `with_field` or `within`";
 
+pub(crate) const NO_CLOCK: &str = "`lasting` and `had_gaps` need a clock, and this scope has none: open the outermost \
+    one with `SpanAssertions::options().with_clock(Instant::now)`, or with `tokio::time::Instant::now`";
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Noun {
     Span,
@@ -163,6 +166,12 @@ impl Conditions {
 
     pub(crate) fn uses_ids(&self) -> bool {
         !self.ids.is_empty() || self.inner().any(Self::uses_ids)
+    }
+
+    /// If so, the close of a span can change what matches, as an amendment does.
+    pub(crate) fn uses_time(&self) -> bool {
+        self.fields.iter().any(|it| matches!(it, FieldCondition::Lasting(_)))
+            || self.inner().any(Self::uses_time)
     }
 
     /// Whether an exception somewhere in it uses an id that `is_bound` rejects.

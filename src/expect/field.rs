@@ -1,9 +1,11 @@
-//! Conditions on the values of fields.
+//! Conditions on what one span or event has recorded: its values, its line and its duration.
 
 use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
+use std::time::Duration;
 
+use super::interval::Interval;
 use super::pattern::Pattern;
 use crate::store::{Subject, Typed, Value};
 use crate::text::Escaped;
@@ -15,6 +17,7 @@ pub(crate) enum FieldCondition {
     Any(Pattern),
     NoOthers,
     Line(Pattern),
+    Lasting(Interval<Duration>),
     /// Only a lenient matcher has this.
     Custom(Arc<AssertUnwindSafe<Test>>),
 }
@@ -33,6 +36,7 @@ impl FieldCondition {
             Self::Lacks(name) => subject.value_of(name).is_none(),
             Self::Any(pattern) => subject.history().iter().any(|past| pattern.matches(past.value)),
             Self::Line(pattern) => pattern.matches(Value(Typed::Str(&subject.line()))),
+            Self::Lasting(range) => subject.duration().is_some_and(|it| range.contains(it)),
             Self::Custom(test) => (test.0)(subject),
             Self::NoOthers => subject.values().all(|(name, _)| is_named(name)),
         }
@@ -46,6 +50,7 @@ impl fmt::Display for FieldCondition {
             Self::Lacks(name) => write!(f, "without {}", Escaped::bare(name)),
             Self::Any(pattern) => write!(f, "with some field {}", pattern.after_name()),
             Self::Line(pattern) => write!(f, "with its line {}", pattern.after_name()),
+            Self::Lasting(range) => write!(f, "lasting {range}"),
             Self::Custom(_) => Ok(()),
             Self::NoOthers => f.write_str("with no other fields"),
         }

@@ -308,6 +308,25 @@ macro_rules! span_conditions {
             self.refine($crate::expect::Condition::Relative(relation, cause.into_matcher().0))
         }
 
+        /// The span has closed, and the time since its creation was in `range`. In a sequence, it is so only from
+        /// the step `closed` on.
+        ///
+        /// # Panics
+        ///
+        /// As it is declared, without [`with_clock`](crate::ScopeOptions::with_clock).
+        ///
+        /// ```
+        /// # use std::time::{Duration, Instant};
+        /// let spans = tracing_span_assertions::SpanAssertions::options().with_clock(Instant::now).scope();
+        /// tracing::info_span!("query");
+        /// spans.span("query").lasting(Duration::from_secs(60)..).was_not_closed().assert();
+        /// ```
+        #[track_caller]
+        pub fn lasting(self, range: impl std::ops::RangeBounds<std::time::Duration>) -> $refined {
+            let condition = $crate::expect::FieldCondition::Lasting($crate::expect::Interval::new(range));
+            self.refine($crate::expect::Condition::Field(condition))
+        }
+
         /// The span is the one that [`id`](crate::expect::id) stands for. Only a sequence takes such a
         /// matcher: anywhere else the declaration panics.
         ///

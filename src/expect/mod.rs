@@ -20,6 +20,7 @@ mod criterion;
 mod description;
 mod field;
 mod id;
+mod interval;
 mod matchers;
 mod methods;
 mod number;
@@ -40,9 +41,10 @@ pub use patterns::{
 
 pub(crate) use ancestry::{Relation, Root, Via};
 pub(crate) use claim::{Claim, CountClaim};
-pub(crate) use conditions::{Condition, Conditions, ID_OUTSIDE_SEQUENCE, Noun};
+pub(crate) use conditions::{Condition, Conditions, ID_OUTSIDE_SEQUENCE, NO_CLOCK, Noun};
 pub(crate) use criterion::{Counts, Criterion, Times};
 pub(crate) use field::FieldCondition;
+pub(crate) use interval::Interval;
 pub(crate) use matchers::{IntoEventMatcher, IntoSpanMatcher};
 pub(crate) use methods::{event_conditions, shared_conditions, span_conditions};
 pub(crate) use pattern::IntoPattern;

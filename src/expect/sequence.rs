@@ -55,6 +55,10 @@ impl ExpectedStep {
         [&self.subject].into_iter().chain(cause)
     }
 
+    pub(crate) fn uses_time(&self) -> bool {
+        self.matchers().any(Conditions::uses_time)
+    }
+
     pub(crate) fn mentions(&self, id: &Id) -> bool {
         self.matchers().any(|conditions| conditions.mentions(id))
     }

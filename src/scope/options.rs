@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::fmt;
 use std::panic::Location;
+use std::time::Instant;
 
 use tracing_subscriber::filter::{FilterExt, LevelFilter, Targets};
 use tracing_subscriber::layer::Filter;
@@ -56,7 +57,7 @@ impl SpanAssertions {
         Self::options().scope()
     }
 
-    /// Prepares a scope with more layers, a filter or another memory limit.
+    /// Prepares a scope with more layers, a filter, a clock or another memory limit.
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -184,6 +185,29 @@ impl ScopeOptions {
     pub fn with_log_records(mut self) -> Self {
         self.0.summary += ".with_log_records()";
         Self(Setup { log_records: true, ..self.0 })
+    }
+
+    /// Records when things happen, for [`lasting`](crate::AssertionBuilder::lasting),
+    /// [`had_gaps`](crate::AssertionBuilder::had_gaps) and the times in a [trace](crate::trace).
+    ///
+    /// `now` is `Instant::now`, `tokio::time::Instant::now`, or a function of yours. tokio's follows a paused
+    /// clock only on the threads of that runtime. On any other it gives the real time, which may lie far
+    /// behind. Where a clock steps back, a duration or a gap is zero.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// # #[tokio::main(flavor = "current_thread", start_paused = true)] async fn main() {
+    /// let spans = SpanAssertions::options().with_clock(tokio::time::Instant::now).scope();
+    ///
+    /// tokio::time::sleep(Duration::from_secs(60)).await;
+    /// tracing::info!("awake");
+    /// assert_eq!(spans.trace().events().next().unwrap().time(), Some(Duration::from_secs(60)));
+    /// # }
+    /// ```
+    pub fn with_clock<T: Into<Instant>>(mut self, now: impl Fn() -> T + Send + Sync + 'static) -> Self {
+        self.0.summary += ".with_clock(..)";
+        Self(Setup { clock: Some(Box::new(move || now().into())), ..self.0 })
     }
 
     /// Opens the scope, as [`SpanAssertions::scope`] does.

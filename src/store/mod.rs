@@ -12,6 +12,7 @@ mod site_index;
 mod step;
 mod subject;
 mod tables;
+mod times;
 mod value;
 mod write;
 
@@ -24,4 +25,5 @@ pub(crate) use site::Site;
 pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId, WakeCondition};
 pub(crate) use subject::{MESSAGE, PastValue, Subject};
 pub(crate) use tables::{Gap, Store, Window};
+pub(crate) use times::Nanoseconds;
 pub(crate) use value::{Integer, Sign, Typed};

@@ -7,6 +7,7 @@ use tracing::Metadata;
 use tracing::field::Field;
 
 use super::step::{Action, SpanIndex};
+use super::times::Nanoseconds;
 
 #[derive(Clone, Copy)]
 pub(crate) enum NewStep {
@@ -81,6 +82,8 @@ impl ValueKind {
 pub(crate) struct NewValues {
     pub(super) list: Vec<NewValue>,
     pub(super) text: String,
+    /// Of a creation, an emission or a close, under a clock.
+    pub(crate) time: Option<Nanoseconds>,
 }
 
 #[derive(Clone, Copy)]
@@ -106,7 +109,11 @@ pub(super) fn unpack(bits: u64) -> Range<usize> {
 }
 
 impl NewValues {
-    pub(crate) const NONE: &Self = &Self { list: Vec::new(), text: String::new() };
+    pub(crate) const NONE: &Self = &Self { list: Vec::new(), text: String::new(), time: None };
+
+    pub(crate) fn only_time(time: Nanoseconds) -> Self {
+        Self { time: Some(time), ..Self::default() }
+    }
 
     #[inline(always)]
     pub(crate) fn push_number(&mut self, field: &Field, kind: ValueKind, bits: u64) {
@@ -150,5 +157,6 @@ impl NewValues {
     pub(crate) fn clear(&mut self) {
         self.list.clear();
         self.text.clear();
+        self.time = None;
     }
 }

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::amendments::{Amendments, Change};
+use super::amendments::Amendments;
 use super::fields::Fields;
 use super::growth::Growth;
 use super::site::Site;
 use super::site_index::SiteIndex;
 use super::step::{Action, PackedStep, Position, SpanIndex, Step, SubjectId};
+use super::times::Times;
 
 /// The positions that an assertion or a snapshot sees.
 pub(crate) type Window = Range<Position>;
@@ -19,6 +20,7 @@ pub(crate) struct Store {
     pub(super) spans: Vec<SpanRow>,
     pub(super) events: Vec<SubjectRow>,
     pub(super) fields: Fields,
+    pub(super) times: Times,
     pub(super) steps: Vec<PackedStep>,
     /// The position of `steps[0]`. Not zero once older steps have been forgotten.
     pub(super) first_position: Position,
@@ -97,6 +99,7 @@ impl Store {
             spans: Vec::new(),
             events: Vec::new(),
             fields: Fields::default(),
+            times: Times::default(),
             steps: Vec::new(),
             first_position: 0,
             amendments: Amendments::default(),
@@ -153,13 +156,28 @@ impl Store {
         self.sites[site].positions(window).map(|position| self.step(position))
     }
 
-    /// The steps in `window` that are amendments.
-    pub(crate) fn amendments_in(&self, window: Window) -> impl Iterator<Item = Step> {
-        let before = |position| self.amendments.all.partition_point(|it| it.position < position);
-        self.amendments.all[before(window.start)..before(window.end)]
-            .iter()
-            .filter(|it| !matches!(it.change, Change::Blank))
-            .map(|it| self.step(it.position))
+    /// The spans that were amended in `window`, or with `closes` also closed, each once and the oldest first.
+    pub(crate) fn changed_spans(&self, window: Window, closes: bool) -> Vec<SpanIndex> {
+        let (all, mut changed) = (&self.amendments.all, Vec::new());
+        for amendment in &all[all.partition_point(|it| it.position < window.start)..] {
+            if amendment.position >= window.end {
+                break;
+            }
+            changed.push(u64::from(amendment.span.0));
+        }
+        for position in if closes { window } else { 0..0 } {
+            if self.packed(position).action() == Action::Closed {
+                changed.push(u64::from(self.packed(position).index()));
+            }
+        }
+        changed.sort_unstable();
+        let mut spans = Vec::new();
+        for span in changed {
+            if spans.last() != Some(&SpanIndex(span as u32)) {
+                spans.push(SpanIndex(span as u32));
+            }
+        }
+        spans
     }
 
     /// The spans that were created before `position` and had not closed by then.

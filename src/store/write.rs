@@ -18,6 +18,9 @@ impl Store {
         if self.bytes + values.text.len() > self.memory_limit {
             return self.stop(Gap::MemoryLimit(self.memory_limit));
         }
+        if let Some(time) = values.time {
+            self.add_time(step, time);
+        }
         match step {
             NewStep::Created(origin) => {
                 let (node, index) = (self.row(origin, values), self.spans.len() as u32);

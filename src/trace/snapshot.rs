@@ -22,11 +22,12 @@ use crate::store::{Store, Window};
 pub struct Trace {
     store: Store,
     outline: Outline,
+    pub(crate) has_clock: bool,
 }
 
 impl Trace {
-    pub(crate) fn new(store: &Store, window: Window) -> Self {
-        Self { store: store.clone(), outline: Outline::new(store, window) }
+    pub(crate) fn new(store: &Store, window: Window, has_clock: bool) -> Self {
+        Self { store: store.clone(), outline: Outline::new(store, window), has_clock }
     }
 
     /// The spans created in the scope, in order of creation.

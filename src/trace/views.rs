@@ -1,6 +1,7 @@
 //! Read-only views of the spans and events in a [`Trace`](super::Trace).
 
 use std::fmt;
+use std::time::Duration;
 
 use tracing::Metadata;
 
@@ -173,6 +174,30 @@ impl<'a> Span<'a> {
     pub fn is_closed(&self) -> bool {
         !self.subject.is_open()
     }
+
+    /// When it was created, from the opening of the outermost scope. `None` without a clock.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_clock(std::time::Instant::now).scope();
+    /// tracing::info_span!("charge");
+    /// assert!(spans.trace().spans().next().unwrap().time().is_some());
+    /// ```
+    pub fn time(&self) -> Option<Duration> {
+        self.subject.time()
+    }
+
+    /// From its creation to its close. `None` without a clock, and while it is open.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_clock(std::time::Instant::now).scope();
+    /// let _open = tracing::info_span!("charge");
+    /// assert_eq!(spans.trace().spans().next().unwrap().duration(), None);
+    /// ```
+    pub fn duration(&self) -> Option<Duration> {
+        self.subject.duration()
+    }
 }
 
 /// An event in a [`Trace`](super::Trace).
@@ -237,6 +262,18 @@ impl<'a> Event<'a> {
     /// ```
     pub fn fields(&self) -> impl Iterator<Item = (&'static str, Value<'a>)> + use<'a> {
         self.subject.values()
+    }
+
+    /// When it was emitted, from the opening of the outermost scope. `None` without a clock.
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_clock(std::time::Instant::now).scope();
+    /// tracing::info!("paid");
+    /// assert!(spans.trace().events().next().unwrap().time().is_some());
+    /// ```
+    pub fn time(&self) -> Option<Duration> {
+        self.subject.time()
     }
 
     /// The span it was emitted in.

@@ -1,5 +1,8 @@
 //! At any moment, every answer equals the model's.
 
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
 use proptest::prelude::*;
 use proptest::sample::Index;
 use tracing_span_assertions::{Assertion, AssertionRegistry, AssertionsLayer, SpanAssertions};
@@ -25,9 +28,9 @@ enum Move {
     EndScope(Index),
 }
 
-fn moves() -> impl Strategy<Value = Vec<Move>> {
+fn moves(has_clock: bool) -> impl Strategy<Value = Vec<Move>> {
     let declare = || {
-        let parts = (claim::claim(), any::<Index>(), any::<bool>());
+        let parts = (claim::claim(has_clock), any::<Index>(), any::<bool>());
         parts.prop_map(|(claim, scope, starts_now)| Move::Declare { claim, scope, starts_now })
     };
     let later = prop_oneof![
@@ -49,7 +52,7 @@ macro_rules! declare {
                 claim::count_events($on.event(claim::events(matcher, &[]))$(.$start())?, *bound, *times).$end()
             }
             Claim::Count(kind, matcher, bound, times) => {
-                claim::count_spans($on.span(claim::spans(matcher, &[]))$(.$start())?, *kind, *bound, *times).$end()
+                claim::count_spans($on.span(claim::spans(matcher, &[]))$(.$start())?.was_created_at_least(0), *kind, *bound, *times).$end()
             }
             Claim::AllClosed(matcher) => $on.span(claim::spans(matcher, &[]))$(.$start())?.all_closed().$end(),
             Claim::EachSpan(all, wanted) => {
@@ -57,6 +60,12 @@ macro_rules! declare {
             }
             Claim::EachEvent(all, wanted) => {
                 $on.event(claim::events(all, &[]))$(.$start())?.each(claim::events(wanted, &[])).$end()
+            }
+            Claim::Shape(true, all, per, criteria) => {
+                claim::shape_of_events($on.event(claim::events(all, &[]))$(.$start())?, per.as_ref(), criteria).$end()
+            }
+            Claim::Shape(false, all, per, criteria) => {
+                claim::shape_of_spans($on.span(claim::spans(all, &[]))$(.$start())?, per.as_ref(), criteria).$end()
             }
             Claim::Secret(value) => $on.secret(value)$(.$start())?.was_not_recorded().$end(),
             Claim::Sequence(steps, strictness, is_consecutive) => {
@@ -91,13 +100,15 @@ proptest! {
     #![proptest_config(crate::seeded())]
 
     #[test]
-    fn a_scope(moves in moves(), filters in prop::option::of((filter(), filter()))) {
+    fn a_scope(moves in moves(true), filters in prop::option::of((filter(), filter()))) {
         // No layer of the user's changes an answer.
         let options = filters.into_iter().fold(SpanAssertions::options(), |options, (own, for_all)| {
             options.with_layer(Listener::default().with_filter(own)).with_layer(for_all)
         });
-        let mut scopes = vec![(crate::allowing_misnesting(options.scope()), usize::MAX, 0)];
         let (mut shared, mut declared) = (Shared::default(), Vec::new());
+        let (origin, seconds) = (Instant::now(), shared.seconds.clone());
+        let options = options.with_clock(move || origin + Duration::from_secs(seconds.load(Ordering::Relaxed)));
+        let mut scopes = vec![(crate::allowing_misnesting(options.scope()), usize::MAX, 0)];
         shared.model.follows_spans = true;
         let mut runner = Runner::new(&mut shared);
         let end = |(spans, scope, _): (SpanAssertions, usize, usize), declared: &mut [Declared<'_>], model: &Model| {
@@ -135,7 +146,7 @@ proptest! {
     }
 
     #[test]
-    fn a_registry(moves in moves()) {
+    fn a_registry(moves in moves(false)) {
         let registry = AssertionRegistry::default();
         let subscriber = tracing_subscriber::registry().with(AssertionsLayer::new(&registry));
         let _default = tracing::subscriber::set_default(subscriber);

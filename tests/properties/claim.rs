@@ -1,5 +1,8 @@
 //! Random assertions of every kind, as plain data and as the real thing.
 
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
 use proptest::prelude::*;
 use tracing::Level;
 use tracing_span_assertions::assertion::{
@@ -16,9 +19,23 @@ pub(crate) enum Claim {
     EachSpan(Matcher, Matcher),
     EachEvent(Matcher, Matcher),
     Secret(u8),
+    /// On events if so, else on spans, with the matcher for `per`.
+    Shape(bool, Matcher, Option<Matcher>, Vec<Criterion>),
     /// With whether the steps are consecutive.
     Sequence(Vec<Expected>, Strictness, bool),
 }
+
+#[derive(Clone, Debug)]
+pub(crate) enum Criterion {
+    Count(Kind, Bound, usize),
+    AllClosed,
+    Each(Matcher),
+    Peak(Limits),
+    Gaps(Vec<Limits>),
+}
+
+/// Of a count, or of seconds.
+pub(crate) type Limits = RangeInclusive<u64>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Kind {
@@ -68,6 +85,7 @@ pub(crate) enum Condition {
     WithoutField(usize),
     AnyField(u8),
     NoOtherFields,
+    Lasting(Limits),
     Root(Option<bool>),
     Relative(Relation, Matcher),
     Id(usize),
@@ -90,15 +108,40 @@ pub(crate) enum Relation {
     Cause,
 }
 
-pub(crate) fn claim() -> impl Strategy<Value = Claim> {
+/// `has_clock` is for a scope, which takes everything.
+pub(crate) fn claim(has_clock: bool) -> impl Strategy<Value = Claim> {
     use Kind::*;
+    let matcher = move |depth, weight_of_ids| matcher(depth, weight_of_ids, has_clock);
     let kind =
         |kinds| prop::sample::select(&[Created, Entered, Exited, Closed, Emitted, Recorded, Linked][..kinds]);
     let bound = prop::sample::select(&[Bound::Exactly, Bound::AtLeast, Bound::AtMost]);
     let strictness = prop_oneof![4 => Just(Strictness::Loose), 1 => Just(Strictness::OnlyEvents), 1 => Just(Strictness::Only)];
     let step = (kind(7), matcher(1, 8), (0..2_usize, 0..3_u8), matcher(0, 8));
     let step = step.prop_map(|(kind, subject, value, cause)| Expected { kind, subject, value, cause });
-    prop_oneof![
+    let criterion = prop_oneof![
+        4 => (kind(4), bound.clone(), 0..3_usize).prop_map(|(a, b, c)| Criterion::Count(a, b, c)),
+        1 => Just(Criterion::AllClosed),
+        1 => matcher(1, 0).prop_map(Criterion::Each),
+        3 => limits().prop_map(Criterion::Peak),
+        3 => prop::collection::vec(limits(), 0..3).prop_map(Criterion::Gaps),
+    ];
+    let shape = (
+        any::<bool>(),
+        matcher(1, 0),
+        prop::option::weighted(0.7, matcher(1, 0)),
+        prop::collection::vec(criterion, 1..3),
+    );
+    let shape = shape.prop_map(|(on_events, all, per, mut criteria)| {
+        for criterion in criteria.iter_mut().filter(|_| on_events) {
+            *criterion = match *criterion {
+                Criterion::Count(_, bound, times) => Criterion::Count(Emitted, bound, times),
+                Criterion::AllClosed | Criterion::Peak(_) => Criterion::Count(Emitted, Bound::AtMost, 1),
+                ref other => other.clone(),
+            };
+        }
+        Claim::Shape(on_events, all, per, criteria)
+    });
+    let others = prop_oneof![
         5 => (kind(5), matcher(2, 0), bound, 0..3_usize).prop_map(|(a, b, c, d)| Claim::Count(a, b, c, d)),
         1 => matcher(2, 0).prop_map(Claim::AllClosed),
         1 => (matcher(1, 0), matcher(2, 0)).prop_map(|(all, wanted)| Claim::EachSpan(all, wanted)),
@@ -106,10 +149,48 @@ pub(crate) fn claim() -> impl Strategy<Value = Claim> {
         1 => (0..3_u8).prop_map(Claim::Secret),
         5 => (prop::collection::vec(step, 1..4), strictness, prop::bool::weighted(0.3))
             .prop_map(|(steps, it, is_consecutive)| Claim::Sequence(steps, it, is_consecutive)),
-    ]
+    ];
+    if has_clock { prop_oneof![others, shape].boxed() } else { others.boxed() }
 }
 
-fn matcher(depth: u32, weight_of_ids: u32) -> BoxedStrategy<Matcher> {
+fn limits() -> impl Strategy<Value = Limits> {
+    (0..3_u64, 0..3_u64).prop_map(|(least, more)| least..=least + more)
+}
+
+fn seconds(limits: &Limits) -> RangeInclusive<Duration> {
+    Duration::from_secs(*limits.start())..=Duration::from_secs(*limits.end())
+}
+
+pub(crate) fn shape_of_spans(
+    it: AssertionBuilder<NoCriteria>,
+    per: Option<&Matcher>,
+    criteria: &[Criterion],
+) -> AssertionBuilder<Constrained> {
+    let it = per.into_iter().fold(it, |it, per| it.per(spans(per, &[])));
+    criteria.iter().fold(it.was_created_at_least(0), |it, criterion| match criterion {
+        Criterion::Count(kind, bound, times) => count_spans(it, *kind, *bound, *times),
+        Criterion::AllClosed => it.all_closed(),
+        Criterion::Each(wanted) => it.each(spans(wanted, &[])),
+        Criterion::Peak(limits) => it.had_peak_concurrency(*limits.start() as usize..=*limits.end() as usize),
+        Criterion::Gaps(gaps) => it.had_gaps(gaps.iter().map(seconds)),
+    })
+}
+
+pub(crate) fn shape_of_events(
+    it: EventBuilder<NoCriteria>,
+    per: Option<&Matcher>,
+    criteria: &[Criterion],
+) -> EventBuilder<Constrained> {
+    let it = per.into_iter().fold(it, |it, per| it.per(spans(per, &[])));
+    criteria.iter().fold(it.was_emitted_at_least(0), |it, criterion| match criterion {
+        Criterion::Count(_, bound, times) => count_events(it, *bound, *times),
+        Criterion::Each(wanted) => it.each(events(wanted, &[])),
+        Criterion::Gaps(gaps) => it.had_gaps(gaps.iter().map(seconds)),
+        Criterion::AllClosed | Criterion::Peak(_) => unreachable!("not drawn for events"),
+    })
+}
+
+fn matcher(depth: u32, weight_of_ids: u32, has_clock: bool) -> BoxedStrategy<Matcher> {
     let values = prop_oneof![
         [0..3_u8, 0..3_u8].prop_map(Values::OneOf),
         (0..3_u8).prop_map(Values::Not),
@@ -128,18 +209,19 @@ fn matcher(depth: u32, weight_of_ids: u32) -> BoxedStrategy<Matcher> {
         (2, (0..2_usize).prop_map(Condition::WithoutField).boxed()),
         (1, (0..3_u8).prop_map(Condition::AnyField).boxed()),
         (1, any::<Option<bool>>().prop_map(Condition::Root).boxed()),
+        (2 * u32::from(has_clock), limits().prop_map(Condition::Lasting).boxed()),
         (weight_of_ids, (0..2_usize).prop_map(Condition::Id).boxed()),
     ];
     if depth > 0 {
         let parent = any::<Option<bool>>().prop_map(Relation::Parent);
         let relative = (
             prop_oneof![parent, Just(Relation::Ancestor), Just(Relation::Cause)],
-            matcher(depth - 1, weight_of_ids),
+            matcher(depth - 1, weight_of_ids, has_clock),
         );
         conditions
             .push((8, relative.prop_map(|(relation, other)| Condition::Relative(relation, other)).boxed()));
-        conditions.push((3, matcher(depth - 1, weight_of_ids).prop_map(Condition::Or).boxed()));
-        conditions.push((3, matcher(depth - 1, 0).prop_map(Condition::Except).boxed()));
+        conditions.push((3, matcher(depth - 1, weight_of_ids, has_clock).prop_map(Condition::Or).boxed()));
+        conditions.push((3, matcher(depth - 1, 0, has_clock).prop_map(Condition::Except).boxed()));
     }
     conditions.retain(|(weight, _)| *weight > 0);
     prop::collection::vec(prop::strategy::Union::new_weighted(conditions), 0..3).boxed()
@@ -179,6 +261,7 @@ pub(crate) fn spans(conditions: &Matcher, ids: &[Id]) -> SpanMatcher {
     build!(spans, expect::any_span(), conditions, ids, |it|
         Condition::Name(site) => it.with_name(NAMES[*site]),
         Condition::Relative(Relation::Cause, other) => it.follows_from(spans(other, ids)),
+        Condition::Lasting(limits) => it.lasting(seconds(limits)),
         Condition::Id(id) => it.with_id(&ids[*id]),
     )
 }
@@ -186,17 +269,17 @@ pub(crate) fn spans(conditions: &Matcher, ids: &[Id]) -> SpanMatcher {
 pub(crate) fn events(conditions: &Matcher, ids: &[Id]) -> EventMatcher {
     build!(events, expect::any_event(), conditions, ids, |it|
         Condition::Name(site) => it.with_message(NAMES[*site]),
-        Condition::Relative(Relation::Cause, _) | Condition::Id(_) => it,
+        Condition::Relative(Relation::Cause, _) | Condition::Id(_) | Condition::Lasting(_) => it,
     )
 }
 
 pub(crate) fn count_spans(
-    it: AssertionBuilder<NoCriteria>,
+    it: AssertionBuilder<Constrained>,
     kind: Kind,
     bound: Bound,
     times: usize,
 ) -> AssertionBuilder<Constrained> {
-    type Builder = AssertionBuilder<NoCriteria>;
+    type Builder = AssertionBuilder<Constrained>;
     let methods = match kind {
         Kind::Created => {
             [Builder::was_created_exactly, Builder::was_created_at_least, Builder::was_created_at_most]
@@ -212,11 +295,7 @@ pub(crate) fn count_spans(
     methods[bound as usize](it, times)
 }
 
-pub(crate) fn count_events(
-    it: EventBuilder<NoCriteria>,
-    bound: Bound,
-    times: usize,
-) -> EventBuilder<Constrained> {
+pub(crate) fn count_events<S>(it: EventBuilder<S>, bound: Bound, times: usize) -> EventBuilder<Constrained> {
     match bound {
         Bound::Exactly => it.was_emitted_exactly(times),
         Bound::AtLeast => it.was_emitted_at_least(times),

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::claim::{Bound, Claim, Condition, Expected, Kind, Matcher, Relation, Strictness, Values};
+use crate::claim::{
+    Bound, Claim, Condition, Criterion, Expected, Kind, Matcher, Relation, Strictness, Values,
+};
 use crate::program::TARGETS;
 
 #[derive(Default)]
@@ -10,6 +12,8 @@ pub(crate) struct Model {
     pub(crate) steps: Vec<Step>,
     /// Whether a span alone brings the subscriber to another thread.
     pub(crate) follows_spans: bool,
+    /// How many steps there were each time that the clock moved, and its new time.
+    pub(crate) ticks: Vec<(usize, u64)>,
     spans: Vec<Node>,
     references: Vec<usize>,
 }
@@ -73,7 +77,7 @@ impl Model {
     }
 
     pub(crate) fn answer(&self, claim: &Claim, window: Range<usize>) -> bool {
-        let now = Moment { spans: &self.spans, past: &self.steps[..window.end], ids: [0; 2] };
+        let now = Moment { model: self, past: &self.steps[..window.end], ids: [0; 2] };
         let start = window.start;
         let spans = |matcher| {
             let existed = |&span: &usize| {
@@ -89,11 +93,7 @@ impl Model {
                 let steps = self.steps[window].iter();
                 let count =
                     steps.filter(|step| step.kind() == *kind && now.subject_matches(matcher, **step)).count();
-                match bound {
-                    Bound::Exactly => count == *times,
-                    Bound::AtLeast => count >= *times,
-                    Bound::AtMost => count <= *times,
-                }
+                is_within(count, *bound, *times)
             }
             Claim::AllClosed(matcher) => {
                 !spans(matcher).is_empty()
@@ -109,6 +109,29 @@ impl Model {
                 let events: Vec<_> = self.steps[window].iter().filter(is_meant).collect();
                 !events.is_empty() && events.iter().all(|step| now.subject_matches(wanted, **step))
             }
+            Claim::Shape(on_events, matcher, per, criteria) => {
+                let holds_within = |group: Option<usize>| {
+                    let is_within =
+                        |node: Node| group.is_none_or(|group| self.ancestors(node).any(|it| it == group));
+                    let is_meant = |step: Step| {
+                        (step.kind() == Kind::Emitted) == *on_events
+                            && is_within(self.node(step))
+                            && now.subject_matches(matcher, step)
+                    };
+                    let steps: Vec<_> =
+                        window.clone().filter(|&position| is_meant(self.steps[position])).collect();
+                    let mut subjects: Vec<_> = match on_events {
+                        true => steps.iter().map(|&position| self.steps[position]).collect(),
+                        false => spans(matcher).into_iter().map(Step::Created).collect(),
+                    };
+                    subjects.retain(|&it| is_meant(it));
+                    criteria.iter().all(|criterion| now.meets(criterion, &steps, &subjects, start))
+                };
+                match per {
+                    Some(per) => !spans(per).is_empty() && spans(per).into_iter().map(Some).all(holds_within),
+                    None => holds_within(None),
+                }
+            }
             Claim::Secret(secret) => self.steps[window].iter().all(|step| match *step {
                 Step::Created(span) => self.spans[span].x != Some(*secret),
                 Step::Emitted(node) => node.x != Some(*secret),
@@ -122,6 +145,27 @@ impl Model {
                     .any(|ids| self.is_in_order(expected, *strictness, *is_consecutive, ids, window.clone()))
             }
         }
+    }
+
+    fn time(&self, position: usize) -> u64 {
+        self.ticks.iter().rfind(|(steps, _)| *steps <= position).map_or(0, |(_, time)| *time)
+    }
+
+    fn node(&self, step: Step) -> Node {
+        use Step::*;
+        match step {
+            Emitted(node) => node,
+            Created(span)
+            | Entered(span)
+            | Exited(span)
+            | Closed(span)
+            | Recorded(span, ..)
+            | Linked(span, _) => self.spans[span],
+        }
+    }
+
+    fn ancestors(&self, node: Node) -> impl Iterator<Item = usize> {
+        std::iter::successors(node.parent, |&it| self.spans[it].parent)
     }
 
     fn is_in_order(
@@ -147,7 +191,7 @@ impl Model {
         let mut reached: Vec<_> = (0..=expected.len()).map(|used| used == 0).collect();
         for position in window {
             let (step, then) =
-                (self.steps[position], Moment { spans: &self.spans, past: &self.steps[..=position], ids });
+                (self.steps[position], Moment { model: self, past: &self.steps[..=position], ids });
             for used in (0..=expected.len()).rev() {
                 reached[used] = reached[used] && !must_be_listed(step.kind(), used)
                     || used > 0 && reached[used - 1] && then.is(&expected[used - 1], step);
@@ -159,12 +203,50 @@ impl Model {
 
 /// The spans as `past` has left them, and which of them each id stands for.
 struct Moment<'a> {
-    spans: &'a [Node],
+    model: &'a Model,
     past: &'a [Step],
     ids: [usize; 2],
 }
 
 impl Moment<'_> {
+    /// `steps` are the positions of the matches' steps, and `subjects` has the birth of each match.
+    fn meets(&self, criterion: &Criterion, steps: &[usize], subjects: &[Step], start: usize) -> bool {
+        let of_kind = |kinds: &[Kind]| {
+            steps.iter().copied().filter(|&it| kinds.contains(&self.past[it].kind())).collect::<Vec<_>>()
+        };
+        let spans =
+            || subjects.iter().filter_map(|it| if let Step::Created(span) = *it { Some(span) } else { None });
+        match criterion {
+            Criterion::Count(kind, bound, times) => is_within(of_kind(&[*kind]).len(), *bound, *times),
+            Criterion::AllClosed => {
+                !subjects.is_empty() && spans().all(|span| self.past.contains(&Step::Closed(span)))
+            }
+            Criterion::Each(wanted) => {
+                !subjects.is_empty() && subjects.iter().all(|&it| self.subject_matches(wanted, it))
+            }
+            Criterion::Peak(limits) => {
+                let in_flight = |past: &[Step]| {
+                    spans()
+                        .filter(|&it| past.contains(&Step::Entered(it)) && !past.contains(&Step::Closed(it)))
+                        .count()
+                };
+                let peak = (start..=self.past.len()).map(|end| in_flight(&self.past[..end])).max().unwrap();
+                peak > 0 && limits.contains(&(peak as u64))
+            }
+            Criterion::Gaps(gaps) => {
+                let times: Vec<_> = of_kind(&[Kind::Created, Kind::Emitted])
+                    .into_iter()
+                    .map(|it| self.model.time(it))
+                    .collect();
+                times.len() == gaps.len() + 1
+                    && times
+                        .windows(2)
+                        .zip(gaps)
+                        .all(|(pair, gap)| gap.contains(&pair[1].saturating_sub(pair[0])))
+            }
+        }
+    }
+
     fn is(&self, expected: &Expected, step: Step) -> bool {
         step.kind() == expected.kind
             && self.subject_matches(&expected.subject, step)
@@ -189,7 +271,7 @@ impl Moment<'_> {
     }
 
     fn span_matches(&self, matcher: &Matcher, span: usize) -> bool {
-        self.matches(matcher, self.spans[span], Some(span))
+        self.matches(matcher, self.model.spans[span], Some(span))
     }
 
     fn matches(&self, matcher: &Matcher, node: Node, span: Option<usize>) -> bool {
@@ -234,10 +316,15 @@ impl Moment<'_> {
                     && node.parent.is_some_and(|parent| self.span_matches(other, parent))
             }
             Condition::Relative(Relation::Ancestor, ref other) => {
-                std::iter::successors(node.parent, |&it| self.spans[it].parent).any(|it| self.span_matches(other, it))
+                self.model.ancestors(node).any(|it| self.span_matches(other, it))
             }
-            // Events have neither links nor ids, and are not asked.
-            Condition::Relative(Relation::Cause, _) | Condition::Id(_) if span.is_none() => true,
+            // Events have no links, ids or durations, and are not asked.
+            Condition::Relative(Relation::Cause, _) | Condition::Id(_) | Condition::Lasting(_) if span.is_none() => true,
+            Condition::Lasting(ref limits) => {
+                let time = |step| Some(self.model.time(self.past.iter().position(|it| Some(*it) == step)?));
+                let ends = time(span.map(Step::Created)).zip(time(span.map(Step::Closed)));
+                ends.is_some_and(|(created, closed)| limits.contains(&closed.saturating_sub(created)))
+            }
             Condition::Relative(Relation::Cause, ref other) => self.past.iter().any(|step| {
                 matches!(*step, Step::Linked(of, cause) if Some(of) == span && self.span_matches(other, cause))
             }),
@@ -256,4 +343,12 @@ fn alternatives(matcher: &Matcher) -> Vec<Matcher> {
         }
     }
     all
+}
+
+fn is_within(count: usize, bound: Bound, times: usize) -> bool {
+    match bound {
+        Bound::Exactly => count == times,
+        Bound::AtLeast => count >= times,
+        Bound::AtMost => count <= times,
+    }
 }

@@ -1,5 +1,7 @@
 //! Random span programs, run through `tracing` and through the model side by side.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
 use proptest::prelude::*;
@@ -41,6 +43,8 @@ pub(crate) enum Op {
     Drop(Index),
     /// An event so large that a registry forgets.
     Flood,
+    /// Moves the fake clock by so many seconds, perhaps back.
+    Tick(i64),
     /// On another thread, which gets either a span or the dispatcher.
     Elsewhere(Option<Index>, Vec<Op>),
 }
@@ -70,6 +74,7 @@ fn local_op() -> impl Strategy<Value = Op> {
         1 => any::<Index>().prop_map(Op::Clone),
         4 => any::<Index>().prop_map(Op::Drop),
         1 => Just(Op::Flood),
+        3 => (-1..3_i64).prop_map(Op::Tick),
     ]
 }
 
@@ -82,6 +87,7 @@ pub(crate) struct Runner<'a> {
 #[derive(Default)]
 pub(crate) struct Shared {
     pub(crate) model: Model,
+    pub(crate) seconds: Arc<AtomicU64>,
     handles: Vec<(Span, usize)>,
 }
 
@@ -122,6 +128,11 @@ impl<'a> Runner<'a> {
                 let (_, node) = self.node(0, &Parent::Current, Some(u8::MAX));
                 tracing::info!(target: TARGETS[0], x = "x".repeat(600 << 10), "a");
                 self.shared.model.emit(node);
+            }
+            Op::Tick(seconds) => {
+                let now = self.shared.seconds.load(Ordering::Relaxed).saturating_add_signed(seconds);
+                self.shared.seconds.store(now, Ordering::Relaxed);
+                self.shared.model.ticks.push((self.shared.model.steps.len(), now));
             }
             Op::Enter(span) => {
                 let Some((span, number)) = self.another_handle(span) else { return };

@@ -49,13 +49,13 @@ impl RootScope {
     /// A root with one open scope.
     #[track_caller]
     pub(crate) fn new(
-        memory_limit: usize,
+        recorder: Recorder,
         is_filtered: bool,
         takes_log_records: bool,
         options: String,
     ) -> Self {
         Self {
-            recorder: Arc::new(Recorder::for_scope(memory_limit)),
+            recorder: Arc::new(recorder),
             opened_at: Location::caller(),
             options,
             is_filtered,

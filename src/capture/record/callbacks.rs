@@ -17,6 +17,9 @@ impl Recorder {
     #[inline(always)]
     pub(crate) fn create(&self, key: SpanKey, attributes: &Attributes<'_>, parent: Option<SpanKey>) {
         let mut visitor = Visitor::spare();
+        if let Some(clock) = &self.clock {
+            visitor.0.time = Some(clock.read());
+        }
         attributes.record(&mut *visitor);
         let (metadata, explicit) = (attributes.metadata(), !attributes.is_contextual());
         let mut intake = lock(&self.intake);
@@ -41,6 +44,9 @@ impl Recorder {
     #[inline(always)]
     pub(crate) fn emit(&self, event: &Event<'_>, parent: Option<SpanKey>) {
         let mut visitor = Visitor::spare();
+        if let Some(clock) = &self.clock {
+            visitor.0.time = Some(clock.read());
+        }
         let metadata = log_records::visit(event, &mut *visitor);
         let intake = lock(&self.intake);
         let origin =
@@ -78,13 +84,21 @@ impl Recorder {
 
     #[inline(always)]
     pub(crate) fn close(&self, key: SpanKey) {
+        let timed;
+        let values = match &self.clock {
+            Some(clock) => {
+                timed = NewValues::only_time(clock.read());
+                &timed
+            }
+            None => NewValues::NONE,
+        };
         let mut intake = lock(&self.intake);
         let Some(span) = intake.open.remove(key) else { return };
         if let Intake { retention: Retention::All(closed), is_stopped: false, .. } = &mut *intake {
             closed.add(key, span.metadata);
         }
         if let Some(index) = span.index() {
-            self.write(intake, NewStep::Closed(index), NewValues::NONE, span.metadata);
+            self.write(intake, NewStep::Closed(index), values, span.metadata);
         }
     }
 

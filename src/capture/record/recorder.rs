@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, TryLockError, Weak};
 use tracing::Metadata;
 use tracing_subscriber::filter::Targets;
 
+use super::clock::Clock;
 use super::echo::{self, Echo};
 use super::intake::{Intake, Retention};
 use super::watcher::Watcher;
@@ -27,6 +28,7 @@ pub(crate) struct Recorder {
     pub(super) intake: Mutex<Intake>,
     /// Whoever holds this may borrow the store.
     readers: Mutex<Readers>,
+    pub(crate) clock: Option<Clock>,
 }
 
 thread_local! {
@@ -35,8 +37,8 @@ thread_local! {
 
 impl Recorder {
     /// A recorder that keeps everything.
-    pub(crate) fn for_scope(memory_limit: usize) -> Self {
-        Self { intake: Mutex::new(Intake::keeping_all(memory_limit)), readers: Mutex::default() }
+    pub(crate) fn for_scope(memory_limit: usize, clock: Option<Clock>) -> Self {
+        Self { intake: Mutex::new(Intake::keeping_all(memory_limit)), readers: Mutex::default(), clock }
     }
 
     /// A recorder that hands old steps to its readers and forgets them.
@@ -44,6 +46,7 @@ impl Recorder {
         Self {
             intake: Mutex::new(Intake::forgetful(DEFAULT_MEMORY_LIMIT, REMEMBERED_BYTES)),
             readers: Mutex::default(),
+            clock: None,
         }
     }
 

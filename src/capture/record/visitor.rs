@@ -20,7 +20,7 @@ thread_local! {
 }
 
 #[derive(Default)]
-pub(super) struct Visitor(NewValues);
+pub(super) struct Visitor(pub(super) NewValues);
 
 impl Visitor {
     #[inline(always)]

@@ -8,7 +8,7 @@ use super::additions::{Additions, BoxedFilter, BoxedLayer};
 use super::scope_subscriber::ScopeSubscriber;
 use crate::capture::dispatch::{Installed, RootScope};
 use crate::capture::process::new_dispatch;
-use crate::capture::record::DEFAULT_MEMORY_LIMIT;
+use crate::capture::record::{Clock, DEFAULT_MEMORY_LIMIT, Now, Recorder};
 
 /// What a new root scope is made of.
 #[derive(Default)]
@@ -18,6 +18,7 @@ pub(crate) struct Setup {
     pub(crate) production_filter: Option<BoxedFilter>,
     pub(crate) memory_limit: Option<usize>,
     pub(crate) log_records: bool,
+    pub(crate) clock: Option<Now>,
     /// What can be seen of the rest, to compare with another's.
     pub(crate) summary: String,
 }
@@ -31,14 +32,11 @@ pub(crate) struct ScopeDispatch {
 impl ScopeDispatch {
     #[track_caller]
     pub(crate) fn new(setup: Setup) -> Self {
-        let Setup { layers, filter, production_filter, memory_limit, log_records, summary } = setup;
+        let Setup { layers, filter, production_filter, memory_limit, log_records, clock, summary } = setup;
+        let recorder =
+            Recorder::for_scope(memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT), clock.map(Clock::starting_now));
         let is_filtered = filter.is_some() || production_filter.is_some();
-        let root = Arc::new(RootScope::new(
-            memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT),
-            is_filtered,
-            log_records,
-            summary,
-        ));
+        let root = Arc::new(RootScope::new(recorder, is_filtered, log_records, summary));
         let subscriber =
             ScopeSubscriber::new(root.clone(), Additions::new(layers, filter, production_filter));
         Self { root, dispatch: new_dispatch(subscriber) }

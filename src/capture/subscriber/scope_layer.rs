@@ -115,7 +115,7 @@ impl Layer<Registry> for ScopeLayer {
             return self
                 .root
                 .ignored_log_records
-                .get_or_init(|| Recorder::for_scope(IGNORED_LOG_BYTES))
+                .get_or_init(|| Recorder::for_scope(IGNORED_LOG_BYTES, None))
                 .emit(event, None);
         }
         self.root.recorder.emit(event, self.parent(event.parent(), event.is_contextual()));

@@ -4,7 +4,7 @@ use super::counter::Counter;
 use super::kind::Check;
 use super::outcome::{Breach, Outcome};
 use crate::expect::{Claim, CountClaim, Noun};
-use crate::store::{Renumbering, SpanIndex, Store, WakeCondition, Window};
+use crate::store::{Action, Renumbering, SpanIndex, Store, WakeCondition, Window};
 
 pub(crate) struct CountCheck {
     claim: CountClaim,
@@ -63,8 +63,10 @@ impl Check for CountCheck {
 
     fn wake_condition(&self) -> WakeCondition {
         let CountClaim { conditions, criteria, .. } = self.claim.clone();
+        let uses_time = self.claim.uses_time();
         Box::new(move |action, site| {
-            criteria.iter().any(|it| it.action() == action) && conditions.admit_as_declared(site)
+            uses_time && action == Action::Closed
+                || criteria.iter().any(|it| it.action() == action) && conditions.admit_as_declared(site)
         })
     }
 

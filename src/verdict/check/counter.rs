@@ -75,11 +75,7 @@ impl Counter {
     }
 
     fn read_amendments(&mut self, store: &Store, unread: Window) {
-        let amended =
-            store.amendments_in(unread.clone()).filter_map(|step| store.subject_after(step).as_span());
-        let mut amended: Vec<_> = amended.collect();
-        amended.sort_unstable();
-        amended.dedup();
+        let amended = store.changed_spans(unread.clone(), self.conditions.uses_time());
         let changed = amended
             .iter()
             .filter_map(|&span| self.judge.revise(&self.conditions, store.span(span, unread.end)));

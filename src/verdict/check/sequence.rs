@@ -6,7 +6,7 @@ use std::mem;
 use super::kind::Check;
 use super::outcome::{Intruder, Outcome, Progress};
 use crate::expect::{Claim, ExpectedStep, Sequence, Strictness};
-use crate::store::{Position, Renumbering, SpanIndex, Step, Store, Subject, WakeCondition, Window};
+use crate::store::{Action, Position, Renumbering, SpanIndex, Step, Store, Subject, WakeCondition, Window};
 use crate::verdict::matching::{Bindings, StepJudge};
 
 pub(crate) struct SequenceCheck {
@@ -17,6 +17,7 @@ pub(crate) struct SequenceCheck {
     /// The attempts that are alive, by how many steps they have matched.
     stages: BTreeMap<usize, Attempts>,
     best: Progress,
+    uses_time: bool,
 }
 
 /// By the span that their next step must happen to or below, if an id has fixed that.
@@ -25,8 +26,14 @@ type Attempts = BTreeMap<Option<SpanIndex>, BTreeSet<Bindings>>;
 impl SequenceCheck {
     pub(crate) fn new(sequence: Sequence) -> Self {
         let judges = sequence.steps.iter().map(StepJudge::new).collect();
-        let mut tracker =
-            Self { sequence, judges, cursor: None, stages: BTreeMap::new(), best: Progress::default() };
+        let mut tracker = Self {
+            uses_time: sequence.steps.iter().any(ExpectedStep::uses_time),
+            sequence,
+            judges,
+            cursor: None,
+            stages: BTreeMap::new(),
+            best: Progress::default(),
+        };
         tracker.add(0, Bindings::default());
         tracker
     }
@@ -40,7 +47,7 @@ impl SequenceCheck {
     }
 
     fn read_step(&mut self, store: &Store, step: Step) {
-        if step.action.amends() {
+        if step.action.amends() || self.uses_time && step.action == Action::Closed {
             for (judge, expected) in self.judges.iter_mut().zip(&self.sequence.steps) {
                 judge.revise(expected, store.subject_after(step));
             }
@@ -164,8 +171,10 @@ impl Check for SequenceCheck {
     fn wake_condition(&self) -> WakeCondition {
         let steps: Vec<_> =
             self.sequence.steps.iter().map(|step| (step.action, step.subject.clone())).collect();
+        let uses_time = self.uses_time;
         Box::new(move |action, site| {
-            steps.iter().any(|(it, subject)| *it == action && subject.admit_as_declared(site))
+            uses_time && action == Action::Closed
+                || steps.iter().any(|(it, subject)| *it == action && subject.admit_as_declared(site))
         })
     }
 

@@ -9,7 +9,7 @@ use super::warning::Warning;
 use crate::expect::CountClaim;
 use crate::settings::Lint;
 use crate::verdict::Evidence;
-use crate::verdict::check::{Check, CountCheck};
+use crate::verdict::check::check_of;
 use crate::verdict::matching::{Forgiving, forgive, near_miss};
 use crate::verdict::report::{cause_and_remedy, located};
 
@@ -40,9 +40,10 @@ pub(super) fn find(
 fn holds_if_forgiven(claim: &CountClaim, evidence: &Evidence<'_>) -> bool {
     let mut lenient = claim.clone();
     lenient.criteria.retain(|it| it.is_an_absence());
+    lenient.gaps.clear();
     forgive(&mut lenient.conditions, Forgiving::Widens, evidence.store);
     for wanted in &mut lenient.each {
         forgive(wanted, Forgiving::Narrows, evidence.store);
     }
-    CountCheck::new(lenient).advance(evidence.store, &evidence.window)
+    check_of(lenient).advance(evidence.store, &evidence.window)
 }

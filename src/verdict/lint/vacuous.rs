@@ -6,7 +6,7 @@
 use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 
 use super::warning::Warning;
-use crate::expect::{Conditions, CountClaim, Counts, FieldCondition, Noun, Relation};
+use crate::expect::{Conditions, CountClaim, FieldCondition, Noun, Relation};
 use crate::settings::Lint;
 use crate::store::Window;
 use crate::text::quote;
@@ -23,11 +23,13 @@ pub(super) fn find(
     declared_at: &Location<'_>,
     evidence: &Evidence<'_>,
 ) -> Option<Warning> {
-    if !claim.criteria.iter().all(|it| it.holds(&Counts::default())) {
+    if !claim.needs_no_match() {
         return None;
     }
     let reason = |branch: &Conditions| {
-        undeclared_field(branch, evidence).or_else(|| missing_relative(branch, evidence))
+        empty_range(branch)
+            .or_else(|| undeclared_field(branch, evidence))
+            .or_else(|| missing_relative(branch, evidence))
     };
     // This shows a predicate values that the assertion never did.
     let Reason { cause, remedy } =
@@ -43,6 +45,15 @@ fn in_each_branch(conditions: &Conditions, reason: &dyn Fn(&Conditions) -> Optio
         last = Some(reason(branch)?);
     }
     last
+}
+
+fn empty_range(branch: &Conditions) -> Option<Reason> {
+    branch.fields.iter().any(|it| matches!(it, FieldCondition::Lasting(range) if range.is_empty())).then(
+        || Reason {
+            cause: "the range given to `lasting` is empty".to_owned(),
+            remedy: "for one exact duration, write `it..=it`".to_owned(),
+        },
+    )
 }
 
 fn undeclared_field(branch: &Conditions, evidence: &Evidence<'_>) -> Option<Reason> {

@@ -1,7 +1,7 @@
 //! Searching a [`Trace`] with a matcher.
 
 use super::judge::Judge;
-use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE, IntoEventMatcher, IntoSpanMatcher};
+use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE, IntoEventMatcher, IntoSpanMatcher, NO_CLOCK};
 use crate::store::Subject;
 use crate::trace::{Event, Span, Trace};
 
@@ -10,7 +10,7 @@ impl Trace {
     ///
     /// # Panics
     ///
-    /// If the matcher uses an [id](crate::expect::id).
+    /// If the matcher uses an [id](crate::expect::id), or `lasting` without a clock.
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -22,7 +22,7 @@ impl Trace {
         &self,
         matcher: M,
     ) -> impl DoubleEndedIterator<Item = Span<'_>> + use<'_, M> {
-        let mut matches = test_for(matcher.into_matcher().0);
+        let mut matches = self.test_for(matcher.into_matcher().0);
         self.spans().filter(move |span| matches(span.subject))
     }
 
@@ -30,7 +30,7 @@ impl Trace {
     ///
     /// # Panics
     ///
-    /// If the matcher uses an [id](crate::expect::id).
+    /// If the matcher uses an [id](crate::expect::id), or `lasting` without a clock.
     ///
     /// ```
     /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -43,14 +43,15 @@ impl Trace {
         &self,
         matcher: M,
     ) -> impl DoubleEndedIterator<Item = Event<'_>> + use<'_, M> {
-        let mut matches = test_for(matcher.into_matcher().0);
+        let mut matches = self.test_for(matcher.into_matcher().0);
         self.events().filter(move |event| matches(event.subject))
     }
-}
 
-#[track_caller]
-fn test_for(conditions: Conditions) -> impl FnMut(Subject<'_>) -> bool {
-    assert!(!conditions.uses_ids(), "{ID_OUTSIDE_SEQUENCE}");
-    let mut judge = Judge::new(&conditions);
-    move |subject| judge.matches(&conditions, subject)
+    #[track_caller]
+    fn test_for(&self, conditions: Conditions) -> impl FnMut(Subject<'_>) -> bool + use<> {
+        assert!(self.has_clock || !conditions.uses_time(), "{NO_CLOCK}");
+        assert!(!conditions.uses_ids(), "{ID_OUTSIDE_SEQUENCE}");
+        let mut judge = Judge::new(&conditions);
+        move |subject| judge.matches(&conditions, subject)
+    }
 }

@@ -9,6 +9,9 @@ use crate::store::{MESSAGE, Store, Subject, Typed, Value};
 /// Keeps a deep trace from taking quadratic time.
 const MOST_ANCESTORS_SEARCHED: usize = 64;
 
+/// In bytes. Comparing is quadratic, and nobody types a longer text.
+const LONGEST_COMPARED: usize = 300;
+
 /// How a record misses a condition that was almost surely meant to match it.
 pub(crate) enum Slip<'a> {
     Spelling {
@@ -102,6 +105,7 @@ pub(super) fn of_field<'a>(
         return None;
     };
     pattern.choices().iter().find_map(|pattern| match condition {
+        _ if pattern.text().is_some_and(|text| text.len() > LONGEST_COMPARED) => None,
         FieldCondition::Has(name, _) if name == MESSAGE && subject.as_span().is_none() => {
             of_message(pattern, subject).filter(|_| !is_real)
         }

@@ -31,10 +31,7 @@ pub(super) fn explain(
     }
     finding.add("expected", joined(unmet.iter().map(ToString::to_string)));
 
-    let mut judge = Judge::new(conditions);
-    let (matches, others): (Vec<_>, Vec<_>) = seen(conditions.noun, evidence)
-        .into_iter()
-        .partition(|(subject, _)| judge.matches(conditions, *subject));
+    let matches = matching(conditions, evidence);
     if matches.is_empty() && !evidence.has_forgotten {
         finding.add("found", format_args!("no matching {}", conditions.noun.word()));
     } else {
@@ -56,23 +53,34 @@ pub(super) fn explain(
     if let Some((span, counts)) = open.filter(|_| lacking.iter().any(|it| it.action() == Action::Closed)) {
         hints::still_open(*span, counts, evidence, finding);
     } else if !lacking.is_empty() {
-        let mut misses = Misses::new(conditions);
-        others.iter().for_each(|(subject, _)| misses.consider(&mut judge, *subject));
-        misses.add_to(finding);
-        if hints::before_start(conditions, evidence, finding)
-            || hint_at_slip(conditions, evidence, finding)
-            || evidence.has_forgotten
-        {
-            return;
+        explain_lack(conditions, evidence, finding);
+    }
+}
+
+/// Says what came closest to being one more match, and why there may be none.
+pub(super) fn explain_lack(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) {
+    let (mut judge, mut misses, mut has_a_match) = (Judge::new(conditions), Misses::new(conditions), false);
+    for &(subject, _) in &seen(conditions.noun, evidence) {
+        if judge.matches(conditions, subject) {
+            has_a_match = true;
+        } else {
+            misses.consider(&mut judge, subject);
         }
-        if matches.is_empty() && !misses.found_the_name() {
-            return absence::nothing_recorded(conditions, misses.found_any(), evidence, finding);
-        }
-        absence::in_log_record(conditions, evidence, finding);
-        match matches.is_empty() {
-            true => absence::missing_relative(conditions, evidence, finding),
-            false => absence::too_few_recorded(conditions, evidence, finding),
-        }
+    }
+    misses.add_to(finding);
+    if hints::before_start(conditions, evidence, finding)
+        || hint_at_slip(conditions, evidence, finding)
+        || evidence.has_forgotten
+    {
+        return;
+    }
+    if !has_a_match && !misses.found_the_name() {
+        return absence::nothing_recorded(conditions, misses.found_any(), evidence, finding);
+    }
+    absence::in_log_record(conditions, evidence, finding);
+    match has_a_match {
+        false => absence::missing_relative(conditions, evidence, finding),
+        true => absence::too_few_recorded(conditions, evidence, finding),
     }
 }
 
@@ -82,14 +90,22 @@ pub(super) fn offenders(
     counts: &Counts,
     evidence: &Evidence<'_>,
 ) -> Vec<String> {
-    let mut judge = Judge::new(conditions);
-    let mut matches = seen(conditions.noun, evidence);
-    matches.retain(|(subject, _)| judge.matches(conditions, *subject));
-    Listing::new(conditions, criteria, counts, &matches).lines
+    Listing::new(conditions, criteria, counts, &matching(conditions, evidence)).lines
+}
+
+/// Each with its own counts.
+pub(super) fn matching<'a>(conditions: &Conditions, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
+    let (mut judge, mut matches) = (Judge::new(conditions), Vec::new());
+    for &found in &seen(conditions.noun, evidence) {
+        if judge.matches(conditions, found.0) {
+            matches.push(found);
+        }
+    }
+    matches
 }
 
 /// Every span that was open at some time in the window, or every event, each with its own counts.
-pub(super) fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
+fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
     let (mut seen, mut places) = (Vec::new(), FxHashMap::default());
     if noun == Noun::Span {
         for span in evidence.store.spans_open_at(evidence.window.start) {
@@ -115,7 +131,7 @@ pub(super) fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>,
     seen
 }
 
-fn outcome(criterion: Criterion, counts: &Counts) -> String {
+pub(super) fn outcome(criterion: Criterion, counts: &Counts) -> String {
     match criterion {
         Criterion::Count(action, _) => format!("{} {}", action.verb(), counted(counts.of(action), "time")),
         Criterion::AnyMatch(_) => "none".to_owned(),

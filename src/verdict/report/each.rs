@@ -1,12 +1,11 @@
 //! Explains an `each` that does not hold.
 
-use super::counts::{MOST_LISTED, seen};
+use super::counts::{MOST_LISTED, matching};
 use super::finding::{Finding, located};
 use super::reasons::why_not;
 use crate::store::SubjectId;
 use crate::verdict::Evidence;
 use crate::verdict::check::Breach;
-use crate::verdict::matching::Judge;
 
 /// `forgotten` is what [`list`] gave before a registry forgot them.
 pub(super) fn explain(
@@ -31,12 +30,12 @@ pub(super) fn explain(
 
 /// The first few, each with what it lacks.
 pub(super) fn list(breach: &Breach<'_>, evidence: &Evidence<'_>) -> (Vec<String>, Vec<SubjectId>) {
-    let mut judge = Judge::new(breach.breakers);
-    let breakers = seen(breach.breakers.noun, evidence).into_iter().map(|(subject, _)| subject);
     let (mut lines, mut subjects) = (Vec::new(), Vec::new());
-    for subject in breakers.filter(|&it| judge.matches(breach.breakers, it)).take(MOST_LISTED) {
+    for &(subject, _) in matching(breach.breakers, evidence).iter().take(MOST_LISTED) {
         lines.push(located(subject));
-        lines.extend(why_not(breach.wanted, subject).map(|reason| format!("  {reason}")));
+        if let Some(reason) = why_not(breach.wanted, subject) {
+            lines.push(format!("  {reason}"));
+        }
         subjects.push(subject.id);
     }
     if !subjects.is_empty() && breach.count > subjects.len() {

@@ -15,8 +15,10 @@ mod outcome;
 mod reasons;
 mod room;
 mod sequence;
+mod shape;
 mod slips;
 mod status;
+mod timeline;
 mod unseen;
 
 pub use failure::Failure;

@@ -1,7 +1,7 @@
 //! Words what a check has found.
 
 use super::finding::Finding;
-use super::{counts, each, leaks, sequence};
+use super::{counts, each, leaks, sequence, shape, timeline};
 use crate::verdict::Evidence;
 use crate::verdict::check::{Intruder, Outcome};
 
@@ -38,6 +38,7 @@ impl Forgotten {
                     self.lines = vec![sequence::describe_step(evidence.store, step)];
                 }
             }
+            Outcome::Shape(_) => {}
             Outcome::Secret(found) => self.lines.append(&mut leaks::list(found, evidence)),
         }
     }
@@ -56,6 +57,14 @@ pub(crate) fn explain(
             for (index, breach) in breaches.iter().enumerate() {
                 let lines = forgotten.breaches.get(index).map_or(&[][..], Vec::as_slice);
                 each::explain(breach, total.subjects(), lines, evidence, finding);
+            }
+            timeline::of_claim(claim, evidence, finding);
+        }
+        Outcome::Shape(found) => {
+            shape::explain(found, evidence, finding);
+            match &found.sums {
+                Some(sums) => explain(sums, forgotten, evidence, finding),
+                None => timeline::of_claim(found.claim, evidence, finding),
             }
         }
         Outcome::Sequence(expected, progress) => {

@@ -119,6 +119,10 @@ fn of_field(condition: &FieldCondition, all: &Conditions, subject: Subject<'_>) 
                 Escaped::quoted(&subject.line()).cut(3 * REPORT_WIDTH)
             )
         }
+        FieldCondition::Lasting(range) => match subject.duration() {
+            Some(duration) => format!("it lasted {duration:?}, expected {range}"),
+            None => format!("it is still open, expected to have lasted {range}"),
+        },
         FieldCondition::Custom(_) => String::new(),
         FieldCondition::NoOthers => {
             let others = subject.values().map(|(name, _)| name).filter(|name| !all.names_field(name));

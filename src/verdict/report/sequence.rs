@@ -3,7 +3,7 @@
 use super::finding::{Finding, located, named};
 use super::misses::Misses;
 use super::slips::hint_at_slip;
-use super::{absence, hints};
+use super::{absence, hints, timeline};
 use crate::expect::{ExpectedStep, Sequence, Strictness};
 use crate::store::{Action, Position, Step, Store};
 use crate::text::{REPORT_WIDTH, counted};
@@ -101,7 +101,7 @@ fn add_causes(
     let (mut too_early, mut too_late, mut other_span, mut name_is_known) = (None, None, None, false);
     for step in store.steps(evidence.window.clone()) {
         let subject = store.subject_after(step);
-        if step.action.amends() {
+        if step.action.amends() || step.action == Action::Closed {
             step_judge.revise(expected, subject);
             judge.revise(conditions, subject);
         }
@@ -122,6 +122,7 @@ fn add_causes(
     }
 
     misses.add_to(finding);
+    timeline::of_durations(conditions, evidence, finding);
     let mut hint = |step: Option<Step>, text: &str| {
         if let Some(step) = step {
             finding.add_all("hint", [text, &describe_step(store, step)]);

@@ -8,6 +8,8 @@ mod each;
 mod exporter;
 mod lints;
 mod patterns;
+mod per;
 mod reports;
 mod secrets;
 mod sequences;
+mod time;

@@ -7,6 +7,7 @@ mod names;
 mod places;
 mod readme;
 mod sequences;
+mod shapes;
 mod size;
 mod values;
 
