@@ -73,6 +73,28 @@ pub use verdict::lint;
 pub use verdict::lint::Lint;
 pub use verdict::report::Failure;
 
+pub mod prelude {
+    //! All that the crate's root has but the module `tokio`, which in a glob would clash with tokio itself.
+    //!
+    //! ```test_harness
+    //! use tracing_span_assertions::prelude::*;
+    //!
+    //! #[tokio::test]
+    //! async fn payment_is_logged() {
+    //!     let spans = SpanAssertions::scope();
+    //!     tracing::info!("paid");
+    //!     spans.event(expect::contains("paid")).was_emitted().assert();
+    //! }
+    //! ```
+
+    #[cfg(feature = "rstest")]
+    pub use crate::spans;
+    pub use crate::{
+        Assertion, AssertionBuilder, AssertionLayer, AssertionRegistry, AssertionsLayer, Failure, Lint,
+        ScopeOptions, SpanAssertions, assertion, expect, guide, lint, own_process, trace,
+    };
+}
+
 /// Another name for [`AssertionsLayer`].
 ///
 /// ```

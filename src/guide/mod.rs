@@ -21,6 +21,9 @@ pub mod performance {}
 #[doc = include_str!("recipes.md")]
 pub mod recipes {}
 
+#[doc = include_str!("registry.md")]
+pub mod registry {}
+
 #[cfg(feature = "rstest")]
 #[doc = include_str!("rstest.md")]
 pub mod rstest {}

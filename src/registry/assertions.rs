@@ -11,7 +11,7 @@ use crate::declare::{Owner, entry_points};
 /// global subscriber, and for code written for `tracing-fluent-assertions` 0.3.
 ///
 /// Its assertions count from `finalize()` on, and are checked only when asked. It forgets closed
-/// spans and past events, so it can live in a `static`. The [guide](crate::guide::migrating) has more.
+/// spans and past events, so it can live in a `static`. The [guide](crate::guide::registry) has more.
 ///
 /// ```
 /// use tracing_span_assertions::{AssertionRegistry, AssertionsLayer};

@@ -1,5 +1,6 @@
 //! Opening, nesting, waiting and verifying, on a scope and on a registry.
 
+mod globs;
 mod limits;
 mod logs;
 mod nesting;
