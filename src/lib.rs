@@ -30,6 +30,7 @@ mod declare;
 pub mod expect;
 pub mod guide;
 mod lock;
+mod number_map;
 mod registry;
 mod scope;
 mod settings;

@@ -77,7 +77,7 @@ impl Declaration {
 
     #[track_caller]
     pub(super) fn finalize(mut self, check: Box<dyn Check>) -> Assertion {
-        if !self.owner.is_scope() && check.claim().link_depth() > LINKS_KEPT {
+        if !self.owner.is_scope() && check.claim().follows_more_links_than(LINKS_KEPT) {
             self.refuse(format_args!(
                 "an `AssertionRegistry` remembers causes only {LINKS_KEPT} `follows_from` links back: nest fewer, \
                  or use `SpanAssertions::scope()`"

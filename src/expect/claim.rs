@@ -6,7 +6,7 @@ use std::{fmt, slice};
 use super::conditions::{Conditions, Noun};
 use super::criterion::{Counts, Criterion};
 use super::interval::Interval;
-use super::sequence::{ExpectedStep, Sequence};
+use super::sequence::Sequence;
 use crate::store::Action;
 
 #[derive(Clone, Copy)]
@@ -96,20 +96,13 @@ impl<'a> Claim<'a> {
         }
     }
 
-    /// How many `follows_from` links away the farthest span that it asks about is.
-    pub(crate) fn link_depth(self) -> usize {
+    /// Whether it asks about a span that is more than `most` `follows_from` links away.
+    pub(crate) fn follows_more_links_than(self, most: usize) -> bool {
+        let is_too_deep = |it: &Conditions| it.link_depth() > most;
         match self {
-            Self::Count(claim) => {
-                claim.each.iter().map(Conditions::link_depth).fold(claim.conditions.link_depth(), usize::max)
-            }
-            Self::SecretWasNotRecorded => 0,
-            Self::Sequence(sequence) => sequence
-                .steps
-                .iter()
-                .flat_map(ExpectedStep::matchers)
-                .map(Conditions::link_depth)
-                .max()
-                .unwrap_or(0),
+            Self::Count(claim) => is_too_deep(&claim.conditions) || claim.each.iter().any(is_too_deep),
+            Self::Sequence(sequence) => sequence.steps.iter().any(|step| step.matchers().any(is_too_deep)),
+            Self::SecretWasNotRecorded => false,
         }
     }
 }

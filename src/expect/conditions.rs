@@ -82,8 +82,9 @@ impl Conditions {
     pub(crate) fn add(&mut self, condition: Condition) {
         match condition {
             Condition::Or(other) => {
-                let both = [mem::replace(self, Self::any(self.noun)), other];
-                self.alternatives = both.iter().flat_map(Self::branches).cloned().collect();
+                let earlier = mem::replace(self, Self::any(self.noun));
+                self.alternatives = earlier.branches().to_vec();
+                self.alternatives.append(&mut other.branches().to_vec());
             }
             _ if !self.alternatives.is_empty() => {
                 self.alternatives.iter_mut().for_each(|it| it.add(condition.clone()))
@@ -112,13 +113,13 @@ impl Conditions {
         if self.alternatives.is_empty() { slice::from_ref(self) } else { &self.alternatives }
     }
 
-    /// The matchers inside this one that are about the same span or event: alternatives, then exceptions.
-    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
-        self.alternatives.iter().chain(&self.exceptions)
+    /// The matchers inside this one that are about the same span or event: alternatives, or else exceptions.
+    pub(crate) fn parts(&self) -> &[Self] {
+        if self.alternatives.is_empty() { &self.exceptions } else { &self.alternatives }
     }
 
-    fn inner(&self) -> impl Iterator<Item = &Self> {
-        self.parts().chain(self.relatives.iter().map(|(_, other)| other))
+    fn any_inner(&self, test: &dyn Fn(&Self) -> bool) -> bool {
+        self.parts().iter().any(test) || self.relatives.iter().any(|(_, other)| test(other))
     }
 
     /// Whether anything from this callsite could match, whatever fields a bridge gives it.
@@ -146,7 +147,7 @@ impl Conditions {
             && self.roots.is_empty()
             && self.relatives.is_empty()
             && self.ids.is_empty()
-            && self.parts().all(Self::are_only_on_sites)
+            && self.parts().iter().all(Self::are_only_on_sites)
     }
 
     /// Whether `subject` meets `condition`, which is one of these.
@@ -161,26 +162,26 @@ impl Conditions {
 
     /// Whether this matcher, or one inside it, uses `id`.
     pub(crate) fn mentions(&self, id: &Id) -> bool {
-        self.ids.contains(id) || self.inner().any(|other| other.mentions(id))
+        self.ids.contains(id) || self.any_inner(&|other| other.mentions(id))
     }
 
     pub(crate) fn uses_ids(&self) -> bool {
-        !self.ids.is_empty() || self.inner().any(Self::uses_ids)
+        !self.ids.is_empty() || self.any_inner(&Self::uses_ids)
     }
 
     /// If so, the close of a span can change what matches, as an amendment does.
     pub(crate) fn uses_time(&self) -> bool {
         self.fields.iter().any(|it| matches!(it, FieldCondition::Lasting(_)))
-            || self.inner().any(Self::uses_time)
+            || self.any_inner(&Self::uses_time)
     }
 
     /// Whether an exception somewhere in it uses an id that `is_bound` rejects.
     pub(crate) fn excepts_an_unbound_id(&self, is_bound: &dyn Fn(&Id) -> bool) -> bool {
         fn has_unbound(it: &Conditions, is_bound: &dyn Fn(&Id) -> bool) -> bool {
-            !it.ids.iter().all(is_bound) || it.inner().any(|other| has_unbound(other, is_bound))
+            !it.ids.iter().all(is_bound) || it.any_inner(&|other| has_unbound(other, is_bound))
         }
         self.exceptions.iter().any(|it| has_unbound(it, is_bound))
-            || self.inner().any(|it| it.excepts_an_unbound_id(is_bound))
+            || self.any_inner(&|it| it.excepts_an_unbound_id(is_bound))
     }
 
     /// Whether every match says which span `id` stands for.
@@ -203,21 +204,29 @@ impl Conditions {
 
     /// How many levels above a match the span of an id can be.
     pub(crate) fn height_of_ids(&self) -> usize {
-        let relatives = self.branches().iter().flat_map(|branch| &branch.relatives);
-        let heights =
-            relatives.filter(|(_, other)| other.uses_ids()).map(|(relation, other)| match relation {
-                Relation::Parent(_) => other.height_of_ids().saturating_add(1),
-                Relation::Ancestor => usize::MAX,
-                Relation::Cause => 0,
-            });
-        heights.max().unwrap_or(0)
+        let mut height = 0;
+        for branch in self.branches() {
+            for (relation, other) in &branch.relatives {
+                height = height.max(match relation {
+                    Relation::Parent(_) if other.uses_ids() => other.height_of_ids().saturating_add(1),
+                    Relation::Ancestor if other.uses_ids() => usize::MAX,
+                    _ => 0,
+                });
+            }
+        }
+        height
     }
 
     /// How many `follows_from` links away the farthest span that it asks about is.
     pub(crate) fn link_depth(&self) -> usize {
-        let depths =
-            self.relatives.iter().map(|(it, other)| usize::from(*it == Relation::Cause) + other.link_depth());
-        depths.chain(self.parts().map(Self::link_depth)).max().unwrap_or(0)
+        let mut depth = 0;
+        for (relation, other) in &self.relatives {
+            depth = depth.max(usize::from(*relation == Relation::Cause) + other.link_depth());
+        }
+        for part in self.parts() {
+            depth = depth.max(part.link_depth());
+        }
+        depth
     }
 
     /// The name that a span must have.

@@ -21,16 +21,30 @@ impl Conditions {
     /// The conditions that follow the name or message.
     fn details(&self) -> Vec<String> {
         let headline = self.message().filter(|(_, pattern)| pattern.is_exact_text()).map(|(index, _)| index);
-        let sites =
-            self.sites.iter().filter(|it| self.noun == Noun::Event || !matches!(it, SiteCondition::Name(_)));
-        let fields = self.fields.iter().enumerate().filter(|(index, _)| Some(*index) != headline);
-        (sites.map(ToString::to_string))
-            .chain(fields.map(|(_, condition)| condition.to_string()))
-            .chain(self.roots.iter().map(ToString::to_string))
-            .chain(self.relatives.iter().map(|(relation, other)| format!("{relation} {}", other.nested())))
-            .chain(self.exceptions.iter().map(|other| format!("except {}", other.nested())))
-            .chain(self.ids.first().filter(|_| !self.is_only_an_id()).map(|_| "with an id".to_owned()))
-            .collect()
+        let mut details = Vec::new();
+        for site in &self.sites {
+            if self.noun == Noun::Event || !matches!(site, SiteCondition::Name(_)) {
+                details.push(site.to_string());
+            }
+        }
+        for (index, field) in self.fields.iter().enumerate() {
+            if Some(index) != headline {
+                details.push(field.to_string());
+            }
+        }
+        for root in &self.roots {
+            details.push(root.to_string());
+        }
+        for (relation, other) in &self.relatives {
+            details.push(format!("{relation} {}", other.nested()));
+        }
+        for other in &self.exceptions {
+            details.push(format!("except {}", other.nested()));
+        }
+        if !self.ids.is_empty() && !self.is_only_an_id() {
+            details.push("with an id".to_owned());
+        }
+        details
     }
 
     fn is_only_an_id(&self) -> bool {
@@ -40,10 +54,9 @@ impl Conditions {
 
 impl Display for Conditions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.alternatives.is_empty() {
-            return f.write_str(
-                &self.alternatives.iter().map(|it| it.nested().to_string()).collect::<Vec<_>>().join(" or "),
-            );
+        if let [first, others @ ..] = &self.alternatives[..] {
+            first.nested().fmt(f)?;
+            return others.iter().try_for_each(|other| write!(f, " or {}", other.nested()));
         }
         match (self.span_name(), self.message()) {
             (Some(name), _) => write!(f, "span {}", quote(name))?,

@@ -1,11 +1,10 @@
 //! A value that must not be recorded, and the spellings in which it could be.
 
 use std::borrow::Cow;
-use std::{fmt, str};
+use std::fmt;
 
 use super::spelling::escape;
 use crate::store::Value;
-use rustc_hash::FxHashSet;
 
 /// Public in a private module, as [`IntoSecret`] is.
 #[expect(missing_debug_implementations, reason = "it is a secret")]
@@ -36,31 +35,37 @@ impl Secret {
     #[track_caller]
     fn of_bytes(bytes: &[u8]) -> Self {
         assert!(!bytes.is_empty(), "the secret is empty, so every value would contain it: give the real one");
-        let hex: String = bytes
-            .iter()
-            .flat_map(|byte| [byte >> 4, byte & 15])
-            .filter_map(|it| char::from_digit(it.into(), 16))
-            .collect();
-        let (text, as_bytes) = (String::from_utf8_lossy(bytes), bytes.escape_ascii().to_string());
-        // As a string, a C string, a byte string, and the crate `bytes`, which leaves `'` and shortens 0.
-        let in_bytes = |byte: &u8| match byte {
-            0 => "\\0".to_owned(),
-            b'\'' => "'".to_owned(),
-            _ => byte.escape_ascii().to_string(),
+        let (mut hex, mut as_in_bytes) = (String::new(), String::new());
+        for byte in bytes {
+            hex += &format!("{byte:02x}");
+            // The crate `bytes` leaves `'`, and shortens 0.
+            as_in_bytes += &match byte {
+                0 => "\\0".to_owned(),
+                b'\'' => "'".to_owned(),
+                _ => byte.escape_ascii().to_string(),
+            };
+        }
+        let (text, mut texts) = (String::from_utf8_lossy(bytes), Vec::new());
+        let mut add = |spelling, spelt: String| {
+            // What is left of bytes that are not UTF-8 could be anything.
+            let is_faithful =
+                matches!(text, Cow::Borrowed(_)) || !spelt.contains(char::REPLACEMENT_CHARACTER);
+            if is_faithful && !texts.iter().any(|(_, earlier)| *earlier == spelt) {
+                texts.push((spelling, spelt));
+            }
         };
+        add(Spelling::Plain, text.to_string());
+        add(Spelling::Hex, hex.clone());
+        add(Spelling::Hex, hex.to_uppercase());
+        // As a string, a C string, a byte string and a `Bytes`.
         let escaped =
-            [escape(&text), text.escape_debug().to_string(), as_bytes, bytes.iter().map(in_bytes).collect()];
-        let mut texts = vec![
-            (Spelling::Plain, text.to_string()),
-            (Spelling::Hex, hex.clone()),
-            (Spelling::Hex, hex.to_uppercase()),
-        ];
-        texts.extend(escaped.iter().map(|it| (Spelling::Escaped, it.clone())));
-        texts.extend(escaped.iter().map(|it| (Spelling::EscapedTwice, escape(it))));
-        // What is left of bytes that are not UTF-8 could be anything.
-        texts.retain(|(_, it)| str::from_utf8(bytes).is_ok() || !it.contains(char::REPLACEMENT_CHARACTER));
-        let mut seen = FxHashSet::default();
-        texts.retain(|(_, it)| seen.insert(it.clone()));
+            [escape(&text), text.escape_debug().to_string(), bytes.escape_ascii().to_string(), as_in_bytes];
+        for spelt in &escaped {
+            add(Spelling::Escaped, spelt.clone());
+        }
+        for spelt in &escaped {
+            add(Spelling::EscapedTwice, escape(spelt));
+        }
         Self(Form::Bytes { bytes: bytes.to_vec(), texts })
     }
 
@@ -150,19 +155,20 @@ fn find_list(bytes: &[u8], text: &str) -> Option<(Spelling, usize)> {
             u8::from_str_radix(number, radix) == Ok(byte)
         })
     };
-    let starts = text
-        .match_indices(is_in_number)
-        .map(|(start, _)| start)
-        .filter(|&start| !text[..start].ends_with(is_in_number));
-    // One number alone is a list only in brackets.
-    starts.filter(|&start| bytes.len() > 1 || text[..start].trim_end().ends_with(['[', ','])).find_map(
-        |start| {
-            [(Spelling::Decimals, 10), (Spelling::Hex, 16)]
-                .into_iter()
-                .find(|it| is_list_at(start, it.1))
-                .map(|it| (it.0, start))
-        },
-    )
+    let mut follows_a_number = false;
+    for (start, character) in text.char_indices() {
+        let is_a_start = is_in_number(character) && !follows_a_number;
+        follows_a_number = is_in_number(character);
+        // One number alone is a list only in brackets.
+        if is_a_start && (bytes.len() > 1 || text[..start].trim_end().ends_with(['[', ','])) {
+            if is_list_at(start, 10) {
+                return Some((Spelling::Decimals, start));
+            } else if is_list_at(start, 16) {
+                return Some((Spelling::Hex, start));
+            }
+        }
+    }
+    None
 }
 
 impl fmt::Display for Spelling {

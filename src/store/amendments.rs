@@ -3,10 +3,9 @@
 use std::ops::Range;
 use std::slice;
 
-use rustc_hash::FxHashMap;
-
 use super::fields::Slot;
 use super::step::{Position, SpanIndex};
+use crate::number_map::NumberMap;
 
 /// A late `record` of one field, or a `follows_from`.
 #[derive(Clone)]
@@ -45,36 +44,36 @@ impl Change {
 pub(super) struct Amendments {
     pub(super) all: Vec<Amendment>,
     /// By span and slot: the index of the only one, or else `SEVERAL` and an index into `lists`.
-    by_slot: FxHashMap<u64, u32>,
-    lists: Vec<Vec<u32>>,
+    by_slot: NumberMap,
+    lists: Vec<Vec<usize>>,
 }
 
-const SEVERAL: u32 = 1 << 31;
+const SEVERAL: usize = 1 << 31;
 
 impl Amendments {
     /// Returns its index.
     pub(super) fn add(&mut self, slot: Slot, amendment: Amendment) -> u32 {
-        let (index, key) = (self.all.len() as u32, key(amendment.span, slot));
+        let (index, key) = (self.all.len(), key(amendment.span, slot));
         self.all.push(amendment);
         match self.by_slot.get(&key) {
             None => _ = self.by_slot.insert(key, index),
-            Some(&list @ SEVERAL..) => self.lists[(list - SEVERAL) as usize].push(index),
+            Some(&list @ SEVERAL..) => self.lists[list - SEVERAL].push(index),
             Some(&only) => {
-                self.by_slot.insert(key, SEVERAL + self.lists.len() as u32);
+                self.by_slot.insert(key, SEVERAL + self.lists.len());
                 self.lists.push(vec![only, index]);
             }
         }
-        index
+        index as u32
     }
 
     /// The indices of those under one slot of `span` that came before `horizon`, in order.
-    pub(super) fn of(&self, span: SpanIndex, slot: Slot, horizon: Position) -> &[u32] {
+    pub(super) fn of(&self, span: SpanIndex, slot: Slot, horizon: Position) -> &[usize] {
         let indices = match self.by_slot.get(&key(span, slot)) {
             None => return &[],
-            Some(&list @ SEVERAL..) => &self.lists[(list - SEVERAL) as usize],
+            Some(&list @ SEVERAL..) => &self.lists[list - SEVERAL],
             Some(only) => slice::from_ref(only),
         };
-        &indices[..indices.partition_point(|&index| self.all[index as usize].position < horizon)]
+        &indices[..indices.partition_point(|&index| self.all[index].position < horizon)]
     }
 }
 

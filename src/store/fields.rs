@@ -34,13 +34,11 @@ struct Field {
 pub(super) const FIELD_BYTES: usize = size_of::<Field>();
 
 impl Fields {
-    #[inline(always)]
     pub(super) fn len(&self) -> usize {
         self.fields.len()
     }
 
     /// Without this, adding one would double a large table.
-    #[inline(always)]
     pub(super) fn reserve(&mut self, count: usize, growth: Growth) {
         growth.reserve(&mut self.fields, count);
     }

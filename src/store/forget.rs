@@ -37,7 +37,6 @@ impl Renumbering {
 
 impl Store {
     /// The most that it could take after forgetting, which copies text without sharing it.
-    #[inline(always)]
     pub(crate) fn unshared_bytes(&self) -> usize {
         self.bytes + self.shared_bytes
     }

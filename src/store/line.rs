@@ -38,10 +38,10 @@ impl Subject<'_> {
         let all = &self.store.amendments.all;
         for slot in (0..self.site().field_names.len() as Slot).chain([BLANKS]) {
             for &index in self.amendments(slot) {
-                if all[index as usize].earlier_events > event {
+                if all[index].earlier_events > event {
                     break;
                 }
-                late.push(u64::from(index));
+                late.push(index as u64);
             }
         }
         late.sort_unstable();

@@ -30,7 +30,6 @@ pub(crate) struct Origin {
 }
 
 impl NewStep {
-    #[inline(always)]
     pub(crate) fn action(&self) -> Action {
         match self {
             Self::Created(_) => Action::Created,
@@ -43,7 +42,7 @@ impl NewStep {
         }
     }
 
-    pub(crate) fn spans_mut(&mut self) -> impl Iterator<Item = &mut SpanIndex> {
+    pub(crate) fn for_each_span(&mut self, change: &dyn Fn(&mut SpanIndex)) {
         let (first, second) = match self {
             Self::Created(origin) | Self::Emitted(origin) => (origin.parent.as_mut(), None),
             Self::Entered(span) | Self::Exited(span) | Self::Closed(span) | Self::Recorded(span) => {
@@ -51,7 +50,8 @@ impl NewStep {
             }
             Self::Linked { span, cause } => (Some(span), cause.as_mut()),
         };
-        first.into_iter().chain(second)
+        first.map(change);
+        second.map(change);
     }
 }
 
@@ -72,7 +72,6 @@ pub(crate) enum ValueKind {
 }
 
 impl ValueKind {
-    #[inline(always)]
     pub(super) fn is_text(self) -> bool {
         !matches!(self, Self::Signed | Self::Unsigned | Self::Float | Self::Bool)
     }
@@ -97,12 +96,10 @@ pub(super) struct NewValue {
 }
 
 /// Text of 4 GiB or more passes every memory limit, and is never unpacked.
-#[inline(always)]
 pub(super) fn pack(start: usize, length: usize) -> u64 {
     start as u64 | (length as u64) << 32
 }
 
-#[inline(always)]
 pub(super) fn unpack(bits: u64) -> Range<usize> {
     let start = bits as u32 as usize;
     start..start + (bits >> 32) as usize
@@ -135,7 +132,6 @@ impl NewValues {
         self.push_text_from(start, field, kind);
     }
 
-    #[inline(always)]
     fn push_text_from(&mut self, start: usize, field: &Field, kind: ValueKind) {
         self.push_number(field, kind, pack(start, self.text.len() - start));
     }
@@ -144,7 +140,6 @@ impl NewValues {
         self.list.len()
     }
 
-    #[inline(always)]
     pub(crate) fn bytes(&self) -> usize {
         self.list.len() * size_of::<NewValue>() + self.text.len()
     }
@@ -153,7 +148,6 @@ impl NewValues {
         self.list.iter().all(|value| metadata.fields().field(value.name).is_some())
     }
 
-    #[inline(always)]
     pub(crate) fn clear(&mut self) {
         self.list.clear();
         self.text.clear();

@@ -85,7 +85,6 @@ impl Site {
     }
 
     /// Whether `value` has the place that the callsite declared for it, as it does from any macro.
-    #[inline(always)]
     pub(super) fn declares(&self, value: &NewValue) -> bool {
         (value.index as usize) < self.field_names.len() && {
             let name = self.field_names[value.index as usize];

@@ -9,28 +9,36 @@ pub(crate) type Position = u32;
 pub(super) const NEVER: Position = Position::MAX;
 
 /// Spans are numbered in order of creation, so an ancestor is always lower than its descendants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct SpanIndex(pub(super) u32);
 
 impl SpanIndex {
     pub(crate) const FIRST: Self = Self(0);
 
-    #[inline(always)]
     pub(crate) fn next(self) -> Self {
         Self(self.0 + 1)
     }
 
-    #[inline(always)]
     pub(crate) fn get(self) -> usize {
         self.0 as usize
     }
 }
 
 /// A span or an event.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SubjectId {
     Span(SpanIndex),
     Event(u32),
+}
+
+impl SubjectId {
+    /// For a `NumberMap`.
+    pub(crate) fn key(self) -> u64 {
+        match self {
+            Self::Span(span) => u64::from(span.0) << 1,
+            Self::Event(event) => u64::from(event) << 1 | 1,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +66,6 @@ impl Action {
     }
 
     /// Whether it changes what a span that already exists looks like.
-    #[inline(always)]
     pub(crate) fn amends(self) -> bool {
         matches!(self, Self::Recorded | Self::Linked)
     }
@@ -78,7 +85,6 @@ pub(crate) struct Step {
 pub(super) struct PackedStep(u32);
 
 impl PackedStep {
-    #[inline(always)]
     pub(super) fn new(action: Action, index: u32) -> Self {
         Self(index << 3 | action as u32)
     }

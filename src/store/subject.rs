@@ -165,7 +165,7 @@ impl<'a> Subject<'a> {
     }
 
     fn change_by(self, step: Step) -> Change {
-        self.change(self.store.packed(step.position).index())
+        self.change(self.store.packed(step.position).index() as usize)
     }
 
     fn cause_in(self, change: Change) -> Option<Self> {
@@ -184,14 +184,14 @@ impl<'a> Subject<'a> {
         Some(fields.value(index))
     }
 
-    pub(super) fn amendments(self, slot: Slot) -> &'a [u32] {
+    pub(super) fn amendments(self, slot: Slot) -> &'a [usize] {
         match self.id {
             SubjectId::Span(span) if self.node.amended => self.store.amendments.of(span, slot, self.horizon),
             _ => &[],
         }
     }
 
-    fn change(self, amendment: u32) -> Change {
-        self.store.amendments.all[amendment as usize].change
+    fn change(self, amendment: usize) -> Change {
+        self.store.amendments.all[amendment].change
     }
 }

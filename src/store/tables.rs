@@ -61,7 +61,6 @@ pub(super) struct SubjectRow {
 const NO_PARENT: u32 = u32::MAX;
 
 impl SubjectRow {
-    #[inline(always)]
     pub(super) fn new(site: u32, parent: Option<SpanIndex>, explicit: bool, fields: Range<usize>) -> Self {
         Self {
             site,
@@ -117,14 +116,16 @@ impl Store {
     }
 
     /// The position that the next step will take.
-    #[inline(always)]
     pub(crate) fn end(&self) -> Position {
         self.first_position + self.steps.len() as Position
     }
 
-    #[inline(always)]
     pub(crate) fn gap(&self) -> Option<Gap> {
         self.gap
+    }
+
+    pub(crate) fn next_span(&self) -> SpanIndex {
+        SpanIndex(self.spans.len() as u32)
     }
 
     /// Whether `span` was created before the step at `position`.

@@ -67,7 +67,7 @@ impl fmt::Display for Drawing<'_> {
             pen.write_subject(subject, &mut text).expect("writing to a string cannot fail");
             text
         };
-        let sorted = self.is_sorted.then(|| self.outline.sorted_by(text_of));
+        let sorted = self.is_sorted.then(|| self.outline.sorted_by(&text_of));
         let mut separator = "";
         for row in sorted.as_ref().unwrap_or(self.outline).rows() {
             f.write_str(separator)?;

@@ -1,7 +1,6 @@
 //! The tree of spans and events that a window sees.
 
-use rustc_hash::FxHashMap;
-
+use crate::number_map::NumberMap;
 use crate::store::{Action, SpanIndex, Store, Subject, SubjectId, Window};
 
 #[derive(Clone)]
@@ -10,7 +9,9 @@ pub(crate) struct Outline {
     /// The spans created and the events emitted in the window, in order.
     pub(super) subjects: Vec<SubjectId>,
     top: Vec<SubjectId>,
-    branches: FxHashMap<SpanIndex, Branch>,
+    branches: Vec<Branch>,
+    /// The index of each span's branch.
+    places: NumberMap,
 }
 
 /// What the window saw of one span.
@@ -39,10 +40,10 @@ impl Outline {
             match (step.action, step.subject) {
                 (Action::Created | Action::Emitted, subject) => outline.subjects.push(subject),
                 (Action::Entered, SubjectId::Span(span)) => {
-                    outline.branches.entry(span).or_default().entered += 1;
+                    outline.branch_mut(span).entered += 1;
                 }
                 (Action::Exited, SubjectId::Span(span)) => {
-                    outline.branches.entry(span).or_default().exited += 1;
+                    outline.branch_mut(span).exited += 1;
                 }
                 _ => {}
             }
@@ -75,27 +76,44 @@ impl Outline {
     }
 
     fn empty(window: &Window) -> Self {
-        Self { window: window.clone(), subjects: Vec::new(), top: Vec::new(), branches: FxHashMap::default() }
+        Self {
+            window: window.clone(),
+            subjects: Vec::new(),
+            top: Vec::new(),
+            branches: Vec::new(),
+            places: NumberMap::default(),
+        }
     }
 
     /// Hangs `subject` in the tree, along with any older ancestors that are not there yet.
     fn place(&mut self, subject: Subject<'_>) {
-        let missing = std::iter::once(subject).chain(subject.ancestors());
-        let missing =
-            missing.take_while(|it| it.as_span().is_none_or(|span| !self.branches.contains_key(&span)));
-        for subject in missing.collect::<Vec<_>>().into_iter().rev() {
+        let is_missing = |it: &Subject<'_>| {
+            it.as_span().is_none_or(|span| !self.places.contains_key(&(span.get() as u64)))
+        };
+        let (mut missing, mut next) = (Vec::new(), Some(subject));
+        while let Some(subject) = next.filter(is_missing) {
+            missing.push(subject);
+            next = subject.parent();
+        }
+        while let Some(subject) = missing.pop() {
             match subject.parent().and_then(Subject::as_span) {
-                Some(parent) => self.branches.entry(parent).or_default().children.push(subject.id),
+                Some(parent) => self.branch_mut(parent).children.push(subject.id),
                 None => self.top.push(subject.id),
             }
             if let Some(span) = subject.as_span() {
-                self.branches.insert(span, Branch::default());
+                self.places.insert(span.get() as u64, self.branches.len());
+                self.branches.push(Branch::default());
             }
         }
     }
 
     pub(super) fn branch(&self, span: SpanIndex) -> &Branch {
-        self.branches.get(&span).unwrap_or(&LEAF)
+        self.places.get(&(span.get() as u64)).map_or(&LEAF, |&place| &self.branches[place])
+    }
+
+    /// For a span that has been placed.
+    fn branch_mut(&mut self, span: SpanIndex) -> &mut Branch {
+        &mut self.branches[self.places[&(span.get() as u64)]]
     }
 
     /// Whether `subject` is a span from before the window.
@@ -104,25 +122,31 @@ impl Outline {
     }
 
     /// With siblings in the order of their own text, and then of their children.
-    pub(super) fn sorted_by(&self, text_of: impl Fn(SubjectId) -> String) -> Self {
+    pub(super) fn sorted_by(&self, text_of: &dyn Fn(SubjectId) -> String) -> Self {
         let mut levels: Vec<Vec<SubjectId>> = Vec::new();
         for row in self.rows() {
-            levels.resize_with(levels.len().max(row.depth + 1), Vec::new);
+            if row.depth == levels.len() {
+                levels.push(Vec::new());
+            }
             levels[row.depth].push(row.subject);
         }
         // A subtree's rank in its level stands for its whole text, so depth costs neither stack nor time.
-        let (mut sorted, mut ranks) = (self.clone(), FxHashMap::<SubjectId, usize>::default());
-        for level in levels.into_iter().rev() {
-            let mut key_of = |subject| {
-                let SubjectId::Span(span) = subject else { return (text_of(subject), Vec::new()) };
-                let children = &mut sorted.branches.entry(span).or_default().children;
-                sort_by_rank(children, &ranks);
-                (text_of(subject), children.iter().map(|child| ranks[child]).collect())
-            };
-            let mut keyed: Vec<_> = level.into_iter().map(|subject| (key_of(subject), subject)).collect();
+        let (mut sorted, mut ranks) = (self.clone(), NumberMap::default());
+        while let Some(level) = levels.pop() {
+            let mut keyed = Vec::new();
+            for &subject in &level {
+                let children = match subject {
+                    SubjectId::Span(span) => sort_by_rank(&mut sorted.branch_mut(span).children, &ranks),
+                    SubjectId::Event(_) => Vec::new(),
+                };
+                keyed.push(((text_of(subject), children), subject));
+            }
             keyed.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-            let equals = keyed.chunk_by(|a, b| a.0 == b.0).enumerate();
-            ranks = equals.flat_map(|(rank, equal)| equal.iter().map(move |it| (it.1, rank))).collect();
+            let mut rank = 0;
+            for (index, (key, subject)) in keyed.iter().enumerate() {
+                rank += usize::from(index > 0 && keyed[index - 1].0 != *key);
+                ranks.insert(subject.key(), rank);
+            }
         }
         sort_by_rank(&mut sorted.top, &ranks);
         sorted
@@ -148,7 +172,16 @@ impl Outline {
     }
 }
 
-/// Subtrees of equal rank have the same text, so their order does not show.
-fn sort_by_rank(siblings: &mut [SubjectId], ranks: &FxHashMap<SubjectId, usize>) {
-    siblings.sort_unstable_by_key(|sibling| ranks[sibling]);
+/// Returns their ranks in the new order. Subtrees of equal rank have the same text, so their order does not show.
+fn sort_by_rank(siblings: &mut [SubjectId], ranks: &NumberMap) -> Vec<u64> {
+    let (unsorted, mut order) = (siblings.to_vec(), Vec::new());
+    for (index, sibling) in unsorted.iter().enumerate() {
+        order.push((ranks[&sibling.key()] as u64) << 32 | index as u64);
+    }
+    order.sort_unstable();
+    for place in 0..order.len() {
+        siblings[place] = unsorted[order[place] as u32 as usize];
+        order[place] >>= 32;
+    }
+    order
 }

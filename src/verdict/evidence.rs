@@ -116,10 +116,16 @@ impl<'a> Evidence<'a> {
 
     /// Whether the store has a span of this name, in the window or not.
     pub(crate) fn knows_span(&self, name: &str) -> bool {
-        self.span_names().any(|known| known == name)
+        self.span_names().contains(&name)
     }
 
-    pub(crate) fn span_names(&self) -> impl Iterator<Item = &'static str> + use<'a> {
-        self.store.sites().iter().filter(|site| site.metadata.is_span()).map(|site| site.metadata.name())
+    pub(crate) fn span_names(&self) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        for site in self.store.sites() {
+            if site.metadata.is_span() {
+                names.push(site.metadata.name());
+            }
+        }
+        names
     }
 }

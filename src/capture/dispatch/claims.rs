@@ -6,37 +6,43 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex};
 
-use rustc_hash::FxHashMap;
-
 use crate::lock::lock;
+use crate::number_map::NumberMap;
 
 /// How many claims each id has.
-static CLAIMED: LazyLock<Mutex<FxHashMap<u64, usize>>> = LazyLock::new(Mutex::default);
+static CLAIMED: LazyLock<Mutex<NumberMap>> = LazyLock::new(Mutex::default);
 static HAS_ANY: AtomicBool = AtomicBool::new(false);
 
-#[inline(always)]
 pub(crate) fn is_claimed(id: u64) -> bool {
     HAS_ANY.load(Ordering::Acquire) && lock(&CLAIMED).contains_key(&id)
+}
+
+fn claim(id: u64) {
+    let mut claimed = lock(&CLAIMED);
+    *claimed.entry(id).or_insert(0) += 1;
+    HAS_ANY.store(true, Ordering::Release);
+}
+
+fn release(id: u64) {
+    let mut claimed = lock(&CLAIMED);
+    if let Some(claims @ 2..) = claimed.remove(&id) {
+        claimed.insert(id, claims - 1);
+    }
+    HAS_ANY.store(!claimed.is_empty(), Ordering::Release);
 }
 
 pub(crate) struct IdClaim(u64);
 
 impl IdClaim {
     pub(crate) fn new(id: u64) -> Self {
-        let mut claimed = lock(&CLAIMED);
-        *claimed.entry(id).or_default() += 1;
-        HAS_ANY.store(true, Ordering::Release);
+        claim(id);
         Self(id)
     }
 }
 
 impl Drop for IdClaim {
     fn drop(&mut self) {
-        let mut claimed = lock(&CLAIMED);
-        if let Some(others @ 1..) = claimed.remove(&self.0).map(|claims| claims - 1) {
-            claimed.insert(self.0, others);
-        }
-        HAS_ANY.store(!claimed.is_empty(), Ordering::Release);
+        release(self.0);
     }
 }
 
@@ -44,19 +50,30 @@ impl Drop for IdClaim {
 #[derive(Default)]
 pub(crate) struct IdClaims {
     ever_had_one: AtomicBool,
-    claims: Mutex<FxHashMap<u64, IdClaim>>,
+    /// Only the keys count.
+    ids: Mutex<NumberMap>,
 }
 
 impl IdClaims {
     pub(crate) fn add(&self, id: u64) {
         self.ever_had_one.store(true, Ordering::Release);
-        lock(&self.claims).insert(id, IdClaim::new(id));
+        let mut ids = lock(&self.ids);
+        if ids.insert(id, 0).is_none() {
+            claim(id);
+        }
     }
 
-    #[inline(always)]
     pub(crate) fn remove(&self, id: u64) {
-        if self.ever_had_one.load(Ordering::Acquire) {
-            lock(&self.claims).remove(&id);
+        if self.ever_had_one.load(Ordering::Acquire) && lock(&self.ids).remove(&id).is_some() {
+            release(id);
+        }
+    }
+}
+
+impl Drop for IdClaims {
+    fn drop(&mut self) {
+        for &id in lock(&self.ids).keys() {
+            release(id);
         }
     }
 }

@@ -1,43 +1,41 @@
 //! Misuses of spans that only show as they happen, kept for the lints.
 
-use std::mem::{self, Discriminant};
-use std::ptr;
 use std::sync::Mutex;
-
-use rustc_hash::FxHashMap;
-use tracing::Metadata;
+use std::{mem, ptr};
 
 use crate::lock::lock;
-use crate::store::{Incident, Misuse};
+use crate::store::{Callsite, Incident, Misuse};
 
-/// The latest of each kind at each callsite, so that their number is bounded.
+/// The latest of each kind at each callsite, so that their number is bounded. Oldest first, each with how
+/// many there had been by then.
 #[derive(Default)]
-pub(crate) struct Incidents(Mutex<Numbered>);
-
-#[derive(Default)]
-struct Numbered {
-    total: u64,
-    latest: FxHashMap<(usize, Discriminant<Misuse>), (u64, Incident)>,
-}
+pub(crate) struct Incidents(Mutex<Vec<(u64, Incident)>>);
 
 impl Incidents {
-    pub(crate) fn add(&self, callsite: &'static Metadata<'static>, what: Misuse) {
-        let Numbered { total, latest } = &mut *lock(&self.0);
-        *total += 1;
-        latest.insert(
-            (ptr::from_ref(callsite).addr(), mem::discriminant(&what)),
-            (*total, Incident { callsite, what }),
-        );
+    pub(crate) fn add(&self, callsite: Callsite, what: Misuse) {
+        let mut all = lock(&self.0);
+        let total = all.last().map_or(0, |it| it.0);
+        let is_alike = |it: &Incident| {
+            ptr::eq(it.callsite, callsite) && mem::discriminant(&it.what) == mem::discriminant(&what)
+        };
+        if let Some(earlier) = all.iter().position(|it| is_alike(&it.1)) {
+            all.remove(earlier);
+        }
+        all.push((total + 1, Incident { callsite, what }));
     }
 
     pub(crate) fn total(&self) -> u64 {
-        lock(&self.0).total
+        lock(&self.0).last().map_or(0, |it| it.0)
     }
 
-    /// Those after the first `total`, oldest first.
+    /// Those after the first `total`.
     pub(crate) fn since(&self, total: u64) -> Vec<Incident> {
-        let mut newer: Vec<_> = lock(&self.0).latest.values().copied().filter(|it| it.0 > total).collect();
-        newer.sort_unstable_by_key(|it| it.0);
-        newer.into_iter().map(|it| it.1).collect()
+        let mut newer = Vec::new();
+        for &(number, incident) in lock(&self.0).iter() {
+            if number > total {
+                newer.push(incident);
+            }
+        }
+        newer
     }
 }

@@ -38,7 +38,6 @@ thread_local! {
     static EXPLICIT: Cell<*const RootScope> = const { Cell::new(ptr::null()) };
 }
 
-#[inline(always)]
 pub(crate) fn is_explicitly(root: &RootScope) -> bool {
     ptr::eq(EXPLICIT.with(Cell::get), root) && root.is_live()
 }
@@ -74,7 +73,6 @@ pub(crate) enum Route {
 }
 
 impl Installation {
-    #[inline(always)]
     fn is_explicit(&self) -> bool {
         matches!(self.reason, Reason::Explicit(_)) && self.root.is_live()
     }
@@ -161,13 +159,11 @@ impl Installations {
             && !self.was_displaced(*ticket)
     }
 
-    #[inline(always)]
     pub(crate) fn enter(&mut self, root: &Arc<RootScope>, span: &Id, at_end_of_poll: fn(u64)) {
         self.visits.enter(root, span, at_end_of_poll);
         self.settle_unless_explicit();
     }
 
-    #[inline(always)]
     pub(crate) fn exit(&mut self, root: &RootScope, span: &Id) {
         self.visits.exit(root, span);
         self.settle_unless_explicit();
@@ -218,7 +214,6 @@ impl Installations {
         }
     }
 
-    #[inline(always)]
     fn settle_unless_explicit(&mut self) {
         if !matches!(self.stack.as_slice(), [.., top] if top.is_explicit()) {
             self.settle();

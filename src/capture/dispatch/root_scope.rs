@@ -2,10 +2,9 @@
 
 use std::panic::Location;
 use std::ptr;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use rustc_hash::FxHashMap;
 use tracing::Dispatch;
 use tracing::dispatcher::WeakDispatch;
 use tracing::span::Id;
@@ -14,6 +13,7 @@ use super::claims::IdClaims;
 use super::incidents::Incidents;
 use crate::capture::record::{Recorder, SpanKey};
 use crate::lock::lock;
+use crate::number_map::NumberMap;
 use crate::settings::Settings;
 use crate::store::Misuse;
 
@@ -40,9 +40,9 @@ pub(crate) struct RootScope {
     home_thread: usize,
     open_scopes: AtomicUsize,
     /// Counts exits on a thread that had not entered: an `Entered` guard crossed an `.await`.
-    stray_exits: AtomicU64,
+    stray_exits: AtomicUsize,
     /// The value of `stray_exits` after each span's latest.
-    last_stray_exit: Mutex<FxHashMap<u64, u64>>,
+    last_stray_exit: Mutex<NumberMap>,
 }
 
 impl RootScope {
@@ -71,13 +71,12 @@ impl RootScope {
             weak_dispatch: OnceLock::new(),
             home_thread: this_thread(),
             open_scopes: AtomicUsize::new(1),
-            stray_exits: AtomicU64::new(0),
+            stray_exits: AtomicUsize::new(0),
             last_stray_exit: Mutex::default(),
         }
     }
 
     /// The root scope that `dispatch` records into, if it is a scope's.
-    #[inline(always)]
     pub(crate) fn behind(dispatch: &Dispatch) -> Option<&Arc<Self>> {
         dispatch.downcast_ref()
     }
@@ -87,12 +86,10 @@ impl RootScope {
         self.weak_dispatch.get()?.upgrade()
     }
 
-    #[inline(always)]
     pub(crate) fn is_live(&self) -> bool {
         self.open_scopes.load(Ordering::Acquire) > 0
     }
 
-    #[inline(always)]
     pub(crate) fn is_on_home_thread(&self) -> bool {
         self.home_thread == this_thread()
     }
@@ -107,13 +104,12 @@ impl RootScope {
         if self.open_scopes.fetch_sub(1, Ordering::AcqRel) == 1 {
             self.recorder.stop(None);
             // The next scope may have this thread, and meet the spans that outlive this one.
-            self.recorder.open_keys().into_iter().for_each(|key| self.claims.add(key.id));
+            self.recorder.for_each_open(&|key| self.claims.add(key.id));
         }
     }
 
     /// A mark to pass to [`exited_elsewhere`](Self::exited_elsewhere) later.
-    #[inline(always)]
-    pub(super) fn stray_exits(&self) -> u64 {
+    pub(super) fn stray_exits(&self) -> usize {
         self.stray_exits.load(Ordering::Acquire)
     }
 
@@ -122,8 +118,7 @@ impl RootScope {
         last.insert(SpanKey::from(span).scattered(), self.stray_exits.fetch_add(1, Ordering::AcqRel) + 1);
     }
 
-    #[inline(always)]
-    pub(super) fn exited_elsewhere(&self, span: &Id, since: u64) -> bool {
+    pub(super) fn exited_elsewhere(&self, span: &Id, since: usize) -> bool {
         self.stray_exits() != since
             && lock(&self.last_stray_exit)
                 .get(&SpanKey::from(span).scattered())
@@ -140,7 +135,6 @@ impl RootScope {
 }
 
 /// Differs among the threads that are alive, and is cheaper than a `ThreadId`.
-#[inline(always)]
 fn this_thread() -> usize {
     thread_local!(static PLACE: u8 = const { 0 });
     PLACE.with(|place| ptr::from_ref(place).addr())

@@ -24,7 +24,7 @@ struct Visit {
     number: u64,
     /// As in a `Registry`, entering a span again does not make it the current one.
     is_repeat: bool,
-    stray_exits_before: u64,
+    stray_exits_before: usize,
     /// The one in which it began.
     poll: Option<WatchedPoll>,
     is_reported: bool,
@@ -119,12 +119,10 @@ impl Visits {
 }
 
 impl Visit {
-    #[inline(always)]
     fn is_of(&self, root: &RootScope, span: &Id) -> bool {
         self.span.into_u64() == span.into_u64() && ptr::eq(&*self.root, root)
     }
 
-    #[inline(always)]
     fn is_over(&self) -> bool {
         !self.root.is_live() || self.root.exited_elsewhere(&self.span, self.stray_exits_before)
     }

@@ -16,7 +16,7 @@ pub(super) struct Heard {
     pub(super) stderr: String,
 }
 
-pub(super) fn relay_stderr(pipe: &mut dyn Read, heard: &Mutex<Heard>) {
+pub(super) fn relay_stderr(pipe: impl Read, heard: &Mutex<Heard>) {
     for_each_line(pipe, &mut |line| {
         let text = if let Some((text, message)) = line.split_once(PAST_THE_CAPTURE) {
             print_for_child(message);
@@ -36,7 +36,7 @@ pub(super) fn relay_stderr(pipe: &mut dyn Read, heard: &Mutex<Heard>) {
 }
 
 /// Leaves out what the other harness prints around the test, since this one prints its own.
-pub(super) fn relay_stdout(pipe: &mut dyn Read, test: &str, heard: &Mutex<Heard>) {
+pub(super) fn relay_stdout(pipe: impl Read, test: &str, heard: &Mutex<Heard>) {
     let (heading, listed) = (format!("test {test} "), format!("    {test}"));
     let mut is_in_test = false;
     // What the harness prints as the test ends, unless more of the test's output follows.
@@ -70,7 +70,7 @@ pub(super) fn relay_stdout(pipe: &mut dyn Read, test: &str, heard: &Mutex<Heard>
     }
 }
 
-fn for_each_line(pipe: &mut dyn Read, take: &mut dyn FnMut(&str)) {
+fn for_each_line(pipe: impl Read, take: &mut dyn FnMut(&str)) {
     let (mut pipe, mut line) = (BufReader::new(pipe), Vec::new());
     while matches!(pipe.read_until(b'\n', &mut line), Ok(1..)) {
         take(&String::from_utf8_lossy(&line));

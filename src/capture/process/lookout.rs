@@ -7,12 +7,10 @@
 
 use std::cell::Cell;
 use std::ops::Range;
-use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 use std::thread::{self, Thread, ThreadId};
 
-use rustc_hash::FxHashSet;
 use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
@@ -20,13 +18,14 @@ use tracing::{Dispatch, Event, Metadata, Subscriber};
 
 use crate::capture::dispatch::{Host, RootScope, employing_runtime, with_current};
 use crate::lock::lock;
+use crate::number_map::{NumberMap, address_of};
 use crate::store::{Callsite, Place, Sighting};
 
 #[derive(Default)]
 struct Callsites {
     reached: Arc<Vec<Callsite>>,
-    /// Of their metadata.
-    addresses: FxHashSet<usize>,
+    /// The index of each, by the address of its metadata.
+    addresses: NumberMap,
     sightings: Vec<Sighted>,
 }
 
@@ -108,7 +107,7 @@ fn note(callsite: &'static Metadata<'static>) {
         RootScope::behind(current).is_some() || current.downcast_ref().and_then(Host::scope).is_some()
     };
     let Callsites { reached, addresses, sightings } = &mut *lock(&CALLSITES);
-    if !addresses.insert(ptr::from_ref(callsite).addr()) {
+    if *addresses.entry(address_of(callsite)).or_insert(reached.len()) < reached.len() {
         return;
     }
     Arc::make_mut(reached).push(callsite);

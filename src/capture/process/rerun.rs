@@ -51,11 +51,11 @@ fn run(test: &str) -> io::Result<(ExitStatus, Heard)> {
         command.arg(option);
     }
     let mut child = command.spawn()?;
-    let (mut stdout, mut stderr) = (child.stdout.take().expect("piped"), child.stderr.take().expect("piped"));
+    let (stdout, stderr) = (child.stdout.take().expect("piped"), child.stderr.take().expect("piped"));
     let heard = Arc::new(Mutex::default());
     let (of_stdout, of_stderr, test) = (heard.clone(), heard.clone(), test.to_owned());
-    let stdout = Background::start(Box::new(move || relay_stdout(&mut stdout, &test, &of_stdout)));
-    let stderr = Background::start(Box::new(move || relay_stderr(&mut stderr, &of_stderr)));
+    let stdout = Background::start(Box::new(move || relay_stdout(stdout, &test, &of_stdout)));
+    let stderr = Background::start(Box::new(move || relay_stderr(stderr, &of_stderr)));
 
     let status = child.wait()?;
     for relay in [stdout?, stderr?] {

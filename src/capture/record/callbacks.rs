@@ -124,8 +124,8 @@ impl Recorder {
         }
     }
 
-    pub(crate) fn open_keys(&self) -> Vec<SpanKey> {
-        lock(&self.intake).open.keys().collect()
+    pub(crate) fn for_each_open(&self, visit: &dyn Fn(SpanKey)) {
+        lock(&self.intake).open.for_each(&mut |key, _| visit(key));
     }
 
     #[inline(always)]

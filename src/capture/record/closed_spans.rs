@@ -1,9 +1,8 @@
 //! The callsites of the spans that closed lately, by id, to tell a lost parent from a foreign one.
 
-use rustc_hash::FxHashMap;
-use tracing::Metadata;
-
 use super::open_spans::SpanKey;
+use crate::number_map::NumberMap;
+use crate::store::Callsite;
 
 /// After about twice as many, a `Registry` may give an id out again.
 const LEAST_KEPT: usize = 4096;
@@ -11,21 +10,29 @@ const LEAST_KEPT: usize = 4096;
 #[derive(Default)]
 pub(super) struct ClosedSpans {
     /// Hashed only once somebody asks.
-    latest: Vec<(SpanKey, &'static Metadata<'static>)>,
-    earlier: FxHashMap<u64, &'static Metadata<'static>>,
+    latest: Vec<(SpanKey, Callsite)>,
+    /// An index into `callsites`.
+    earlier: NumberMap,
+    callsites: Vec<Callsite>,
 }
 
 impl ClosedSpans {
     #[inline(always)]
-    pub(super) fn add(&mut self, key: SpanKey, callsite: &'static Metadata<'static>) {
+    pub(super) fn add(&mut self, key: SpanKey, callsite: Callsite) {
         if self.latest.len() == 2 * LEAST_KEPT {
             self.latest.drain(..LEAST_KEPT);
         }
         self.latest.push((key, callsite));
     }
 
-    pub(super) fn get(&mut self, key: SpanKey) -> Option<&'static Metadata<'static>> {
-        self.earlier.extend(self.latest.drain(..).map(|(key, callsite)| (key.scattered(), callsite)));
-        self.earlier.get(&key.scattered()).copied()
+    pub(super) fn get(&mut self, key: SpanKey) -> Option<Callsite> {
+        for &(key, callsite) in &self.latest {
+            match *self.earlier.entry(key.scattered()).or_insert(self.callsites.len()) {
+                known if known < self.callsites.len() => self.callsites[known] = callsite,
+                _ => self.callsites.push(callsite),
+            }
+        }
+        self.latest.clear();
+        Some(self.callsites[*self.earlier.get(&key.scattered())?])
     }
 }

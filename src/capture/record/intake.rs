@@ -38,7 +38,6 @@ pub(super) enum Retention {
 }
 
 impl Retention {
-    #[inline(always)]
     fn is_exceeded_by(&self, store: &Store) -> bool {
         matches!(*self, Self::Forgetful { at_bytes } if store.unshared_bytes() >= at_bytes)
     }
@@ -148,9 +147,13 @@ impl Intake {
 
     /// Follows the lent store, which has just forgotten.
     pub(super) fn renumber(&mut self, renumbering: &Renumbering) {
-        let waiting = self.backlog.iter_mut().flat_map(|(step, _)| step.spans_mut());
-        for span in waiting.chain(self.open.indices_mut()).chain([&mut self.next_span]) {
-            *span = renumbering.get(*span).expect("open spans and their ancestors are kept");
+        let renumber = |span: &mut SpanIndex| {
+            *span = renumbering.get(*span).expect("open spans and their ancestors are kept")
+        };
+        for (step, _) in &mut self.backlog {
+            step.for_each_span(&renumber);
         }
+        self.open.for_each(&mut |_, span| _ = span.nearest.as_mut().map(renumber));
+        renumber(&mut self.next_span);
     }
 }

@@ -14,7 +14,6 @@ use crate::lock::lock;
 use crate::store::MESSAGE;
 
 /// Whether it is one of the five callsites.
-#[inline(always)]
 pub(crate) fn is_log_callsite(metadata: &Metadata<'_>) -> bool {
     metadata.line().is_none()
         && (metadata.target(), metadata.name()) == ("log", "log event")
@@ -52,7 +51,6 @@ pub(crate) fn real_metadata(event: &Event<'_>) -> &'static Metadata<'static> {
 }
 
 /// Shows `visitor` the values of any event, without the `log.*` fields that its real metadata holds.
-#[inline(always)]
 pub(super) fn visit(event: &Event<'_>, visitor: &mut dyn Visit) -> &'static Metadata<'static> {
     if !is_log_callsite(event.metadata()) {
         event.record(visitor);

@@ -15,7 +15,6 @@ pub(crate) struct SpanKey {
 
 /// The key of a scope's span: a scope has one layer.
 impl From<&Id> for SpanKey {
-    #[inline(always)]
     fn from(id: &Id) -> Self {
         Self { layer: 0, id: id.into_u64() }
     }
@@ -41,7 +40,6 @@ pub(crate) struct OpenSpan {
 }
 
 impl OpenSpan {
-    #[inline(always)]
     pub(crate) fn index(self) -> Option<SpanIndex> {
         if self.is_accepted { self.nearest } else { None }
     }
@@ -54,7 +52,8 @@ pub(super) struct OpenSpans {
     older: FxHashMap<SpanKey, OpenSpan>,
     /// The first key of each span that its subscriber gave another.
     first_keys: FxHashMap<SpanKey, SpanKey>,
-    later_keys: FxHashMap<SpanKey, Vec<SpanKey>>,
+    /// From each key of such a span to another, so that they form a chain from the first.
+    later_keys: FxHashMap<SpanKey, SpanKey>,
 }
 
 impl OpenSpans {
@@ -94,11 +93,11 @@ impl OpenSpans {
     #[cold]
     fn remove_later_keys(&mut self, key: SpanKey) -> SpanKey {
         let first = self.first_keys.get(&key).copied().unwrap_or(key);
-        self.later_keys
-            .remove(&first)
-            .into_iter()
-            .flatten()
-            .for_each(|later| _ = self.first_keys.remove(&later));
+        let mut key = first;
+        while let Some(later) = self.later_keys.remove(&key) {
+            self.first_keys.remove(&later);
+            key = later;
+        }
         first
     }
 
@@ -106,16 +105,18 @@ impl OpenSpans {
     pub(super) fn add_key(&mut self, old: SpanKey, new: SpanKey) {
         let first = self.first_keys.get(&old).copied().unwrap_or(old);
         if self.get(first).is_some() && new != first && self.first_keys.insert(new, first) != Some(first) {
-            self.later_keys.entry(first).or_default().push(new);
+            if let Some(next) = self.later_keys.insert(first, new) {
+                self.later_keys.insert(new, next);
+            }
         }
     }
 
-    pub(super) fn keys(&self) -> impl Iterator<Item = SpanKey> {
-        self.older.keys().copied().chain(self.newest.map(|(key, _)| key))
-    }
-
-    pub(super) fn indices_mut(&mut self) -> impl Iterator<Item = &mut SpanIndex> {
-        let spans = self.older.values_mut().chain(self.newest.as_mut().map(|(_, span)| span));
-        spans.filter_map(|span| span.nearest.as_mut())
+    pub(super) fn for_each(&mut self, visit: &mut dyn FnMut(SpanKey, &mut OpenSpan)) {
+        for (&key, span) in &mut self.older {
+            visit(key, span);
+        }
+        if let Some((key, span)) = &mut self.newest {
+            visit(*key, span);
+        }
     }
 }

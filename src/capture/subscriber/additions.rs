@@ -4,7 +4,6 @@ use std::cell::Cell;
 use std::ptr;
 use std::sync::Mutex;
 
-use rustc_hash::FxHashSet;
 use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
 use tracing::{Event, Metadata};
@@ -14,6 +13,7 @@ use tracing_subscriber::{Layer, Registry};
 
 use crate::capture::record::{OpenSpan, real_metadata};
 use crate::lock::lock;
+use crate::number_map::NumberMap;
 
 pub(crate) type BoxedLayer = Box<dyn Layer<Registry> + Send + Sync>;
 pub(crate) type BoxedFilter = Box<dyn Filter<Registry> + Send + Sync>;
@@ -21,7 +21,8 @@ pub(crate) type BoxedFilter = Box<dyn Filter<Registry> + Send + Sync>;
 pub(super) struct Additions {
     /// What they reject as a whole still exists for the assertions, so a filter has to hide it from them.
     pub(super) layers: Option<Filtered<BoxedLayer, Curtain, Registry>>,
-    hidden: Mutex<FxHashSet<Id>>,
+    /// By id. Only the keys count.
+    hidden: Mutex<NumberMap>,
     /// Applied by us and not by `Filtered`, so that what it rejects is still a real span. Such a span
     /// carries the scope to other threads and leads to its parent, whatever other tests enable.
     pub(super) filter: Option<BoxedFilter>,
@@ -92,7 +93,7 @@ impl Additions {
         context: Context<'_, Registry>,
     ) -> bool {
         if self.layers.is_some() && QUESTION.get() == Question::Hide {
-            lock(&self.hidden).insert(id.clone());
+            lock(&self.hidden).insert(id.into_u64(), 0);
         }
         Filter::on_new_span(&self.production_filter, attributes, id, context.clone());
         self.layers.on_new_span(attributes, id, context.clone());
@@ -115,7 +116,7 @@ impl Additions {
     pub(super) fn on_follows_from(&self, id: &Id, cause: &Id, context: Context<'_, Registry>) {
         match &self.layers {
             // `Filtered` would keep an unknown cause to itself.
-            Some(layers) if !context.exists(cause) && !lock(&self.hidden).contains(id) => {
+            Some(layers) if !context.exists(cause) && !lock(&self.hidden).contains_key(&id.into_u64()) => {
                 layers.inner().on_follows_from(id, cause, context)
             }
             layers => layers.on_follows_from(id, cause, context),
@@ -148,7 +149,7 @@ impl Additions {
     pub(super) fn on_close(&self, span: OpenSpan, id: &Id, context: Context<'_, Registry>) {
         self.filters_of(span).for_each(|filter| filter.on_close(id.clone(), context.clone()));
         self.layers.on_close(id.clone(), context);
-        lock(&self.hidden).remove(id);
+        lock(&self.hidden).remove(&id.into_u64());
     }
 
     /// The filters that were told of its creation.

@@ -30,7 +30,6 @@ thread_local! {
 }
 
 impl ScopeLayer {
-    #[inline(always)]
     fn parent(&self, given: Option<&Id>, is_contextual: bool) -> Option<SpanKey> {
         match given {
             Some(id) => Some(id.into()),
@@ -41,14 +40,12 @@ impl ScopeLayer {
         }
     }
 
-    #[inline(always)]
     fn close(&self, id: &Id) {
         self.root.recorder.close(id.into());
         self.root.claims.remove(id.into_u64());
     }
 
     /// The additions, if there are any and they have been told of this span.
-    #[inline(always)]
     fn additions_for(&self, id: &Id) -> Option<(&Additions, OpenSpan)> {
         let Some(additions) = &self.additions else { return None };
         Some((additions, self.root.recorder.open_span(id.into())?))
@@ -82,7 +79,6 @@ impl Layer<Registry> for ScopeLayer {
         self.additions.as_ref().is_none_or(|additions| additions.event_enabled(event, context))
     }
 
-    #[inline(always)]
     fn on_new_span(&self, attributes: &Attributes<'_>, id: &Id, context: Context<'_, Registry>) {
         let discard = scopeguard::guard(id, |id| DISCARDED.set(Some(id.into_non_zero_u64())));
         let key = SpanKey::from(id);
@@ -102,7 +98,6 @@ impl Layer<Registry> for ScopeLayer {
         ScopeGuard::into_inner(discard);
     }
 
-    #[inline(always)]
     fn on_event(&self, event: &Event<'_>, context: Context<'_, Registry>) {
         #[cfg(feature = "log")]
         if self.root.takes_log_records {
@@ -137,7 +132,6 @@ impl Layer<Registry> for ScopeLayer {
         self.root.recorder.link(id.into(), cause.into());
     }
 
-    #[inline(always)]
     fn on_enter(&self, id: &Id, context: Context<'_, Registry>) {
         if let Some((additions, span)) = self.additions_for(id) {
             additions.on_enter(span, id, context);
@@ -145,7 +139,6 @@ impl Layer<Registry> for ScopeLayer {
         self.root.recorder.enter(id.into());
     }
 
-    #[inline(always)]
     fn on_exit(&self, id: &Id, context: Context<'_, Registry>) {
         if let Some((additions, span)) = self.additions_for(id) {
             additions.on_exit(span, id, context);
@@ -153,7 +146,6 @@ impl Layer<Registry> for ScopeLayer {
         self.root.recorder.exit(id.into());
     }
 
-    #[inline(always)]
     fn on_close(&self, id: Id, context: Context<'_, Registry>) {
         let Some((additions, span)) = self.additions_for(&id) else { return self.close(&id) };
         // `Registry` forgets the span even if a layer panics.

@@ -48,7 +48,6 @@ impl ScopeSubscriber {
     }
 
     /// Asks the recorder, because a look into `Registry` can end up holding a span's last reference.
-    #[inline(always)]
     fn knows(&self, id: &Id) -> bool {
         self.root.recorder.is_open(id.into())
     }
@@ -73,7 +72,6 @@ impl ScopeSubscriber {
 
     /// Runs `work`, in which `Registry` may release a parent through the thread's default. Gives it
     /// back if this cannot be made the default now.
-    #[inline(always)]
     fn as_default<R, F: FnOnce() -> R>(&self, work: F) -> Result<R, F> {
         match with_current(
             |current| matches!(RootScope::behind(current), Some(root) if Arc::ptr_eq(root, &self.root)),

@@ -2,10 +2,8 @@
 
 use std::any::TypeId;
 use std::cell::Cell;
-use std::ptr;
 use std::sync::Mutex;
 
-use rustc_hash::FxHashMap;
 use scopeguard::ScopeGuard;
 use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id};
@@ -21,9 +19,11 @@ use super::scope_layer::{DISCARDED, ScopeLayer};
 use crate::capture::dispatch::{BLANK, new_registry, range_of_ids, reserve_first_ids};
 use crate::capture::record::{is_log_callsite, real_metadata};
 use crate::lock::lock;
+use crate::number_map::{NumberMap, address_of};
 
-/// What the user's layers said of each callsite, by the address of its metadata.
-type Interests = Mutex<FxHashMap<usize, Interest>>;
+/// What the user's layers said of each callsite, by the address of its metadata: an index into [`INTERESTS`].
+type Interests = Mutex<NumberMap>;
+const INTERESTS: [fn() -> Interest; 3] = [Interest::never, Interest::sometimes, Interest::always];
 type Layers = Layered<ScopeLayer, Registry>;
 
 pub(crate) struct Stack {
@@ -69,7 +69,6 @@ impl Stack {
 
     /// Never "never", since the subscriber may have to relay. "Always" if possible, because anything
     /// else would turn every other subscriber's "always" into "sometimes".
-    #[inline(always)]
     pub(super) fn register_callsite(&self, metadata: &'static Metadata<'static>) -> Interest {
         if let Some(interests) = &self.interests {
             self.register_with_layers(interests, metadata);
@@ -92,7 +91,6 @@ impl Stack {
     }
 
     /// `close` drops a reference, for a span that was made in vain.
-    #[inline(always)]
     pub(super) fn new_span(&self, attributes: &Attributes<'_>, close: impl Fn(Id)) -> Id {
         let discarded = || DISCARDED.with(Cell::take).map(Id::from_non_zero_u64);
         // They stay open until the end, so that each try gets another id.
@@ -117,7 +115,6 @@ impl Stack {
         }
     }
 
-    #[inline(always)]
     pub(super) fn event(&self, event: &Event<'_>) {
         if !self.has_production_filter
             || self.ask(Question::InProduction, |layers| layers.event_enabled(event))
@@ -153,7 +150,7 @@ impl Stack {
         let (metadata, interest) = match event {
             Some(event) if is_log_callsite(metadata) => (real_metadata(event), Interest::sometimes()),
             _ => {
-                let known = lock(interests).get(&ptr::from_ref(metadata).addr()).cloned();
+                let known = lock(interests).get(&address_of(metadata)).map(|&index| INTERESTS[index]());
                 (metadata, known.unwrap_or_else(|| self.register_with_layers(interests, metadata)))
             }
         };
@@ -169,7 +166,10 @@ impl Stack {
 
     fn register_with_layers(&self, interests: &Interests, metadata: &'static Metadata<'static>) -> Interest {
         let interest = self.layers.register_callsite(metadata);
-        lock(interests).insert(ptr::from_ref(metadata).addr(), interest.clone());
+        lock(interests).insert(
+            address_of(metadata),
+            usize::from(!interest.is_never()) + usize::from(interest.is_always()),
+        );
         interest
     }
 

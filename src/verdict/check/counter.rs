@@ -1,9 +1,9 @@
 //! Counts the steps of whatever matches, reading each step once.
 
-use std::collections::BTreeMap;
 use std::mem;
 
 use crate::expect::{Conditions, Counts, Noun};
+use crate::number_map::NumberMap;
 use crate::store::{Action, Position, Renumbering, SpanIndex, Store, Subject, SubjectId, Window};
 use crate::verdict::matching::{Judge, OwnMerits, Verdict};
 
@@ -20,13 +20,14 @@ pub(super) struct Counter {
     /// Of everything that matches now.
     pub(super) total: Counts,
     /// What an amendment could still add to the total or take from it.
-    unsettled: BTreeMap<Group, Unsettled>,
+    unsettled: Vec<(SpanIndex, Vec<Unsettled>)>,
+    /// The index of each span's in `unsettled`.
+    places: NumberMap,
 }
 
 /// What shares one verdict: a span, or the events under a span that have the same merits.
-type Group = (SpanIndex, OwnMerits);
-
 struct Unsettled {
+    merits: OwnMerits,
     counts: Counts,
     is_in_total: bool,
 }
@@ -41,7 +42,8 @@ impl Counter {
             sites: Vec::new(),
             sites_seen: 0,
             total: Counts::default(),
-            unsettled: BTreeMap::new(),
+            unsettled: Vec::new(),
+            places: NumberMap::default(),
         }
     }
 
@@ -50,7 +52,7 @@ impl Counter {
             Some(cursor) => self.read_amendments(store, cursor..window.end),
             None if self.counts_open_spans => {
                 for span in store.spans_open_at(window.start) {
-                    self.count((span, OwnMerits::default()), store.span(span, window.end), Counts::carried());
+                    self.count(store.span(span, window.end), OwnMerits::default(), Counts::carried());
                 }
             }
             None => {}
@@ -61,36 +63,39 @@ impl Counter {
 
     /// Lets go of all it can, and names the spans that it still needs.
     pub(super) fn settle(&mut self, store: &Store, needed: &mut Vec<SpanIndex>) {
-        self.judge_afresh(store);
-        needed.extend(self.unsettled.keys().map(|(span, _)| span));
+        self.judge_afresh(store, &|span| span);
+        for (span, _) in &self.unsettled {
+            needed.push(*span);
+        }
     }
 
     pub(super) fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
-        let renumbered = |((span, merits), unsettled)| {
-            ((renumbering.get(span).expect("`settle` asked for it"), merits), unsettled)
-        };
-        self.unsettled = mem::take(&mut self.unsettled).into_iter().map(renumbered).collect();
         self.cursor = Some(store.start());
-        self.judge_afresh(store);
+        self.judge_afresh(store, &|span| renumbering.get(span).expect("`settle` asked for it"));
     }
 
     fn read_amendments(&mut self, store: &Store, unread: Window) {
-        let amended = store.changed_spans(unread.clone(), self.conditions.uses_time());
-        let changed = amended
-            .iter()
-            .filter_map(|&span| self.judge.revise(&self.conditions, store.span(span, unread.end)));
-        let from =
-            |span| self.unsettled.range((span, OwnMerits::default())..).map(|(group, _)| group.clone());
-        let mut groups: Vec<_> = changed.min().into_iter().flat_map(from).collect();
-        groups.extend(amended.into_iter().map(|span| (span, OwnMerits::default())));
-        groups.into_iter().for_each(|group| self.count_again(group, store, unread.end));
+        let (amended, mut stale) =
+            (store.changed_spans(unread.clone(), self.conditions.uses_time()), store.next_span());
+        for &span in &amended {
+            stale =
+                stale.min(self.judge.revise(&self.conditions, store.span(span, unread.end)).unwrap_or(stale));
+        }
+        for &span in &amended {
+            self.count_again(store.span(span, unread.end));
+        }
+        while stale < store.next_span() {
+            self.count_again(store.span(stale, unread.end));
+            stale = stale.next();
+        }
     }
 
     fn read_steps(&mut self, store: &Store, unread: Window) {
-        let new_sites = store.sites().iter().enumerate().skip(self.sites_seen);
-        self.sites.extend(
-            new_sites.filter(|(_, site)| self.conditions.admit(site.metadata)).map(|(index, _)| index),
-        );
+        for site in self.sites_seen..store.sites().len() {
+            if self.conditions.admit(store.sites()[site].metadata) {
+                self.sites.push(site);
+            }
+        }
         self.sites_seen = store.sites().len();
         let site_decides = self.conditions.are_only_on_sites();
         let is_all_unread = unread == (store.start()..store.end());
@@ -105,8 +110,8 @@ impl Counter {
                     _ if site_decides => self.total.add(step.action),
                     (_, SubjectId::Span(span)) => {
                         self.count(
-                            (span, OwnMerits::default()),
                             store.span(span, unread.end),
+                            OwnMerits::default(),
                             Counts::one(step.action),
                         );
                     }
@@ -118,8 +123,8 @@ impl Counter {
 
     fn count_event(&mut self, event: Subject<'_>) {
         let Some(merits) = self.judge.own_merits(&self.conditions, event) else { return };
-        match event.parent().and_then(Subject::indexed) {
-            Some((index, parent)) => self.count((index, merits), parent, Counts::one(Action::Emitted)),
+        match event.parent() {
+            Some(parent) => self.count(parent, merits, Counts::one(Action::Emitted)),
             None if self.judge.verdict_under(&self.conditions, &merits, None).holds => {
                 self.total.add(Action::Emitted)
             }
@@ -127,36 +132,50 @@ impl Counter {
         }
     }
 
-    /// `span` is the group's.
-    fn count(&mut self, group: Group, span: Subject<'_>, counts: Counts) {
+    /// `span` is the one that is counted, or the parent of the events that are.
+    fn count(&mut self, span: Subject<'_>, merits: OwnMerits, counts: Counts) {
         let Verdict { holds, is_final } = match self.conditions.noun {
             Noun::Span => self.judge.verdict(&self.conditions, span),
-            Noun::Event => self.judge.verdict_under(&self.conditions, &group.1, Some(span)),
+            Noun::Event => self.judge.verdict_under(&self.conditions, &merits, Some(span)),
         };
         if holds {
             self.total += counts;
         }
-        if !is_final {
-            let unsettled = Unsettled { counts: Counts::default(), is_in_total: holds };
-            self.unsettled.entry(group).or_insert(unsettled).counts += counts;
+        let Some(index) = span.as_span().filter(|_| !is_final) else { return };
+        let place = *self.places.entry(span.id.key()).or_insert(self.unsettled.len());
+        if place == self.unsettled.len() {
+            self.unsettled.push((index, Vec::new()));
+        }
+        let groups = &mut self.unsettled[place].1;
+        match groups.iter_mut().find(|it| it.merits == merits) {
+            Some(group) => group.counts += counts,
+            None => groups.push(Unsettled { merits, counts, is_in_total: holds }),
         }
     }
 
-    fn count_again(&mut self, group: Group, store: &Store, horizon: Position) {
-        if let Some(Unsettled { counts, is_in_total }) = self.unsettled.remove(&group) {
+    fn count_again(&mut self, span: Subject<'_>) {
+        if let Some(&place) = self.places.get(&span.id.key()) {
+            let groups = mem::take(&mut self.unsettled[place].1);
+            self.count_groups_again(span, groups);
+        }
+    }
+
+    fn count_groups_again(&mut self, span: Subject<'_>, mut groups: Vec<Unsettled>) {
+        while let Some(Unsettled { merits, counts, is_in_total }) = groups.pop() {
             if is_in_total {
                 self.total -= counts;
             }
-            let span = store.span(group.0, horizon);
-            self.count(group, span, counts);
+            self.count(span, merits, counts);
         }
     }
 
     /// A fresh judge sees which spans have closed, and knows every verdict that is left unsettled.
-    fn judge_afresh(&mut self, store: &Store) {
+    fn judge_afresh(&mut self, store: &Store, renumbered: &dyn Fn(SpanIndex) -> SpanIndex) {
         self.judge = Judge::new(&self.conditions);
-        for group in self.unsettled.keys().cloned().collect::<Vec<_>>() {
-            self.count_again(group, store, store.end());
+        self.places = NumberMap::default();
+        let mut unsettled = mem::take(&mut self.unsettled);
+        while let Some((span, groups)) = unsettled.pop() {
+            self.count_groups_again(store.span(renumbered(span), store.end()), groups);
         }
     }
 }

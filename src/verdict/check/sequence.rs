@@ -1,12 +1,11 @@
 //! Follows every way in which a sequence could still come true, reading each step once.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::mem;
 
 use super::kind::Check;
 use super::outcome::{Intruder, Outcome, Progress};
 use crate::expect::{Claim, ExpectedStep, Sequence, Strictness};
-use crate::store::{Action, Position, Renumbering, SpanIndex, Step, Store, Subject, WakeCondition, Window};
+use crate::store::{Action, Position, Renumbering, SpanIndex, Step, Store, WakeCondition, Window};
 use crate::verdict::matching::{Bindings, StepJudge};
 
 pub(crate) struct SequenceCheck {
@@ -14,24 +13,24 @@ pub(crate) struct SequenceCheck {
     judges: Vec<StepJudge>,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
-    /// The attempts that are alive, by how many steps they have matched.
-    stages: BTreeMap<usize, Attempts>,
+    /// The attempts that are alive, in order of how many steps they have matched.
+    stages: Vec<(usize, Attempts)>,
     best: Progress,
     uses_time: bool,
 }
 
-/// By the span that their next step must happen to or below, if an id has fixed that.
-type Attempts = BTreeMap<Option<SpanIndex>, BTreeSet<Bindings>>;
+/// By the span that their next step must happen to or below, if an id has fixed that. Both lists are sorted.
+type Attempts = Vec<(Option<SpanIndex>, Vec<Bindings>)>;
 
 impl SequenceCheck {
     pub(crate) fn new(sequence: Sequence) -> Self {
-        let judges = sequence.steps.iter().map(StepJudge::new).collect();
+        let judges = judges_for(&sequence);
         let mut tracker = Self {
             uses_time: sequence.steps.iter().any(ExpectedStep::uses_time),
             sequence,
             judges,
             cursor: None,
-            stages: BTreeMap::new(),
+            stages: Vec::new(),
             best: Progress::default(),
         };
         tracker.add(0, Bindings::default());
@@ -39,7 +38,7 @@ impl SequenceCheck {
     }
 
     fn holds(&self) -> bool {
-        self.stages.contains_key(&self.sequence.steps.len())
+        self.stages.last().is_some_and(|(matched, _)| *matched == self.sequence.steps.len())
     }
 
     fn is_decided(&self) -> bool {
@@ -53,15 +52,16 @@ impl SequenceCheck {
             }
         }
         let mut advanced = Vec::new();
-        for (&matched, attempts) in self.stages.range_mut(..self.judges.len()) {
-            let (judge, rest) = (&mut self.judges[matched], &self.sequence.steps[matched..]);
+        for (matched, attempts) in &mut self.stages {
+            let Some(judge) = self.judges.get_mut(*matched) else { break };
+            let rest = &self.sequence.steps[*matched..];
             if judge.matches(&rest[0], store, step) {
-                advanced.extend(
-                    take_step(attempts, judge, rest, store, step).into_iter().map(|it| (matched + 1, it)),
-                );
+                for bindings in take_step(attempts, judge, rest, store, step) {
+                    advanced.push((*matched + 1, bindings));
+                }
             }
         }
-        self.stages.retain(|&matched, _| !self.sequence.forbids_extra(step.action, matched));
+        self.stages.retain(|(matched, _)| !self.sequence.forbids_extra(step.action, *matched));
         let is_best_stopped = self.sequence.forbids_extra(step.action, self.best.matched);
         if is_best_stopped
             && self.best.intruder.is_none()
@@ -69,7 +69,7 @@ impl SequenceCheck {
         {
             self.best.intruder = Some(Intruder::At(step));
         }
-        if self.sequence.is_consecutive && self.stages.contains_key(&0) {
+        if self.sequence.is_consecutive && matches!(self.stages[..], [(0, _), ..]) {
             // A later start may succeed where this one fails.
             self.add(0, Bindings::default());
         }
@@ -89,13 +89,35 @@ impl SequenceCheck {
     fn add(&mut self, matched: usize, bindings: Bindings) {
         // An attempt that has no span to hold on to can do all that those behind it could, if it may wait.
         if bindings.is_empty() && !self.sequence.is_consecutive {
-            self.stages = self.stages.split_off(&matched);
+            while self.stages.first().is_some_and(|(behind, _)| *behind < matched) {
+                self.stages.remove(0);
+            }
         }
         let next = self.sequence.steps.get(matched);
         let anchor = bindings.iter().find(|(id, _)| next.is_some_and(|next| next.subject.is_at_or_below(id)));
         let anchor = anchor.and_then(|&(_, span)| span);
-        self.stages.entry(matched).or_default().entry(anchor).or_default().insert(bindings);
+        let candidates = list_under(anchor, list_under(matched, &mut self.stages));
+        if let Err(place) = candidates.binary_search(&bindings) {
+            candidates.insert(place, bindings);
+        }
     }
+}
+
+fn judges_for(sequence: &Sequence) -> Vec<StepJudge> {
+    let mut judges = Vec::new();
+    for step in &sequence.steps {
+        judges.push(StepJudge::new(step));
+    }
+    judges
+}
+
+/// Added if `sorted` has none.
+fn list_under<K: Copy + Ord, T>(key: K, sorted: &mut Vec<(K, Vec<T>)>) -> &mut Vec<T> {
+    let place = sorted.partition_point(|(earlier, _)| *earlier < key);
+    if sorted.get(place).is_none_or(|(found, _)| *found != key) {
+        sorted.insert(place, (key, Vec::new()));
+    }
+    &mut sorted[place].1
 }
 
 /// The bindings with which `attempts` get past `step`. `rest` starts with the step that it matched.
@@ -113,18 +135,23 @@ fn take_step(
         closed.any(|(id, _)| rest.iter().any(|later| later.needs_open(id)))
     };
     let subject = store.subject_after(step);
-    let lineage = [subject].into_iter().chain(subject.ancestors().take(rest[0].subject.height_of_ids()));
-    let mut advanced = Vec::new();
-    for anchor in [None].into_iter().chain(lineage.filter_map(Subject::as_span).map(Some)) {
-        let Some(candidates) = attempts.get_mut(&anchor) else { continue };
-        candidates.retain(|bindings| {
+    let (mut anchors, mut advanced) = (vec![None], Vec::new());
+    if let Some(span) = subject.as_span() {
+        anchors.push(Some(span));
+    }
+    for ancestor in subject.ancestors().take(rest[0].subject.height_of_ids()) {
+        anchors.push(ancestor.as_span());
+    }
+    for anchor in &anchors {
+        let Ok(place) = attempts.binary_search_by(|(it, _)| it.cmp(anchor)) else { continue };
+        attempts[place].1.retain(|bindings| {
             if is_hopeless(bindings) {
                 return false;
             }
-            let ways = judge.bind(&rest[0], store, step, bindings);
+            let mut ways = judge.bind(&rest[0], store, step, bindings);
             // If the step binds nothing new, taking a later one instead could gain nothing.
             let may_wait = !ways.contains(bindings);
-            advanced.extend(ways);
+            advanced.append(&mut ways);
             may_wait
         });
     }
@@ -156,12 +183,14 @@ impl Check for SequenceCheck {
 
     /// A bound span can match only while it is open or is a cause of one that is, and those are kept.
     fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
-        for (matched, attempts) in mem::take(&mut self.stages) {
-            for bindings in attempts.values().flatten().map(|it| it.renumbered(renumbering)) {
-                self.add(matched, bindings);
+        for (matched, attempts) in &mem::take(&mut self.stages) {
+            for (_, candidates) in attempts {
+                for bindings in candidates {
+                    self.add(*matched, bindings.renumbered(renumbering));
+                }
             }
         }
-        self.judges = self.sequence.steps.iter().map(StepJudge::new).collect();
+        self.judges = judges_for(&self.sequence);
         self.cursor = Some(store.start());
         self.best.since = store.start();
         self.best.bindings = self.best.bindings.renumbered(renumbering);

@@ -1,5 +1,7 @@
 //! Which span each id stands for, in one attempt at a sequence.
 
+use std::mem;
+
 use super::judge::Judge;
 use crate::expect::{Conditions, Id};
 use crate::store::{Renumbering, SpanIndex, Subject};
@@ -22,7 +24,11 @@ impl Bindings {
     }
 
     pub(crate) fn renumbered(&self, renumbering: &Renumbering) -> Self {
-        Self(self.0.iter().map(|(id, span)| (id.clone(), span.and_then(|it| renumbering.get(it)))).collect())
+        let mut renumbered = self.clone();
+        for (_, span) in &mut renumbered.0 {
+            *span = span.and_then(|it| renumbering.get(it));
+        }
+        renumbered
     }
 
     /// Every way to extend these bindings so that `subject`, which `judge` has accepted, matches.
@@ -40,23 +46,29 @@ impl Bindings {
             }
         }
         let mut ways = vec![self];
-        for ((relation, other), judge) in conditions.relatives.iter().zip(&mut judge.relatives) {
-            if other.uses_ids() {
-                let mut relatives = relation.candidates(subject);
-                relatives.retain(|&relative| judge.matches(other, relative));
-                let pairs =
-                    ways.iter().flat_map(|way| relatives.iter().map(move |&relative| (way, relative)));
-                ways =
-                    pairs.flat_map(|(way, relative)| way.clone().extended(other, judge, relative)).collect();
+        for (index, (relation, other)) in conditions.relatives.iter().enumerate() {
+            if !other.uses_ids() {
+                continue;
+            }
+            let (judge, relatives) = (&mut judge.relatives[index], relation.candidates(subject));
+            for way in &mem::take(&mut ways) {
+                for &relative in &relatives {
+                    if judge.matches(other, relative) {
+                        ways.append(&mut way.clone().extended(other, judge, relative));
+                    }
+                }
             }
         }
-        let parts = judge.parts.iter_mut().zip(conditions.parts());
-        let parts = parts.filter(|(_, part)| !conditions.alternatives.is_empty() || part.uses_ids());
         if !conditions.alternatives.is_empty() {
-            return parts.flat_map(|(judge, part)| ways[0].through(part, judge, subject)).collect();
+            let only = ways.remove(0);
+            for (index, alternative) in conditions.alternatives.iter().enumerate() {
+                ways.append(&mut only.through(alternative, &mut judge.parts[index], subject));
+            }
         }
-        for (judge, exception) in parts {
-            ways.retain(|way| way.through(exception, judge, subject).is_empty());
+        for (index, exception) in conditions.exceptions.iter().enumerate() {
+            if exception.uses_ids() {
+                ways.retain(|way| way.through(exception, &mut judge.parts[index], subject).is_empty());
+            }
         }
         ways
     }

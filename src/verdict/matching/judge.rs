@@ -51,16 +51,19 @@ pub(crate) struct Judge {
 }
 
 /// For an event that meets the conditions which need no span: the same for each of their parts.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Default, PartialEq)]
 pub(crate) struct OwnMerits(Vec<Option<OwnMerits>>);
 
 impl Judge {
     pub(crate) fn new(conditions: &Conditions) -> Self {
-        Self {
-            relatives: conditions.relatives.iter().map(|(_, other)| Self::new(other)).collect(),
-            parts: conditions.parts().map(Self::new).collect(),
-            ..Self::default()
+        let mut judge = Self::default();
+        for (_, other) in &conditions.relatives {
+            judge.relatives.push(Self::new(other));
         }
+        for part in conditions.parts() {
+            judge.parts.push(Self::new(part));
+        }
+        judge
     }
 
     pub(crate) fn matches(&mut self, conditions: &Conditions, subject: Subject<'_>) -> bool {
@@ -175,7 +178,8 @@ impl Judge {
         of_part: &mut dyn FnMut(usize, &mut Self, &Conditions) -> Verdict,
     ) -> Verdict {
         let mut verdict = if conditions.alternatives.is_empty() { Verdict::YES } else { Verdict::NO };
-        for (index, (judge, part)) in self.parts.iter_mut().zip(conditions.parts()).enumerate() {
+        for (index, part) in conditions.parts().iter().enumerate() {
+            let judge = &mut self.parts[index];
             if index < conditions.alternatives.len() {
                 verdict = verdict.or(|| of_part(index, judge, part));
             } else if !part.uses_ids() {

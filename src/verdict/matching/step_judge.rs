@@ -53,6 +53,10 @@ impl StepJudge {
         let ways = bindings.clone().extended(&expected.subject, &mut self.subject, subject);
         let Detail::Cause(conditions) = &expected.detail else { return ways };
         let Some(cause) = subject.linked_by(step) else { return Vec::new() };
-        ways.into_iter().flat_map(|way| way.extended(conditions, &mut self.cause, cause)).collect()
+        let mut with_cause = Vec::new();
+        for way in ways {
+            with_cause.append(&mut way.extended(conditions, &mut self.cause, cause));
+        }
+        with_cause
     }
 }

@@ -30,7 +30,7 @@ pub(super) fn nothing_recorded(
     } else {
         format!("no {} was recorded", conditions.noun.word())
     };
-    let near = names.iter().find_map(|name| nearest(name, evidence.span_names()));
+    let near = names.iter().find_map(|name| nearest(name, &evidence.span_names()));
     let near = near.map(|near| format!("; did you mean {}?", quote(near))).unwrap_or_default();
     let Some(facts) = evidence.facts else {
         let sight = "the layer sees only the threads that use its subscriber, and only what its filters pass";
@@ -86,7 +86,7 @@ pub(super) fn too_few_recorded(conditions: &Conditions, evidence: &Evidence<'_>,
 /// For when something matched but for a span around it, which was never recorded.
 pub(super) fn missing_relative(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) {
     let is_unknown =
-        |name: &&str| !evidence.knows_span(name) && nearest(name, evidence.span_names()).is_none();
+        |name: &&str| !evidence.knows_span(name) && nearest(name, &evidence.span_names()).is_none();
     let mut named = conditions
         .branches()
         .iter()

@@ -2,14 +2,13 @@
 
 use std::cmp::Ordering;
 
-use rustc_hash::FxHashMap;
-
 use super::finding::{Finding, located, place_in};
 use super::misses::Misses;
 use super::reasons::around;
 use super::slips::hint_at_slip;
 use super::{absence, hints};
 use crate::expect::{Conditions, CountClaim, Counts, Criterion, FieldCondition, Noun};
+use crate::number_map::NumberMap;
 use crate::store::{Action, PastValue, Subject, SubjectId};
 use crate::text::{REPORT_WIDTH, counted};
 use crate::verdict::Evidence;
@@ -25,17 +24,18 @@ pub(super) fn explain(
     evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
-    let unmet: Vec<_> = criteria.iter().copied().filter(|it| !it.holds(counts)).collect();
+    let mut unmet = criteria.clone();
+    unmet.retain(|it| !it.holds(counts));
     if unmet.is_empty() {
         return;
     }
-    finding.add("expected", joined(unmet.iter().map(ToString::to_string)));
+    finding.add("expected", joined(&unmet, &|it| it.to_string()));
 
     let matches = matching(conditions, evidence);
     if matches.is_empty() && !evidence.has_forgotten {
         finding.add("found", format_args!("no matching {}", conditions.noun.word()));
     } else {
-        finding.add("found", joined(unmet.iter().map(|it| outcome(*it, counts))));
+        finding.add("found", joined(&unmet, &|it| outcome(it, counts)));
     }
     let listed = Listing::new(conditions, &unmet, counts, &matches);
     finding.add_all("", if forgotten.is_empty() { &listed.lines } else { forgotten });
@@ -48,7 +48,8 @@ pub(super) fn explain(
         hints::entered_at_every_poll(finding);
     }
 
-    let lacking: Vec<_> = unmet.iter().filter(|it| it.compare(counts).is_lt()).collect();
+    let mut lacking = unmet;
+    lacking.retain(|it| it.compare(counts).is_lt());
     let open = matches.iter().find(|(subject, _)| subject.is_open());
     if let Some((span, counts)) = open.filter(|_| lacking.iter().any(|it| it.action() == Action::Closed)) {
         hints::still_open(*span, counts, evidence, finding);
@@ -106,10 +107,10 @@ pub(super) fn matching<'a>(conditions: &Conditions, evidence: &Evidence<'a>) -> 
 
 /// Every span that was open at some time in the window, or every event, each with its own counts.
 fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
-    let (mut seen, mut places) = (Vec::new(), FxHashMap::default());
+    let (mut seen, mut places) = (Vec::new(), NumberMap::default());
     if noun == Noun::Span {
         for span in evidence.store.spans_open_at(evidence.window.start) {
-            places.insert(span, seen.len());
+            places.insert(SubjectId::Span(span).key(), seen.len());
             seen.push((evidence.subject(SubjectId::Span(span)), Counts::carried()));
         }
     }
@@ -118,11 +119,11 @@ fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
             (Noun::Event, SubjectId::Event(_)) => {
                 seen.push((evidence.subject(step.subject), Counts::one(step.action)));
             }
-            (Noun::Span, SubjectId::Span(span)) => {
-                let place = *places.entry(span).or_insert_with(|| {
+            (Noun::Span, SubjectId::Span(_)) => {
+                let place = *places.entry(step.subject.key()).or_insert(seen.len());
+                if place == seen.len() {
                     seen.push((evidence.subject(step.subject), Counts::default()));
-                    seen.len() - 1
-                });
+                }
                 seen[place].1.add(step.action);
             }
             _ => {}
@@ -141,9 +142,14 @@ pub(super) fn outcome(criterion: Criterion, counts: &Counts) -> String {
     }
 }
 
-fn joined(parts: impl Iterator<Item = String>) -> String {
-    let mut parts: Vec<_> = parts.collect();
-    parts.dedup();
+fn joined(criteria: &[Criterion], word: &dyn Fn(Criterion) -> String) -> String {
+    let mut parts = Vec::new();
+    for &criterion in criteria {
+        let part = word(criterion);
+        if parts.last() != Some(&part) {
+            parts.push(part);
+        }
+    }
     parts.join(", ")
 }
 
@@ -168,18 +174,22 @@ impl Listing {
                 Ordering::Equal => false,
             })
         };
-        let mut relevant: Vec<_> = matches.iter().filter(|(_, counts)| is_to_blame(counts)).collect();
-        if relevant.is_empty() {
-            relevant.extend(matches);
+        let mut relevant = matches.to_vec();
+        if matches.iter().any(|(_, counts)| is_to_blame(counts)) {
+            relevant.retain(|(_, counts)| is_to_blame(counts));
         }
 
         let mut listing = Self::default();
         for (subject, counts) in relevant.iter().take(MOST_LISTED) {
-            let visits = [Action::Entered, Action::Exited].into_iter();
-            let visits = visits.filter(|&action| criteria.iter().any(|it| it.action() == action));
-            let mut notes: Vec<_> =
-                visits.map(|it| format!("{} {}", it.verb(), counted(counts.of(it), "time"))).collect();
-            notes.extend(subject.is_open().then(|| "open".to_owned()));
+            let mut notes = Vec::new();
+            for &action in &[Action::Entered, Action::Exited] {
+                if criteria.iter().any(|it| it.action() == action) {
+                    notes.push(format!("{} {}", action.verb(), counted(counts.of(action), "time")));
+                }
+            }
+            if subject.is_open() {
+                notes.push("open".to_owned());
+            }
             let notes = if notes.is_empty() { String::new() } else { format!(" ({})", notes.join(", ")) };
             listing.lines.push(format!("{}{notes}", located(*subject)));
             listing.lines.extend(searched_value(conditions, *subject));

@@ -2,8 +2,6 @@
 
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashMap;
-
 use super::finding::{Finding, located};
 use super::near::{likeness, likeness_within};
 use super::reasons::{Broken, broken_conditions};
@@ -39,13 +37,13 @@ pub(super) struct Misses<'a> {
     closest: Vec<(Subject<'a>, &'a Conditions, Vec<Broken<'a>>)>,
     /// How many were just as close.
     total: usize,
-    /// By alternative and callsite: how many names were compared, and the last result.
-    compared: FxHashMap<(usize, usize), (usize, Option<u8>)>,
+    /// For each callsite and alternative: how many names were compared, and the last result.
+    compared: Vec<(usize, Option<u8>)>,
 }
 
 impl<'a> Misses<'a> {
     pub(super) fn new(conditions: &'a Conditions) -> Self {
-        Self { conditions, distance: None, closest: Vec::new(), total: 0, compared: FxHashMap::default() }
+        Self { conditions, distance: None, closest: Vec::new(), total: 0, compared: Vec::new() }
     }
 
     pub(super) fn consider(&mut self, judge: &mut Judge, subject: Subject<'a>) {
@@ -98,11 +96,13 @@ impl<'a> Misses<'a> {
     pub(super) fn add_to(&self, finding: &mut Finding) {
         let mut entries: Vec<Vec<String>> = Vec::new();
         for (subject, branch, broken) in &self.closest {
-            let reasons = broken.iter().take(MOST_REASONS).map(|it| it.explain(branch, *subject));
-            let alternative =
-                (!self.conditions.alternatives.is_empty()).then(|| format!("for the alternative {branch}:"));
-            let mut entry: Vec<_> =
-                [located(*subject)].into_iter().chain(alternative).chain(reasons).collect();
+            let mut entry = vec![located(*subject)];
+            if !self.conditions.alternatives.is_empty() {
+                entry.push(format!("for the alternative {branch}:"));
+            }
+            for condition in &broken[..broken.len().min(MOST_REASONS)] {
+                entry.push(condition.explain(branch, *subject));
+            }
             if broken.len() > MOST_REASONS {
                 entry.push(format!("… and {} more", broken.len() - MOST_REASONS));
             }
@@ -112,7 +112,9 @@ impl<'a> Misses<'a> {
             }
         }
         let hidden = self.total - entries.len();
-        entries.into_iter().for_each(|entry| finding.add_all("closest", entry));
+        for entry in &entries {
+            finding.add_all("closest", entry);
+        }
         if hidden > 0 {
             finding.add("", format_args!("… and {hidden} more as close"));
         }
@@ -120,7 +122,11 @@ impl<'a> Misses<'a> {
 
     fn compare_name(&mut self, branch: usize, subject: Subject<'_>) -> Name {
         let conditions = &self.conditions.branches()[branch];
-        let (compared, last) = self.compared.entry((branch, subject.site_index())).or_default();
+        let place = subject.site_index() * self.conditions.branches().len() + branch;
+        while self.compared.len() <= place {
+            self.compared.push((0, None));
+        }
+        let (compared, last) = &mut self.compared[place];
         let name = subject.metadata().name();
         if let Some(wanted) = conditions.span_name() {
             if wanted == name {

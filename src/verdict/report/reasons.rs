@@ -23,14 +23,27 @@ pub(super) fn broken_conditions<'a>(
     judge: &mut Judge,
     subject: Subject<'_>,
 ) -> Vec<Broken<'a>> {
-    let sites = conditions.sites.iter().filter(|it| !it.holds(subject.metadata())).map(Broken::Site);
-    let fields =
-        conditions.fields.iter().filter(|it| !conditions.field_holds(it, subject)).map(Broken::Field);
-    let roots = conditions.roots.iter().copied().filter(|it| !it.holds(subject)).map(Broken::Root);
-    let relatives = conditions.relatives.iter().enumerate();
-    let relatives = relatives.filter(|&(index, _)| !judge.relative_matches(conditions, index, subject));
-    let relatives = relatives.map(|(_, (relation, other))| Broken::Relative(*relation, other));
-    let mut broken: Vec<_> = sites.chain(fields).chain(roots).chain(relatives).collect();
+    let mut broken = Vec::new();
+    for site in &conditions.sites {
+        if !site.holds(subject.metadata()) {
+            broken.push(Broken::Site(site));
+        }
+    }
+    for field in &conditions.fields {
+        if !conditions.field_holds(field, subject) {
+            broken.push(Broken::Field(field));
+        }
+    }
+    for &root in &conditions.roots {
+        if !root.holds(subject) {
+            broken.push(Broken::Root(root));
+        }
+    }
+    for (index, (relation, other)) in conditions.relatives.iter().enumerate() {
+        if !judge.relative_matches(conditions, index, subject) {
+            broken.push(Broken::Relative(*relation, other));
+        }
+    }
     for (judge, exception) in judge.parts.iter_mut().zip(&conditions.exceptions) {
         if !exception.uses_ids() && judge.verdict_afresh(exception, subject).holds {
             broken.push(Broken::Exception(exception));
@@ -109,8 +122,11 @@ fn of_field(condition: &FieldCondition, all: &Conditions, subject: Subject<'_>) 
             None => undeclared(name, subject),
         },
         FieldCondition::Lacks(name) => {
-            let values = subject.values_of(name).map(|value| value.drawn(REPORT_WIDTH).to_string());
-            format!("{name} is {}, expected no value", values.collect::<Vec<_>>().join(" and "))
+            let mut values = Vec::new();
+            for value in subject.values_of(name) {
+                values.push(value.drawn(REPORT_WIDTH).to_string());
+            }
+            format!("{name} is {}, expected no value", values.join(" and "))
         }
         FieldCondition::Any(pattern) => format!("no field has {pattern}"),
         FieldCondition::Line(pattern) => {
@@ -125,8 +141,13 @@ fn of_field(condition: &FieldCondition, all: &Conditions, subject: Subject<'_>) 
         },
         FieldCondition::Custom(_) => String::new(),
         FieldCondition::NoOthers => {
-            let others = subject.values().map(|(name, _)| name).filter(|name| !all.names_field(name));
-            format!("it also has {}, expected no other fields", others.collect::<Vec<_>>().join(", "))
+            let mut others = Vec::new();
+            for (name, _) in subject.values() {
+                if !all.names_field(name) {
+                    others.push(name.to_owned());
+                }
+            }
+            format!("it also has {}, expected no other fields", others.join(", "))
         }
     }
 }
@@ -176,7 +197,7 @@ pub(super) fn around(text: &str, offset: usize) -> String {
 
 fn undeclared(name: &str, subject: Subject<'_>) -> String {
     let holder = subject.ancestors().find(|span| span.site().field_names.contains(&name));
-    let advice = match (nearest(name, subject.site().field_names.iter().copied()), holder) {
+    let advice = match (nearest(name, &subject.site().field_names), holder) {
         (Some(near), _) => format!("; did you mean {}?", quote(near)),
         (_, Some(span)) => format!("; {} has it, so ask with `within`", named(span)),
         _ if subject.as_span().is_some() => {
@@ -224,8 +245,11 @@ fn advice(
     subject: Subject<'_>,
     relatives: &[Subject<'_>],
 ) -> String {
-    let names = relatives.iter().take(MOST_RELATIVES_LISTED).map(|it| it.metadata().name());
-    if let Some(near) = wanted.span_name().and_then(|name| nearest(name, names)) {
+    let mut names = Vec::new();
+    for relative in relatives.iter().take(MOST_RELATIVES_LISTED) {
+        names.push(relative.metadata().name());
+    }
+    if let Some(near) = wanted.span_name().and_then(|name| nearest(name, &names)) {
         return format!("; did you mean {}?", quote(near));
     }
     match relation {

@@ -22,11 +22,10 @@ mod the_root {
     use tracing_span_assertions::*;
 
     #[rstest]
-    #[::tokio::test]
-    async fn goes_with_its_full_path(spans: SpanAssertions) {
+    fn goes_with_the_others(spans: SpanAssertions) {
         own_process!(spans);
         spans.deny(Lint::NearMiss);
-        tokio::spawn(async { event!(Level::INFO, "paid") }).await.unwrap();
+        event!(Level::INFO, "paid");
         let _: prelude::Assertion = spans.event(expect::contains("paid")).was_emitted().mandatory();
     }
 }
