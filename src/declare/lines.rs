@@ -6,18 +6,35 @@ use std::sync::Arc;
 use super::assertion::Assertion;
 use super::owner::{Ledger, Owner};
 use crate::expect::{self, CountClaim, Criterion, Times};
-use crate::store::Action;
-use crate::verdict::Evaluation;
-use crate::verdict::Occasion;
+use crate::store::{Action, Position};
 use crate::verdict::check::check_of;
-use crate::verdict::lint::{Warning, lint_blindness};
+use crate::verdict::lint::{Warning, lint_blindness, lint_slip};
+use crate::verdict::{Evaluation, Evidence, Occasion};
 
 /// One text given to `logs_contain`, as the assertion that no line holds it.
+#[derive(Clone)]
 pub(super) struct Search {
     text: String,
     evaluation: Arc<Evaluation>,
-    /// Of its last answer, so that polling until the text is there leaves none.
-    pub(super) warning: Option<Warning>,
+    /// `None` once the text is there, so that polling for it warns of nothing.
+    last_miss: Option<Miss>,
+}
+
+#[derive(Clone)]
+struct Miss {
+    until: Position,
+    blindness: Option<Warning>,
+}
+
+impl Search {
+    /// A slip is looked for only now, since that reads every line again.
+    pub(super) fn warnings(&self, evidence: &Evidence<'_>) -> Vec<Warning> {
+        let Some(Miss { until, blindness }) = self.last_miss.clone() else { return Vec::new() };
+        let then = evidence.whole.start..until;
+        let slip =
+            lint_slip(&self.evaluation, &Evidence { window: then.clone(), whole: then, ..evidence.clone() });
+        [slip, blindness].into_iter().flatten().collect()
+    }
 }
 
 impl Owner {
@@ -36,9 +53,15 @@ impl Owner {
 
     #[track_caller]
     pub(crate) fn search_lines(self: &Arc<Self>, text: &str) -> bool {
+        assert!(
+            !self.has_moved(),
+            "`logs_contain` has no answer, since `own_process!` has left this test to another process: write the \
+             macro in the test's own body, so that it returns from the test"
+        );
         let asked_at = Location::caller();
         let search = |ledger: &mut Ledger| {
             let known = ledger
+                .checked
                 .searches
                 .iter()
                 .rposition(|it| it.text == text && it.evaluation.declared_at == asked_at);
@@ -47,26 +70,35 @@ impl Owner {
                 let claim =
                     CountClaim::new(conditions).with(Criterion::Count(Action::Emitted, Times::Exactly(0)));
                 let evaluation = Evaluation::new(check_of(claim), self.opening(), asked_at, None);
-                ledger.searches.push(Search {
+                ledger.checked.searches.push(Search {
                     text: text.to_owned(),
                     evaluation: Arc::new(evaluation),
-                    warning: None,
+                    last_miss: None,
                 });
-                ledger.searches.len() - 1
+                ledger.checked.searches.len() - 1
             });
-            (index, ledger.searches[index].evaluation.clone())
+            (index, ledger.checked.searches[index].evaluation.clone())
         };
         let (index, evaluation) = self.with_ledger(search).expect("a scope that can be asked is open");
         let absence = Assertion { owner: self.clone(), evaluation };
-        let is_absent = absence.try_assert();
+        let (until, is_absent) = (self.read(|view| view.whole.end), absence.try_assert());
 
-        let warning =
-            is_absent.then(|| self.examine(Occasion::Asked, |it| lint_blindness(&absence.evaluation, it)));
+        let miss = is_absent.then(|| {
+            self.examine(Occasion::Asked, |it| Miss {
+                until,
+                blindness: lint_blindness(&absence.evaluation, it),
+            })
+        });
         self.with_ledger(|ledger| {
             if !is_absent {
-                ledger.searches.iter_mut().filter(|it| it.text == text).for_each(|it| it.warning = None);
+                ledger
+                    .checked
+                    .searches
+                    .iter_mut()
+                    .filter(|it| it.text == text)
+                    .for_each(|it| it.last_miss = None);
             }
-            ledger.searches[index].warning = warning.flatten();
+            ledger.checked.searches[index].last_miss = miss;
         });
         !is_absent
     }

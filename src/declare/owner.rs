@@ -1,7 +1,6 @@
 //! What assertions are declared on: a scope's window on its trace, or a registry.
 
 use std::panic::Location;
-use std::slice;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -40,19 +39,14 @@ pub(crate) struct Ledger {
     pub(super) never_ended: Vec<&'static Location<'static>>,
     /// Where an incomplete trace was used without failing at once, and for what.
     pub(super) unsound_use: Option<(&'static Location<'static>, &'static str)>,
-    /// Of the assertions that were checked on the way.
-    pub(super) warnings: Vec<Warning>,
-    pub(super) searches: Vec<Search>,
+    pub(super) checked: Checked,
 }
 
-impl Ledger {
-    pub(super) fn warnings_so_far(&self) -> Vec<Warning> {
-        let mut warnings = self.warnings.clone();
-        for warning in self.searches.iter().filter_map(|search| search.warning.as_ref()) {
-            add_new(&mut warnings, slice::from_ref(warning));
-        }
-        warnings
-    }
+/// What the lints have to go on from assertions that were checked on the way.
+#[derive(Clone, Default)]
+pub(super) struct Checked {
+    pub(super) warnings: Vec<Warning>,
+    pub(super) searches: Vec<Search>,
 }
 
 pub(super) fn add_new(warnings: &mut Vec<Warning>, more: &[Warning]) {

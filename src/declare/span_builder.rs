@@ -145,6 +145,9 @@ impl<S: HasMatcher> AssertionBuilder<S> {
     /// A matching span was entered, and the most that were in flight at once is in `range`. A span is in flight
     /// from its first entry until it closes. This needs no clock.
     ///
+    /// An open child keeps a span in flight. To test a semaphore, acquire the permit before the span is entered
+    /// and drop it after the span has closed.
+    ///
     /// # Panics
     ///
     /// On a registry.

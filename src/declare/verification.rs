@@ -1,6 +1,6 @@
 //! Turns answers and warnings into a verdict: on one assertion, or on a scope as it ends.
 
-use super::owner::{Ledger, Owner, add_new};
+use super::owner::{Checked, Ledger, Owner, add_new};
 use super::printing::print_once;
 use crate::settings::Severity;
 use crate::text::counted;
@@ -30,7 +30,7 @@ impl Owner {
             let evidence = &Evidence::new(view, facts.as_ref(), occasion);
             let found = lint_assertion(evaluation, evidence);
             let is_left_to_scope = found.is_empty()
-                || self.with_ledger(|ledger| add_new(&mut ledger.warnings, &found)).is_some();
+                || self.with_ledger(|ledger| add_new(&mut ledger.checked.warnings, &found)).is_some();
             if is_left_to_scope {
                 Ok(())
             } else {
@@ -48,7 +48,7 @@ impl Owner {
     ) -> Failure {
         let facts = self.facts();
         let evidence = &Evidence::new(view, facts.as_ref(), occasion);
-        let earlier = self.with_ledger(|ledger| ledger.warnings_so_far()).unwrap_or_default();
+        let earlier = self.with_ledger(|ledger| ledger.checked.clone()).unwrap_or_default();
         evaluation.failure(headline, &self.all_warnings(earlier, &[], evidence), evidence)
     }
 
@@ -60,7 +60,7 @@ impl Owner {
 
     /// What the scope would warn of if it ended now.
     pub(crate) fn warnings(&self) -> Vec<Warning> {
-        let ledger = self.with_ledger(|it| (it.warnings_so_far(), it.mandatory.clone()));
+        let ledger = self.with_ledger(|it| (it.checked.clone(), it.mandatory.clone()));
         let (earlier, mandatory) = ledger.unwrap_or_default();
         self.examine(Occasion::Dropped, |evidence| {
             let held: Vec<_> = mandatory
@@ -96,7 +96,7 @@ impl Owner {
             let verdict = self.conclude(
                 headlines,
                 &findings,
-                &self.all_warnings(ledger.warnings_so_far(), &held, evidence),
+                &self.all_warnings(ledger.checked.clone(), &held, evidence),
                 evidence,
             );
             if verdict.is_err() {
@@ -122,7 +122,7 @@ impl Owner {
             let warnings = if evidence.is_trace_shown {
                 Vec::new()
             } else {
-                self.all_warnings(ledger.warnings_so_far(), &[], evidence)
+                self.all_warnings(ledger.checked.clone(), &[], evidence)
             };
             self.note_shown(&evidence.whole);
             Some(Failure::new(&headline, &findings, &warnings, evidence))
@@ -137,10 +137,13 @@ impl Owner {
 
     fn all_warnings(
         &self,
-        mut warnings: Vec<Warning>,
+        Checked { mut warnings, searches }: Checked,
         held: &[&Evaluation],
         evidence: &Evidence<'_>,
     ) -> Vec<Warning> {
+        for search in &searches {
+            add_new(&mut warnings, &search.warnings(evidence));
+        }
         if evidence.is_scope() {
             held.iter().for_each(|evaluation| add_new(&mut warnings, &lint_assertion(evaluation, evidence)));
             add_new(&mut warnings, &lint_instrumentation(evidence));

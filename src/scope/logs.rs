@@ -18,7 +18,7 @@ impl SpanAssertions {
 
     /// Whether one of the [`logs`](Self::logs) holds `text`. Asking again reads only what is new.
     ///
-    /// If the last answer for a text is `false`, and the scope may have been blind, the lint `UnseenWork` warns.
+    /// If the last answer for a text is `false`, the lints `UnseenWork` and `NearMiss` take it for a "was not".
     ///
     /// # Panics
     ///

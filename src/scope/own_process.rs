@@ -32,10 +32,11 @@ use crate::capture::process::{has_process_to_itself, rerun_alone, take_over};
 /// std::thread::spawn(|| tracing::warn!("sync failed")).join().unwrap();
 /// ```
 ///
-/// Write it first in the body of a test that returns `()` or a `Result`. Under `cargo test` it starts the
+/// Write it once, first in the test's own body and not in a helper. The test returns `()` or a `Result`.
+/// Under `cargo test` it starts the
 /// test binary again for this test, passes that run's output and verdict on, and returns from the test. So
-/// **fixtures, and whatever else comes before it, run in both processes**, and a lock in a `static` does
-/// not reach across. In the first process nothing is verified.
+/// **fixtures, and whatever else comes before it, run in both processes**, which are alive together: bind a
+/// fixed port or lock a file after it, and know that a lock in a `static` does not reach across. In the first process nothing is verified.
 ///
 /// A process that runs only this test already is used as it is: under nextest, in a doctest, and with
 /// `--exact`, which is the way to use a debugger.

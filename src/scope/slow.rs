@@ -84,11 +84,9 @@ fn report(Watched { root, test, patience, .. }: &Watched) {
         }
         thread::sleep(Duration::from_millis(1));
     }
-    let (test, place) = (test.name().unwrap_or("an unnamed thread"), root.opened_at);
+    let test = test.name().unwrap_or("an unnamed thread");
     print_past_capture(&format!(
-        "note: {test} is slow: its scope at {}:{} has been open for {patience:?}\n{}",
-        place.file(),
-        place.line(),
+        "note: {test} is slow: its scope has been open for {patience:?}\n{}",
         found.as_deref().unwrap_or("  an assertion is being checked").trim_end()
     ));
 }

@@ -14,7 +14,7 @@ pub(crate) struct Site {
     pub(crate) metadata: &'static Metadata<'static>,
     /// Those that it declares, then any others that came with its values.
     pub(crate) field_names: Vec<&'static str>,
-    /// Whether some text of its own may hold a struct, a map, or a URL with a password or a query.
+    /// Whether some text of its own may hold a struct, a map, a `name=value`, or a URL with a password.
     pub(crate) has_structured_text: bool,
     /// The values of its newest span or event, which the next is likely to repeat.
     pub(super) last_fields: Range<usize>,

@@ -170,5 +170,5 @@ fn undeclared_slot(site: &mut Site, value: &NewValue, fields: &Fields, first: us
 }
 
 fn is_structured(text: &[u8]) -> bool {
-    text.contains(&b'{') || text.contains(&b'@') || text.contains(&b'?')
+    text.contains(&b'{') || text.contains(&b'@') || text.contains(&b'=')
 }

@@ -170,6 +170,14 @@ mod subjects {
 
     #[rstest]
     #[ignore = "a subject"]
+    fn uses_a_helper(spans: SpanAssertions) {
+        let helper = || own_process!(spans);
+        helper();
+        assert!(!spans.logs_contain("paid"));
+    }
+
+    #[rstest]
+    #[ignore = "a subject"]
     fn cannot_start(spans: SpanAssertions) {
         std::fs::remove_file(env::var("A_LINK_TO_THIS_BINARY").unwrap()).unwrap();
         own_process!(spans);
@@ -190,6 +198,7 @@ mod subjects {
 #[case::wrong_panic("expects_another_panic", "panic did not contain expected string")]
 #[case::abort_is_no_panic("expects_a_panic_and_aborts", "`own_process!`: the test's process")]
 #[case::global("has_a_global_default", "because one is set already. Remove")]
+#[case::helper("uses_a_helper", "write the macro in the test's own body")]
 #[case::timeout("runs_out_of_time", "Timeout")]
 fn the_test_fails_and_says_why(
     #[case] subject: &str,

@@ -1,4 +1,4 @@
-//! Knows a credential by its own shape, or by its place in a URL.
+//! Knows a credential by its own shape, or by its place in a URL or a setting.
 
 use super::credentials::{is_credential, is_in_the_clear, words_of};
 
@@ -32,32 +32,34 @@ pub(super) fn has_credential_shape(text: &str) -> bool {
         || text.split(is_outside_a_token).any(is_shaped)
 }
 
-/// What a URL in `text` gives away: its password, or one of its parameters.
-pub(super) fn revealing_url_part(text: &str) -> Option<String> {
-    for word in text.split(is_outside_a_url) {
+/// Whether a URL in `text` has a password in the clear.
+pub(super) fn has_url_password(text: &str) -> bool {
+    text.split(ends_a_value).any(|word| {
         let authority = word.split_once("://").and_then(|(_, rest)| rest.split(is_after_an_authority).next());
         let password = authority.and_then(|it| Some(it[..it.rfind('@')?].split_once(':')?.1));
-        if password.is_some_and(|it| is_in_the_clear("password", it)) {
-            return Some("password".to_owned());
-        }
-        for parameter in word.split_once('?').map_or("", |(_, query)| query).split('&') {
-            let Some((name, value)) = parameter.split_once('=') else { continue };
-            if is_credential(name) && is_in_the_clear(name, value)
-                || may_be_credential(name) && has_credential_shape(value)
-            {
-                return Some(format!("parameter `{name}`"));
-            }
-        }
-    }
-    None
+        password.is_some_and(|it| is_in_the_clear("password", it))
+    })
+}
+
+/// The name in a `name=value` that gives a credential away, as in a URL's query or a connection string.
+pub(super) fn revealing_parameter(text: &str) -> Option<&str> {
+    text.match_indices('=').find_map(|(equals, _)| {
+        let name = text[..equals].rsplit(is_outside_a_token).next()?;
+        let value = text[equals + 1..].trim_start_matches(['"', '\'']).split(ends_a_value).next()?;
+        // As SQL and templates have in the place of a value.
+        let is_a_placeholder = value.starts_with(['$', '?', ':', '@', '=']) || value == "%s";
+        (is_credential(name) && !is_a_placeholder && is_in_the_clear(name, value)
+            || may_be_credential(name) && has_credential_shape(value))
+        .then_some(name)
+    })
 }
 
 fn is_outside_a_token(character: char) -> bool {
     !(character.is_ascii_alphanumeric() || matches!(character, '-' | '_' | '.'))
 }
 
-fn is_outside_a_url(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '"' | '\\' | ',')
+fn ends_a_value(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '"' | '\'' | '\\' | ',' | ';' | '&')
 }
 
 fn is_after_an_authority(character: char) -> bool {

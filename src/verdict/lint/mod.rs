@@ -30,4 +30,4 @@ pub use warning::Warning;
 
 pub use crate::settings::Lint;
 
-pub(crate) use passes::{lint_assertion, lint_blindness, lint_instrumentation};
+pub(crate) use passes::{lint_assertion, lint_blindness, lint_instrumentation, lint_slip};

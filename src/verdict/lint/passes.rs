@@ -30,6 +30,14 @@ pub(crate) fn lint_blindness(evaluation: &Evaluation, evidence: &Evidence<'_>) -
         .with_claim(evidence, |claim, evidence, _| unseen_work::find(claim, evaluation.declared_at, evidence))
 }
 
+/// Likewise only `NearMiss`.
+pub(crate) fn lint_slip(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Option<Warning> {
+    evaluation.with_claim(evidence, |claim, evidence, _| match claim {
+        Claim::Count(claim) => near_miss::find(claim, evaluation.declared_at, evidence),
+        _ => None,
+    })
+}
+
 pub(crate) fn lint_instrumentation(evidence: &Evidence<'_>) -> Vec<Warning> {
     let incidents = evidence.facts.map_or(&[][..], |facts| &facts.incidents);
     let mut warnings = Vec::new();

@@ -1,8 +1,10 @@
-//! Finds a credential in a field, in a member of a `Debug` text, or in a URL.
+//! Finds a credential in a field, in a member of a `Debug` text, or in a text or a URL.
 //!
 //! Whoever can read the logs can then read it. The fix is to skip the value, or to mask it.
 
-use super::credential_shapes::{has_credential_shape, may_be_credential, revealing_url_part};
+use super::credential_shapes::{
+    has_credential_shape, has_url_password, may_be_credential, revealing_parameter,
+};
 use super::credentials::{is_credential, is_revealing, revealing_member};
 use super::warning::Warning;
 use crate::settings::Lint;
@@ -60,6 +62,9 @@ fn leak_in(past: &PastValue<'_>, is_a_lead: bool) -> Option<(String, &'static st
             "mask it in that type's `Debug` impl, or leave the value out, with `skip(..)` in `#[instrument]`";
         return Some((format!("the member {} in the field {field} {NAMED}", quote(member)), remedy));
     }
-    let headline = format!("a URL in the field {field} has its {} in the clear", revealing_url_part(text)?);
-    Some((headline, "record only its host and its path, or mask that part"))
+    let what = match revealing_parameter(text) {
+        Some(name) => format!("a value for {}", quote(name)),
+        None => has_url_password(text).then(|| "a URL with a password".to_owned())?,
+    };
+    Some((format!("the field {field} has {what} in the clear"), "leave that part out, or mask it"))
 }

@@ -1,6 +1,6 @@
 //! One question for each condition: does a record hold what it spells out, though it does not match?
 
-use tracing::Metadata;
+use tracing::{Level, Metadata};
 
 use super::words::{Words, is_a_slip_for};
 use crate::expect::{FieldCondition, Pattern, SiteCondition, is_under};
@@ -40,6 +40,8 @@ pub(crate) enum Slip<'a> {
         field: &'a str,
         has_message: bool,
     },
+    /// `lasting` matches only a span that has closed.
+    StillOpen,
     InLine {
         written: &'a str,
     },
@@ -79,8 +81,13 @@ pub(super) fn of_site<'a>(
     };
     match condition {
         _ if condition.holds(site) => None,
+        SiteCondition::Name(written)
+            if !is_real && site.name().strip_suffix(written).is_some_and(|it| it.ends_with(['.', ':'])) =>
+        {
+            Some(Slip::Spelling { written, recorded: site.name() })
+        }
         SiteCondition::Name(name) => misspelt(name, site.name()),
-        SiteCondition::Target(written) if is_under(site.target(), written) => {
+        SiteCondition::Target(written) if !is_real && is_under(site.target(), written) => {
             Some(Slip::Subtarget { written, recorded: site.target() })
         }
         SiteCondition::Target(written) => {
@@ -99,6 +106,9 @@ pub(super) fn of_field<'a>(
     is_real: bool,
     subject: Subject<'a>,
 ) -> Option<Slip<'a>> {
+    if matches!(condition, FieldCondition::Lasting(range) if !range.has_upper_bound() && subject.is_open()) {
+        return Some(Slip::StillOpen);
+    }
     let (FieldCondition::Has(_, pattern) | FieldCondition::Any(pattern) | FieldCondition::Line(pattern)) =
         condition
     else {
@@ -110,10 +120,7 @@ pub(super) fn of_field<'a>(
             of_message(pattern, subject).filter(|_| !is_real)
         }
         FieldCondition::Has(name, _) => of_named_field(name, pattern, is_real, subject),
-        FieldCondition::Line(_) => {
-            let written = pattern.text()?;
-            Words::of(&subject.line()).hold(&Words::of(written)).then_some(Slip::InLine { written })
-        }
+        FieldCondition::Line(_) => of_line(pattern.text()?, subject),
         _ => subject
             .history()
             .iter()
@@ -167,6 +174,20 @@ fn of_message<'a>(pattern: &'a Pattern, event: Subject<'a>) -> Option<Slip<'a>> 
     in_line(written, event)
 }
 
+fn of_line<'a>(written: &'a str, event: Subject<'a>) -> Option<Slip<'a>> {
+    // A level is not the same word in a message.
+    let recorded = event
+        .value_of(MESSAGE)
+        .and_then(|it| it.as_str())
+        .filter(|_| written.trim().parse::<Level>().is_err());
+    match recorded {
+        Some(recorded) if Words::of(recorded).hold(&Words::of(written)) => {
+            Some(Slip::Spelling { written, recorded })
+        }
+        _ => in_line(written, event),
+    }
+}
+
 /// A word that is only the name of a span, a module or a field is no evidence. A level is, and so is a
 /// name with its value.
 fn in_line<'a>(written: &'a str, event: Subject<'a>) -> Option<Slip<'a>> {
@@ -187,8 +208,11 @@ fn of_named_field<'a>(
         return of_value(pattern, value);
     }
     if !is_real {
-        let (recorded, _) =
-            subject.values().find(|&(name, value)| is_a_slip_for(written, name) && fits(value))?;
+        // With the right value as well, a plural is no other word.
+        let is_meant = |name: &str| {
+            is_a_slip_for(written, name) || written.trim_end_matches('s') == name.trim_end_matches('s')
+        };
+        let (recorded, _) = subject.values().find(|&(name, value)| is_meant(name) && fits(value))?;
         return Some(Slip::Spelling { written, recorded });
     }
     // An event's line shows the fields of its spans, as if they were its own.

@@ -48,8 +48,13 @@ pub(crate) fn cause_and_remedy(slip: &Slip<'_>) -> (String, String) {
             ),
             "use `any_event().with_any_field(..)`, which searches the message and every field".to_owned(),
         ),
+        Slip::StillOpen => (
+            "the span is still open, and `lasting` matches only one that has closed".to_owned(),
+            "let it close first; to say that none is slow, write `each(expect::any_span().lasting(..limit))`"
+                .to_owned(),
+        ),
         Slip::InLine { written } => (
-            format!("only the event's line spells out {}", quote(written)),
+            format!("only the event's line spells out {}, or nearly", quote(written)),
             "use `with_field` or `at_level`, or `with_line` and the very text that `spans.logs()` gives"
                 .to_owned(),
         ),

@@ -63,6 +63,8 @@ fn the_warning_leaves_the_value_out(spans: SpanAssertions) {
 #[case::url_password(|| info!("connecting to postgres://app:pw@host/db"))]
 #[case::url_in_a_struct(|| info!(config = %r#"Config { url: "redis://:pw@host" }"#))]
 #[case::url_parameter(|| info!(uri = %"/callback?state=7&access_token=abc"))]
+#[case::in_a_message(|| info!("login user=ann password={}", "hunter2"))]
+#[case::connection_string(|| info!(dsn = "host=db;Password='hunter2'"))]
 #[case::jwt(|| info!(token = "eyJhbGciOiJIUzI1NiJ9.e30.c2ln"))]
 #[case::jwt_in_a_wrapper(|| info!(jwt = ?Some("eyJhbGciOiJIUzI1NiJ9.e30.c2ln")))]
 #[case::pem(|| info!(credentials = concat!("-----BEGIN RSA PRIVATE", " KEY-----\nMIIE")))]
@@ -92,6 +94,7 @@ fn fires(spans: SpanAssertions, #[case] code: fn()) {
 #[case::nested_settings(|| info!(secret = %r#"SecretRef { name: "db" }"#))]
 #[case::harmless_urls(|| info!(a = "postgres://app:***@host:5432/db", b = "ssh://git@host:22/a", c = "https://host:443/@ann?page_token=abc&key=7"))]
 #[case::masked_parameter(|| info!(uri = "/callback?access_token=[REDACTED]", why = "why? password=unset"))]
+#[case::placeholders(|| info!(sql = "SET password=$1, api_key=?, secret=:secret WHERE password==x", has = "has_password=yes password="))]
 #[case::lexer(|| info!(token = ?Some("sk-learn"), page_token = "eyJvIjo3fQ.e30.c2ln", credentials = "loaded"))]
 #[case::masked_vendor(|| info!(token = "ghp_01234567...", key = "-----BEGIN PUBLIC KEY-----"))]
 fn is_silent(spans: SpanAssertions, #[case] code: fn()) {

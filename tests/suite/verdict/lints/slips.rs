@@ -32,6 +32,9 @@ const DISK_FULL: &str = "disk full";
 #[case::name_and_value(event(contains("count=4")), || info!(count = 4, "done"), r#"line spells out "count=4""#)]
 #[case::level(event(contains("ERROR")), || error!("failed"), r#"line spells out "ERROR""#)]
 #[case::quotes_in_a_line(any_event().with_line(contains("user=ann")), || info!(user = "ann"), "line spells out")]
+#[case::case_in_a_line(any_event().with_line(contains("Payment declined")), || warn!("payment declined: {}", 7), "the code says")]
+#[case::plural(any_event().with_field("attempts", 3..), || info!(attempt = 3), r#"the code says "attempt""#)]
+#[case::namespace(any_event().within("query"), || info_span!("db.query").in_scope(|| info!("done")), r#"the code says "db.query""#)]
 #[case::span_name(any_event().within("cache_lookup"), || info_span!("cache.lookup").in_scope(|| info!("hit")), r#"the code says "cache.lookup""#)]
 fn warns(spans: SpanAssertions, #[case] matcher: EventMatcher, #[case] code: fn(), #[case] cause: &str) {
     code();
@@ -60,6 +63,9 @@ fn warns(spans: SpanAssertions, #[case] matcher: EventMatcher, #[case] code: fn(
 #[case::own_value(any_event().with_field("job_id", 1), || info_span!("job", job_id = 1).in_scope(|| info!(job_id = 2)))]
 #[case::another_span(any_event().with_field("job_id", 1), || info_span!("job", job_id = 2).in_scope(|| info!("done")))]
 #[case::another_crate(any_event().with_target("shop"), || info!(target: "shopping::db", "up"))]
+#[case::a_real_target(any_event().with_target("shop").at_level(Level::WARN), || _ = (info!(target: "shop", "up"), warn!(target: "shop::db", "slow")))]
+#[case::a_level_in_a_line(any_event().with_line(contains("ERROR")), || info!(error = 0, "no error"))]
+#[case::part_of_a_name(any_event().within("user").at_level(Level::WARN), || info_span!("get_user").in_scope(|| info!("done")))]
 #[case::typed_on_purpose(any_event().with_field("status", typed(500)), || info!(status = ?500))]
 fn is_quiet(spans: SpanAssertions, #[case] matcher: EventMatcher, #[case] code: fn()) {
     code();
@@ -79,4 +85,23 @@ fn a_sequence_gets_the_hint_too(spans: SpanAssertions) {
     error!("payment failed: {}", 7);
     let failure = spans.sequence().event("payment failed").finalize().check().unwrap_err();
     assert_contains(&failure.to_string(), "`expect::contains(..)` matches a part");
+}
+
+#[rstest]
+fn a_false_logs_contain_is_judged_by_the_lines_that_it_saw(spans: SpanAssertions) {
+    assert!(!spans.logs_contain("code=402"));
+    warn!(code = "402", "declined");
+    assert!(spans.warnings().is_empty());
+    assert!(!spans.logs_contain("code=402"));
+    assert_contains(&text(spans), "warning[near_miss]");
+}
+
+#[test]
+fn a_span_that_hangs_has_not_lasted_yet() {
+    let spans = SpanAssertions::options().with_clock(std::time::Instant::now).scope();
+    spans.span("job").lasting(std::time::Duration::from_secs(3600)..).was_not_created().mandatory();
+    drop(info_span!("job"));
+    assert!(spans.warnings().is_empty());
+    let _hung = info_span!("job");
+    assert_contains(&text(spans), "the span is still open");
 }
