@@ -214,6 +214,7 @@ impl Installations {
         }
     }
 
+    #[inline(always)]
     fn settle_unless_explicit(&mut self) {
         if !matches!(self.stack.as_slice(), [.., top] if top.is_explicit()) {
             self.settle();

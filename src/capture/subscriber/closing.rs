@@ -20,6 +20,7 @@ thread_local! {
 }
 
 /// Calls `release` for `id`, or leaves that to a call further up the stack.
+#[inline(always)]
 pub(super) fn without_recursion(root: &RootScope, id: Id, release: impl Fn(Id) -> bool) -> bool {
     let idle = Closing { root: ptr::from_ref(root), next: None };
     if CLOSING.get() == Some(idle) {

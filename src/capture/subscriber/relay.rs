@@ -81,6 +81,7 @@ impl Relay {
         }
     }
 
+    #[inline(always)]
     pub(super) fn owner_of(&self, id: &Id) -> Option<Recipient> {
         if self.ever_had_guest.load(Ordering::Acquire) { self.look_up(id) } else { None }
     }

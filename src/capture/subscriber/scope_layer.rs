@@ -40,6 +40,7 @@ impl ScopeLayer {
         }
     }
 
+    #[inline(always)]
     fn close(&self, id: &Id) {
         self.root.recorder.close(id.into());
         self.root.claims.remove(id.into_u64());
@@ -132,6 +133,7 @@ impl Layer<Registry> for ScopeLayer {
         self.root.recorder.link(id.into(), cause.into());
     }
 
+    #[inline(always)]
     fn on_enter(&self, id: &Id, context: Context<'_, Registry>) {
         if let Some((additions, span)) = self.additions_for(id) {
             additions.on_enter(span, id, context);
@@ -139,6 +141,7 @@ impl Layer<Registry> for ScopeLayer {
         self.root.recorder.enter(id.into());
     }
 
+    #[inline(always)]
     fn on_exit(&self, id: &Id, context: Context<'_, Registry>) {
         if let Some((additions, span)) = self.additions_for(id) {
             additions.on_exit(span, id, context);
@@ -146,6 +149,7 @@ impl Layer<Registry> for ScopeLayer {
         self.root.recorder.exit(id.into());
     }
 
+    #[inline(always)]
     fn on_close(&self, id: Id, context: Context<'_, Registry>) {
         let Some((additions, span)) = self.additions_for(&id) else { return self.close(&id) };
         // `Registry` forgets the span even if a layer panics.

@@ -48,6 +48,7 @@ impl ScopeSubscriber {
     }
 
     /// Asks the recorder, because a look into `Registry` can end up holding a span's last reference.
+    #[inline(always)]
     fn knows(&self, id: &Id) -> bool {
         self.root.recorder.is_open(id.into())
     }

@@ -10,7 +10,7 @@ pub(super) fn explain(leaks: &Leaks, forgotten: &[String], evidence: &Evidence<'
     finding.add("expected", "not recorded");
     finding.add("found", format_args!("recorded {}", counted(leaks.total, "time")));
     finding.add_all("", forgotten);
-    finding.add_all("", &list(leaks, evidence));
+    finding.add_all("", list(leaks, evidence));
     if leaks.total > Leaks::MOST_KEPT {
         finding.add("", format_args!("… and {} more", leaks.total - Leaks::MOST_KEPT));
     }
