@@ -45,6 +45,8 @@ use crate::capture::process::{has_process_to_itself, rerun_alone, take_over};
 /// reaches the macro. A process that is used as it is has nobody to watch it, so there a call to `exit(0)`
 /// is noticed only on the test's own thread, and only where `exit` drops thread-locals, as on Linux.
 ///
+/// `#[should_panic(expected = ..)]` needs a message that went through `panic!`, and not only `resume_unwind`.
+///
 /// # Panics
 ///
 /// If a global default is set already in the test's own process, or no process can be started.

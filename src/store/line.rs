@@ -12,11 +12,13 @@ use super::value::Typed;
 impl Subject<'_> {
     /// For an event. Its spans have the values that they had when it was emitted.
     pub(crate) fn line(self) -> String {
+        self.line_within(self.ancestors().collect())
+    }
+
+    /// With only these spans, the innermost first.
+    pub(crate) fn line_within(self, mut spans: Vec<Self>) -> String {
         let SubjectId::Event(event) = self.id else { return String::new() };
-        let (metadata, mut spans) = (self.metadata(), Vec::new());
-        for span in self.ancestors() {
-            spans.push(span);
-        }
+        let metadata = self.metadata();
         let mut line = format!("{:>5} ", metadata.level().as_str());
         while let Some(span) = spans.pop() {
             line += span.metadata().name();

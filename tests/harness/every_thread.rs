@@ -126,3 +126,13 @@ fn a_fixture_checks_nothing_in_the_first_process(
     own_process!(spans);
     plain(|| info!("done"));
 }
+
+#[rstest]
+#[should_panic(expected = "out of\nstock")]
+fn a_panic_that_the_hook_does_not_print(spans: SpanAssertions) {
+    if std::env::args().any(|it| it == "--exact") {
+        std::panic::set_hook(Box::new(|_| ()));
+    }
+    own_process!(spans);
+    panic!("out of\nstock");
+}

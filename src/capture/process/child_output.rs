@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Read};
 use std::sync::Mutex;
 
-use super::parent::{PAST_THE_CAPTURE, REACHED_THE_MACRO, SCOPES_ENDED, print_for_child};
+use super::parent::{PANICKED, PAST_THE_CAPTURE, REACHED_THE_MACRO, SCOPES_ENDED, print_for_child, text_of};
 use crate::lock::lock;
 
 #[derive(Default)]
@@ -12,14 +12,17 @@ pub(super) struct Heard {
     pub(super) has_reached_the_macro: bool,
     pub(super) have_scopes_ended: bool,
     pub(super) has_harness_finished: bool,
-    /// With the message of any panic.
-    pub(super) stderr: String,
+    /// Their messages, and all of standard error, where a hook that was set later may have put more.
+    pub(super) panics: String,
 }
 
 pub(super) fn relay_stderr(pipe: impl Read, heard: &Mutex<Heard>) {
     for_each_line(pipe, &mut |line| {
         let text = if let Some((text, message)) = line.split_once(PAST_THE_CAPTURE) {
             print_for_child(message);
+            text
+        } else if let Some((text, message)) = line.split_once(PANICKED) {
+            lock(heard).panics += &text_of(message);
             text
         } else if let Some((text, _)) = line.split_once(REACHED_THE_MACRO) {
             lock(heard).has_reached_the_macro = true;
@@ -30,7 +33,7 @@ pub(super) fn relay_stderr(pipe: impl Read, heard: &Mutex<Heard>) {
         } else {
             line
         };
-        lock(heard).stderr.push_str(text);
+        lock(heard).panics.push_str(text);
         eprint!("{text}");
     });
 }
@@ -49,7 +52,7 @@ pub(super) fn relay_stdout(pipe: impl Read, test: &str, heard: &Mutex<Heard>) {
             }
         }
         match line.trim_end() {
-            it if it.starts_with("test result: ") => {
+            it if it.starts_with("test result: ") && it.contains(" filtered out") => {
                 lock(heard).has_harness_finished = true;
                 held_back.clear();
             }

@@ -103,8 +103,11 @@ struct Lookout {
 }
 
 fn note(callsite: &'static Metadata<'static>) {
+    // Any other scope that has ended passes records on.
+    let is_recording = |root: &Arc<RootScope>| root.is_live() || !root.owns_process.load(Ordering::Relaxed);
     let is_recorded = |current: &Dispatch| {
-        RootScope::behind(current).is_some() || current.downcast_ref().and_then(Host::scope).is_some()
+        RootScope::behind(current).is_some_and(is_recording)
+            || current.downcast_ref().and_then(Host::scope).is_some()
     };
     let Callsites { reached, addresses, sightings } = &mut *lock(&CALLSITES);
     if *addresses.entry(address_of(callsite)).or_insert(reached.len()) < reached.len() {

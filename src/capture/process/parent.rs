@@ -14,6 +14,7 @@ pub(super) const IS_CAPTURED: &str = "SPAN_ASSERTIONS_IS_CAPTURED";
 /// Each starts a message, which ends with its line.
 pub(super) const REACHED_THE_MACRO: &str = "\u{1e}own_process: reached";
 pub(super) const SCOPES_ENDED: &str = "\u{1e}own_process: ended";
+pub(super) const PANICKED: &str = "\u{1e}own_process: panicked ";
 pub(super) const PAST_THE_CAPTURE: &str = "\u{1e}own_process: print ";
 
 /// A process that the test starts in turn inherits the variable, but has other arguments.
@@ -23,8 +24,8 @@ pub(super) fn has_parent() -> bool {
     *HAS_PARENT
 }
 
-pub(super) fn tell_parent(message: &str) {
-    write_to_stderr(&format!("{message}\n"));
+pub(super) fn tell_parent(message: &str, text: &str) {
+    write_to_stderr(&format!("{message}{}\n", text.replace('\n', "\0")));
 }
 
 /// Prints `text` where even a test that passes shows it, on lines of its own. libtest captures only the
@@ -32,7 +33,7 @@ pub(super) fn tell_parent(message: &str) {
 pub(crate) fn print_past_capture(text: &str) {
     let text = format!("\n{text}\n");
     if has_parent() {
-        tell_parent(&format!("{PAST_THE_CAPTURE}{}", text.replace('\n', "\0")));
+        tell_parent(PAST_THE_CAPTURE, &text);
     } else {
         write_to_stderr(&format!("{text}\n"));
     }
@@ -40,7 +41,11 @@ pub(crate) fn print_past_capture(text: &str) {
 
 /// Prints what followed [`PAST_THE_CAPTURE`].
 pub(super) fn print_for_child(message: &str) {
-    write_to_stderr(&message.replace('\0', "\n"));
+    write_to_stderr(&text_of(message));
+}
+
+pub(super) fn text_of(message: &str) -> String {
+    message.replace('\0', "\n")
 }
 
 /// In one piece, so that no other thread's text gets in between.

@@ -34,8 +34,8 @@ pub(crate) fn rerun_alone() {
     };
     match (fault(test, status, &heard), heard.expects_a_panic) {
         (None, false) => {}
-        // The other harness has found the expected text in a message that is printed there.
-        (None, true) => panic::resume_unwind(Box::new(heard.stderr)),
+        // The other harness has found the expected text in one of those.
+        (None, true) => panic::resume_unwind(Box::new(heard.panics)),
         (Some(fault), false) => panic!("`own_process!`: {fault}"),
         // Under `#[should_panic]`, the way to fail is not to panic.
         (Some(fault), true) => eprintln!("`own_process!`: {fault}"),

@@ -1,13 +1,13 @@
 //! Makes a scope the global default of a process that runs only its test.
 
 use std::cell::OnceCell;
-use std::process;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::{panic, process};
 
 use tracing::{Dispatch, dispatcher};
 
-use super::parent::{REACHED_THE_MACRO, SCOPES_ENDED, has_parent, print_past_capture, tell_parent};
+use super::parent::{PANICKED, REACHED_THE_MACRO, SCOPES_ENDED, has_parent, print_past_capture, tell_parent};
 use crate::capture::dispatch::RootScope;
 
 #[track_caller]
@@ -23,7 +23,13 @@ pub(crate) fn take_over(root: &Arc<RootScope>, dispatch: &Dispatch) {
     );
     root.owns_process.store(true, Ordering::Relaxed);
     if has_parent() {
-        tell_parent(REACHED_THE_MACRO);
+        tell_parent(REACHED_THE_MACRO, "");
+        // For `#[should_panic(expected = ..)]`, even if the test's own hook prints nothing.
+        let hook = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            tell_parent(PANICKED, &panic.to_string());
+            hook(panic);
+        }));
     } else {
         MUST_END.with(|must_end| _ = must_end.set(MustEnd(root.clone())));
     }
@@ -32,7 +38,7 @@ pub(crate) fn take_over(root: &Arc<RootScope>, dispatch: &Dispatch) {
 /// For when one of the scopes of `root` has ended.
 pub(crate) fn announce_end(root: &RootScope) {
     if root.owns_process.load(Ordering::Relaxed) && !root.is_live() && has_parent() {
-        tell_parent(SCOPES_ENDED);
+        tell_parent(SCOPES_ENDED, "");
     }
 }
 

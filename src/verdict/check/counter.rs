@@ -23,6 +23,8 @@ pub(super) struct Counter {
     unsettled: Vec<(SpanIndex, Vec<Unsettled>)>,
     /// The index of each span's in `unsettled`.
     places: NumberMap,
+    /// Nothing is unsettled from this span on.
+    settled_from: SpanIndex,
 }
 
 /// What shares one verdict: a span, or the events under a span that have the same merits.
@@ -44,6 +46,7 @@ impl Counter {
             total: Counts::default(),
             unsettled: Vec::new(),
             places: NumberMap::default(),
+            settled_from: SpanIndex::FIRST,
         }
     }
 
@@ -84,7 +87,9 @@ impl Counter {
         for &span in &amended {
             self.count_again(store.span(span, unread.end));
         }
-        while stale < store.next_span() {
+        let settled_from = self.settled_from;
+        self.settled_from = settled_from.min(stale);
+        while stale < settled_from {
             self.count_again(store.span(stale, unread.end));
             stale = stale.next();
         }
@@ -142,6 +147,7 @@ impl Counter {
             self.total += counts;
         }
         let Some(index) = span.as_span().filter(|_| !is_final) else { return };
+        self.settled_from = self.settled_from.max(index.next());
         let place = *self.places.entry(span.id.key()).or_insert(self.unsettled.len());
         if place == self.unsettled.len() {
             self.unsettled.push((index, Vec::new()));
@@ -172,7 +178,7 @@ impl Counter {
     /// A fresh judge sees which spans have closed, and knows every verdict that is left unsettled.
     fn judge_afresh(&mut self, store: &Store, renumbered: &dyn Fn(SpanIndex) -> SpanIndex) {
         self.judge = Judge::new(&self.conditions);
-        self.places = NumberMap::default();
+        (self.places, self.settled_from) = (NumberMap::default(), SpanIndex::FIRST);
         let mut unsettled = mem::take(&mut self.unsettled);
         while let Some((span, groups)) = unsettled.pop() {
             self.count_groups_again(store.span(renumbered(span), store.end()), groups);

@@ -8,7 +8,6 @@ const PREFIXES: &[&str] = &[
     "ghp_", "gho_", "ghs_", "ghu_", "github_pat_", "glpat-", "xoxb-", "xoxp-", "sk_live_", "sk_test_",
     "rk_live_", "sk-", "AKIA", "AIza", "ya29.", "npm_", "pypi-", "hf_",
 ];
-const SHORTEST_AFTER_A_PREFIX: usize = 6;
 
 /// Whether a field of this name holds a credential if its value has the shape of one.
 pub(super) fn may_be_credential(name: &str) -> bool {
@@ -23,21 +22,25 @@ pub(super) fn may_be_credential(name: &str) -> bool {
 pub(super) fn has_credential_shape(text: &str) -> bool {
     let is_shaped = |word: &str| {
         let is_a_jwt = word.starts_with("eyJ") && word.matches('.').count() >= 2;
-        let has_a_prefix = PREFIXES
-            .iter()
-            .any(|it| word.starts_with(it) && word.len() >= it.len() + SHORTEST_AFTER_A_PREFIX);
+        let has_a_prefix = PREFIXES.iter().any(|it| word.strip_prefix(it).is_some_and(looks_random));
         (is_a_jwt || has_a_prefix) && !word.contains("...") && !word.to_lowercase().contains("xxxx")
     };
     text.contains("-----BEGIN") && text.contains("PRIVATE KEY-----")
         || text.split(is_outside_a_token).any(is_shaped)
 }
 
+/// Not like `package_version`.
+fn looks_random(text: &str) -> bool {
+    text.split(['-', '_', '.'])
+        .any(|run| run.len() >= 16 || run.len() >= 6 && run.contains(|it: char| it.is_ascii_digit()))
+}
+
 /// Whether a URL in `text` has a password in the clear.
 pub(super) fn has_url_password(text: &str) -> bool {
-    text.split(ends_a_value).any(|word| {
+    text.split(ends_a_url).any(|word| {
         let authority = word.split_once("://").and_then(|(_, rest)| rest.split(is_after_an_authority).next());
         let password = authority.and_then(|it| Some(it[..it.rfind('@')?].split_once(':')?.1));
-        password.is_some_and(|it| is_in_the_clear("password", it))
+        password.is_some_and(|it| is_a_real_value("password", it))
     })
 }
 
@@ -45,11 +48,10 @@ pub(super) fn has_url_password(text: &str) -> bool {
 pub(super) fn revealing_parameter(text: &str) -> Option<&str> {
     text.match_indices('=').find_map(|(equals, _)| {
         let name = text[..equals].rsplit(is_outside_a_token).next()?;
-        let value = text[equals + 1..].trim_start_matches(['"', '\'']).split(ends_a_value).next()?;
-        // As SQL and templates have in the place of a value.
-        let is_a_placeholder = value.starts_with(['$', '?', ':', '@', '=']) || value == "%s";
-        (is_credential(name) && !is_a_placeholder && is_in_the_clear(name, value)
-            || may_be_credential(name) && has_credential_shape(value))
+        let value =
+            || text[equals + 1..].trim_start_matches(['"', '\'']).split(ends_a_value).next().unwrap_or("");
+        (is_credential(name) && is_a_real_value(name, value())
+            || may_be_credential(name) && has_credential_shape(value()))
         .then_some(name)
     })
 }
@@ -58,8 +60,23 @@ fn is_outside_a_token(character: char) -> bool {
     !(character.is_ascii_alphanumeric() || matches!(character, '-' | '_' | '.'))
 }
 
+/// Not what SQL, a template or a usage line has in its place.
+fn is_a_real_value(name: &str, value: &str) -> bool {
+    let is_a_placeholder = value.starts_with(['$', '?', ':', '@', '='])
+        || value.contains('(')
+        || value.starts_with("%2A")
+        || value == "%s"
+        || value == name.trim_start_matches('-').to_uppercase()
+        || value.strip_suffix(name).is_some_and(|table| table.ends_with('.'));
+    !is_a_placeholder && is_in_the_clear(name, value)
+}
+
+fn ends_a_url(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '"' | '\\')
+}
+
 fn ends_a_value(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '"' | '\'' | '\\' | ',' | ';' | '&')
+    ends_a_url(character) || matches!(character, '\'' | ',' | ';' | '&' | '|')
 }
 
 fn is_after_an_authority(character: char) -> bool {

@@ -20,6 +20,9 @@ pub(super) fn find(
 ) -> Option<Warning> {
     // `each` says that there was no match which breaks it.
     let mut absent = vec![claim.conditions.clone()];
+    if let Some(per) = &claim.per {
+        absent.insert(0, per.clone());
+    }
     for wanted in &claim.each {
         absent.push(claim.conditions.except(wanted));
     }
@@ -42,6 +45,9 @@ fn holds_if_forgiven(claim: &CountClaim, evidence: &Evidence<'_>) -> bool {
     lenient.criteria.retain(|it| it.is_an_absence());
     lenient.gaps.clear();
     forgive(&mut lenient.conditions, Forgiving::Widens, evidence.store);
+    if let Some(per) = &mut lenient.per {
+        forgive(per, Forgiving::Widens, evidence.store);
+    }
     for wanted in &mut lenient.each {
         forgive(wanted, Forgiving::Narrows, evidence.store);
     }

@@ -10,8 +10,8 @@ use super::warning::Warning;
 use crate::expect::{Claim, Conditions, FieldCondition, Noun, SiteCondition};
 use crate::settings::Lint;
 use crate::store::{LEVELS, MESSAGE, Place, Sighting};
-use crate::verdict::Evidence;
 use crate::verdict::report::{DISPLACED_REMEDY, describe_sighting, fits_sighting, remedy_for};
+use crate::verdict::{Evidence, Occasion};
 
 pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evidence<'_>) -> Option<Warning> {
     let facts = evidence.facts?;
@@ -23,7 +23,14 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
         )
     };
 
-    if evidence.was_displaced() {
+    // A later fixture's guard is gone by the time the scope drops, and has left only this.
+    let was_displaced_throughout = evidence.occasion == Occasion::Dropped
+        && evidence.whole.is_empty()
+        && evidence
+            .sightings()
+            .iter()
+            .any(|it| it.place == Place::OwnThread && could_break(claim, it, evidence.sightings()));
+    if evidence.was_displaced() || was_displaced_throughout {
         let warning = warning("another subscriber had taken the place of the scope");
         let note = "a newer `set_default`, as of a later fixture, gets every record while its guard lives";
         return Some(warning.note(note).help(DISPLACED_REMEDY));
@@ -31,9 +38,7 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
 
     let mut sightings = if facts.runs_alone { evidence.sightings().to_vec() } else { Vec::new() };
     sightings.retain(|sighting| sighting.place != Place::OwnThread);
-    let could_break =
-        |it: &&Sighting| claim.absences().iter().any(|absent| could_match(absent, it, &sightings));
-    if let Some(sighting) = sightings.iter().find(could_break) {
+    if let Some(sighting) = sightings.iter().find(|it| could_break(claim, it, &sightings)) {
         let warning = warning("code that could break it ran on a thread that the scope cannot see");
         return Some(warning.note(describe_sighting(sighting)).help(remedy_for(sighting.place)));
     }
@@ -62,6 +67,10 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
             "remove that call from this test binary, or run each test in its own process, as nextest does",
         ),
     )
+}
+
+fn could_break(claim: Claim<'_>, sighting: &Sighting, unseen: &[Sighting]) -> bool {
+    claim.absences().iter().any(|absent| could_match(absent, sighting, unseen))
 }
 
 /// Without the spans around it unseen as well, seeing the thread would not have made a match.

@@ -74,7 +74,7 @@ fn undeclared_field(branch: &Conditions, evidence: &Evidence<'_>) -> Option<Reas
         FieldCondition::Has(field, _) if !is_declared(field) => Some(Reason {
             cause: format!("no span named {} declares the field {}", quote(name), quote(field)),
             remedy: format!(
-                "`record` ignores such a field, so declare `{field} = tracing::field::Empty`; to forbid it, use `with_span_field`"
+                "name a field that it has, or declare `{field} = tracing::field::Empty` for `record`; to forbid the field, use `with_span_field`"
             ),
         }),
         _ => None,
@@ -94,7 +94,9 @@ fn missing_relative(branch: &Conditions, evidence: &Evidence<'_>) -> Option<Reas
             anywhere.nested(),
             missing.to_string().trim_start_matches("any ")
         ),
-        remedy: "name a span that the code has, or leave that condition out".to_owned(),
+        remedy:
+            "name the span that the code has now; if that rightly did not run, assert that it was not created"
+                .to_owned(),
     })
 }
 

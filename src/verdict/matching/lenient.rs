@@ -52,7 +52,8 @@ pub(crate) fn near_miss<'a>(
 pub(crate) fn forgive(conditions: &mut Conditions, how: Forgiving, store: &Store) -> bool {
     let (strict, mut has_changed) = (conditions.clone(), false);
     for condition in conditions.sites.iter_mut().filter(|_| how == Forgiving::Widens) {
-        let (is_real, mut among, mut has_more) = (slip::is_real_site(condition, store), Vec::new(), false);
+        let (is_real, mut among, mut has_more) =
+            (slip::is_real_site(condition, strict.noun, store), Vec::new(), false);
         for site in store.sites() {
             let is_near = slip::of_site(condition, is_real, site.metadata).is_some();
             if is_near || condition.holds(site.metadata) {
@@ -96,7 +97,11 @@ fn slip_in<'a>(conditions: &'a Conditions, how: Forgiving, subject: Subject<'a>)
     }
     let mut found = None;
     for condition in conditions.sites.iter().filter(|_| how == Forgiving::Widens) {
-        found = found.or(slip::of_site(condition, slip::is_real_site(condition, store), subject.metadata()));
+        found = found.or(slip::of_site(
+            condition,
+            slip::is_real_site(condition, conditions.noun, store),
+            subject.metadata(),
+        ));
     }
     for condition in &conditions.fields {
         let is_real = slip::is_real_field(condition, store);

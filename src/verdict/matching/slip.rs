@@ -2,9 +2,10 @@
 
 use tracing::{Level, Metadata};
 
-use super::words::{Words, is_a_slip_for};
-use crate::expect::{FieldCondition, Pattern, SiteCondition, is_under};
+use super::words::{Words, is_a_slip_for, nearly_contains};
+use crate::expect::{FieldCondition, Noun, Pattern, SiteCondition, is_under};
 use crate::store::{MESSAGE, Store, Subject, Typed, Value};
+use crate::trace::label;
 
 /// Keeps a deep trace from taking quadratic time.
 const MOST_ANCESTORS_SEARCHED: usize = 64;
@@ -48,8 +49,11 @@ pub(crate) enum Slip<'a> {
 }
 
 /// A name or a message that is really recorded is no misspelling of another.
-pub(super) fn is_real_site(condition: &SiteCondition, store: &Store) -> bool {
-    store.sites().iter().any(|site| condition.holds(site.metadata))
+pub(super) fn is_real_site(condition: &SiteCondition, noun: Noun, store: &Store) -> bool {
+    store
+        .sites()
+        .iter()
+        .any(|site| site.metadata.is_span() == (noun == Noun::Span) && condition.holds(site.metadata))
 }
 
 pub(super) fn is_real_field(condition: &FieldCondition, store: &Store) -> bool {
@@ -153,19 +157,25 @@ fn of_message<'a>(pattern: &'a Pattern, event: Subject<'a>) -> Option<Slip<'a>> 
     let (phrase, message) = (Words::of(written), event.value_of(MESSAGE).and_then(|it| it.as_str()));
     if let Some(recorded) = message {
         let words = Words::of(recorded);
-        if pattern.is_search() && words.hold(&phrase) || words.resemble(&phrase) {
+        let is_misspelt =
+            if pattern.is_search() { nearly_contains(recorded, written) } else { words.resemble(&phrase) };
+        if is_misspelt {
             return Some(Slip::Spelling { written, recorded });
         }
-        if words.say(&phrase) {
+        if !pattern.is_search() && words.say(&phrase) {
             return Some(Slip::Part { written, recorded });
         }
     }
     // Whoever gives a whole message means no event that has another.
     if message.is_none() || pattern.is_search() {
         for past in event.history().iter().filter(|past| past.name != MESSAGE) {
-            let words = Words::of(&past.value.to_string());
+            let text = past.value.to_string();
             if pattern.matches(past.value)
-                || if pattern.is_search() { words.hold(&phrase) } else { words.say(&phrase) }
+                || if pattern.is_search() {
+                    nearly_contains(&text, written)
+                } else {
+                    Words::of(&text).say(&phrase)
+                }
             {
                 return Some(Slip::InField { field: past.name, has_message: message.is_some() });
             }
@@ -181,9 +191,7 @@ fn of_line<'a>(written: &'a str, event: Subject<'a>) -> Option<Slip<'a>> {
         .and_then(|it| it.as_str())
         .filter(|_| written.trim().parse::<Level>().is_err());
     match recorded {
-        Some(recorded) if Words::of(recorded).hold(&Words::of(written)) => {
-            Some(Slip::Spelling { written, recorded })
-        }
+        Some(recorded) if nearly_contains(recorded, written) => Some(Slip::Spelling { written, recorded }),
         _ => in_line(written, event),
     }
 }
@@ -194,7 +202,17 @@ fn in_line<'a>(written: &'a str, event: Subject<'a>) -> Option<Slip<'a>> {
     let is_like_a_line = written.contains('=')
         || written.contains(": ")
         || written.trim_start().split(' ').next() == Some(event.metadata().level().as_str());
-    (is_like_a_line && Words::of(&event.line()).hold(&Words::of(written))).then_some(Slip::InLine { written })
+    if !is_like_a_line {
+        return None;
+    }
+    // Part by part, since a whole line can be as long as the trace.
+    let holds = |part: &str| Words::of(part).hold(&Words::of(written));
+    let is_in_span = |span: Subject<'_>| {
+        span.site().field_names.iter().any(|name| written.contains(name))
+            && holds(&label(span, LONGEST_COMPARED).to_string())
+    };
+    (holds(&event.line_within(Vec::new())) || event.ancestors().take(MOST_ANCESTORS_SEARCHED).any(is_in_span))
+        .then_some(Slip::InLine { written })
 }
 
 fn of_named_field<'a>(
@@ -227,7 +245,7 @@ fn of_value<'a>(pattern: &'a Pattern, found: Value<'a>) -> Option<Slip<'a>> {
     let shown = found.to_string();
     let reads_as = |text: &str| match pattern.text() {
         Some(written) if found.as_str().is_none() => written == text,
-        Some(written) if pattern.is_search() => Words::of(text).hold(&Words::of(written)),
+        Some(written) if pattern.is_search() => nearly_contains(text, written),
         Some(written) if written.eq_ignore_ascii_case(text.trim_matches('"')) => true,
         _ => pattern.matches(Value(Typed::Text(text))),
     };
@@ -248,5 +266,5 @@ fn of_value<'a>(pattern: &'a Pattern, found: Value<'a>) -> Option<Slip<'a>> {
 /// What `Some(..)`, `Ok(..)` or a newtype holds.
 fn unwrapped(text: &str) -> Option<&str> {
     let (name, inner) = text.strip_suffix(')')?.split_once('(')?;
-    (name.starts_with(char::is_uppercase) && !name.contains(' ')).then_some(inner)
+    (name.starts_with(char::is_uppercase) && !name.contains(' ') && name != "Err").then_some(inner)
 }

@@ -10,7 +10,6 @@ const SHORTEST_WITH_ANOTHER_VOWEL: usize = 8;
 
 /// Each is another word with two letters swapped.
 const WORDS_BY_A_SWAP: [&[u8]; 7] = [b"trail", b"casual", b"angel", b"quite", b"untie", b"tired", b"there"];
-const NEGATIONS: [&[u8]; 6] = [b"not", b"no", b"non", b"never", b"without", b"t"];
 
 /// A text without its case and its punctuation.
 pub(crate) struct Words {
@@ -19,9 +18,16 @@ pub(crate) struct Words {
 }
 
 impl Words {
-    /// Runs of letters and digits, numbers with their sign and fraction, and each of `<`, `=` and `>`.
+    /// Runs of letters and digits, numbers with their sign and fraction, and the signs of a comparison.
     pub(crate) fn of(text: &str) -> Self {
-        let (text, mut words, mut start) = (text.as_bytes().to_ascii_lowercase(), Vec::new(), 0);
+        let text = match text.is_ascii() {
+            true => text.as_bytes().to_ascii_lowercase(),
+            false => text
+                .replace(|it: char| !it.is_ascii() && !it.is_alphanumeric(), ", ")
+                .to_lowercase()
+                .into_bytes(),
+        };
+        let (mut words, mut start) = (Vec::new(), 0);
         for end in 0..=text.len() {
             let is_in_word = match text[end..] {
                 [b'a'..=b'z' | b'0'..=b'9' | 0x80.., ..] => true,
@@ -33,7 +39,7 @@ impl Words {
                 if start < end {
                     words.push(start..end);
                 }
-                if let [b'<' | b'=' | b'>', ..] = text[end..] {
+                if let [b'<' | b'=' | b'>', ..] | [b'!', b'=', ..] = text[end..] {
                     words.push(end..end + 1);
                 }
                 start = end + 1;
@@ -53,14 +59,16 @@ impl Words {
         (0..self.words.len()).any(|start| self.has_at(start, phrase))
     }
 
-    /// The same, where the word before does not change the meaning: "not connected", "worker started".
+    /// The same, where they open a clause and their last word ends. A word before them could change the
+    /// meaning, as in "not connected".
     pub(crate) fn say(&self, phrase: &Self) -> bool {
-        let stands_apart = |start: usize| {
-            start == 0
-                || !matches!(self.text[self.words[start - 1].end..self.words[start].start], [] | [_])
-                || phrase.words.len() > 1 && !NEGATIONS.contains(&self.word(start - 1))
-        };
-        (0..self.words.len()).any(|start| self.has_at(start, phrase) && stands_apart(start))
+        let before = |word: usize| &self.text[self.words[word - 1].end..self.words[word].start];
+        (0..self.words.len()).any(|start| {
+            let end = start + phrase.words.len();
+            self.has_at(start, phrase)
+                && (start == 0 || before(start).len() > 1)
+                && (end == self.words.len() || before(end).contains(&b' ') || before(end) == b":")
+        })
     }
 
     fn has_at(&self, start: usize, phrase: &Self) -> bool {
@@ -100,6 +108,13 @@ impl Words {
 
 pub(crate) fn is_a_slip_for(written: &str, recorded: &str) -> bool {
     written != recorded && Words::of(written).resemble(&Words::of(recorded))
+}
+
+/// Punctuation at an end of `written` is meant: `password:` is not in "password changed".
+pub(crate) fn nearly_contains(recorded: &str, written: &str) -> bool {
+    written.starts_with(char::is_alphanumeric)
+        && written.ends_with(char::is_alphanumeric)
+        && Words::of(recorded).hold(&Words::of(written))
 }
 
 fn is_a_typo(written: &[u8], right: &[u8]) -> bool {

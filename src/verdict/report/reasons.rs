@@ -137,7 +137,7 @@ fn of_field(condition: &FieldCondition, all: &Conditions, subject: Subject<'_>) 
         }
         FieldCondition::Lasting(range) => match subject.duration() {
             Some(duration) => format!("it lasted {duration:?}, expected {range}"),
-            None => format!("it is still open, expected to have lasted {range}"),
+            None => format!("it had not closed yet, expected to have lasted {range}"),
         },
         FieldCondition::Custom(_) => String::new(),
         FieldCondition::NoOthers => {

@@ -31,6 +31,10 @@ pub(crate) fn cause_and_remedy(slip: &Slip<'_>) -> (String, String) {
                     format!("it says {pattern} where the value is the text {shown}"),
                     "match all of that with `expect::debug(..)` or `expect::display(..)`, or record the plain value".to_owned(),
                 ),
+                _ if pattern.is_range() => (
+                    format!("it says {pattern} where the value's type needs {shown}"),
+                    "a range matches only its own kind of number: write it in that kind, or record the value as one".to_owned(),
+                ),
                 Typed::Str(_) if pattern.text().is_some() => {
                     (format!("it says {pattern} where the code says {shown}"), format!("write {shown}"))
                 }
@@ -54,8 +58,11 @@ pub(crate) fn cause_and_remedy(slip: &Slip<'_>) -> (String, String) {
                 .to_owned(),
         ),
         Slip::InLine { written } => (
-            format!("only the event's line spells out {}, or nearly", quote(written)),
-            "use `with_field` or `at_level`, or `with_line` and the very text that `spans.logs()` gives"
+            format!(
+                "the event's line spells out {}, if case, quotes and punctuation are set aside",
+                quote(written)
+            ),
+            "use `with_field` or `at_level`, or search the line for the very text that `spans.logs()` gives"
                 .to_owned(),
         ),
     }

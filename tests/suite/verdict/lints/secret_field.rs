@@ -65,6 +65,7 @@ fn the_warning_leaves_the_value_out(spans: SpanAssertions) {
 #[case::url_parameter(|| info!(uri = %"/callback?state=7&access_token=abc"))]
 #[case::in_a_message(|| info!("login user=ann password={}", "hunter2"))]
 #[case::connection_string(|| info!(dsn = "host=db;Password='hunter2'"))]
+#[case::comma_in_a_password(|| info!(url = "postgres://app:p,w1@host/db"))]
 #[case::jwt(|| info!(token = "eyJhbGciOiJIUzI1NiJ9.e30.c2ln"))]
 #[case::jwt_in_a_wrapper(|| info!(jwt = ?Some("eyJhbGciOiJIUzI1NiJ9.e30.c2ln")))]
 #[case::pem(|| info!(credentials = concat!("-----BEGIN RSA PRIVATE", " KEY-----\nMIIE")))]
@@ -95,6 +96,8 @@ fn fires(spans: SpanAssertions, #[case] code: fn()) {
 #[case::harmless_urls(|| info!(a = "postgres://app:***@host:5432/db", b = "ssh://git@host:22/a", c = "https://host:443/@ann?page_token=abc&key=7"))]
 #[case::masked_parameter(|| info!(uri = "/callback?access_token=[REDACTED]", why = "why? password=unset"))]
 #[case::placeholders(|| info!(sql = "SET password=$1, api_key=?, secret=:secret WHERE password==x", has = "has_password=yes password="))]
+#[case::names_with_a_prefix(|| info!(key = "npm_package_version", cache_key = "sk-SK-translations"))]
+#[case::no_values(|| info!(sql = "SET password=excluded.password, secret=crypt($1)", url = "postgres://app:$PASSWORD@host/db", usage = "--password=PASSWORD"))]
 #[case::lexer(|| info!(token = ?Some("sk-learn"), page_token = "eyJvIjo3fQ.e30.c2ln", credentials = "loaded"))]
 #[case::masked_vendor(|| info!(token = "ghp_01234567...", key = "-----BEGIN PUBLIC KEY-----"))]
 fn is_silent(spans: SpanAssertions, #[case] code: fn()) {

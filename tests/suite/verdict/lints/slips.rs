@@ -14,7 +14,10 @@ const DISK_FULL: &str = "disk full";
 #[case::interpolated(event("payment failed"), || error!("payment failed: {}", 7), r#"the code says "payment failed: 7""#)]
 #[case::dots(event("payment failed"), || error!("payment failed..."), r#"the code says "payment failed...""#)]
 #[case::later_clause(event("failed"), || error!("order 7: failed"), "the code says")]
-#[case::inner_phrase(starts_with("payment failed").into(), || error!("card payment failed"), "the code says")]
+#[case::a_start(starts_with("payment failed").into(), || error!("order 7: payment failed"), "the code says")]
+#[case::wide_punctuation(event("支付失败").or("payment failed"), || error!("支付失败：{}", 7), "the code says")]
+#[case::on_a_span_in_the_line(event(contains("job_id=1")), || info_span!("job", job_id = 1).in_scope(|| info!("done")), "line spells out")]
+#[case::a_spans_target_is_no_events(any_event().with_target("shop"), || info_span!(target: "shop", "job").in_scope(|| info!(target: "shop::db", "up")), "shop::db")]
 #[case::typo(event("job faild"), || error!("job failed"), r#"the code says "job failed""#)]
 #[case::typo_in_a_part(event("job faild"), || error!("job failed: {}", 7), "the code says")]
 #[case::case_in_a_search(event(contains("Declined")), || warn!("card declined"), "the code says")]
@@ -66,6 +69,10 @@ fn warns(spans: SpanAssertions, #[case] matcher: EventMatcher, #[case] code: fn(
 #[case::a_real_target(any_event().with_target("shop").at_level(Level::WARN), || _ = (info!(target: "shop", "up"), warn!(target: "shop::db", "slow")))]
 #[case::a_level_in_a_line(any_event().with_line(contains("ERROR")), || info!(error = 0, "no error"))]
 #[case::part_of_a_name(any_event().within("user").at_level(Level::WARN), || info_span!("get_user").in_scope(|| info!("done")))]
+#[case::the_opposite(event("open file").or("x = y"), || ["cannot open file", "failed to open file", "x != y"].into_iter().for_each(|it| info!("{it}")))]
+#[case::a_longer_word(event("GET /users").or("wrote a.txt"), || ["GET /users/1", "wrote a.txt.bak"].into_iter().for_each(|it| info!("{it}")))]
+#[case::meant_punctuation(event(contains("password:")).or(any_event().with_line(contains("[ERROR]"))), || info!("password changed, no error"))]
+#[case::an_error(any_event().with_field("state", "ready"), || info!(state = ?Err::<u8, _>("ready")))]
 #[case::typed_on_purpose(any_event().with_field("status", typed(500)), || info!(status = ?500))]
 fn is_quiet(spans: SpanAssertions, #[case] matcher: EventMatcher, #[case] code: fn()) {
     code();
@@ -104,4 +111,12 @@ fn a_span_that_hangs_has_not_lasted_yet() {
     assert!(spans.warnings().is_empty());
     let _hung = info_span!("job");
     assert_contains(&text(spans), "the span is still open");
+}
+
+#[rstest]
+fn a_slip_in_per_leaves_a_span_out(spans: SpanAssertions) {
+    info_span!("request", tenant = 1);
+    info_span!("request", tenant = "1").in_scope(|| info_span!("db"));
+    spans.span("db").per(span("request").with_field("tenant", 1)).was_not_created().assert();
+    assert_contains(&text(spans), "warning[near_miss]");
 }

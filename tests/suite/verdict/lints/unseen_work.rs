@@ -321,3 +321,32 @@ fn what_a_prepared_runtime_reaches_while_the_scope_opens_is_not_unseen() {
     });
     assert!(run.is_none_or(|run| run.has_passed));
 }
+
+#[rstest]
+fn so_does_one_after_the_assertions(spans: SpanAssertions, #[from(expects_quiet)] strict: SpanAssertions) {
+    let guard = logging();
+    error!("unseen by an earlier assertion");
+    drop(guard);
+    assert_fires(Lint::UnseenWork, strict);
+    assert_silent(spans);
+}
+
+#[rstest::fixture]
+fn expects_quiet() -> SpanAssertions {
+    let spans = SpanAssertions::scope();
+    expect_no_warning(&spans);
+    spans
+}
+
+#[test]
+fn a_global_scope_that_has_ended_sees_nothing() {
+    let run = alone("", || {
+        let first = SpanAssertions::scope();
+        tracing_span_assertions::own_process!(first);
+        drop(first);
+        let spans = expects_quiet();
+        elsewhere(|| error!("died"));
+        assert_fires(Lint::UnseenWork, spans);
+    });
+    assert!(run.is_none_or(|run| run.has_passed));
+}

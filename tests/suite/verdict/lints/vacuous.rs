@@ -21,12 +21,12 @@ fn the_warning(spans: SpanAssertions) {
     assert_snapshot!(text(spans), @r#"
     warning[vacuous]: this assertion could not have failed: span "db" was recorded, but no span "render"
       --> tests/suite/verdict/lints/vacuous.rs:N
-       = help: name a span that the code has, or leave that condition out
+       = help: name the span that the code has now; if that rightly did not run, assert that it was not created
        = note: `spans.allow(Lint::Vacuous)` allows this
 
     warning[vacuous]: this assertion could not have failed: no span named "request" declares the field "cache_hit"
       --> tests/suite/verdict/lints/vacuous.rs:N
-       = help: `record` ignores such a field, so declare `cache_hit = tracing::field::Empty`; to forbid it, use `with_span_field`
+       = help: name a field that it has, or declare `cache_hit = tracing::field::Empty` for `record`; to forbid the field, use `with_span_field`
        = note: `spans.allow(Lint::Vacuous)` allows this
     "#);
 }
