@@ -67,7 +67,7 @@ proptest! {
     #[test]
     fn spans_values_parents_and_counts_agree(ops in prop::collection::vec(program::op(), 0..60)) {
         let storage = SharedStorage::default();
-        let spans = crate::allowing_misnesting(SpanAssertions::options().with_layer(CaptureLayer::new(&storage)).scope());
+        let spans = crate::allowing_randomness(SpanAssertions::options().with_layer(CaptureLayer::new(&storage)).scope());
         let mut shared = Shared::default();
         shared.model.follows_spans = true;
         let mut runner = Runner::new(&mut shared);

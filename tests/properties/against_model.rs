@@ -108,7 +108,7 @@ proptest! {
         let (mut shared, mut declared) = (Shared::default(), Vec::new());
         let (origin, seconds) = (Instant::now(), shared.seconds.clone());
         let options = options.with_clock(move || origin + Duration::from_secs(seconds.load(Ordering::Relaxed)));
-        let mut scopes = vec![(crate::allowing_misnesting(options.scope()), usize::MAX, 0)];
+        let mut scopes = vec![(crate::allowing_randomness(options.scope()), usize::MAX, 0)];
         shared.model.follows_spans = true;
         let mut runner = Runner::new(&mut shared);
         let end = |(spans, scope, _): (SpanAssertions, usize, usize), declared: &mut [Declared<'_>], model: &Model| {

@@ -103,7 +103,7 @@ fn under_stock(subscriber: impl Subscriber + Send + Sync, ops: &[Op]) {
 }
 
 fn under_scope(options: ScopeOptions, ops: &[Op]) {
-    let _spans = crate::allowing_misnesting(options.scope());
+    let _spans = crate::allowing_randomness(options.scope());
     run(ops);
 }
 

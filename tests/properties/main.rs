@@ -12,9 +12,9 @@ mod program;
 use proptest::test_runner::{Config, RngSeed};
 use tracing_span_assertions::{Lint, SpanAssertions};
 
-/// Random programs drop their guards in any order.
-fn allowing_misnesting(spans: SpanAssertions) -> SpanAssertions {
-    spans.allow(Lint::MisnestedGuard);
+/// Random programs drop their guards in any order, and random assertions are full of slips.
+fn allowing_randomness(spans: SpanAssertions) -> SpanAssertions {
+    [Lint::MisnestedGuard, Lint::NearMiss, Lint::Vacuous].into_iter().for_each(|lint| spans.allow(lint));
     spans
 }
 
