@@ -20,7 +20,10 @@ const ROUNDS: usize = if IS_DEBUG { 3 } else { 11 };
 #[global_allocator]
 static ALLOCATOR: memory::Counting = memory::Counting;
 
+#[expect(unsafe_code, reason = "no harness captures what a scope on a named thread prints as it ends")]
 fn main() {
+    // SAFETY: there is no other thread yet.
+    unsafe { std::env::set_var("RUST_TEST_NOCAPTURE", "1") };
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let wanted = match arguments.as_slice() {
         [once, job, units] if once == "once" => {
