@@ -4,12 +4,12 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use super::assertion::Assertion;
-use super::owner::{Ledger, Owner};
+use super::owner::{Checked, Ledger, Owner};
 use crate::expect::{self, CountClaim, Criterion, Times};
 use crate::store::{Action, Position};
 use crate::verdict::check::check_of;
 use crate::verdict::lint::{Warning, lint_blindness, lint_slip};
-use crate::verdict::{Evaluation, Evidence, Occasion};
+use crate::verdict::{Evaluation, Evidence, Moment, Occasion};
 
 /// One text given to `logs_contain`, as the assertion that no line holds it.
 #[derive(Clone)]
@@ -27,6 +27,13 @@ struct Miss {
 }
 
 impl Search {
+    fn new(text: &str, start: Moment, asked_at: &'static Location<'static>) -> Self {
+        let conditions = expect::any_event().with_line(expect::contains(text)).0;
+        let claim = CountClaim::new(conditions).with(Criterion::Count(Action::Emitted, Times::Exactly(0)));
+        let evaluation = Arc::new(Evaluation::new(check_of(claim), start, asked_at, None));
+        Self { text: text.to_owned(), evaluation, last_miss: None }
+    }
+
     /// A slip is looked for only now, since that reads every line again.
     pub(super) fn warnings(&self, evidence: &Evidence<'_>) -> Vec<Warning> {
         let Some(Miss { until, blindness }) = self.last_miss.clone() else { return Vec::new() };
@@ -59,27 +66,17 @@ impl Owner {
              macro in the test's own body, so that it returns from the test"
         );
         let asked_at = Location::caller();
-        let search = |ledger: &mut Ledger| {
-            let known = ledger
-                .checked
-                .searches
-                .iter()
-                .rposition(|it| it.text == text && it.evaluation.declared_at == asked_at);
-            let index = known.unwrap_or_else(|| {
-                let conditions = expect::any_event().with_line(expect::contains(text)).0;
-                let claim =
-                    CountClaim::new(conditions).with(Criterion::Count(Action::Emitted, Times::Exactly(0)));
-                let evaluation = Evaluation::new(check_of(claim), self.opening(), asked_at, None);
-                ledger.checked.searches.push(Search {
-                    text: text.to_owned(),
-                    evaluation: Arc::new(evaluation),
-                    last_miss: None,
+        let (index, evaluation) = self
+            .with_ledger(|Ledger { checked: Checked { searches, .. }, .. }| {
+                let known =
+                    searches.iter().rposition(|it| it.text == text && it.evaluation.declared_at == asked_at);
+                let index = known.unwrap_or_else(|| {
+                    searches.push(Search::new(text, self.opening(), asked_at));
+                    searches.len() - 1
                 });
-                ledger.checked.searches.len() - 1
-            });
-            (index, ledger.checked.searches[index].evaluation.clone())
-        };
-        let (index, evaluation) = self.with_ledger(search).expect("a scope that can be asked is open");
+                (index, searches[index].evaluation.clone())
+            })
+            .expect("a scope that can be asked is open");
         let absence = Assertion { owner: self.clone(), evaluation };
         let (until, is_absent) = (self.read(|view| view.whole.end), absence.try_assert());
 
@@ -89,16 +86,11 @@ impl Owner {
                 blindness: lint_blindness(&absence.evaluation, it),
             })
         });
-        self.with_ledger(|ledger| {
+        self.with_ledger(|Ledger { checked: Checked { searches, .. }, .. }| {
             if !is_absent {
-                ledger
-                    .checked
-                    .searches
-                    .iter_mut()
-                    .filter(|it| it.text == text)
-                    .for_each(|it| it.last_miss = None);
+                searches.iter_mut().filter(|it| it.text == text).for_each(|it| it.last_miss = None);
             }
-            ledger.checked.searches[index].last_miss = miss;
+            searches[index].last_miss = miss;
         });
         !is_absent
     }

@@ -1,12 +1,10 @@
 //! Runs the lints: three on an assertion that has held, and four on the instrumentation.
 
+use super::warning::Warning;
 use super::{duplicate_field, lost_parent, misnested_guard, near_miss, secret_field, unseen_work, vacuous};
 use crate::expect::Claim;
-
-use super::warning::Warning;
-use crate::verdict::Evaluation;
-use crate::verdict::Evidence;
 use crate::verdict::report::is_downloaded;
+use crate::verdict::{Evaluation, Evidence};
 
 pub(crate) fn lint_assertion(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Vec<Warning> {
     let declared_at = evaluation.declared_at;

@@ -121,7 +121,11 @@ pub(super) fn of_field<'a>(
     pattern.choices().iter().find_map(|pattern| match condition {
         _ if pattern.text().is_some_and(|text| text.len() > LONGEST_COMPARED) => None,
         FieldCondition::Has(name, _) if name == MESSAGE && subject.as_span().is_none() => {
-            of_message(pattern, subject).filter(|_| !is_real)
+            if is_real {
+                None
+            } else {
+                of_message(pattern, subject)
+            }
         }
         FieldCondition::Has(name, _) => of_named_field(name, pattern, is_real, subject),
         FieldCondition::Line(_) => of_line(pattern.text()?, subject),
