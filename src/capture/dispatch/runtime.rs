@@ -30,7 +30,7 @@ mod probes {
     }
 
     pub(crate) fn runtime_id() -> Option<String> {
-        /// Stands in for tokio's own method, which takes precedence from 1.49 on.
+        /// Stands in for tokio's own method, which an older tokio lacks, and which takes precedence.
         #[allow(dead_code)]
         trait Id {
             fn id(&self) -> String;
