@@ -28,6 +28,7 @@ mod background;
 mod capture;
 mod declare;
 pub mod expect;
+mod fail;
 pub mod guide;
 mod lock;
 mod number_map;

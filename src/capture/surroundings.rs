@@ -9,10 +9,10 @@ use tracing::Level;
 
 use super::dispatch::runtime::{current_runtime, current_task, runtime_id};
 use super::dispatch::{RootScope, read_global_default, with_installations};
-use super::process::{reached_callsites, runs_alone, sightings, sightings_so_far};
+use super::process::{reached_callsites, runs_alone, unseen_callsites, unseen_callsites_so_far};
 use super::record::Recorder;
 use super::subscriber::{BoxedFilter, ScopeSubscriber, interest_of};
-use crate::store::{Facts, LEVELS, Mark, Place};
+use crate::store::{FactCounts, Facts, LEVELS, UnseenThread};
 
 pub(crate) struct Surroundings {
     pub(crate) root: AssertUnwindSafe<Arc<RootScope>>,
@@ -20,7 +20,7 @@ pub(crate) struct Surroundings {
     thread: ThreadId,
     /// The one that the scope was opened in, if preparing it would let the scope see its threads.
     own_runtime: Option<String>,
-    unseen_runtime: OnceLock<Place>,
+    unseen_runtime: OnceLock<UnseenThread>,
     displacements: AtomicU64,
 }
 
@@ -39,20 +39,24 @@ impl Surroundings {
     }
 
     /// Also takes a look at the runtime, and at this thread's default.
-    pub(crate) fn mark(&self) -> Mark {
+    pub(crate) fn fact_counts(&self) -> FactCounts {
         let is_own_thread = thread::current().id() == self.thread;
         if is_own_thread && self.has_unseen_workers() {
             self.unseen_runtime.get_or_init(|| {
-                if runtime_id() == self.own_runtime { Place::OwnRuntime } else { Place::Elsewhere }
+                if runtime_id() == self.own_runtime {
+                    UnseenThread::OwnRuntime
+                } else {
+                    UnseenThread::Elsewhere
+                }
             });
         }
         if is_own_thread && with_installations(|it| it.is_under_another(&self.root)) == Some(true) {
             self.displacements.fetch_add(1, Ordering::Relaxed);
         }
-        Mark {
+        FactCounts {
             displacements: self.displacements.load(Ordering::Relaxed),
-            incidents: self.root.incidents.total(),
-            sightings: sightings_so_far(),
+            misuses: self.root.misuses.total(),
+            unseen_callsites: unseen_callsites_so_far(),
             #[cfg(feature = "log")]
             log_lowerings: if self.root.takes_log_records {
                 crate::capture::process::logger::lowerings()
@@ -64,15 +68,19 @@ impl Surroundings {
         }
     }
 
-    pub(crate) fn facts(&self, since: Mark, until: Mark) -> Facts {
-        let mut sightings =
-            sightings(since.sightings..until.sightings, self.thread, self.own_runtime.as_deref());
-        sightings.retain(|it| self.filters_agree(&|filter| interest_of(filter, it.callsite).is_always()));
+    pub(crate) fn facts(&self, since: FactCounts, until: FactCounts) -> Facts {
+        let mut unseen_callsites = unseen_callsites(
+            since.unseen_callsites..until.unseen_callsites,
+            self.thread,
+            self.own_runtime.as_deref(),
+        );
+        unseen_callsites
+            .retain(|it| self.filters_agree(&|filter| interest_of(filter, it.callsite).is_always()));
         Facts {
             since,
             until,
-            incidents: self.root.incidents.since(since.incidents),
-            sightings,
+            misuses: self.root.misuses.since(since.misuses),
+            unseen_callsites,
             runs_alone: self.runs_alone,
             owns_process: self.root.owns_process.load(Ordering::Relaxed),
             is_filtered: self.root.is_filtered,

@@ -8,6 +8,7 @@ use std::{fmt, thread};
 use super::assertion::Assertion;
 use super::owner::Owner;
 use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE, NO_CLOCK};
+use crate::fail::fail;
 use crate::store::LINKS_KEPT;
 use crate::verdict::Evaluation;
 use crate::verdict::Moment;
@@ -117,7 +118,7 @@ impl Declaration {
     #[track_caller]
     pub(super) fn refuse(&mut self, why: fmt::Arguments<'_>) -> ! {
         self.is_ended = true;
-        panic!("{why}")
+        fail(why.to_string())
     }
 }
 

@@ -110,7 +110,7 @@ macro_rules! endings {
         ///
         /// # Panics
         ///
-        /// With the report, at the timeout.
+        /// With the report, at the timeout. On a registry, also if it holds before anything has happened.
         ///
         /// ```
         /// # #[tokio::main(flavor = "current_thread")] async fn main() {
@@ -122,7 +122,10 @@ macro_rules! endings {
         #[must_use = "this checks nothing until it is awaited"]
         #[track_caller]
         pub fn wait_async(self, timeout: std::time::Duration) -> impl Future<Output = ()> + Send + use<> {
-            let (declaration, check) = self.into_parts();
+            let (mut declaration, check) = self.into_parts();
+            if check.claim().holds_from_the_start() {
+                declaration.require_scope("wait_async()");
+            }
             declaration.wait_async(check, timeout)
         }
     };

@@ -10,7 +10,7 @@ use crate::capture::record::Recorder;
 use crate::capture::surroundings::Surroundings;
 use crate::lock::lock;
 use crate::settings::Settings;
-use crate::store::{Facts, Gap, Position, Store};
+use crate::store::{Facts, Incomplete, Position, Store};
 use crate::trace::Trace;
 use crate::verdict::Evaluation;
 use crate::verdict::lint::Warning;
@@ -26,7 +26,7 @@ struct ScopeState {
     opened_at: &'static Location<'static>,
     surroundings: Surroundings,
     opening: Moment,
-    end: OnceLock<(Moment, Option<Gap>)>,
+    end: OnceLock<(Moment, Option<Incomplete>)>,
     /// `None` once the scope has ended.
     ledger: Mutex<Option<Ledger>>,
 }
@@ -64,7 +64,7 @@ impl Owner {
         let surroundings = Surroundings::new(root.clone());
         let scope = ScopeState {
             opened_at: Location::caller(),
-            opening: Moment { position: start, mark: surroundings.mark() },
+            opening: Moment { position: start, fact_counts: surroundings.fact_counts() },
             surroundings,
             end: OnceLock::new(),
             ledger: Mutex::new(Some(Ledger::default())),
@@ -94,8 +94,9 @@ impl Owner {
     }
 
     pub(super) fn now(&self) -> Moment {
-        let mark = self.scope.as_ref().map(|scope| scope.surroundings.mark()).unwrap_or_default();
-        Moment { position: self.recorder.read(Store::end), mark }
+        let fact_counts =
+            self.scope.as_ref().map(|scope| scope.surroundings.fact_counts()).unwrap_or_default();
+        Moment { position: self.recorder.read(Store::end), fact_counts }
     }
 
     /// Calls `read` with the steps that its assertions can see now.
@@ -106,16 +107,21 @@ impl Owner {
     fn view<'a>(&self, store: &'a Store) -> View<'a> {
         let Some(scope) = &self.scope else { return View::of_all(store) };
         match scope.end.get() {
-            Some(&(end, gap)) => View { store, whole: scope.opening.position..end.position, gap },
-            None => View { store, whole: scope.opening.position..store.end(), gap: store.gap() },
+            Some(&(end, incomplete)) => {
+                View { store, whole: scope.opening.position..end.position, incomplete }
+            }
+            None => {
+                View { store, whole: scope.opening.position..store.end(), incomplete: store.incomplete() }
+            }
         }
     }
 
     /// What only a lint or a report needs. A registry has none.
     pub(super) fn facts(&self) -> Option<Facts> {
         let scope = self.scope.as_ref()?;
-        let until = scope.end.get().map_or_else(|| scope.surroundings.mark(), |(end, _)| end.mark);
-        Some(scope.surroundings.facts(scope.opening.mark, until))
+        let until =
+            scope.end.get().map_or_else(|| scope.surroundings.fact_counts(), |(end, _)| end.fact_counts);
+        Some(scope.surroundings.facts(scope.opening.fact_counts, until))
     }
 
     /// A registry has none.
@@ -144,7 +150,7 @@ impl Owner {
     pub(super) fn read_whole(&self, method: &'static str, read: &mut dyn FnMut(&View<'_>)) {
         let taken_at = Location::caller();
         self.read(|view| {
-            if view.gap.is_some() {
+            if view.incomplete.is_some() {
                 self.with_ledger(|ledger| ledger.unsound_use = Some((taken_at, method)));
             }
             read(view);
@@ -155,13 +161,15 @@ impl Owner {
     pub(crate) fn end(&self, was_displaced: bool) -> Option<Ledger> {
         let scope = self.scope.as_ref()?;
         let mut ledger = lock(&scope.ledger).take()?;
-        let displaced = was_displaced.then_some(Gap::Displaced);
+        let displaced = was_displaced.then_some(Incomplete::Displaced);
         if was_displaced {
             ledger.unsound_use = Some((scope.opened_at, "the scope"));
         }
-        let mark = scope.surroundings.mark();
+        let fact_counts = scope.surroundings.fact_counts();
         self.recorder.read(|store| {
-            scope.end.get_or_init(|| (Moment { position: store.end(), mark }, displaced.or(store.gap())))
+            scope.end.get_or_init(|| {
+                (Moment { position: store.end(), fact_counts }, displaced.or(store.incomplete()))
+            })
         });
         self.recorder.wake_watchers();
         Some(ledger)

@@ -2,6 +2,7 @@
 
 use super::owner::{Checked, Ledger, Owner, add_new};
 use super::printing::print_once;
+use crate::fail::fail;
 use crate::settings::Severity;
 use crate::text::counted;
 use crate::verdict::lint::{Warning, lint_assertion, lint_instrumentation};
@@ -87,10 +88,10 @@ impl Owner {
                 headlines.push(format!("{} never ended", counted(ledger.never_ended.len(), "assertion")));
                 findings.extend(ledger.never_ended.iter().map(|line| Finding::never_ended(line)));
             }
-            if let Some(((used_at, title), gap)) = ledger.unsound_use.zip(evidence.gap) {
+            if let Some(((used_at, title), incomplete)) = ledger.unsound_use.zip(evidence.incomplete) {
                 headlines.push("an incomplete trace was used".to_owned());
                 let mut finding = Finding::new(used_at, title);
-                finding.add_gap(gap, evidence);
+                finding.add_incomplete(incomplete, evidence);
                 findings.push(finding);
             }
             let verdict = self.conclude(
@@ -132,7 +133,7 @@ impl Owner {
     #[track_caller]
     pub(crate) fn fail(&self, failure: &Failure) -> ! {
         self.read(|view| self.note_shown(&view.whole));
-        panic!("{failure}")
+        fail(failure.to_string())
     }
 
     fn all_warnings(

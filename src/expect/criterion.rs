@@ -5,7 +5,7 @@ use std::ops::{AddAssign, SubAssign};
 use std::{array, fmt};
 
 use super::conditions::Noun;
-use crate::store::{Action, Site};
+use crate::store::{Action, StoredCallsite};
 use crate::text::counted;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,7 +38,7 @@ impl Counts {
     }
 
     /// Of all its spans, or of all its events: a bridge's callsite can have both.
-    pub(crate) fn of_site(site: &Site, noun: Noun) -> Self {
+    pub(crate) fn of_site(site: &StoredCallsite, noun: Noun) -> Self {
         let is_meant = |action: usize| {
             action < Self::CARRIED && (action == Action::Emitted as usize) == (noun == Noun::Event)
         };

@@ -13,7 +13,7 @@ use crate::capture::process::announce_end;
 use crate::capture::subscriber::{Bound, ScopeDispatch, drop_in_own_test};
 use crate::declare::{Ledger, Owner, entry_points};
 use crate::lock::lock;
-use crate::store::{Gap, Position};
+use crate::store::{Incomplete, Position};
 use crate::trace::Trace;
 use crate::verdict::Occasion;
 use crate::verdict::report::Failure;
@@ -70,7 +70,7 @@ impl SpanAssertions {
         let installed = dispatch.open();
         let owner = Owner::for_scope(&dispatch.root, start);
         if installed.is_none() {
-            owner.recorder.stop(Some(Gap::NotInstalled));
+            owner.recorder.stop(Some(Incomplete::NotInstalled));
         }
         Self { owner, dispatch, installed }
     }

@@ -11,17 +11,17 @@ pub(crate) type Callsite = &'static Metadata<'static>;
 /// From the opening of one scope until now, or until its end.
 #[derive(Default)]
 pub(crate) struct Facts {
-    pub(crate) since: Mark,
-    pub(crate) until: Mark,
-    pub(crate) incidents: Vec<Incident>,
+    pub(crate) since: FactCounts,
+    pub(crate) until: FactCounts,
+    pub(crate) misuses: Vec<MisusedSpan>,
     /// Callsites that the scope would have recorded, had it seen the thread that reached them.
-    pub(crate) sightings: Vec<Sighting>,
+    pub(crate) unseen_callsites: Vec<UnseenCallsite>,
     /// Whether no other test can be the cause of a sighting.
     pub(crate) runs_alone: bool,
     pub(crate) owns_process: bool,
     pub(crate) is_filtered: bool,
     /// A multi-thread runtime that the test has been in, and whose workers the scope does not record.
-    pub(crate) unseen_runtime: Option<Place>,
+    pub(crate) unseen_runtime: Option<UnseenThread>,
     /// Of the tokio runtime that the caller is in.
     pub(crate) unfinished_tasks: usize,
     /// Every callsite that some thread has reached. One that a scope would enable is always among them.
@@ -34,9 +34,9 @@ pub(crate) struct Facts {
 
 /// A moment, as counts of what had been noticed by then.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Mark {
-    pub(crate) incidents: u64,
-    pub(crate) sightings: usize,
+pub(crate) struct FactCounts {
+    pub(crate) misuses: u64,
+    pub(crate) unseen_callsites: usize,
     /// How often a newer subscriber was found to be the default of the scope's own thread.
     pub(crate) displacements: u64,
     /// For each of [`LEVELS`], how often `log`'s maximum level was seen to leave it out.
@@ -47,17 +47,17 @@ pub(crate) const LEVELS: [Level; 5] = [Level::ERROR, Level::WARN, Level::INFO, L
 
 /// The first time that a callsite was reached, on a thread that was not recording into a scope.
 #[derive(Clone)]
-pub(crate) struct Sighting {
+pub(crate) struct UnseenCallsite {
     /// How many came before it in the process.
     pub(crate) number: usize,
     pub(crate) callsite: Callsite,
     pub(crate) thread_name: Option<String>,
-    pub(crate) place: Place,
+    pub(crate) place: UnseenThread,
 }
 
 /// Where unseen code ran, which decides the remedy.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Place {
+pub(crate) enum UnseenThread {
     /// And so under a subscriber of its own.
     OwnThread,
     /// On a thread of the runtime that the scope was opened in, which is not prepared.
@@ -65,7 +65,7 @@ pub(crate) enum Place {
     Elsewhere,
 }
 
-impl Sighting {
+impl UnseenCallsite {
     /// Whether it was only `enabled!`, whose answer may have kept the real callsite from being reached.
     pub(crate) fn is_a_question(&self) -> bool {
         self.callsite.name().starts_with("enabled ")
@@ -74,7 +74,7 @@ impl Sighting {
 
 /// A misuse of a span that only shows as it happens.
 #[derive(Clone, Copy)]
-pub(crate) struct Incident {
+pub(crate) struct MisusedSpan {
     pub(crate) callsite: Callsite,
     pub(crate) what: Misuse,
 }

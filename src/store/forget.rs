@@ -4,7 +4,7 @@ use std::mem;
 
 use super::amendments::Change;
 use super::fields::{BLANKS, LINKS};
-use super::site::Site;
+use super::site::StoredCallsite;
 use super::step::{NEVER, Position, SpanIndex};
 use super::tables::{SpanRow, Store, SubjectRow};
 
@@ -48,7 +48,7 @@ impl Store {
         let mut old = mem::replace(self, Self::new(self.memory_limit));
         self.site_index = mem::take(&mut old.site_index);
         self.sites = mem::take(&mut old.sites);
-        self.sites.iter_mut().for_each(Site::forget_steps);
+        self.sites.iter_mut().for_each(StoredCallsite::forget_steps);
 
         for (row, _) in old.spans.iter().zip(&renumbering.new).filter(|(_, new)| new.is_some()) {
             let parent = row.node.parent().and_then(|parent| renumbering.get(parent));

@@ -38,7 +38,7 @@ impl Subject<'_> {
         let (mut text, mut late) = (String::new(), Vec::new());
         self.write_fields(self.node.fields(), &mut text);
         let all = &self.store.amendments.all;
-        for slot in (0..self.site().field_names.len() as Slot).chain([BLANKS]) {
+        for slot in (0..self.callsite().field_names.len() as Slot).chain([BLANKS]) {
             for &index in self.amendments(slot) {
                 if all[index].earlier_events > event {
                     break;

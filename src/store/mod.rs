@@ -18,12 +18,14 @@ mod write;
 
 pub use value::Value;
 
-pub(crate) use facts::{Callsite, Facts, Incident, LEVELS, Mark, Misuse, Place, Sighting};
+pub(crate) use facts::{
+    Callsite, FactCounts, Facts, LEVELS, Misuse, MisusedSpan, UnseenCallsite, UnseenThread,
+};
 pub(crate) use forget::{LINKS_KEPT, Renumbering, StepReader};
 pub(crate) use new_step::{NewStep, NewValues, Origin, ValueKind};
-pub(crate) use site::Site;
+pub(crate) use site::StoredCallsite;
 pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId, WakeCondition};
 pub(crate) use subject::{MESSAGE, PastValue, Subject};
-pub(crate) use tables::{Gap, Store, Window};
+pub(crate) use tables::{Incomplete, Store, Window};
 pub(crate) use times::Nanoseconds;
 pub(crate) use value::{Integer, Sign, Typed};

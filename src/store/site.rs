@@ -10,7 +10,7 @@ use super::new_step::NewValue;
 use super::step::{Action, Position};
 
 #[derive(Clone)]
-pub(crate) struct Site {
+pub(crate) struct StoredCallsite {
     pub(crate) metadata: &'static Metadata<'static>,
     /// Those that it declares, then any others that came with its values.
     pub(crate) field_names: Vec<&'static str>,
@@ -27,7 +27,7 @@ pub(crate) struct Site {
 
 const FAR: u8 = u8::MAX;
 
-impl Site {
+impl StoredCallsite {
     pub(super) fn new(metadata: &'static Metadata<'static>) -> Self {
         let field_names = metadata.fields().iter().map(|field| field.name()).collect();
         Self {

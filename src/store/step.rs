@@ -66,7 +66,7 @@ impl Action {
     }
 
     /// Whether it changes what a span that already exists looks like.
-    pub(crate) fn amends(self) -> bool {
+    pub(crate) fn is_late_change(self) -> bool {
         matches!(self, Self::Recorded | Self::Linked)
     }
 }

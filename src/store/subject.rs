@@ -7,7 +7,7 @@ use tracing::Metadata;
 
 use super::amendments::Change;
 use super::fields::{LINKS, Slot};
-use super::site::Site;
+use super::site::StoredCallsite;
 use super::step::{Action, Position, SpanIndex, Step, SubjectId};
 use super::tables::{Store, SubjectRow};
 use super::value::Value;
@@ -53,16 +53,16 @@ impl Store {
 }
 
 impl<'a> Subject<'a> {
-    pub(crate) fn site(self) -> &'a Site {
+    pub(crate) fn callsite(self) -> &'a StoredCallsite {
         &self.store.sites[self.node.site as usize]
     }
 
-    pub(crate) fn site_index(self) -> usize {
+    pub(crate) fn callsite_index(self) -> usize {
         self.node.site as usize
     }
 
     pub(crate) fn metadata(self) -> &'static Metadata<'static> {
-        self.site().metadata
+        self.callsite().metadata
     }
 
     pub(crate) fn as_span(self) -> Option<SpanIndex> {
@@ -110,13 +110,13 @@ impl<'a> Subject<'a> {
 
     /// The latest value of each field that has one, in order of declaration.
     pub(crate) fn values(self) -> impl Iterator<Item = (&'static str, Value<'a>)> {
-        let names = self.site().field_names.iter().enumerate();
+        let names = self.callsite().field_names.iter().enumerate();
         names.filter_map(move |(slot, name)| Some((*name, self.value_in(slot as Slot)?)))
     }
 
     /// The latest values under `name`: several only if the callsite repeats the name.
     pub(crate) fn values_of(self, name: &str) -> impl Iterator<Item = Value<'a>> {
-        let names = self.site().field_names.iter().enumerate();
+        let names = self.callsite().field_names.iter().enumerate();
         names.filter_map(move |(slot, it)| if *it == name { self.value_in(slot as Slot) } else { None })
     }
 
@@ -129,7 +129,7 @@ impl<'a> Subject<'a> {
         let mut history = Vec::new();
         let mut add = |fields: Range<usize>| fields.for_each(|index| history.push(self.past_value(index)));
         add(self.node.fields());
-        for slot in 0..self.site().field_names.len() {
+        for slot in 0..self.callsite().field_names.len() {
             for &amendment in self.amendments(slot as Slot) {
                 add(self.change(amendment).fields());
             }
@@ -149,7 +149,7 @@ impl<'a> Subject<'a> {
 
     pub(super) fn past_value(self, index: usize) -> PastValue<'a> {
         let fields = &self.store.fields;
-        let name = self.site().field_names[usize::from(fields.slot(index))];
+        let name = self.callsite().field_names[usize::from(fields.slot(index))];
         PastValue { name, value: fields.value(index), is_source: fields.is_source(index) }
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::amendments::Amendments;
 use super::fields::Fields;
 use super::growth::Growth;
-use super::site::Site;
+use super::site::StoredCallsite;
 use super::site_index::SiteIndex;
 use super::step::{Action, PackedStep, Position, SpanIndex, Step, SubjectId};
 use super::times::Times;
@@ -15,7 +15,7 @@ pub(crate) type Window = Range<Position>;
 
 #[derive(Clone)]
 pub(crate) struct Store {
-    pub(super) sites: Vec<Site>,
+    pub(super) sites: Vec<StoredCallsite>,
     pub(super) site_index: SiteIndex,
     pub(super) spans: Vec<SpanRow>,
     pub(super) events: Vec<SubjectRow>,
@@ -31,7 +31,7 @@ pub(crate) struct Store {
     pub(super) shared_bytes: usize,
     pub(super) memory_limit: usize,
     pub(super) growth: Growth,
-    pub(super) gap: Option<Gap>,
+    pub(super) incomplete: Option<Incomplete>,
 }
 
 /// Keeps every offset within a `u32`, and every index within a packed step.
@@ -39,7 +39,7 @@ const LARGEST_MEMORY_LIMIT: usize = 2 << 30;
 
 /// Why a trace lacks something that happened.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Gap {
+pub(crate) enum Incomplete {
     MemoryLimit(usize),
     NotInstalled,
     /// An older guard restored its own predecessor over the scope.
@@ -106,7 +106,7 @@ impl Store {
             shared_bytes: 0,
             memory_limit,
             growth: Growth::under(memory_limit),
-            gap: None,
+            incomplete: None,
         }
     }
 
@@ -120,8 +120,8 @@ impl Store {
         self.first_position + self.steps.len() as Position
     }
 
-    pub(crate) fn gap(&self) -> Option<Gap> {
-        self.gap
+    pub(crate) fn incomplete(&self) -> Option<Incomplete> {
+        self.incomplete
     }
 
     pub(crate) fn next_span(&self) -> SpanIndex {
@@ -133,7 +133,7 @@ impl Store {
         self.spans[span.get()].created_at < position
     }
 
-    pub(crate) fn sites(&self) -> &[Site] {
+    pub(crate) fn callsites(&self) -> &[StoredCallsite] {
         &self.sites
     }
 
@@ -153,7 +153,7 @@ impl Store {
     }
 
     /// The steps of one callsite, amendments aside, from the newest back.
-    pub(crate) fn steps_at_site(&self, site: usize, window: Window) -> impl Iterator<Item = Step> {
+    pub(crate) fn steps_at_callsite(&self, site: usize, window: Window) -> impl Iterator<Item = Step> {
         self.sites[site].positions(window).map(|position| self.step(position))
     }
 

@@ -7,16 +7,16 @@ use tracing::Metadata;
 use super::amendments::{Amendment, Change};
 use super::fields::{BLANKS, FIELD_BYTES, Fields, LINKS, Slot};
 use super::new_step::{NewStep, NewValue, NewValues, Origin, ValueKind, unpack};
-use super::site::Site;
+use super::site::StoredCallsite;
 use super::step::{Action, NEVER, PackedStep, Position, SpanIndex};
-use super::tables::{Gap, SpanRow, Store, SubjectRow};
+use super::tables::{Incomplete, SpanRow, Store, SubjectRow};
 
 impl Store {
     /// Stores `step`, unless that would pass the limit. Not for a store that has a gap.
     #[inline(always)]
     pub(crate) fn add(&mut self, step: NewStep, values: &NewValues) {
         if self.bytes + values.text.len() > self.memory_limit {
-            return self.stop(Gap::MemoryLimit(self.memory_limit));
+            return self.stop(Incomplete::MemoryLimit(self.memory_limit));
         }
         if let Some(time) = values.time {
             self.add_time(step, time);
@@ -49,8 +49,8 @@ impl Store {
 
     /// Takes no more steps, though they were wanted.
     #[cold]
-    pub(crate) fn stop(&mut self, gap: Gap) {
-        self.gap.get_or_insert(gap);
+    pub(crate) fn stop(&mut self, incomplete: Incomplete) {
+        self.incomplete.get_or_insert(incomplete);
     }
 
     /// Files `change` under `slot`, and returns its index.
@@ -93,8 +93,8 @@ impl Store {
 
     #[cold]
     fn add_site(&mut self, metadata: &'static Metadata<'static>) {
-        self.sites.push(Site::new(metadata));
-        self.bytes += size_of::<(Site, usize, u32)>() + metadata.fields().len() * size_of::<&str>();
+        self.sites.push(StoredCallsite::new(metadata));
+        self.bytes += size_of::<(StoredCallsite, usize, u32)>() + metadata.fields().len() * size_of::<&str>();
     }
 
     /// Text that equals its counterpart among the site's last values is shared with that.
@@ -114,7 +114,7 @@ impl Store {
                 undeclared_slot(site, value, fields, first)
             };
             let Some(slot) = slot else {
-                self.gap = Some(Gap::MemoryLimit(self.memory_limit));
+                self.incomplete = Some(Incomplete::MemoryLimit(self.memory_limit));
                 break;
             };
             if !value.kind.is_text() {
@@ -160,7 +160,12 @@ impl Store {
 
 /// For a bridge's value. Its span or event has the fields from `first` on so far.
 #[cold]
-fn undeclared_slot(site: &mut Site, value: &NewValue, fields: &Fields, first: usize) -> Option<Slot> {
+fn undeclared_slot(
+    site: &mut StoredCallsite,
+    value: &NewValue,
+    fields: &Fields,
+    first: usize,
+) -> Option<Slot> {
     match value.kind {
         ValueKind::Source => Some(fields.slot(fields.len() - 1)),
         _ => site.slot_named(value.name, |slot| {

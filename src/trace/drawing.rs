@@ -74,7 +74,7 @@ impl fmt::Display for Drawing<'_> {
             pen.draw(row, f)?;
             separator = "\n";
         }
-        if self.store.gap().is_some() {
+        if self.store.incomplete().is_some() {
             write!(f, "{separator}(incomplete: recording stopped at the memory limit, or never began)")
         } else if separator.is_empty() {
             f.write_str(EMPTY)

@@ -117,7 +117,7 @@ impl StepReader for Evaluation {
         let mut state = lock(&self.state);
         state.start.position = store.start();
         state.forgotten.get_or_insert_default();
-        if store.gap().is_none() {
+        if store.incomplete().is_none() {
             state.guarded(&mut |state| state.check.renumber(store, renumbering));
         }
     }
@@ -133,7 +133,7 @@ impl EvaluationState {
             self.panic = None;
             self.check.restart();
         }
-        if view.gap.is_some() {
+        if view.incomplete.is_some() {
             return None;
         }
         let window = view.window_from(self.start.position);
@@ -141,8 +141,8 @@ impl EvaluationState {
     }
 
     fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
-        if let Some(gap) = evidence.gap {
-            finding.add_gap(gap, evidence);
+        if let Some(incomplete) = evidence.incomplete {
+            finding.add_incomplete(incomplete, evidence);
         } else if let Some(message) = &self.panic {
             finding.add_panic(message);
         } else if let Err(panic) = catch_unwind(AssertUnwindSafe(|| {

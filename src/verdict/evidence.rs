@@ -2,20 +2,22 @@
 
 use tracing::Level;
 
-use crate::store::{Facts, Gap, LEVELS, Mark, Position, Sighting, Store, Subject, SubjectId, Window};
+use crate::store::{
+    FactCounts, Facts, Incomplete, LEVELS, Position, Store, Subject, SubjectId, UnseenCallsite, Window,
+};
 
 /// The steps that a scope or a registry sees, which is all that an answer depends on.
 #[derive(Clone)]
 pub(crate) struct View<'a> {
     pub(crate) store: &'a Store,
     pub(crate) whole: Window,
-    pub(crate) gap: Option<Gap>,
+    pub(crate) incomplete: Option<Incomplete>,
 }
 
 impl<'a> View<'a> {
     /// All that a registry still holds.
     pub(crate) fn of_all(store: &'a Store) -> Self {
-        Self { store, whole: store.start()..store.end(), gap: store.gap() }
+        Self { store, whole: store.start()..store.end(), incomplete: store.incomplete() }
     }
 
     /// What an assertion that counts from `start` sees.
@@ -31,13 +33,13 @@ pub(crate) struct Evidence<'a> {
     pub(crate) window: Window,
     /// What its scope sees, which is more after `starting_now`.
     pub(crate) whole: Window,
-    pub(crate) gap: Option<Gap>,
+    pub(crate) incomplete: Option<Incomplete>,
     /// Whether a registry has forgotten steps that the assertion saw.
     pub(crate) has_forgotten: bool,
     /// A registry has none.
     pub(crate) facts: Option<&'a Facts>,
     /// The start of `window`, for the facts.
-    pub(crate) since: Mark,
+    pub(crate) since: FactCounts,
     pub(crate) occasion: Occasion,
     /// Whether the panic that is under way has shown the trace already.
     pub(crate) is_trace_shown: bool,
@@ -58,7 +60,7 @@ pub(crate) enum Occasion {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Moment {
     pub(crate) position: Position,
-    pub(crate) mark: Mark,
+    pub(crate) fact_counts: FactCounts,
 }
 
 impl<'a> Evidence<'a> {
@@ -67,7 +69,7 @@ impl<'a> Evidence<'a> {
             store: view.store,
             window: view.whole.clone(),
             whole: view.whole.clone(),
-            gap: view.gap,
+            incomplete: view.incomplete,
             has_forgotten: false,
             facts,
             since: facts.map(|facts| facts.since).unwrap_or_default(),
@@ -77,14 +79,14 @@ impl<'a> Evidence<'a> {
     }
 
     pub(crate) fn view(&self) -> View<'a> {
-        View { store: self.store, whole: self.whole.clone(), gap: self.gap }
+        View { store: self.store, whole: self.whole.clone(), incomplete: self.incomplete }
     }
 
     /// What an assertion that counts from `start` sees. A registry's report shows no more than that.
     pub(crate) fn starting_at(&self, start: Moment) -> Self {
         let window = self.view().window_from(start.position);
         let whole = if self.is_scope() { self.whole.clone() } else { window.clone() };
-        Self { window, whole, since: start.mark, ..*self }
+        Self { window, whole, since: start.fact_counts, ..*self }
     }
 
     pub(crate) fn is_scope(&self) -> bool {
@@ -92,9 +94,9 @@ impl<'a> Evidence<'a> {
     }
 
     /// Those in the time of the window.
-    pub(crate) fn sightings(&self) -> &'a [Sighting] {
-        let all = self.facts.map_or(&[][..], |facts| &facts.sightings);
-        &all[all.partition_point(|it| it.number < self.since.sightings)..]
+    pub(crate) fn unseen_callsites(&self) -> &'a [UnseenCallsite] {
+        let all = self.facts.map_or(&[][..], |facts| &facts.unseen_callsites);
+        &all[all.partition_point(|it| it.number < self.since.unseen_callsites)..]
     }
 
     /// Whether a newer subscriber was the default of the scope's own thread at some time in the window.
@@ -121,7 +123,7 @@ impl<'a> Evidence<'a> {
 
     pub(crate) fn span_names(&self) -> Vec<&'static str> {
         let mut names = Vec::new();
-        for site in self.store.sites() {
+        for site in self.store.callsites() {
             if site.metadata.is_span() {
                 names.push(site.metadata.name());
             }

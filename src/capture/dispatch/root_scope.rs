@@ -33,7 +33,7 @@ pub(crate) struct RootScope {
     /// Whether `own_process!` has left the test to another process, so that nothing here counts.
     pub(crate) has_moved: AtomicBool,
     pub(crate) settings: Mutex<Settings>,
-    pub(crate) incidents: Incidents,
+    pub(crate) misuses: Incidents,
     pub(crate) claims: IdClaims,
     /// Weak, because the dispatcher owns this.
     pub(crate) weak_dispatch: OnceLock<WeakDispatch>,
@@ -66,7 +66,7 @@ impl RootScope {
             owns_process: AtomicBool::new(false),
             has_moved: AtomicBool::new(false),
             settings: Mutex::new(Settings::from_environment()),
-            incidents: Incidents::default(),
+            misuses: Incidents::default(),
             claims: IdClaims::default(),
             weak_dispatch: OnceLock::new(),
             home_thread: this_thread(),
@@ -129,7 +129,7 @@ impl RootScope {
     #[cold]
     pub(super) fn note_misuse(&self, span: &Id, what: Misuse) {
         if let Some(span) = self.recorder.open_span(span.into()) {
-            self.incidents.add(span.metadata, what);
+            self.misuses.add(span.metadata, what);
         }
     }
 }

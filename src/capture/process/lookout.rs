@@ -19,14 +19,14 @@ use tracing::{Dispatch, Event, Metadata, Subscriber};
 use crate::capture::dispatch::{Host, RootScope, employing_runtime, with_current};
 use crate::lock::lock;
 use crate::number_map::{NumberMap, address_of};
-use crate::store::{Callsite, Place, Sighting};
+use crate::store::{Callsite, UnseenCallsite, UnseenThread};
 
 #[derive(Default)]
 struct Callsites {
     reached: Arc<Vec<Callsite>>,
     /// The index of each, by the address of its metadata.
     addresses: NumberMap,
-    sightings: Vec<Sighted>,
+    unseen_callsites: Vec<Sighted>,
 }
 
 struct Sighted {
@@ -71,25 +71,25 @@ pub(crate) fn other_dispatchers() -> usize {
     OTHERS.load(Ordering::Acquire)
 }
 
-pub(crate) fn sightings_so_far() -> usize {
-    lock(&CALLSITES).sightings.len()
+pub(crate) fn unseen_callsites_so_far() -> usize {
+    lock(&CALLSITES).unseen_callsites.len()
 }
 
 /// As a scope sees them that opened on `own_thread`, in `own_runtime`.
-pub(crate) fn sightings(
+pub(crate) fn unseen_callsites(
     numbers: Range<usize>,
     own_thread: ThreadId,
     own_runtime: Option<&str>,
-) -> Vec<Sighting> {
+) -> Vec<UnseenCallsite> {
     let (callsites, mut found) = (lock(&CALLSITES), Vec::new());
     for number in numbers {
-        let Sighted { callsite, thread, runtime } = &callsites.sightings[number];
+        let Sighted { callsite, thread, runtime } = &callsites.unseen_callsites[number];
         let place = match runtime {
-            _ if thread.id() == own_thread => Place::OwnThread,
-            Some(runtime) if own_runtime == Some(runtime) => Place::OwnRuntime,
-            _ => Place::Elsewhere,
+            _ if thread.id() == own_thread => UnseenThread::OwnThread,
+            Some(runtime) if own_runtime == Some(runtime) => UnseenThread::OwnRuntime,
+            _ => UnseenThread::Elsewhere,
         };
-        found.push(Sighting { number, callsite, thread_name: thread.name().map(str::to_owned), place });
+        found.push(UnseenCallsite { number, callsite, thread_name: thread.name().map(str::to_owned), place });
     }
     found
 }
@@ -109,14 +109,14 @@ fn note(callsite: &'static Metadata<'static>) {
         RootScope::behind(current).is_some_and(is_recording)
             || current.downcast_ref().and_then(Host::scope).is_some()
     };
-    let Callsites { reached, addresses, sightings } = &mut *lock(&CALLSITES);
+    let Callsites { reached, addresses, unseen_callsites } = &mut *lock(&CALLSITES);
     if *addresses.entry(address_of(callsite)).or_insert(reached.len()) < reached.len() {
         return;
     }
     Arc::make_mut(reached).push(callsite);
     // Asked under the lock, so that no scope can open between the answer and the sighting.
     if !IS_CREATING_OURS.get() && with_current(is_recorded) == Some(false) {
-        sightings.push(Sighted { callsite, thread: thread::current(), runtime: employing_runtime() });
+        unseen_callsites.push(Sighted { callsite, thread: thread::current(), runtime: employing_runtime() });
     }
 }
 

@@ -14,8 +14,8 @@ mod takeover;
 
 pub(crate) use harness::{has_process_to_itself, runs_alone};
 pub(crate) use lookout::{
-    new_dispatch, other_dispatchers, post_lookout, reached_callsites, second_dispatcher, sightings,
-    sightings_so_far,
+    new_dispatch, other_dispatchers, post_lookout, reached_callsites, second_dispatcher, unseen_callsites,
+    unseen_callsites_so_far,
 };
 pub(crate) use output::is_output_captured;
 pub(crate) use parent::print_past_capture;

@@ -7,7 +7,7 @@ use super::closed_spans::ClosedSpans;
 use super::echo::Echo;
 use super::open_spans::{OpenSpans, SpanKey};
 use super::watcher::Watcher;
-use crate::store::{Gap, NewStep, NewValues, Renumbering, SpanIndex, Store};
+use crate::store::{Incomplete, NewStep, NewValues, Renumbering, SpanIndex, Store};
 
 /// How far the backlog may grow during a slow check, even under a smaller memory limit. Otherwise
 /// whether a trace fits would depend on timing.
@@ -19,7 +19,7 @@ pub(super) struct Intake {
     backlog: Vec<(NewStep, NewValues)>,
     backlog_bytes: usize,
     /// Why the store will be incomplete once it has taken the backlog.
-    gap: Option<Gap>,
+    incomplete: Option<Incomplete>,
     memory_limit: usize,
     pub(super) is_stopped: bool,
     pub(super) retention: Retention,
@@ -57,7 +57,7 @@ impl Intake {
             store: Some(Box::new(Store::new(memory_limit))),
             backlog: Vec::new(),
             backlog_bytes: 0,
-            gap: None,
+            incomplete: None,
             memory_limit,
             is_stopped: false,
             retention,
@@ -81,7 +81,7 @@ impl Intake {
             _ if self.is_stopped => false,
             Some(store) => {
                 store.add(step, values);
-                store.gap().is_some()
+                store.incomplete().is_some()
                     || self.retention.is_exceeded_by(store)
                     || !self.watchers.is_empty()
                     || self.echo.is_some()
@@ -92,7 +92,7 @@ impl Intake {
 
     /// Takes in a gap of the store, and says whether recording has stopped.
     pub(super) fn has_stopped(&mut self) -> bool {
-        self.is_stopped |= self.store.as_ref().is_some_and(|store| store.gap().is_some());
+        self.is_stopped |= self.store.as_ref().is_some_and(|store| store.incomplete().is_some());
         self.is_stopped
     }
 
@@ -113,17 +113,17 @@ impl Intake {
         self.backlog.push((step, values.clone()));
         self.backlog_bytes += size_of::<(NewStep, NewValues)>() + values.bytes();
         if self.backlog_bytes > self.memory_limit.max(LONGEST_BACKLOG) {
-            self.stop(Some(Gap::MemoryLimit(self.memory_limit)));
+            self.stop(Some(Incomplete::MemoryLimit(self.memory_limit)));
         }
         !self.watchers.is_empty()
     }
 
-    /// Ignores all further steps. `gap` says that they were wanted.
-    pub(super) fn stop(&mut self, gap: Option<Gap>) {
+    /// Ignores all further steps. `incomplete` says that they were wanted.
+    pub(super) fn stop(&mut self, incomplete: Option<Incomplete>) {
         self.is_stopped = true;
-        self.gap = self.gap.or(gap);
-        if let Some((store, gap)) = self.store.as_mut().zip(self.gap) {
-            store.stop(gap);
+        self.incomplete = self.incomplete.or(incomplete);
+        if let Some((store, incomplete)) = self.store.as_mut().zip(self.incomplete) {
+            store.stop(incomplete);
         }
     }
 
@@ -134,14 +134,14 @@ impl Intake {
     pub(super) fn take_back(&mut self, mut store: Box<Store>) {
         self.backlog_bytes = 0;
         for (step, values) in mem::take(&mut self.backlog) {
-            if store.gap().is_none() {
+            if store.incomplete().is_none() {
                 store.add(step, &values);
             }
         }
-        let gap = store.gap().or(self.gap);
+        let incomplete = store.incomplete().or(self.incomplete);
         self.store = Some(store);
-        if gap.is_some() {
-            self.stop(gap);
+        if incomplete.is_some() {
+            self.stop(incomplete);
         }
     }
 

@@ -15,7 +15,7 @@ use super::echo::{self, Echo};
 use super::intake::{Intake, Retention};
 use super::watcher::Watcher;
 use crate::lock::lock;
-use crate::store::{Action, Gap, NewStep, NewValues, StepReader, Store, WakeCondition};
+use crate::store::{Action, Incomplete, NewStep, NewValues, StepReader, Store, WakeCondition};
 
 pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 
@@ -81,13 +81,13 @@ impl Recorder {
             self.forget_unless_busy();
         }
         // An amendment can change what matches anywhere, and a callsite says nothing of a bridge's fields.
-        let concerns_all = is_stopped || action.amends() || !values.are_declared_by(callsite);
+        let concerns_all = is_stopped || action.is_late_change() || !values.are_declared_by(callsite);
         self.wake(|watcher| concerns_all || (watcher.wake_condition)(action, callsite));
     }
 
-    /// Ignores all further steps. `gap` says that they were wanted.
-    pub(crate) fn stop(&self, gap: Option<Gap>) {
-        lock(&self.intake).stop(gap);
+    /// Ignores all further steps. `incomplete` says that they were wanted.
+    pub(crate) fn stop(&self, incomplete: Option<Incomplete>) {
+        lock(&self.intake).stop(incomplete);
         self.wake_watchers();
     }
 
@@ -176,7 +176,7 @@ impl Recorder {
             IS_READING.set(was_reading);
             self.take_back(store);
         });
-        if is_due_to_forget && store.gap().is_none() {
+        if is_due_to_forget && store.incomplete().is_none() {
             self.forget(&mut store, readers);
         }
         store

@@ -66,7 +66,7 @@ impl ScopeSubscriber {
         let is_anothers =
             || is_claimed(id.into_u64()) || outside().is_some_and(|it| it.registry_has(id) == Some(true));
         if let Some(closed) = self.root.recorder.closed_span(id.into()).filter(|_| !is_anothers()) {
-            self.root.incidents.add(callsite, misuse(closed));
+            self.root.misuses.add(callsite, misuse(closed));
         }
         false
     }

@@ -96,20 +96,20 @@ impl Counter {
     }
 
     fn read_steps(&mut self, store: &Store, unread: Window) {
-        for site in self.sites_seen..store.sites().len() {
-            if self.conditions.admit(store.sites()[site].metadata) {
+        for site in self.sites_seen..store.callsites().len() {
+            if self.conditions.admit(store.callsites()[site].metadata) {
                 self.sites.push(site);
             }
         }
-        self.sites_seen = store.sites().len();
+        self.sites_seen = store.callsites().len();
         let site_decides = self.conditions.are_only_on_sites();
         let is_all_unread = unread == (store.start()..store.end());
         for index in 0..self.sites.len() {
             if site_decides && is_all_unread {
-                self.total += Counts::of_site(&store.sites()[self.sites[index]], self.conditions.noun);
+                self.total += Counts::of_site(&store.callsites()[self.sites[index]], self.conditions.noun);
                 continue;
             }
-            for step in store.steps_at_site(self.sites[index], unread.clone()) {
+            for step in store.steps_at_callsite(self.sites[index], unread.clone()) {
                 match (self.conditions.noun, step.subject) {
                     (Noun::Span, SubjectId::Event(_)) | (Noun::Event, SubjectId::Span(_)) => {}
                     _ if site_decides => self.total.add(step.action),

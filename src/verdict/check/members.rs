@@ -93,7 +93,9 @@ impl Members {
             return self
                 .add(subject, Share { counts: counts(), born_at: Some(position), ..Share::default() });
         }
-        if let Some(member) = subject.as_span().filter(|_| !action.amends()).and_then(|span| self.of(span)) {
+        if let Some(member) =
+            subject.as_span().filter(|_| !action.is_late_change()).and_then(|span| self.of(span))
+        {
             let (start, end) =
                 (after.filter(|_| action == Action::Entered), after.filter(|_| action == Action::Closed));
             self.add_to_share(member, counts(), start, end);

@@ -46,7 +46,7 @@ impl SequenceCheck {
     }
 
     fn read_step(&mut self, store: &Store, step: Step) {
-        if step.action.amends() || self.uses_time && step.action == Action::Closed {
+        if step.action.is_late_change() || self.uses_time && step.action == Action::Closed {
             for (judge, expected) in self.judges.iter_mut().zip(&self.sequence.steps) {
                 judge.revise(expected, store.subject_after(step));
             }

@@ -5,10 +5,10 @@
 
 use super::warning::Warning;
 use crate::settings::Lint;
-use crate::store::{Incident, Misuse};
+use crate::store::{Misuse, MisusedSpan};
 use crate::text::quote;
 
-pub(super) fn find(incident: &Incident) -> Option<Warning> {
+pub(super) fn find(incident: &MisusedSpan) -> Option<Warning> {
     let callsite = incident.callsite;
     let subject =
         if callsite.is_span() { format!("span {}", quote(callsite.name())) } else { "this event".to_owned() };

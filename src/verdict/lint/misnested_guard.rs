@@ -5,12 +5,12 @@
 
 use super::warning::Warning;
 use crate::settings::Lint;
-use crate::store::{Incident, Misuse};
+use crate::store::{Misuse, MisusedSpan};
 use crate::text::quote;
 
 const INSTRUMENT: &str = "attach the span to the future with `.instrument(span)` or `#[instrument]`, or use `span.in_scope(..)` between awaits";
 
-pub(super) fn find(incident: &Incident) -> Option<Warning> {
+pub(super) fn find(incident: &MisusedSpan) -> Option<Warning> {
     let span = quote(incident.callsite.name());
     let warning = |what: &str| {
         Warning::of_callsite(

@@ -37,12 +37,12 @@ pub(crate) fn lint_slip(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Opt
 }
 
 pub(crate) fn lint_instrumentation(evidence: &Evidence<'_>) -> Vec<Warning> {
-    let incidents = evidence.facts.map_or(&[][..], |facts| &facts.incidents);
+    let misuses = evidence.facts.map_or(&[][..], |facts| &facts.misuses);
     let mut warnings = Vec::new();
-    for incident in incidents.iter().filter(|incident| !is_downloaded(incident.callsite)) {
+    for incident in misuses.iter().filter(|incident| !is_downloaded(incident.callsite)) {
         warnings.extend(lost_parent::find(incident).or_else(|| misnested_guard::find(incident)));
     }
-    for (index, site) in evidence.store.sites().iter().enumerate() {
+    for (index, site) in evidence.store.callsites().iter().enumerate() {
         if (duplicate_field::is_suspect(site) || secret_field::is_suspect(site))
             && !is_downloaded(site.metadata)
         {

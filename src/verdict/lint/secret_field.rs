@@ -8,13 +8,13 @@ use super::credential_shapes::{
 use super::credentials::{is_credential, is_revealing, revealing_member};
 use super::warning::Warning;
 use crate::settings::Lint;
-use crate::store::{Action, PastValue, Site, Subject, SubjectId};
+use crate::store::{Action, PastValue, StoredCallsite, Subject, SubjectId};
 use crate::text::quote;
 use crate::verdict::Evidence;
 
 const SKIP: &str = "leave it out, with `skip(..)` in `#[instrument]`, or record a mask";
 
-pub(super) fn is_suspect(site: &Site) -> bool {
+pub(super) fn is_suspect(site: &StoredCallsite) -> bool {
     site.has_structured_text || site.field_names.iter().any(|name| is_a_lead(name))
 }
 
@@ -23,7 +23,7 @@ fn is_a_lead(name: &str) -> bool {
 }
 
 pub(super) fn find(site: usize, evidence: &Evidence<'_>) -> Option<Warning> {
-    let (store, callsite) = (evidence.store, &evidence.store.sites()[site]);
+    let (store, callsite) = (evidence.store, &evidence.store.callsites()[site]);
     let mut leads = callsite.field_names.clone();
     leads.retain(|name| is_a_lead(name));
     let search = |subject: Subject<'_>| {
@@ -32,12 +32,12 @@ pub(super) fn find(site: usize, evidence: &Evidence<'_>) -> Option<Warning> {
         Some(Warning::of_callsite(Lint::SecretField, callsite.metadata, headline).help(remedy))
     };
     let mut births = store
-        .steps_at_site(site, evidence.window.clone())
+        .steps_at_callsite(site, evidence.window.clone())
         .filter(|step| matches!(step.action, Action::Created | Action::Emitted));
     births.find_map(|step| search(evidence.subject(step.subject))).or_else(|| {
         store.spans_open_at(evidence.window.start).find_map(|span| {
             Some(evidence.subject(SubjectId::Span(span)))
-                .filter(|it| it.site_index() == site)
+                .filter(|it| it.callsite_index() == site)
                 .and_then(search)
         })
     })

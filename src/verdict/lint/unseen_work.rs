@@ -9,7 +9,7 @@ use tracing::Level;
 use super::warning::Warning;
 use crate::expect::{Claim, Conditions, FieldCondition, Noun, SiteCondition};
 use crate::settings::Lint;
-use crate::store::{LEVELS, MESSAGE, Place, Sighting};
+use crate::store::{LEVELS, MESSAGE, UnseenCallsite, UnseenThread};
 use crate::verdict::report::{DISPLACED_REMEDY, describe_sighting, fits_sighting, remedy_for};
 use crate::verdict::{Evidence, Occasion};
 
@@ -26,19 +26,19 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
     // A later fixture's guard is gone by the time the scope drops, and has left only this.
     let was_displaced_throughout = evidence.occasion == Occasion::Dropped
         && evidence.whole.is_empty()
-        && evidence
-            .sightings()
-            .iter()
-            .any(|it| it.place == Place::OwnThread && could_break(claim, it, evidence.sightings()));
+        && evidence.unseen_callsites().iter().any(|it| {
+            it.place == UnseenThread::OwnThread && could_break(claim, it, evidence.unseen_callsites())
+        });
     if evidence.was_displaced() || was_displaced_throughout {
         let warning = warning("another subscriber had taken the place of the scope");
         let note = "a newer `set_default`, as of a later fixture, gets every record while its guard lives";
         return Some(warning.note(note).help(DISPLACED_REMEDY));
     }
 
-    let mut sightings = if facts.runs_alone { evidence.sightings().to_vec() } else { Vec::new() };
-    sightings.retain(|sighting| sighting.place != Place::OwnThread);
-    if let Some(sighting) = sightings.iter().find(|it| could_break(claim, it, &sightings)) {
+    let mut unseen_callsites =
+        if facts.runs_alone { evidence.unseen_callsites().to_vec() } else { Vec::new() };
+    unseen_callsites.retain(|sighting| sighting.place != UnseenThread::OwnThread);
+    if let Some(sighting) = unseen_callsites.iter().find(|it| could_break(claim, it, &unseen_callsites)) {
         let warning = warning("code that could break it ran on a thread that the scope cannot see");
         return Some(warning.note(describe_sighting(sighting)).help(remedy_for(sighting.place)));
     }
@@ -69,12 +69,12 @@ pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evid
     )
 }
 
-fn could_break(claim: Claim<'_>, sighting: &Sighting, unseen: &[Sighting]) -> bool {
+fn could_break(claim: Claim<'_>, sighting: &UnseenCallsite, unseen: &[UnseenCallsite]) -> bool {
     claim.absences().iter().any(|absent| could_match(absent, sighting, unseen))
 }
 
 /// Without the spans around it unseen as well, seeing the thread would not have made a match.
-fn could_match(conditions: &Conditions, sighting: &Sighting, unseen: &[Sighting]) -> bool {
+fn could_match(conditions: &Conditions, sighting: &UnseenCallsite, unseen: &[UnseenCallsite]) -> bool {
     let is_unseen = |relative: &Conditions| unseen.iter().any(|it| could_match(relative, it, unseen));
     conditions
         .branches()

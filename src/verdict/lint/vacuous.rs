@@ -66,7 +66,7 @@ fn undeclared_field(branch: &Conditions, evidence: &Evidence<'_>) -> Option<Reas
     let is_declared = |field: &str| {
         evidence
             .store
-            .sites()
+            .callsites()
             .iter()
             .any(|site| site.metadata.name() == name && site.field_names.contains(&field))
     };

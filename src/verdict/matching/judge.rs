@@ -160,7 +160,7 @@ impl Judge {
     }
 
     fn admits(&mut self, conditions: &Conditions, subject: Subject<'_>) -> bool {
-        let site = subject.site_index();
+        let site = subject.callsite_index();
         recall(&self.admitted_sites, site)
             .unwrap_or_else(|| remember(&mut self.admitted_sites, site, conditions.admit(subject.metadata())))
     }

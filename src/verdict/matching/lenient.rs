@@ -54,7 +54,7 @@ pub(crate) fn forgive(conditions: &mut Conditions, how: Forgiving, store: &Store
     for condition in conditions.sites.iter_mut().filter(|_| how == Forgiving::Widens) {
         let (is_real, mut among, mut has_more) =
             (slip::is_real_site(condition, strict.noun, store), Vec::new(), false);
-        for site in store.sites() {
+        for site in store.callsites() {
             let is_near = slip::of_site(condition, is_real, site.metadata).is_some();
             if is_near || condition.holds(site.metadata) {
                 among.push(ptr::from_ref(site.metadata).addr());

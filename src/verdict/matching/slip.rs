@@ -51,7 +51,7 @@ pub(crate) enum Slip<'a> {
 /// A name or a message that is really recorded is no misspelling of another.
 pub(super) fn is_real_site(condition: &SiteCondition, noun: Noun, store: &Store) -> bool {
     store
-        .sites()
+        .callsites()
         .iter()
         .any(|site| site.metadata.is_span() == (noun == Noun::Span) && condition.holds(site.metadata))
 }
@@ -64,7 +64,7 @@ pub(super) fn is_real_field(condition: &FieldCondition, store: &Store) -> bool {
                 && subjects.any(|it| it.value_of(MESSAGE).is_some_and(|it| pattern.matches(it)))
         }
         FieldCondition::Has(name, _) | FieldCondition::Lacks(name) => {
-            store.sites().iter().any(|site| site.field_names.contains(&name.as_str()))
+            store.callsites().iter().any(|site| site.field_names.contains(&name.as_str()))
         }
         _ => true,
     }
@@ -212,7 +212,7 @@ fn in_line<'a>(written: &'a str, event: Subject<'a>) -> Option<Slip<'a>> {
     // Part by part, since a whole line can be as long as the trace.
     let holds = |part: &str| Words::of(part).hold(&Words::of(written));
     let is_in_span = |span: Subject<'_>| {
-        span.site().field_names.iter().any(|name| written.contains(name))
+        span.callsite().field_names.iter().any(|name| written.contains(name))
             && holds(&label(span, LONGEST_COMPARED).to_string())
     };
     (holds(&event.line_within(Vec::new())) || event.ancestors().take(MOST_ANCESTORS_SEARCHED).any(is_in_span))

@@ -4,7 +4,7 @@ use super::finding::{Finding, located};
 use super::near::nearest;
 use super::unseen::{DISPLACED_REMEDY, describe_sighting, fits_sighting, remedy_for};
 use crate::expect::{Conditions, Noun};
-use crate::store::{Place, Sighting};
+use crate::store::{UnseenCallsite, UnseenThread};
 use crate::text::{counted, quote};
 use crate::verdict::matching::Judge;
 use crate::verdict::{Evidence, Occasion};
@@ -123,23 +123,25 @@ pub(crate) fn early_return(finding: &mut Finding) {
 fn on_unseen_thread(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
     let Some(facts) = evidence.facts else { return false };
     // libtest names a test's thread after its path.
-    let is_another_test = |it: &Sighting| {
-        it.place != Place::OwnThread && it.thread_name.as_ref().is_some_and(|name| name.contains("::"))
+    let is_another_test = |it: &UnseenCallsite| {
+        it.place != UnseenThread::OwnThread && it.thread_name.as_ref().is_some_and(|name| name.contains("::"))
     };
-    let mut sightings = evidence.sightings().to_vec();
-    sightings.retain(|it| {
+    let mut unseen_callsites = evidence.unseen_callsites().to_vec();
+    unseen_callsites.retain(|it| {
         conditions.branches().iter().any(|branch| {
             fits_sighting(branch, it) || branch.span_name().is_some() && branch.could_match(it.callsite)
         }) && !is_another_test(it)
     });
     let is_in_same_file =
-        |it: &&Sighting| it.callsite.file().is_some_and(|file| finding.heading.starts_with(file));
-    let Some(sighting) = sightings.iter().find(is_in_same_file).or(sightings.first()) else { return false };
+        |it: &&UnseenCallsite| it.callsite.file().is_some_and(|file| finding.heading.starts_with(file));
+    let Some(sighting) = unseen_callsites.iter().find(is_in_same_file).or(unseen_callsites.first()) else {
+        return false;
+    };
 
     let doubt =
         if facts.runs_alone || conditions.span_name().is_some() { "" } else { " (perhaps by another test)" };
     let why = match sighting.place {
-        Place::OwnThread => "under another subscriber".to_owned(),
+        UnseenThread::OwnThread => "under another subscriber".to_owned(),
         _ => format!("which this scope cannot see{doubt}"),
     };
     finding

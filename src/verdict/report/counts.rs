@@ -114,7 +114,7 @@ fn seen<'a>(noun: Noun, evidence: &Evidence<'a>) -> Vec<(Subject<'a>, Counts)> {
             seen.push((evidence.subject(SubjectId::Span(span)), Counts::carried()));
         }
     }
-    for step in evidence.store.steps(evidence.window.clone()).filter(|step| !step.action.amends()) {
+    for step in evidence.store.steps(evidence.window.clone()).filter(|step| !step.action.is_late_change()) {
         match (noun, step.subject) {
             (Noun::Event, SubjectId::Event(_)) => {
                 seen.push((evidence.subject(step.subject), Counts::one(step.action)));

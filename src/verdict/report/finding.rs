@@ -5,7 +5,7 @@ use std::panic::Location;
 
 use tracing::Metadata;
 
-use crate::store::{Gap, PastValue, Subject, SubjectId};
+use crate::store::{Incomplete, PastValue, Subject, SubjectId};
 use crate::text::{Escaped, REPORT_WIDTH};
 use crate::trace::label;
 use crate::verdict::Evidence;
@@ -44,9 +44,9 @@ impl Finding {
         }
     }
 
-    pub(crate) fn add_gap(&mut self, gap: Gap, evidence: &Evidence<'_>) {
-        match gap {
-            Gap::MemoryLimit(limit) => {
+    pub(crate) fn add_incomplete(&mut self, incomplete: Incomplete, evidence: &Evidence<'_>) {
+        match incomplete {
+            Incomplete::MemoryLimit(limit) => {
                 self.add(
                     "found",
                     format_args!("no answer: recording stopped at the memory limit of {}", size(limit)),
@@ -57,14 +57,14 @@ impl Finding {
                     "an assertion about the fields of a span that stays open makes a registry keep all below that span"
                 });
             }
-            Gap::Displaced => {
+            Incomplete::Displaced => {
                 self.add("found", "no answer: the scope stopped being this thread's default before it ended");
                 self.add_all("hint", [
                     "an older `set_default` guard, `with_default` or `with_subscriber` ended while it was open;",
                     "end the scope before that, or use `SpanAssertions::options().with_layer(..)` instead",
                 ]);
             }
-            Gap::NotInstalled => {
+            Incomplete::NotInstalled => {
                 self.add("found", "no answer: the scope could not be installed, and recorded nothing");
                 self.add(
                     "hint",

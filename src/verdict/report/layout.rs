@@ -81,7 +81,7 @@ fn fitting(warnings: &[String]) -> String {
 }
 
 fn trace(evidence: &Evidence<'_>, focus: &[SubjectId], room: Room) -> String {
-    let note = match (evidence.gap, evidence.has_forgotten) {
+    let note = match (evidence.incomplete, evidence.has_forgotten) {
         (Some(_), _) => " (until recording stopped)",
         (None, true) => " (only the latest part: a registry forgets the rest)",
         (None, false) => "",

@@ -122,7 +122,7 @@ impl<'a> Misses<'a> {
 
     fn compare_name(&mut self, branch: usize, subject: Subject<'_>) -> Name {
         let conditions = &self.conditions.branches()[branch];
-        let place = subject.site_index() * self.conditions.branches().len() + branch;
+        let place = subject.callsite_index() * self.conditions.branches().len() + branch;
         while self.compared.len() <= place {
             self.compared.push((0, None));
         }

@@ -116,7 +116,7 @@ fn of_field(condition: &FieldCondition, all: &Conditions, subject: Subject<'_>) 
                 let note = if did_match { " (it matched before `record` overwrote it)" } else { "" };
                 format!("{}{note}", wrong_value(name, value, pattern))
             }
-            None if subject.site().field_names.contains(&name.as_str()) => {
+            None if subject.callsite().field_names.contains(&name.as_str()) => {
                 format!("{name} is declared but has no value, expected {pattern}")
             }
             None => undeclared(name, subject),
@@ -196,8 +196,8 @@ pub(super) fn around(text: &str, offset: usize) -> String {
 }
 
 fn undeclared(name: &str, subject: Subject<'_>) -> String {
-    let holder = subject.ancestors().find(|span| span.site().field_names.contains(&name));
-    let advice = match (nearest(name, &subject.site().field_names), holder) {
+    let holder = subject.ancestors().find(|span| span.callsite().field_names.contains(&name));
+    let advice = match (nearest(name, &subject.callsite().field_names), holder) {
         (Some(near), _) => format!("; did you mean {}?", quote(near)),
         (_, Some(span)) => format!("; {} has it, so ask with `within`", named(span)),
         _ if subject.as_span().is_some() => {

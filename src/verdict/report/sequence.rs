@@ -101,7 +101,7 @@ fn add_causes(
     let (mut too_early, mut too_late, mut other_span, mut name_is_known) = (None, None, None, false);
     for step in store.steps(evidence.window.clone()) {
         let subject = store.subject_after(step);
-        if step.action.amends() || step.action == Action::Closed {
+        if step.action.is_late_change() || step.action == Action::Closed {
             step_judge.revise(expected, subject);
             judge.revise(conditions, subject);
         }
