@@ -1,4 +1,8 @@
-//! The user has installed `LogTracer`. Results are the same with and without our feature `log`.
+//! The user has installed `LogTracer`. The results are the same with and without this crate's feature
+//! `log`.
+//!
+//! A process can install only one logger, and here it must be the user's, so these tests need a process of
+//! their own.
 
 use tracing_span_assertions::{AssertionRegistry, AssertionsLayer, SpanAssertions};
 use tracing_subscriber::layer::SubscriberExt;

@@ -1,7 +1,9 @@
-//! Somebody else's subscriber gets what it would without this crate. One test, alone in its process,
-//! because any other dispatcher changes what `tracing` caches.
+//! Somebody else's subscriber receives exactly what it would without this crate.
+//!
+//! Every dispatcher in a process changes what `tracing` caches about callsites. So the cases run in turn as
+//! one test, which needs a process of its own.
 
-#[path = "suite/formatted.rs"]
+#[path = "../suite/formatted.rs"]
 mod formatted;
 
 use std::sync::atomic::{AtomicUsize, Ordering};

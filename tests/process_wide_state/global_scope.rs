@@ -1,4 +1,7 @@
-//! A test that has its process to itself may make its scope the global default, and see plain threads.
+//! A scope that is made the global default sees plain threads.
+//!
+//! The scope would then record the threads of every other test too, so this test needs a process of its
+//! own.
 
 use tracing::{info, info_span};
 use tracing_span_assertions::SpanAssertions;

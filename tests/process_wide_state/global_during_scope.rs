@@ -1,6 +1,9 @@
 //! A stricter global default is set while a scope is open.
+//!
+//! A process can set its global default only once, and this test chooses the moment, so it needs a process
+//! of its own.
 
-mod global;
+mod strict_default;
 
 use tracing_span_assertions::SpanAssertions;
 
@@ -13,7 +16,7 @@ fn work() {
 fn each_keeps_its_own_records() {
     let spans = SpanAssertions::scope();
     work();
-    let global = global::set_strict_default().any_event().was_emitted_exactly(2).finalize();
+    let global = strict_default::set_strict_default().any_event().was_emitted_exactly(2).finalize();
     std::thread::spawn(work).join().unwrap();
     work();
     spans.any_event().was_emitted_exactly(4).assert();

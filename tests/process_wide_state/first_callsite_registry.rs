@@ -1,4 +1,7 @@
-//! Alone in its process, because the fault needs the layer's dispatcher to be the only one.
+//! An `AssertionsLayer` counts a callsite that was first reached on a thread without a subscriber.
+//!
+//! `tracing` disables such a callsite only while the process has a single dispatcher. Any other test would
+//! add a second one and hide the fault, so this test needs a process of its own.
 
 use tracing_span_assertions::{AssertionRegistry, AssertionsLayer};
 use tracing_subscriber::layer::SubscriberExt;

@@ -1,6 +1,9 @@
-//! Alone in its process: `tracing` takes a short cut once no thread at all has a default.
+//! The last scope ends while another thread is in the middle of dispatching an event.
+//!
+//! `tracing` takes a short cut once no thread in the process has a default of its own. Another test's scope
+//! would prevent that, so this test needs a process of its own.
 
-#[path = "suite/formatted.rs"]
+#[path = "../suite/formatted.rs"]
 mod formatted;
 
 use std::sync::{Barrier, Mutex};

@@ -1,7 +1,9 @@
-//! A stricter global default is there first, with a registry in a `static`. Each test has span names
-//! of its own, since they share it.
+//! A scope opens after a stricter global default has been set, whose registry is in a `static`.
+//!
+//! A global default cannot be removed and would receive other tests' records, so these tests need a process
+//! of their own. They share that default, so each uses span names that the others do not.
 
-mod global;
+mod strict_default;
 
 use std::sync::{LazyLock, mpsc};
 use std::thread;
@@ -10,7 +12,7 @@ use tracing::field::Empty;
 use tracing::{Span, info, info_span, trace};
 use tracing_span_assertions::{AssertionRegistry, SpanAssertions, expect};
 
-static GLOBAL: LazyLock<AssertionRegistry> = LazyLock::new(global::set_strict_default);
+static GLOBAL: LazyLock<AssertionRegistry> = LazyLock::new(strict_default::set_strict_default);
 
 #[test]
 fn the_registry_sees_every_thread() {

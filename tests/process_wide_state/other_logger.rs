@@ -1,4 +1,7 @@
-//! The process already has a logger that keeps its records to itself.
+//! `with_log_records` explains itself when a logger is installed that does not forward to `tracing`.
+//!
+//! A process can install only one logger, and this one would break every other test of `log` records, so
+//! the test needs a process of its own.
 #![cfg(feature = "log")]
 
 struct Silent;

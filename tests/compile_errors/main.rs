@@ -1,4 +1,7 @@
-//! A misuse that does not compile names its remedy.
+//! A misuse that does not compile gets an error that names its remedy.
+//!
+//! The test runs `cargo check` on a project that it generates. That is slow the first time, so the test is
+//! kept out of the main suite.
 
 use std::path::Path;
 use std::process::Command;

@@ -1,4 +1,5 @@
-//! A global default that takes only INFO and above, and shows what it was given.
+//! This helper sets a global default that takes only INFO and above. It returns a registry, so that a test
+//! can see what the global default was given.
 
 use tracing::level_filters::LevelFilter;
 use tracing_span_assertions::{AssertionRegistry, AssertionsLayer};

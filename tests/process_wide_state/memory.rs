@@ -1,6 +1,9 @@
-//! Memory, under a counting allocator. The benchmark shows the same at full size.
+//! Scopes and registries use a bounded amount of memory. The benchmark shows the same at full size.
+//!
+//! The test measures with a counting allocator. An allocator serves a whole process, so the test needs a
+//! process of its own.
 
-#[path = "../examples/benchmark/memory.rs"]
+#[path = "../../examples/benchmark/memory.rs"]
 mod counting;
 
 use counting::measure;

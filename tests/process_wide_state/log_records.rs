@@ -1,4 +1,7 @@
-//! `with_log_records` installs the process's logger.
+//! `with_log_records` makes a scope record what is written through the `log` crate.
+//!
+//! The option installs the one logger that a process can have, and that logger cannot be removed, so these
+//! tests need a process of their own.
 #![cfg(feature = "log")]
 
 use tracing::level_filters::LevelFilter;

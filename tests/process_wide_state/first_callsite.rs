@@ -1,4 +1,7 @@
-//! Alone in its process, because the fault needs the scope's dispatcher to be the only one.
+//! A scope records a callsite that was first reached on a thread without a subscriber.
+//!
+//! `tracing` disables such a callsite only while the process has a single dispatcher. Any other test would
+//! add a second one and hide the fault, so this test needs a process of its own.
 
 use tracing_span_assertions::SpanAssertions;
 

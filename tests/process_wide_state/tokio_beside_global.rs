@@ -1,4 +1,7 @@
 //! A global `fmt` subscriber is set in the test's body, after the runtime's threads have started.
+//!
+//! A process can set its global default only once, and this test chooses the moment, so it needs a process
+//! of its own.
 #![cfg(feature = "tokio")]
 
 use tokio::task::spawn_blocking;

@@ -1,5 +1,8 @@
-//! Thread-local destructors, where `tracing`'s state and ours may be gone. A panic there aborts the
-//! process, so these have their own.
+//! Spans and scopes can be used in thread-local destructors, where the state of `tracing` and of this crate
+//! may already be gone.
+//!
+//! A panic in such a destructor aborts the process. These tests have a process of their own so that a
+//! failure does not take the other tests down with it.
 
 use std::any::Any;
 use std::cell::RefCell;
