@@ -7,7 +7,7 @@ use super::conditions::{Conditions, Noun};
 use super::criterion::{Counts, Criterion};
 use super::interval::Interval;
 use super::sequence::Sequence;
-use crate::store::Action;
+use crate::store::{Action, Subject};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Claim<'a> {
@@ -84,6 +84,21 @@ impl<'a> Claim<'a> {
             Self::Sequence(sequence) if sequence.forbids_extra(Action::Emitted, 1) => &ANYTHING[..1],
             Self::SecretWasNotRecorded => &ANYTHING,
             Self::Count(_) | Self::Sequence(_) => &[],
+        }
+    }
+
+    /// Whether checking it may ask how long `span` lasted.
+    pub(crate) fn may_measure(self, span: Subject<'_>) -> bool {
+        match self {
+            Self::Count(claim) => {
+                claim.conditions.may_measure(span)
+                    || claim.per.iter().any(|per| per.may_measure(span))
+                    || claim.each.iter().any(|wanted| claim.conditions.except(wanted).may_measure(span))
+            }
+            Self::Sequence(sequence) => {
+                sequence.steps.iter().flat_map(|it| it.matchers()).any(|it| it.may_measure(span))
+            }
+            Self::SecretWasNotRecorded => false,
         }
     }
 

@@ -175,6 +175,23 @@ impl Conditions {
             || self.any_inner(&Self::uses_time)
     }
 
+    /// Whether applying this matcher may ask how long `span` lasted.
+    pub(crate) fn may_measure(&self, span: Subject<'_>) -> bool {
+        let is_lasting = |it: &FieldCondition| matches!(it, FieldCondition::Lasting(_));
+        self.branches().iter().any(|branch| {
+            let fits_otherwise = || {
+                branch.noun == Noun::Span
+                    && branch.sites.iter().all(|it| it.holds(span.metadata()))
+                    && branch.fields.iter().all(|it| is_lasting(it) || branch.field_holds(it, span))
+            };
+            let asks = branch.fields.iter().any(is_lasting)
+                || branch.exceptions.iter().any(|it| it.may_measure(span));
+            asks && fits_otherwise()
+                || branch.relatives.iter().any(|(_, other)| other.may_measure(span))
+                || branch.noun == Noun::Event && branch.exceptions.iter().any(|it| it.may_measure(span))
+        })
+    }
+
     /// Whether an exception somewhere in it uses an id that `is_bound` rejects.
     pub(crate) fn excepts_an_unbound_id(&self, is_bound: &dyn Fn(&Id) -> bool) -> bool {
         fn has_unbound(it: &Conditions, is_bound: &dyn Fn(&Id) -> bool) -> bool {

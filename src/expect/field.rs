@@ -36,7 +36,9 @@ impl FieldCondition {
             Self::Lacks(name) => subject.value_of(name).is_none(),
             Self::Any(pattern) => subject.history().iter().any(|past| pattern.matches(past.value)),
             Self::Line(pattern) => pattern.matches(Value(Typed::Str(&subject.line()))),
-            Self::Lasting(range) => subject.duration().is_some_and(|it| range.contains(it)),
+            Self::Lasting(range) => {
+                subject.duration().is_some_and(|it| it.is_ok_and(|it| range.contains(it)))
+            }
             Self::Custom(test) => (test.0)(subject),
             Self::NoOthers => subject.values().all(|(name, _)| is_named(name)),
         }

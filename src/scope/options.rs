@@ -192,7 +192,7 @@ impl ScopeOptions {
     ///
     /// `now` is `Instant::now`, `tokio::time::Instant::now`, or a function of yours. tokio's follows a paused
     /// clock only on the threads of that runtime. On any other it gives the real time, which may lie far
-    /// behind. Where a clock steps back, a duration or a gap is zero.
+    /// behind. An assertion on a duration or a gap in which the clock ran back fails, and says so.
     ///
     /// ```
     /// # use std::time::Duration;

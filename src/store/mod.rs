@@ -27,5 +27,5 @@ pub(crate) use site::StoredCallsite;
 pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId, WakeCondition};
 pub(crate) use subject::{MESSAGE, PastValue, Subject};
 pub(crate) use tables::{Incomplete, Store, Window};
-pub(crate) use times::Nanoseconds;
+pub(crate) use times::{ClockRanBack, Time};
 pub(crate) use value::{Integer, Sign, Typed};

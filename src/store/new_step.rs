@@ -7,7 +7,7 @@ use tracing::Metadata;
 use tracing::field::Field;
 
 use super::step::{Action, SpanIndex};
-use super::times::Nanoseconds;
+use super::times::Time;
 
 #[derive(Clone, Copy)]
 pub(crate) enum NewStep {
@@ -82,7 +82,7 @@ pub(crate) struct NewValues {
     pub(super) list: Vec<NewValue>,
     pub(super) text: String,
     /// Of a creation, an emission or a close, under a clock.
-    pub(crate) time: Option<Nanoseconds>,
+    pub(crate) time: Option<Time>,
 }
 
 #[derive(Clone, Copy)]
@@ -108,7 +108,7 @@ pub(super) fn unpack(bits: u64) -> Range<usize> {
 impl NewValues {
     pub(crate) const NONE: &Self = &Self { list: Vec::new(), text: String::new(), time: None };
 
-    pub(crate) fn only_time(time: Nanoseconds) -> Self {
+    pub(crate) fn only_time(time: Time) -> Self {
         Self { time: Some(time), ..Self::default() }
     }
 

@@ -2,6 +2,7 @@
 
 use std::iter;
 use std::ops::Range;
+use std::time::Duration;
 
 use tracing::Metadata;
 
@@ -10,6 +11,7 @@ use super::fields::{LINKS, Slot};
 use super::site::StoredCallsite;
 use super::step::{Action, Position, SpanIndex, Step, SubjectId};
 use super::tables::{Store, SubjectRow};
+use super::times::Elapsed;
 use super::value::Value;
 
 /// The field that holds an event's message.
@@ -85,9 +87,28 @@ impl<'a> Subject<'a> {
         }
     }
 
+    /// When it was created or emitted. `None` without a clock.
+    pub(crate) fn time(self) -> Option<Duration> {
+        self.store.times.start_of(self.id)
+    }
+
+    /// How long this span was open. `None` without a clock, and until it has closed.
+    pub(crate) fn duration(self) -> Option<Elapsed> {
+        self.store.times.duration_of(self.as_span().filter(|_| !self.is_open())?)
+    }
+
+    /// The time from the creation or emission of `earlier` to its own. `None` without a clock.
+    pub(crate) fn time_since(self, earlier: Self) -> Option<Elapsed> {
+        self.store.times.between(earlier.id, self.id)
+    }
+
     /// Whether `parent:` was given.
     pub(crate) fn is_explicit(self) -> bool {
         self.node.explicit
+    }
+
+    pub(crate) fn parent_index(self) -> Option<SpanIndex> {
+        self.node.parent()
     }
 
     pub(crate) fn parent(self) -> Option<Self> {

@@ -133,6 +133,11 @@ impl Store {
         self.spans[span.get()].created_at < position
     }
 
+    /// The spans whose time of closing is earlier than their time of creation.
+    pub(crate) fn spans_with_negative_duration(&self) -> &[SpanIndex] {
+        &self.times.ran_back
+    }
+
     pub(crate) fn callsites(&self) -> &[StoredCallsite] {
         &self.sites
     }

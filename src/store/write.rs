@@ -10,6 +10,7 @@ use super::new_step::{NewStep, NewValue, NewValues, Origin, ValueKind, unpack};
 use super::site::StoredCallsite;
 use super::step::{Action, NEVER, PackedStep, Position, SpanIndex};
 use super::tables::{Incomplete, SpanRow, Store, SubjectRow};
+use super::times::Time;
 
 impl Store {
     /// Stores `step`, unless that would pass the limit. Not for a store that has a gap.
@@ -44,6 +45,16 @@ impl Store {
                 let index = self.amend(span, self.end(), LINKS, Change::Link(cause));
                 self.add_step(Action::Linked, index);
             }
+        }
+    }
+
+    #[inline(never)]
+    fn add_time(&mut self, step: NewStep, time: Time) {
+        match step {
+            NewStep::Emitted(_) => self.bytes += self.times.add_event(time, self.growth),
+            NewStep::Created(_) => self.bytes += self.times.add_span(time, self.growth),
+            NewStep::Closed(span) => self.times.close_span(span, time),
+            _ => {}
         }
     }
 

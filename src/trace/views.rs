@@ -7,7 +7,8 @@ use tracing::Metadata;
 
 use super::outline::{Branch, Outline};
 use super::pen::label;
-use crate::store::{MESSAGE, Store, Subject, SubjectId, Value};
+use crate::fail::fail;
+use crate::store::{ClockRanBack, MESSAGE, Store, Subject, SubjectId, Value};
 
 /// A span in a [`Trace`](super::Trace).
 ///
@@ -189,14 +190,27 @@ impl<'a> Span<'a> {
 
     /// From its creation to its close. `None` without a clock, and while it is open.
     ///
+    /// # Panics
+    ///
+    /// If the clock gave its close an earlier time than its creation, since no duration would be true.
+    ///
+    /// # Examples
+    ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
     /// let spans = SpanAssertions::options().with_clock(std::time::Instant::now).scope();
     /// let _open = tracing::info_span!("charge");
     /// assert_eq!(spans.trace().spans().next().unwrap().duration(), None);
     /// ```
+    #[track_caller]
     pub fn duration(&self) -> Option<Duration> {
-        self.subject.duration()
+        match self.subject.duration()? {
+            Ok(duration) => Some(duration),
+            Err(ran_back) => fail(format!(
+                "{self:?} has no duration: {ran_back} while it was open; {}",
+                ClockRanBack::ADVICE.join(" ")
+            )),
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use super::evidence::{Evidence, Moment, Occasion, View};
 use super::report::{Failure, Finding, Forgotten, explain};
 use crate::expect::Claim;
 use crate::lock::lock;
-use crate::store::{Renumbering, SpanIndex, StepReader, Store, WakeCondition};
+use crate::store::{Renumbering, SpanIndex, StepReader, Store, Subject, WakeCondition, Window};
 
 /// In steps.
 const SHORT_TRACE: usize = 1000;
@@ -137,7 +137,21 @@ impl EvaluationState {
             return None;
         }
         let window = view.window_from(self.start.position);
-        self.guarded(&mut |state| state.check.advance(view.store, &window))
+        self.guarded(&mut |state| {
+            let holds = state.check.advance(view.store, &window);
+            state.span_without_duration(view.store, &window).is_none().then_some(holds)
+        })?
+    }
+
+    /// A span whose duration the assertion asks about, though the clock ran back while it was open.
+    fn span_without_duration<'a>(&self, store: &'a Store, window: &Window) -> Option<Subject<'a>> {
+        // Of the spans that closed before the window, only a `follows_from` can lead to one.
+        let start = if self.check.claim().follows_more_links_than(0) { 0 } else { window.start };
+        let is_in_window = |&&span: &&SpanIndex| {
+            store.span(span, start).is_open() && !store.span(span, window.end).is_open()
+        };
+        let spans = store.spans_with_negative_duration().iter().filter(is_in_window);
+        spans.map(|&span| store.span(span, window.end)).find(|&span| self.check.claim().may_measure(span))
     }
 
     fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
@@ -145,6 +159,8 @@ impl EvaluationState {
             finding.add_incomplete(incomplete, evidence);
         } else if let Some(message) = &self.panic {
             finding.add_panic(message);
+        } else if let Some(span) = self.span_without_duration(evidence.store, &evidence.window) {
+            finding.add_clock_ran_back(span);
         } else if let Err(panic) = catch_unwind(AssertUnwindSafe(|| {
             explain(
                 &self.check.outcome(),

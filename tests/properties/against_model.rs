@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use tracing_span_assertions::{Assertion, AssertionRegistry, AssertionsLayer, SpanAssertions};
+use tracing_span_assertions::{Assertion, AssertionRegistry, AssertionsLayer, Failure, SpanAssertions};
 use tracing_subscriber::Layer;
 use tracing_subscriber::layer::SubscriberExt;
 
@@ -85,14 +85,26 @@ struct Declared<'a> {
 }
 
 impl Declared<'_> {
-    fn should_hold(&self, model: &Model) -> bool {
-        model.answer(self.claim, self.start..self.end.unwrap_or(model.steps.len()))
+    /// Compares the answer with the model's, and returns whether the assertion holds. Where the clock ran back during
+    /// a span there may be no answer, and any answer must be right whatever that span's duration was.
+    fn check(&self, model: &Model) -> bool {
+        let ran_back = |failure: Failure| failure.to_string().contains("no answer: the clock ran back");
+        if model.has_a_negative_duration() && self.assertion.check().is_err_and(ran_back) {
+            return false;
+        }
+        let holds = self.assertion.try_assert();
+        for negative_duration_matches in [false, true] {
+            model.negative_duration_matches.set(negative_duration_matches);
+            let window = self.start..self.end.unwrap_or(model.steps.len());
+            assert_eq!(holds, model.answer(self.claim, window), "{:?}", self.claim);
+        }
+        holds
     }
 }
 
 fn check(declared: &[Declared<'_>], bits: u64, model: &Model) {
     for (_, it) in declared.iter().enumerate().filter(|(index, _)| bits >> (index % 64) & 1 == 1) {
-        assert_eq!(it.assertion.try_assert(), it.should_hold(model), "{:?}", it.claim);
+        it.check(model);
     }
 }
 
@@ -112,12 +124,12 @@ proptest! {
         shared.model.follows_spans = true;
         let mut runner = Runner::new(&mut shared);
         let end = |(spans, scope, _): (SpanAssertions, usize, usize), declared: &mut [Declared<'_>], model: &Model| {
+            let report = spans.verify().err().map(|failure| failure.to_string());
             let mut all_hold = true;
             for it in declared.iter_mut().filter(|it| it.scope == scope) {
                 it.end = Some(model.steps.len());
-                all_hold &= it.should_hold(model);
+                all_hold &= it.check(model);
             }
-            let report = spans.verify().err().map(|failure| failure.to_string());
             assert_eq!(report.is_none(), all_hold, "{report:?}");
             assert!(!report.unwrap_or_default().contains("panicked"));
         };

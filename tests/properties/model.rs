@@ -1,5 +1,6 @@
 //! What a program did, and the answer to a claim, worked out from scratch in the plainest way.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use crate::claim::{
@@ -14,6 +15,8 @@ pub(crate) struct Model {
     pub(crate) follows_spans: bool,
     /// How many steps there were each time that the clock moved, and its new time.
     pub(crate) ticks: Vec<(usize, u64)>,
+    /// What `lasting` is taken to say of a span during which the clock ran back.
+    pub(crate) negative_duration_matches: Cell<bool>,
     spans: Vec<Node>,
     references: Vec<usize>,
 }
@@ -147,6 +150,12 @@ impl Model {
         }
     }
 
+    pub(crate) fn has_a_negative_duration(&self) -> bool {
+        let time = |step| Some(self.time(self.steps.iter().position(|it| *it == step)?));
+        (0..self.spans.len())
+            .any(|span| time(Step::Closed(span)).is_some_and(|it| Some(it) < time(Step::Created(span))))
+    }
+
     fn time(&self, position: usize) -> u64 {
         self.ticks.iter().rfind(|(steps, _)| *steps <= position).map_or(0, |(_, time)| *time)
     }
@@ -242,7 +251,7 @@ impl Moment<'_> {
                     && times
                         .windows(2)
                         .zip(gaps)
-                        .all(|(pair, gap)| gap.contains(&pair[1].saturating_sub(pair[0])))
+                        .all(|(pair, gap)| pair[1].checked_sub(pair[0]).is_some_and(|it| gap.contains(&it)))
             }
         }
     }
@@ -323,7 +332,9 @@ impl Moment<'_> {
             Condition::Lasting(ref limits) => {
                 let time = |step| Some(self.model.time(self.past.iter().position(|it| Some(*it) == step)?));
                 let ends = time(span.map(Step::Created)).zip(time(span.map(Step::Closed)));
-                ends.is_some_and(|(created, closed)| limits.contains(&closed.saturating_sub(created)))
+                ends.is_some_and(|(created, closed)| {
+                    closed.checked_sub(created).map_or(self.model.negative_duration_matches.get(), |it| limits.contains(&it))
+                })
             }
             Condition::Relative(Relation::Cause, ref other) => self.past.iter().any(|step| {
                 matches!(*step, Step::Linked(of, cause) if Some(of) == span && self.span_matches(other, cause))

@@ -17,12 +17,13 @@ impl Recorder {
     #[inline(always)]
     pub(crate) fn create(&self, key: SpanKey, attributes: &Attributes<'_>, parent: Option<SpanKey>) {
         let mut visitor = Visitor::spare();
-        if let Some(clock) = &self.clock {
-            visitor.0.time = Some(clock.read());
-        }
+        let reading = if let Some(clock) = &self.clock { Some(clock.read()) } else { None };
         attributes.record(&mut *visitor);
         let (metadata, explicit) = (attributes.metadata(), !attributes.is_contextual());
         let mut intake = lock(&self.intake);
+        if let Some(reading) = reading {
+            visitor.0.time = Some(reading.into_time());
+        }
         let origin = Origin { metadata, parent: intake.nearest_stored(parent), explicit };
         if intake.is_stopped {
             return intake.open.insert(key, OpenSpan { metadata, nearest: None, is_accepted: true });
@@ -44,11 +45,12 @@ impl Recorder {
     #[inline(always)]
     pub(crate) fn emit(&self, event: &Event<'_>, parent: Option<SpanKey>) {
         let mut visitor = Visitor::spare();
-        if let Some(clock) = &self.clock {
-            visitor.0.time = Some(clock.read());
-        }
+        let reading = if let Some(clock) = &self.clock { Some(clock.read()) } else { None };
         let metadata = log_records::visit(event, &mut *visitor);
         let intake = lock(&self.intake);
+        if let Some(reading) = reading {
+            visitor.0.time = Some(reading.into_time());
+        }
         let origin =
             Origin { metadata, parent: intake.nearest_stored(parent), explicit: !event.is_contextual() };
         self.write(intake, NewStep::Emitted(origin), visitor.values(), metadata);
@@ -87,7 +89,7 @@ impl Recorder {
         let timed;
         let values = match &self.clock {
             Some(clock) => {
-                timed = NewValues::only_time(clock.read());
+                timed = NewValues::only_time(clock.read().into_closing_time());
                 &timed
             }
             None => NewValues::NONE,

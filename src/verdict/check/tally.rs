@@ -1,7 +1,5 @@
 //! What the matches within one span add up to.
 
-use std::time::Duration;
-
 use super::levels::Levels;
 use crate::expect::{CountClaim, Counts};
 use crate::store::{Position, Store};
@@ -66,14 +64,13 @@ impl Tally {
     /// Once it is settled.
     pub(super) fn meets(&self, claim: &CountClaim, store: &Store) -> bool {
         let (peak, births) = (self.in_flight.peak(), self.births.changes());
-        let time =
-            |index: usize| store.subject_after(store.step(births[index].at)).time().unwrap_or(Duration::ZERO);
+        let subject = |index: usize| store.subject_after(store.step(births[index].at));
+        let gap_after = |index: usize| subject(index + 1).time_since(subject(index))?.ok();
         has_right_counts(claim, &self.counts, self.breakers)
             && claim.peaks.iter().all(|range| peak > 0 && range.contains(peak))
             && claim.gaps.iter().all(|ranges| {
                 births.len() == ranges.len() + 1
-                    && (0..ranges.len())
-                        .all(|gap| ranges[gap].contains(time(gap + 1).saturating_sub(time(gap))))
+                    && (0..ranges.len()).all(|gap| gap_after(gap).is_some_and(|it| ranges[gap].contains(it)))
             })
     }
 }

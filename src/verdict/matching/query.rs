@@ -52,6 +52,12 @@ impl Trace {
         assert!(self.has_clock || !conditions.uses_time(), "{NO_CLOCK}");
         assert!(!conditions.uses_ids(), "{ID_OUTSIDE_SEQUENCE}");
         let mut judge = Judge::new(&conditions);
+        for span in self.spans().filter(|span| matches!(span.subject.duration(), Some(Err(_)))) {
+            if conditions.may_measure(span.subject) {
+                // This fails, and says that the clock ran back.
+                span.duration();
+            }
+        }
         move |subject| judge.matches(&conditions, subject)
     }
 }

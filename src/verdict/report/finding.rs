@@ -5,7 +5,7 @@ use std::panic::Location;
 
 use tracing::Metadata;
 
-use crate::store::{Incomplete, PastValue, Subject, SubjectId};
+use crate::store::{ClockRanBack, Incomplete, PastValue, Subject, SubjectId};
 use crate::text::{Escaped, REPORT_WIDTH};
 use crate::trace::label;
 use crate::verdict::Evidence;
@@ -71,6 +71,14 @@ impl Finding {
                     "open it outside of subscribers, `Debug` impls they call, and thread-local destructors",
                 );
             }
+        }
+    }
+
+    pub(crate) fn add_clock_ran_back(&mut self, span: Subject<'_>) {
+        if let Some(Err(ran_back)) = span.duration() {
+            self.add("found", format_args!("no answer: {ran_back} during {}", located(span)));
+            self.add_all("hint", ClockRanBack::ADVICE);
+            self.focus.push(span.id);
         }
     }
 

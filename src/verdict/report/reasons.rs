@@ -136,7 +136,8 @@ fn of_field(condition: &FieldCondition, all: &Conditions, subject: Subject<'_>) 
             )
         }
         FieldCondition::Lasting(range) => match subject.duration() {
-            Some(duration) => format!("it lasted {duration:?}, expected {range}"),
+            Some(Ok(duration)) => format!("it lasted {duration:?}, expected {range}"),
+            Some(Err(ran_back)) => format!("{ran_back} while it was open, expected it to last {range}"),
             None => format!("it had not closed yet, expected to have lasted {range}"),
         },
         FieldCondition::Custom(_) => String::new(),

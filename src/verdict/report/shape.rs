@@ -7,7 +7,7 @@ use super::finding::{Finding, located, named};
 use super::reasons::why_not;
 use super::timeline;
 use crate::expect::{CountClaim, Interval};
-use crate::store::{Position, Subject};
+use crate::store::{ClockRanBack, Position, Subject};
 use crate::text::counted;
 use crate::verdict::Evidence;
 use crate::verdict::check::{Offender, Shape};
@@ -53,6 +53,13 @@ pub(super) fn explain(shape: &Shape<'_>, evidence: &Evidence<'_>, finding: &mut 
         }
         Some(_) if !claim.gaps.is_empty() => timeline::of_times(&born_in_window(first, evidence), finding),
         _ => {}
+    }
+    let ran_back = |offender: &Offender| {
+        let matches = born_in_window(offender, evidence);
+        matches.windows(2).any(|pair| matches!(pair[1].time_since(pair[0]), Some(Err(_))))
+    };
+    if !claim.gaps.is_empty() && shape.offenders.iter().any(ran_back) {
+        finding.add_all("hint", ClockRanBack::ADVICE);
     }
     if !claim.needs_no_match() && matching(&claim.conditions, evidence).is_empty() {
         explain_lack(&claim.conditions, evidence, finding);
@@ -143,13 +150,17 @@ fn list_gaps(
 ) {
     let (gaps, mut wrong, mut lines) = (ranges.len().max(matches.len().saturating_sub(1)), 0, Vec::new());
     for gap in 0..gaps {
-        let time = |index: usize| matches.get(index)?.time();
-        let found = time(gap).zip(time(gap + 1)).map(|(earlier, later)| later.saturating_sub(earlier));
-        let is_right = ranges.get(gap).zip(found).is_some_and(|(range, found)| range.contains(found));
+        let found = matches.get(gap + 1).and_then(|later| later.time_since(matches[gap]));
+        let is_right =
+            matches!((ranges.get(gap), found), (Some(range), Some(Ok(found))) if range.contains(found));
         wrong += usize::from(!is_right);
         if lines.len() < MOST_GAPS && (gaps <= MOST_GAPS || !is_right) {
             let expected = ranges.get(gap).map_or("none".to_owned(), ToString::to_string);
-            let found = found.map_or("none".to_owned(), |it| format!("{it:?}"));
+            let found = match found {
+                Some(Ok(gap)) => format!("{gap:?}"),
+                Some(Err(ran_back)) => format!("that {ran_back}"),
+                None => "none".to_owned(),
+            };
             lines.push(format!(
                 "gap {}: expected {expected}, found {found}{}",
                 gap + 1,

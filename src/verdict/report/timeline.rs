@@ -112,7 +112,8 @@ pub(super) fn of_times(subjects: &[Subject<'_>], finding: &mut Finding) {
     }
     let shown = &subjects[..subjects.len().min(MOST_BARS)];
     let start = |subject: Subject<'_>| subject.time().unwrap_or_default();
-    let end = |subject: Subject<'_>| start(subject) + subject.duration().unwrap_or_default();
+    let end =
+        |subject: Subject<'_>| start(subject) + subject.duration().and_then(Result::ok).unwrap_or_default();
     let (mut from, mut to) = (Duration::MAX, Duration::ZERO);
     for &subject in shown {
         (from, to) = (from.min(start(subject)), to.max(end(subject)));
@@ -122,7 +123,8 @@ pub(super) fn of_times(subjects: &[Subject<'_>], finding: &mut Finding) {
     };
     let mut bars = Vec::new();
     for &subject in shown {
-        let lasted = subject.duration().map(|it| format!(", for {it:?}")).unwrap_or_default();
+        let lasted =
+            subject.duration().and_then(Result::ok).map(|it| format!(", for {it:?}")).unwrap_or_default();
         let (first, last) = (column(start(subject)), (!subject.is_open()).then(|| column(end(subject))));
         bars.push(Bar { subject, first, last, note: format!("at {:?}{lasted}", start(subject)) });
     }

@@ -1,6 +1,7 @@
 //! `with_clock`, `lasting`, `had_gaps`, and the times in a trace.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Barrier, Mutex};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use rstest::rstest;
@@ -60,16 +61,77 @@ async fn the_close_of_an_ancestor_ends_a_wait() {
     assert_eq!(spans.trace().spans().next().unwrap().duration(), Some(SECOND));
 }
 
-#[test]
-fn a_clock_that_steps_back_gives_zero() {
+/// A scope whose clock gives these seconds in turn, the first as it opens.
+fn on_a_clock_that_reads<const N: usize>(seconds: [u32; N]) -> SpanAssertions {
     let start = Instant::now();
-    let readings = Mutex::new([5, 9, 7, 1].map(|seconds| start + seconds * SECOND).into_iter());
-    let spans =
-        SpanAssertions::options().with_clock(move || readings.lock().unwrap().next().unwrap()).scope();
-    drop(info_span!("job"));
-    info!("before the scope");
-    spans.span("job").lasting(..=Duration::ZERO).was_closed().assert();
-    assert_eq!(spans.trace().events().next().unwrap().time(), Some(Duration::ZERO));
+    let readings = Mutex::new(seconds.map(|seconds| start + seconds * SECOND).into_iter());
+    SpanAssertions::options().with_clock(move || readings.lock().unwrap().next().unwrap()).scope()
+}
+
+#[test]
+fn a_paused_runtime_that_is_older_than_the_scope_gives_exact_times() {
+    let runtime =
+        tokio::runtime::Builder::new_current_thread().enable_time().start_paused(true).build().unwrap();
+    let spans = on_tokios_clock();
+    runtime.block_on(async {
+        for _ in 0..2 {
+            sleep(SECOND).instrument(info_span!("attempt")).await;
+        }
+    });
+    spans.span("attempt").lasting(SECOND..=SECOND).was_closed_exactly(2).had_gaps([SECOND..=SECOND]).assert();
+    assert!(!spans.span("attempt").lasting(SECOND..).was_not_closed().finalize().try_assert());
+    assert!(spans.trace().spans().map(|span| span.time().unwrap()).eq([Duration::ZERO, SECOND]));
+}
+
+#[test]
+fn a_negative_duration_fails_whatever_asks_for_it() {
+    let spans = on_a_clock_that_reads([5, 9, 9, 7, 7, 8]);
+    info_span!("job").in_scope(|| info!("done"));
+    drop(info_span!("mail"));
+    let (quick, slow) = (any_span().lasting(..SECOND), any_span().lasting(SECOND..));
+    let failures = [
+        panic_of(|| spans.span(&quick).was_closed().assert()),
+        panic_of(|| spans.span("job").lasting(SECOND..).was_not_closed().assert()),
+        panic_of(|| spans.span("job").each(&quick).assert()),
+        panic_of(|| spans.event("done").within(&slow).was_not_emitted().assert()),
+        panic_of(|| spans.event("done").per(&quick).was_emitted().assert()),
+        panic_of(|| spans.sequence().closed(&quick).assert()),
+        panic_of(|| spans.trace().find_spans(&slow).count()),
+        panic_of(|| spans.trace().spans().next().unwrap().duration()),
+    ];
+    failures.iter().for_each(|failure| assert_contains(failure, "the clock ran back by 2s"));
+    spans.span("job").was_closed().assert();
+    spans.span("mail").each(&slow).assert();
+}
+
+#[test]
+fn a_negative_gap_fails_and_names_the_cause() {
+    let spans = on_a_clock_that_reads([0, 5, 3]);
+    (0..2).for_each(|_| info!("ping"));
+    let failure = panic_of(|| spans.event("ping").had_gaps([..9 * SECOND]).assert());
+    assert_contains(&failure, "found that the clock ran back by 2s");
+    assert_contains(&failure, "turmoil's hosts");
+}
+
+#[test]
+fn two_threads_may_read_a_good_clock_out_of_order() {
+    let barrier = Arc::new(Barrier::new(2));
+    let in_the_clock = barrier.clone();
+    let now = move || {
+        let now = Instant::now();
+        if thread::current().name() == Some("overtaken") {
+            in_the_clock.wait();
+            in_the_clock.wait();
+        }
+        now
+    };
+    let spans = SpanAssertions::options().with_clock(now).scope();
+    let overtaken = thread::Builder::new().name("overtaken".into()).spawn(spans.bind(|| info!("ping")));
+    barrier.wait();
+    info!("ping");
+    barrier.wait();
+    overtaken.unwrap().join().unwrap();
+    spans.event("ping").had_gaps([..PATIENCE]).assert();
 }
 
 #[test]
