@@ -9,9 +9,9 @@ use crate::capture::process::{is_output_captured, print_past_capture};
 use crate::capture::record::Recorder;
 use crate::lock::lock;
 use crate::store::{Action, Window};
-use crate::verdict::View;
 use crate::verdict::lint::Warning;
 use crate::verdict::report::bounded_trace;
+use crate::verdict::{Occasion, View};
 
 thread_local! {
     /// The recorder and the steps whose drawing this thread has last printed or failed with.
@@ -33,8 +33,9 @@ impl Owner {
         if !is_output_captured() || self.settings().is_none_or(|it| it.is_quiet || it.prints_traces) {
             return;
         }
-        let unshown =
-            self.read(|view| (!self.has_shown(view)).then(|| (bounded_trace(view), view.whole.clone())));
+        let unshown = self.examine(Occasion::Dropped, |it| {
+            (!self.has_shown(&it.view())).then(|| (bounded_trace(it), it.whole.clone()))
+        });
         let Some((text, steps)) = unshown else { return };
         self.note_shown(&steps);
         if !LAST_CAPTURED.try_with(|last| last.replace(text.clone()) == text).unwrap_or(false) {

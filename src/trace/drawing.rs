@@ -60,8 +60,11 @@ impl<'a> Drawing<'a> {
 
 impl fmt::Display for Drawing<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut pen =
-            Pen::new(self.store, self.outline, Style { width: usize::MAX, redacted: &self.redacted });
+        let mut pen = Pen::new(
+            self.store,
+            self.outline.window.clone(),
+            Style { width: usize::MAX, redacted: &self.redacted },
+        );
         let text_of = |subject| {
             let mut text = String::new();
             pen.write_subject(subject, &mut text).expect("writing to a string cannot fail");

@@ -12,6 +12,7 @@
 //! ```
 
 mod drawing;
+mod line_numbers;
 mod outline;
 mod pen;
 mod snapshot;
@@ -23,5 +24,5 @@ pub use views::{Event, Span};
 
 pub use crate::store::Value;
 
-pub(crate) use outline::{Line, Outline};
+pub(crate) use line_numbers::LineNumbers;
 pub(crate) use pen::{EMPTY, Pen, Style, label};

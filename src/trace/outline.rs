@@ -51,30 +51,6 @@ impl Outline {
         outline
     }
 
-    /// For a drawing that has room for no more than `most` lines: only that many of the first and of the
-    /// last spans and events, with how many others there are. So a long trace costs little.
-    pub(crate) fn of_ends(store: &Store, window: Window, most: usize) -> (Self, usize) {
-        let is_a_birth = |position| matches!(store.step(position).action, Action::Created | Action::Emitted);
-        let (mut total, mut number) = (0, 0);
-        for position in window.clone() {
-            total += usize::from(is_a_birth(position));
-        }
-        if total <= 2 * most {
-            return (Self::new(store, window), 0);
-        }
-        let (mut outline, mut unplaced) = (Self::empty(&window), total);
-        for position in window.clone().filter(|&position| is_a_birth(position)) {
-            if number < most || number >= total - most {
-                outline.place(store.subject(store.step(position).subject, window.end));
-            }
-            number += 1;
-        }
-        for row in outline.rows() {
-            unplaced -= usize::from(!outline.is_earlier(store.subject(row.subject, window.end)));
-        }
-        (outline, unplaced)
-    }
-
     fn empty(window: &Window) -> Self {
         Self {
             window: window.clone(),

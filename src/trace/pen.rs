@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Display};
 
-use super::outline::{Line, Outline};
-use crate::store::{MESSAGE, Store, Subject, SubjectId, Value};
+use super::outline::Line;
+use crate::store::{MESSAGE, Store, Subject, SubjectId, Value, Window};
 use crate::text::{Escaped, Lazy};
 
 pub(crate) const EMPTY: &str = "(nothing recorded)";
@@ -40,15 +40,15 @@ impl Style<'_> {
 /// Draws rows, which it must be given in order.
 pub(crate) struct Pen<'a> {
     store: &'a Store,
-    outline: &'a Outline,
+    window: Window,
     style: Style<'a>,
     /// For each depth down to the current row's, whether more siblings follow.
     continues: Vec<bool>,
 }
 
 impl<'a> Pen<'a> {
-    pub(crate) fn new(store: &'a Store, outline: &'a Outline, style: Style<'a>) -> Self {
-        Self { store, outline, style, continues: Vec::new() }
+    pub(crate) fn new(store: &'a Store, window: Window, style: Style<'a>) -> Self {
+        Self { store, window, style, continues: Vec::new() }
     }
 
     /// Passes over `row`, which the rows below it need even if it is not shown.
@@ -73,7 +73,7 @@ impl<'a> Pen<'a> {
 
     /// A line without its branch.
     pub(super) fn write_subject(&self, subject: SubjectId, out: &mut impl fmt::Write) -> fmt::Result {
-        let subject = self.store.subject(subject, self.outline.window.end);
+        let subject = self.store.subject(subject, self.window.end);
         if subject.as_span().is_some() {
             write!(out, "{} ", subject.metadata().level())?;
         }
@@ -88,7 +88,7 @@ impl<'a> Pen<'a> {
                 None => out.write_str(" (follows from an unknown span)")?,
             }
         }
-        if self.outline.is_earlier(subject) {
+        if subject.as_span().is_some_and(|span| self.store.is_older(span, self.window.start)) {
             out.write_str(" (from earlier)")?;
         }
         if subject.is_open() {

@@ -1,5 +1,6 @@
 //! What depends on the test harness. The ignored tests are subjects, which the others run and watch.
 
+mod causes;
 mod every_thread;
 mod printing;
 mod run;

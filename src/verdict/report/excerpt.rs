@@ -1,102 +1,189 @@
-//! The part of a trace's drawing that fits in a report.
+//! Chooses the lines of a trace's drawing that fit in a report.
+//!
+//! A trace that fits is shown whole. Of a longer one, the errors and warnings are kept first, because they are the
+//! likeliest cause of any failure. Next come the spans and events that the report mentions, and then both ends.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use tracing::Level;
 
 use super::room::{Room, line};
-use crate::store::SubjectId;
+use crate::store::{Subject, SubjectId};
 use crate::text::{REPORT_WIDTH, counted};
-use crate::trace::{EMPTY, Line, Outline, Pen, Style};
+use crate::trace::{EMPTY, LineNumbers, Pen, Style};
 use crate::verdict::Evidence;
 
-/// If the trace cannot be shown whole, more lines than this would only bury those that matter.
+/// Beside the errors and warnings, more lines than this would only bury those that matter.
 const LONGEST_EXCERPT: usize = 60;
-const NEAREST_ANCESTORS: usize = 3;
-const NEIGHBOURS: usize = 2;
+/// Of more events than twice this at one level, only this many of the first and of the last are kept.
+const PROBLEMS_AT_EACH_END: usize = 40;
+const ANCESTORS_OF_A_PROBLEM: usize = 16;
+const ANCESTORS_OF_A_MENTIONED_LINE: usize = 3;
+const NEIGHBOURS_OF_A_MENTIONED_LINE: usize = 2;
+/// A report that mentions some lines needs only a glimpse of the ends.
+const ENDS_BESIDE_MENTIONED_LINES: usize = 5;
 
-pub(super) fn excerpt(evidence: &Evidence<'_>, focus: &[SubjectId], room: Room) -> String {
-    let (outline, unplaced) = match focus {
-        [] => Outline::of_ends(evidence.store, evidence.whole.clone(), room.lines),
-        _ => (Outline::new(evidence.store, evidence.whole.clone()), 0),
-    };
-    let rows: Vec<Line> = outline.rows().collect();
-    if rows.is_empty() {
+/// A span or event with the number of its line in the whole drawing.
+type Numbered<'a> = (usize, Subject<'a>);
+
+/// Draws as much of the trace as `room` holds. `mentioned` are the spans and events that the report speaks of.
+pub(super) fn excerpt(evidence: &Evidence<'_>, mentioned: &[SubjectId], room: Room) -> String {
+    let mut numbers = LineNumbers::new(evidence.store, evidence.whole.clone());
+    let total = numbers.total();
+    if total == 0 {
         return line("  ", EMPTY);
     }
-    let ranked = by_importance(&rows, focus);
-    let mut lines = if rows.len() <= room.lines { rows.len() } else { room.lines.min(LONGEST_EXCERPT) };
+    let candidates = Candidates::find(&mut numbers, mentioned, room.lines);
+    let (problems, others) = (candidates.problems(&numbers, mentioned), candidates.others(&numbers));
+    let mut lines = room.lines;
     loop {
-        let kept = if lines == rows.len() { vec![true; lines] } else { choose(&ranked, rows.len(), lines) };
-        let text = draw(
-            Pen::new(evidence.store, &outline, Style { width: REPORT_WIDTH, redacted: &[] }),
-            &rows,
-            &kept,
-            unplaced,
-        );
+        let mut kept = Selection { total, lines: BTreeMap::new(), height: 1 };
+        if total <= lines {
+            kept.lines = candidates.ends.clone();
+        } else {
+            kept.add_up_to(lines, &problems);
+            kept.add_up_to(lines.min(LONGEST_EXCERPT.max(kept.height + LONGEST_EXCERPT / 2)), &others);
+        }
+        let text = kept.draw(&numbers, evidence);
         if room.holds(&text) || lines <= 1 {
             return text;
         }
-        lines = lines * 3 / 4;
+        // The lines are too long for the room's bytes, so fewer of them get another try.
+        lines = text.lines().count().min(lines) * 3 / 4;
     }
 }
 
-/// Line numbers: the focus, its ancestors, its neighbours, then both ends of the trace.
-fn by_importance(rows: &[Line], focus: &[SubjectId]) -> Vec<usize> {
-    let (mut focused, mut ancestors, mut path) = (Vec::new(), Vec::new(), Vec::new());
-    for (number, row) in rows.iter().enumerate() {
-        path.truncate(row.depth);
-        if focus.contains(&row.subject) {
-            focused.push(number);
-            for &ancestor in path.iter().rev().take(NEAREST_ANCESTORS) {
-                ancestors.push(ancestor);
+/// The lines that may be worth showing.
+#[derive(Default)]
+struct Candidates<'a> {
+    errors: FirstAndLast<'a>,
+    warnings: FirstAndLast<'a>,
+    mentioned: Vec<Numbered<'a>>,
+    neighbours: Vec<Numbered<'a>>,
+    /// The first and the last lines, or all if the trace is short enough.
+    ends: BTreeMap<usize, Subject<'a>>,
+}
+
+impl<'a> Candidates<'a> {
+    fn find(numbers: &mut LineNumbers<'a>, mentioned: &[SubjectId], room: usize) -> Self {
+        let (mut found, total) = (Self::default(), numbers.total());
+        let at_each_end = if total <= room { total } else { LONGEST_EXCERPT };
+        let has_mentions = !mentioned.is_empty();
+        numbers.for_each(&mut |number, subject| {
+            if number < at_each_end || number + at_each_end >= total {
+                found.ends.insert(number, subject);
             }
-            ancestors.push(*path.first().unwrap_or(&number));
+            if has_mentions && mentioned.contains(&subject.id) {
+                found.mentioned.push((number, subject));
+            }
+            match (subject.id, *subject.metadata().level()) {
+                (SubjectId::Event(_), Level::ERROR) => found.errors.add((number, subject)),
+                (SubjectId::Event(_), Level::WARN) => found.warnings.add((number, subject)),
+                _ => {}
+            }
+        });
+        if has_mentions {
+            numbers.for_each(&mut |number, subject| {
+                if found.mentioned.iter().any(|it| it.0.abs_diff(number) <= NEIGHBOURS_OF_A_MENTIONED_LINE) {
+                    found.neighbours.push((number, subject));
+                }
+            });
         }
-        path.push(number);
+        found
     }
-    let mut ranked = focused.clone();
-    ranked.append(&mut ancestors);
-    for &number in &focused {
-        for neighbour in number.saturating_sub(NEIGHBOURS)..rows.len().min(number + NEIGHBOURS + 1) {
-            ranked.push(neighbour);
+
+    /// The events at ERROR with the spans around them, and then those at WARN, the most important first.
+    fn problems(&self, numbers: &LineNumbers<'a>, mentioned: &[SubjectId]) -> Vec<Numbered<'a>> {
+        let mut ranked = Vec::new();
+        for events in [&self.errors, &self.warnings] {
+            let mut events = events.outside_in();
+            events.sort_by_key(|(_, event)| !mentioned.contains(&event.id));
+            ranked.extend(&events);
+            ranked.extend(events.iter().flat_map(|it| spans_around(it.1, ANCESTORS_OF_A_PROBLEM, numbers)));
         }
+        ranked
     }
-    for distance in 0..rows.len().min(if focused.is_empty() { LONGEST_EXCERPT } else { 5 }) {
-        ranked.push(distance);
-        ranked.push(rows.len() - 1 - distance);
+
+    /// The other lines, the most important first.
+    fn others(&self, numbers: &LineNumbers<'a>) -> Vec<Numbered<'a>> {
+        let around = |it: &Numbered<'a>| spans_around(it.1, ANCESTORS_OF_A_MENTIONED_LINE, numbers);
+        let at_each_end =
+            if self.mentioned.is_empty() { LONGEST_EXCERPT } else { ENDS_BESIDE_MENTIONED_LINES };
+        let mut ranked = self.mentioned.clone();
+        ranked.extend(self.mentioned.iter().flat_map(around));
+        ranked.extend(&self.neighbours);
+        for (first, last) in self.ends.iter().zip(self.ends.iter().rev()).take(at_each_end) {
+            ranked.extend([(*first.0, *first.1), (*last.0, *last.1)]);
+        }
+        ranked
     }
-    ranked
 }
 
-/// For each line whether it is kept: as many of `ranked` as fit in `lines`, with a line for each gap.
-fn choose(ranked: &[usize], total: usize, lines: usize) -> Vec<bool> {
-    let (mut kept, mut used) = (vec![false; total], 1);
-    for &number in ranked {
-        // A line splits its gap, shortens it, or takes its place.
-        let more = usize::from(number > 0 && !kept[number - 1])
-            + usize::from(number + 1 < total && !kept[number + 1]);
-        if !kept[number] && used + more <= lines {
-            (kept[number], used) = (true, used + more);
-        }
-    }
-    kept
+/// The `nearest` innermost ancestors of `subject`, and its outermost one.
+fn spans_around<'a>(subject: Subject<'a>, nearest: usize, numbers: &LineNumbers<'a>) -> Vec<Numbered<'a>> {
+    let mut ancestors = numbers.ancestors(subject);
+    let mut spans: Vec<_> = ancestors.by_ref().take(nearest).collect();
+    spans.extend(ancestors.last());
+    spans
 }
 
-/// The `unplaced` lines belong in the first gap.
-fn draw(mut pen: Pen<'_>, rows: &[Line], kept: &[bool], mut unplaced: usize) -> String {
-    let (mut text, mut skipped) = (String::new(), 0);
-    for number in 0..=rows.len() {
-        if number < rows.len() && !kept[number] {
-            pen.skip(rows[number]);
-            skipped += 1;
-            continue;
+/// The first and the last few of any number of events.
+#[derive(Default)]
+struct FirstAndLast<'a>(VecDeque<Numbered<'a>>);
+
+impl<'a> FirstAndLast<'a> {
+    fn add(&mut self, event: Numbered<'a>) {
+        if self.0.len() == 2 * PROBLEMS_AT_EACH_END {
+            self.0.remove(PROBLEMS_AT_EACH_END);
         }
-        if skipped > 0 {
-            text += &line("  ", &format!("… {} left out", counted(skipped + unplaced, "line")));
-            (skipped, unplaced) = (0, 0);
+        self.0.push_back(event);
+    }
+
+    /// The first, the last, the second, the second last, and so on. Some may come twice.
+    fn outside_in(&self) -> Vec<Numbered<'a>> {
+        let pairs = self.0.iter().zip(self.0.iter().rev()).take(PROBLEMS_AT_EACH_END);
+        pairs.flat_map(|(first, last)| [*first, *last]).collect()
+    }
+}
+
+/// The lines that will be shown.
+struct Selection<'a> {
+    total: usize,
+    lines: BTreeMap<usize, Subject<'a>>,
+    /// How many lines they take, with the one that stands for each run of lines that are left out.
+    height: usize,
+}
+
+impl<'a> Selection<'a> {
+    fn add_up_to(&mut self, height: usize, ranked: &[Numbered<'a>]) {
+        for &(number, subject) in ranked {
+            let is_left_out = |number: usize| number < self.total && !self.lines.contains_key(&number);
+            // A line splits its run of left-out lines in two, shortens it, or takes its place.
+            let more =
+                usize::from(number > 0 && is_left_out(number - 1)) + usize::from(is_left_out(number + 1));
+            if is_left_out(number) && self.height + more <= height {
+                self.lines.insert(number, subject);
+                self.height += more;
+            }
         }
-        if let Some(&row) = rows.get(number) {
-            let mut drawn = String::new();
-            pen.draw(row, &mut drawn).expect("writing to a string cannot fail");
+    }
+
+    fn draw(&self, numbers: &LineNumbers<'a>, evidence: &Evidence<'_>) -> String {
+        let style = Style { width: REPORT_WIDTH, redacted: &[] };
+        let mut pen = Pen::new(evidence.store, evidence.whole.clone(), style);
+        let left_out = |lines: usize| match lines {
+            0 => String::new(),
+            _ => line("  ", &format!("… {} left out", counted(lines, "line"))),
+        };
+        let (mut text, mut next) = (String::new(), 0);
+        for (&number, &subject) in &self.lines {
+            let (path, mut drawn) = (numbers.path_to(number, subject), String::new());
+            path.iter().for_each(|&line| pen.skip(line));
+            pen.draw(path[path.len() - 1], &mut drawn).expect("writing to a string cannot fail");
+            text += &left_out(number - next);
             text += &line("  ", &drawn);
+            next = number + 1;
         }
+        text + &left_out(self.total - next)
     }
-    text
 }

@@ -3,9 +3,10 @@
 use super::excerpt::excerpt;
 use super::finding::Finding;
 use super::room::{Room, line};
+use super::unseen::what_a_trace_lacks;
 use crate::store::SubjectId;
 use crate::text::counted;
-use crate::verdict::{Evidence, Occasion, View};
+use crate::verdict::{Evidence, Occasion};
 
 /// No more findings than this have room for details, so the rest need none worked out.
 pub(crate) const MOST_EXPLAINED: usize = 50;
@@ -59,14 +60,14 @@ pub(super) fn report(
     }
     if !evidence.is_trace_shown {
         text += "\n";
-        text += &trace(evidence, &focus, WHOLE.less(Room::taken_by(&text)));
+        text += &trace(evidence, &focus, !text.contains("cannot see"), WHOLE.less(Room::taken_by(&text)));
     }
     text
 }
 
 /// The last part of a report, by itself.
-pub(crate) fn bounded_trace(view: &View<'_>) -> String {
-    trace(&Evidence::new(view, None, Occasion::Dropped), &[], WHOLE)
+pub(crate) fn bounded_trace(evidence: &Evidence<'_>) -> String {
+    trace(evidence, &[], true, WHOLE)
 }
 
 fn fitting(warnings: &[String]) -> String {
@@ -80,13 +81,18 @@ fn fitting(warnings: &[String]) -> String {
     text
 }
 
-fn trace(evidence: &Evidence<'_>, focus: &[SubjectId], room: Room) -> String {
+fn trace(evidence: &Evidence<'_>, focus: &[SubjectId], notes_unseen: bool, room: Room) -> String {
     let note = match (evidence.incomplete, evidence.has_forgotten) {
         (Some(_), _) => " (until recording stopped)",
         (None, true) => " (only the latest part: a registry forgets the rest)",
         (None, false) => "",
     };
-    format!("trace{note}:\n{}", excerpt(evidence, focus, room).trim_end())
+    let unseen =
+        what_a_trace_lacks(evidence).filter(|_| notes_unseen).map_or(String::new(), |(cause, remedy)| {
+            line("note: ", &format!("{cause};")) + &line("      ", remedy)
+        });
+    let drawing = excerpt(evidence, focus, room.less(Room::taken_by(&unseen)));
+    format!("trace{note}:\n{drawing}{unseen}").trim_end().to_owned()
 }
 
 fn room_for_headings(findings: &[Finding]) -> Room {

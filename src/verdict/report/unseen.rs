@@ -4,6 +4,7 @@ use super::finding::{is_downloaded, place_of};
 use crate::expect::{Conditions, Noun, SiteCondition};
 use crate::store::{UnseenCallsite, UnseenThread};
 use crate::text::quote;
+use crate::verdict::Evidence;
 
 pub(crate) const DISPLACED_REMEDY: &str = "put that fixture before `spans`, or give the scope its layers with `SpanAssertions::options().with_layer(..)`";
 
@@ -19,6 +20,28 @@ pub(crate) fn remedy_for(place: UnseenThread) -> &'static str {
             "write `own_process!(spans);` first in the test; without it a span has to be entered on that thread, and `parent:` is not enough"
         }
     }
+}
+
+/// Why a trace may lack what the test's code has logged, and the remedy. Whoever reads the trace of a test that has
+/// failed for any reason would otherwise take it for complete.
+pub(super) fn what_a_trace_lacks(evidence: &Evidence<'_>) -> Option<(String, &'static str)> {
+    let facts = evidence.facts?;
+    if let Some(runtime) = facts.unseen_runtime {
+        let cause = "this scope cannot see the runtime's worker threads, so the trace may lack what tasks have logged";
+        return Some((cause.to_owned(), remedy_for(runtime)));
+    }
+    let is_of_this_test = |it: &&UnseenCallsite| {
+        facts.runs_alone
+            && it.place != UnseenThread::OwnThread
+            && !it.is_a_question()
+            && !is_downloaded(it.callsite)
+    };
+    let most_severe =
+        evidence.unseen_callsites().iter().filter(is_of_this_test).min_by_key(|it| it.callsite.level())?;
+    Some((
+        format!("{}, which this scope cannot see", describe_sighting(most_severe)),
+        remedy_for(most_severe.place),
+    ))
 }
 
 pub(crate) fn describe_sighting(sighting: &UnseenCallsite) -> String {

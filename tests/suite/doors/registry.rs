@@ -81,6 +81,7 @@ fn endings_that_could_mean_nothing_are_refused(installed: Installed) {
     for refusal in [
         panic_of(|| registry.any_span().was_not_created().mandatory()),
         panic_of(|| registry.any_event().was_not_emitted().assert()),
+        panic_of(|| registry.any_event().was_not_emitted().wait_async(crate::support::PATIENCE)),
         panic_of(|| registry.sequence().event("paid").mandatory()),
     ] {
         assert_contains(&refusal, "use `SpanAssertions::scope()`");

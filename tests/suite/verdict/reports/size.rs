@@ -94,3 +94,15 @@ fn thousands_of_failures_with_long_text_fit(spans: SpanAssertions) {
     assert_contains(&report, "more failed, with details left out");
     assert_contains(&report, "lines left out");
 }
+
+#[rstest]
+fn an_error_is_kept_among_thousands_of_warnings(spans: SpanAssertions) {
+    spans.event("saved").was_emitted().mandatory();
+    for n in 0..3000 {
+        info_span!("row", n)
+            .in_scope(|| if n == 1234 { tracing::error!("disk full") } else { warn!("slow") });
+    }
+    let report = report(spans);
+    assert_bounded(&report);
+    assert_contains(&report, "INFO row{n=1234}\n  └─ ERROR \"disk full\"");
+}

@@ -1,0 +1,111 @@
+//! Says on which line of the drawing each span and event stands, without building the tree.
+//!
+//! A report shows a few dozen lines of a trace that may have millions, and every passing test leaves such an excerpt
+//! with the harness. So this keeps two numbers for each span and nothing for an event.
+
+use super::outline::Line;
+use crate::store::{Action, Store, Subject, SubjectId, Window};
+
+pub(crate) struct LineNumbers<'a> {
+    store: &'a Store,
+    window: Window,
+    /// For each span, how many lines it takes with all that is below it. It is 0 for one that is not drawn.
+    heights: Vec<u32>,
+    /// For each span, the number of the line after the last one below it.
+    ends: Vec<u32>,
+    total: usize,
+}
+
+impl<'a> LineNumbers<'a> {
+    pub(crate) fn new(store: &'a Store, window: Window) -> Self {
+        let (mut heights, mut total) = (vec![0; store.next_span().get()], 0);
+        let mut spans_with_parent = Vec::new();
+        for_each_drawn(store, &window, &mut |subject| {
+            total += 1;
+            match (subject.id, subject.parent_index()) {
+                (SubjectId::Span(span), parent) => {
+                    heights[span.get()] += 1;
+                    if let Some(parent) = parent {
+                        spans_with_parent.push((span, parent));
+                    }
+                }
+                (SubjectId::Event(_), Some(parent)) => heights[parent.get()] += 1,
+                (SubjectId::Event(_), None) => {}
+            }
+        });
+        // A parent comes before its children, so going backwards completes each height before it is added.
+        for (span, parent) in spans_with_parent.into_iter().rev() {
+            heights[parent.get()] += heights[span.get()];
+        }
+        Self { store, window, ends: vec![0; heights.len()], heights, total }
+    }
+
+    /// How many lines the whole drawing has.
+    pub(crate) fn total(&self) -> usize {
+        self.total
+    }
+
+    /// Shows `visit` every span and event with the number of its line, in order of creation. The other methods that
+    /// take a subject need this to have run once.
+    pub(crate) fn for_each(&mut self, visit: &mut dyn FnMut(usize, Subject<'a>)) {
+        // While this runs, a span's end is the line that its next child will take.
+        let (heights, ends, mut next_root) = (self.heights.as_slice(), self.ends.as_mut_slice(), 0);
+        for_each_drawn(self.store, &self.window, &mut |subject| {
+            let next = match subject.parent_index() {
+                Some(parent) => &mut ends[parent.get()],
+                None => &mut next_root,
+            };
+            let number = *next;
+            if let SubjectId::Span(span) = subject.id {
+                *next += heights[span.get()];
+                ends[span.get()] = number + 1;
+            } else {
+                *next += 1;
+            }
+            visit(number as usize, subject);
+        });
+    }
+
+    /// The spans around `subject`, from its parent outwards, each with the number of its line.
+    pub(crate) fn ancestors(&self, subject: Subject<'a>) -> impl Iterator<Item = (usize, Subject<'a>)> {
+        let number = |span: usize| (self.ends[span] - self.heights[span]) as usize;
+        subject.ancestors().filter_map(move |span| Some((number(span.as_span()?.get()), span)))
+    }
+
+    /// The lines from the root down to `subject`, which stands on the line `number`.
+    pub(crate) fn path_to(&self, number: usize, subject: Subject<'a>) -> Vec<Line> {
+        let upwards: Vec<_> = [(number, subject)].into_iter().chain(self.ancestors(subject)).collect();
+        let line = |(depth, &(number, subject)): (usize, &(usize, Subject<'_>))| {
+            let end = subject.as_span().map_or(number + 1, |span| self.ends[span.get()] as usize);
+            let end_of_parent =
+                subject.parent_index().map_or(self.total, |span| self.ends[span.get()] as usize);
+            Line { subject: subject.id, depth, is_last: end == end_of_parent }
+        };
+        upwards.iter().rev().enumerate().map(line).collect()
+    }
+}
+
+/// Shows `visit` each span and event that the drawing of `window` has, every parent before its children.
+fn for_each_drawn<'a>(store: &'a Store, window: &Window, visit: &mut dyn FnMut(Subject<'a>)) {
+    // A span from before the window is drawn from the first step that concerns it or something below it.
+    let mut undrawn: Vec<_> = store.spans_open_at(window.start).collect();
+    for position in window.clone() {
+        let step = store.step(position);
+        if !undrawn.is_empty() {
+            let subject = store.subject(step.subject, window.end);
+            let is_new = matches!(step.action, Action::Created | Action::Emitted);
+            let (mut earlier, mut next) = (Vec::new(), if is_new { subject.parent() } else { Some(subject) });
+            while let Some(Ok(index)) =
+                next.and_then(Subject::as_span).map(|span| undrawn.binary_search(&span))
+            {
+                let span = store.span(undrawn.remove(index), window.end);
+                earlier.push(span);
+                next = span.parent();
+            }
+            earlier.into_iter().rev().for_each(&mut *visit);
+        }
+        if let Action::Created | Action::Emitted = step.action {
+            visit(store.subject(step.subject, window.end));
+        }
+    }
+}
