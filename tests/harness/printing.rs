@@ -11,6 +11,8 @@ mod subjects {
     use rstest::rstest;
     use tracing::{debug, info, info_span, warn};
     use tracing_span_assertions::{SpanAssertions, expect, own_process, spans};
+    use tracing_subscriber::fmt::format::FmtSpan;
+    use tracing_subscriber::{EnvFilter, Layer, fmt};
 
     /// `OWN=1` gives each subject a process of its own.
     macro_rules! checkout {
@@ -64,6 +66,15 @@ mod subjects {
         spans.event(logs).was_emitted().assert();
     }
 
+    #[test]
+    #[ignore = "a subject"]
+    fn follows_the_advice() {
+        let layer = fmt::layer().with_test_writer().with_span_events(FmtSpan::FULL);
+        let spans =
+            SpanAssertions::options().with_layer(layer.with_filter(EnvFilter::from_default_env())).scope();
+        checkout!(spans);
+    }
+
     /// Until its input ends.
     #[rstest]
     #[ignore = "a subject"]
@@ -108,9 +119,30 @@ fn rust_log_prints_the_lines_that_it_accepts(#[values("OWN", "SHARED")] process:
         |filter| run("printing::subjects::passes", &["--nocapture"], &[(process, "1"), ("RUST_LOG", filter)]);
     assert_eq!(run("info,hyper=off").passes().never_says("connected").stdout.matches(LINE).count(), 1);
     run("hyper=debug").says("hyper: connected").never_says("declined");
-    for unknown in ["shop=loud", "[checkout]=debug"] {
-        assert_eq!(run(unknown).passes().never_says("declined").count("since RUST_LOG is"), 1);
+    for with_an_empty_part in ["debug,", ",debug", "warn,,hyper=debug", "shop=,hyper="] {
+        run(with_an_empty_part).says(LINE).says("hyper: connected").never_says("note:");
     }
+    for unknown in ["shop=loud", "[checkout]=debug", "shop[{attempt}]=debug", "info, hyper=debug"] {
+        let run = run(unknown);
+        assert_eq!(run.passes().never_says("declined").says("with_layer(").count("since RUST_LOG is"), 1);
+    }
+}
+
+#[rstest]
+fn rust_log_span_events_gets_a_note(#[values("OWN", "SHARED")] process: &str) {
+    let run = |events| {
+        let variables = [(process, "1"), ("RUST_LOG", "info"), ("RUST_LOG_SPAN_EVENTS", events)];
+        run("printing::subjects::passes", &["--nocapture"], &variables)
+    };
+    assert_eq!(run("new,close").passes().says(LINE).says("with_layer(").count("RUST_LOG_SPAN_EVENTS"), 1);
+    run("").says(LINE).never_says("note:");
+}
+
+#[test]
+fn the_layer_that_the_notes_advise_has_the_full_syntax_and_span_events() {
+    let variables = [("RUST_LOG", "[checkout{order=7}]=info"), ("NO_COLOR", "1")];
+    let run = run("follows_the_advice", &["--nocapture"], &variables);
+    run.passes().says(LINE).says("printing::subjects: close").never_says("connected");
 }
 
 #[test]
