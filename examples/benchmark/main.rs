@@ -23,7 +23,11 @@ static ALLOCATOR: memory::Counting = memory::Counting;
 #[expect(unsafe_code, reason = "no harness captures what a scope on a named thread prints as it ends")]
 fn main() {
     // SAFETY: there is no other thread yet.
-    unsafe { std::env::set_var("RUST_TEST_NOCAPTURE", "1") };
+    unsafe {
+        std::env::set_var("RUST_TEST_NOCAPTURE", "1");
+        // Without capture a scope prints its events, unless `RUST_LOG` is empty.
+        std::env::set_var("RUST_LOG", "");
+    }
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let wanted = match arguments.as_slice() {
         [once, job, units] if once == "once" => {

@@ -75,6 +75,16 @@ mod subjects {
         checkout!(spans);
     }
 
+    #[test]
+    #[ignore = "a subject"]
+    fn opens_on_a_main_thread() {
+        let program = || {
+            let spans = SpanAssertions::scope();
+            checkout!(spans);
+        };
+        std::thread::Builder::new().name("main".to_owned()).spawn(program).unwrap().join().unwrap();
+    }
+
     /// Until its input ends.
     #[rstest]
     #[ignore = "a subject"]
@@ -103,7 +113,46 @@ fn one_that_passes_is_silent(#[values("OWN", "SHARED")] process: &str) {
     let run = |arguments, variable| run("printing::subjects::passes", arguments, &[(process, "1"), variable]);
     run(&[], ("RUST_LOG", "trace")).passes().never_says("declined");
     run(&["--nocapture"], ("RUST_LOG", "")).passes().never_says("declined");
-    run(&[], ("RUST_TEST_NOCAPTURE", "1")).passes().never_says("declined");
+    run(&["--show-output"], ("RUST_TEST_NOCAPTURE", "0")).passes().never_says(LINE);
+}
+
+#[rstest]
+#[case(&["--nocapture"], "0")]
+#[case(&["--nocapture", "--test-threads=1"], "0")]
+#[case(&[], "1")]
+fn without_capture_lines_are_printed_from_info_up(
+    #[case] arguments: &[&str],
+    #[case] variable: &str,
+    #[values("OWN", "SHARED")] process: &str,
+) {
+    let variables = [(process, "1"), ("RUST_TEST_NOCAPTURE", variable)];
+    let run = run("printing::subjects::passes", arguments, &variables);
+    assert_eq!(run.passes().never_says("connected").never_says("trace:").count(LINE), 1);
+}
+
+#[test]
+fn the_flag_may_be_spelled_no_capture() {
+    let output = command("printing::subjects::passes", &["--no-capture"], &[]).output().unwrap();
+    let is_unknown_to_libtest = String::from_utf8_lossy(&output.stderr).contains("Unrecognized option");
+    assert!(is_unknown_to_libtest || String::from_utf8_lossy(&output.stdout).contains(LINE));
+}
+
+#[rstest]
+#[case::quiet(("SPAN_ASSERTIONS", "quiet"))]
+#[case::a_stricter_filter(("RUST_LOG", "error"))]
+#[case::a_filter_that_is_refused(("RUST_LOG", "[checkout]"))]
+#[case::the_flag_is_nextests(("NEXTEST_EXECUTION_MODE", "process-per-test"))]
+fn nocapture_prints_no_lines_with(#[case] variable: (&str, &str), #[values("OWN", "SHARED")] process: &str) {
+    run("printing::subjects::passes", &["--nocapture"], &[(process, "1"), variable])
+        .passes()
+        .never_says(LINE);
+}
+
+#[test]
+fn a_program_that_is_no_test_prints_lines_only_for_rust_log() {
+    let run = |variable| run("opens_on_a_main_thread", &["--nocapture"], &[variable]);
+    run(("RUST_TEST_NOCAPTURE", "1")).passes().never_says("declined");
+    run(("RUST_LOG", "info")).passes().says(LINE);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Decides which events a scope prints as they happen, from the variable `RUST_LOG`.
+//! Decides which events a scope prints as they happen, from the variable `RUST_LOG` and `--nocapture`.
 //!
 //! People write `RUST_LOG` for `EnvFilter`, which we do not use because it depends on a regex engine. We
 //! accept the part of its syntax that has only targets and levels, and select exactly what it would. Any
@@ -9,6 +9,7 @@ use std::sync::Once;
 
 use tracing_subscriber::filter::{LevelFilter, Targets};
 
+use super::output::is_capture_turned_off;
 use super::parent::{has_parent, print_past_capture};
 use crate::capture::dispatch::RootScope;
 use crate::lock::lock;
@@ -34,7 +35,11 @@ pub(crate) fn start_echo(root: &RootScope) {
 
 /// Returns the filter for the events to print, or `None` if none are to be printed.
 fn requested_filter() -> Option<Targets> {
-    let directives = env::var_os("RUST_LOG")?;
+    let Some(directives) = env::var_os("RUST_LOG") else {
+        // Whoever passes `--nocapture` wants to see the logs.
+        return is_capture_turned_off().then(|| Targets::new().with_default(LevelFilter::INFO));
+    };
+    // An empty value is the way to have `--nocapture` without the logs.
     if directives.is_empty() {
         return None;
     }
