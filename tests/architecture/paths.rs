@@ -67,12 +67,9 @@ fn scan(tokens: TokenStream, prefix: &WrittenPath) -> Vec<WrittenPath> {
             TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => {
                 found.extend(scan(group.stream(), &so_far));
             }
-            TokenTree::Group(group) => {
-                // The tokens of a doc comment or another attribute follow a `#`.
-                if !is_mark(before.last(), '#') {
-                    found.extend(in_tokens(group.stream()));
-                }
-            }
+            // The tokens of a doc comment or another attribute follow a `#`.
+            TokenTree::Group(_) if is_mark(before.last(), '#') => {}
+            TokenTree::Group(group) => found.extend(in_tokens(group.stream())),
             TokenTree::Ident(name) if !is_member_or_variable(name, before) => {
                 let joined = so_far.join_ident(name);
                 let is_continued = is_mark(after.first(), ':') && is_mark(after.get(1), ':');
