@@ -1,0 +1,40 @@
+# This workflow passes actionlint, but it has not yet been tried on GitHub.
+name: CI
+
+on:
+  push:
+  pull_request:
+  schedule:
+    - cron: "23 5 * * 1"
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  locked:
+    name: Every check, on the lock file
+    if: github.event_name != 'schedule'
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+      - name: Install the stable compiler and the oldest one that the crate supports
+        run: |
+          rustup toolchain install stable --profile minimal --component clippy,rustfmt
+          rustup default stable
+          rustup toolchain install "$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)" --profile minimal
+      - run: bash .ci/run
+
+  newest:
+    name: The tests, on the newest dependencies
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+      - name: Install the stable compiler
+        run: |
+          rustup toolchain install stable --profile minimal
+          rustup default stable
+      - run: bash .ci/run --newest
