@@ -1,8 +1,8 @@
 //! Criteria: how often something must have happened to what matches.
 
 use std::cmp::Ordering;
+use std::fmt;
 use std::ops::{AddAssign, SubAssign};
-use std::{array, fmt};
 
 use super::conditions::Noun;
 use crate::store::{Action, StoredCallsite};
@@ -39,10 +39,12 @@ impl Counts {
 
     /// Of all its spans, or of all its events: a bridge's callsite can have both.
     pub(crate) fn of_site(site: &StoredCallsite, noun: Noun) -> Self {
-        let is_meant = |action: usize| {
-            action < Self::CARRIED && (action == Action::Emitted as usize) == (noun == Noun::Event)
-        };
-        Self(array::from_fn(|action| if is_meant(action) { site.counts[action] as usize } else { 0 }))
+        let of_spans = [Action::Created, Action::Entered, Action::Exited, Action::Closed];
+        let mut counts = Self::default();
+        for &action in if noun == Noun::Event { &[Action::Emitted][..] } else { &of_spans } {
+            counts.0[action as usize] = site.count_of(action);
+        }
+        counts
     }
 
     pub(crate) fn carried() -> Self {

@@ -1,10 +1,11 @@
-//! How the tables of a trace grow.
+//! Decides how much a table of the store grows when it is full.
+//!
+//! `Vec` would double it. A small table quadruples instead, since copying it is much of the cost of recording.
+//! A large one grows by an eighth, since doubling would let a trace take twice its memory limit.
 
-/// Small tables quadruple, since copying them is much of the cost of recording. Large ones grow by
-/// an eighth, since doubling would let a trace take twice its memory limit.
 #[derive(Clone, Copy)]
 pub(super) struct Growth {
-    /// The most that quadrupling may add.
+    /// Quadrupling adds at most this much to a table, so that spare capacity is small beside the limit.
     largest_leap_bytes: usize,
 }
 
@@ -28,19 +29,50 @@ impl Growth {
         }
     }
 
-    #[cold]
-    fn grow<T>(self, table: &mut Vec<T>, additional: usize) {
-        table.reserve_exact(self.step(table.len(), size_of::<T>()).max(additional));
-    }
-
     pub(super) fn push_str(self, text: &mut String, more: &str) {
         if text.capacity() - text.len() < more.len() {
-            text.reserve_exact(self.step(text.len(), 1).max(more.len()));
+            text.reserve_exact(self.items_to_add(text.len(), 1).max(more.len()));
         }
         text.push_str(more);
     }
 
-    fn step(self, length: usize, item_bytes: usize) -> usize {
+    #[cold]
+    fn grow<T>(self, table: &mut Vec<T>, additional: usize) {
+        table.reserve_exact(self.items_to_add(table.len(), size_of::<T>()).max(additional));
+    }
+
+    /// Returns by how many items a full table of `length` items grows.
+    fn items_to_add(self, length: usize, item_bytes: usize) -> usize {
         (3 * length).min(self.largest_leap_bytes / item_bytes).max(length / 8).max(16)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn small_tables_quadruple_and_large_ones_grow_by_an_eighth() {
+        let growth = Growth::under(128 * 8000);
+        let added = [0, 100, 500, 80_000].map(|length| growth.items_to_add(length, 8));
+        assert_eq!(added, [16, 300, 1000, 10_000]);
+    }
+
+    #[test]
+    fn a_table_under_a_small_limit_never_has_much_to_spare() {
+        let (growth, mut table, mut text) = (Growth::under(0), Vec::new(), String::new());
+        for _ in 0..10_000 {
+            growth.push(&mut table, 0_u32);
+            growth.push_str(&mut text, "abc");
+            assert!(table.capacity() <= table.len() + table.len() / 8 + 16);
+            assert!(text.capacity() <= text.len() + text.len() / 8 + 16);
+        }
+    }
+
+    #[test]
+    fn a_request_for_more_than_the_usual_growth_is_met() {
+        let mut table = vec![0_u32];
+        Growth::under(0).reserve(&mut table, 500);
+        assert!(table.capacity() > 500);
     }
 }

@@ -1,31 +1,41 @@
-//! The tables that hold what happened, how to read a span or event from them, and the facts that left no step.
+//! Holds what a scope or a registry has recorded. `capture` adds to it, and `verdict` and `trace` read it.
+//!
+//! A trace is a list of steps: a span was created, entered, exited or closed, it got a late value or a link,
+//! or an event was emitted. Nothing is overwritten, so a [`Subject`] can show a span as it stood at any step.
+//!
+//! A test may record millions of spans, so the data is packed into a few flat tables. The packing is private
+//! to this module. Start reading at `interface`, which has what the rest of the crate calls, and go on to
+//! `tables`, which says where a new step is put.
 
-mod amendments;
+mod callsite;
+mod encoding;
 mod facts;
-mod fields;
 mod forget;
 mod growth;
-mod line;
+mod interface;
+mod late_changes;
+mod log_line;
 mod new_step;
-mod site;
-mod site_index;
+mod position_list;
+mod renumbering;
 mod step;
-mod subject;
+mod step_table;
 mod tables;
 mod times;
 mod value;
-mod write;
+mod value_table;
 
 pub use value::Value;
 
+pub(crate) use callsite::StoredCallsite;
 pub(crate) use facts::{
     Callsite, FactCounts, Facts, LEVELS, Misuse, MisusedSpan, UnseenCallsite, UnseenThread,
 };
-pub(crate) use forget::{LINKS_KEPT, Renumbering, StepReader};
-pub(crate) use new_step::{NewStep, NewValues, Origin, ValueKind};
-pub(crate) use site::StoredCallsite;
-pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId, WakeCondition};
-pub(crate) use subject::{MESSAGE, PastValue, Subject};
-pub(crate) use tables::{Incomplete, Store, Window};
+pub(crate) use forget::{LINKS_KEPT, StepReader, forget_old_steps};
+pub(crate) use interface::{PastValue, Store, Subject};
+pub(crate) use new_step::{NewStep, NewSubject, NewValues};
+pub(crate) use renumbering::Renumbering;
+pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId, WakeCondition, Window};
+pub(crate) use tables::Incomplete;
 pub(crate) use times::{ClockRanBack, Time};
-pub(crate) use value::{Integer, Sign, Typed};
+pub(crate) use value::{Integer, MESSAGE, Sign, Typed};

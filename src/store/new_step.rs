@@ -1,32 +1,46 @@
-//! A step and its values, on their way into the store.
+//! Describes a step and its values before the store has them.
+//!
+//! Formatting a value runs the user's code, which must not happen under the recorder's lock. So the values
+//! are first copied into a [`NewValues`], and the store copies them from there.
 
+use std::error::Error;
 use std::fmt::{self, Write};
-use std::ops::Range;
+use std::iter;
 
 use tracing::Metadata;
-use tracing::field::Field;
+use tracing::field::{Field, Visit};
 
+use super::encoding::{ValueKind, pack_range};
 use super::step::{Action, SpanIndex};
 use super::times::Time;
 
+/// An error's chain of sources may loop, so it is cut once there are this many values. That leaves room for
+/// the other fields within the `u16` that counts the values of a span or event.
+const MOST_VALUES_WITH_SOURCES: usize = 1 << 15;
+
+/// A step to add to the store. Each variant is the [`Action`] of the same name.
 #[derive(Clone, Copy)]
 pub(crate) enum NewStep {
-    Created(Origin),
-    Emitted(Origin),
+    Created(NewSubject),
+    Emitted(NewSubject),
     Entered(SpanIndex),
     Exited(SpanIndex),
     Closed(SpanIndex),
     Recorded(SpanIndex),
-    Linked { span: SpanIndex, cause: Option<SpanIndex> },
+    /// The cause is `None` if it had closed, was filtered out or is another subscriber's.
+    Linked {
+        span: SpanIndex,
+        cause: Option<SpanIndex>,
+    },
 }
 
-/// What a new span or event says about itself, apart from its values.
+/// A new span or event, apart from its values.
 #[derive(Clone, Copy)]
-pub(crate) struct Origin {
+pub(crate) struct NewSubject {
     pub(crate) metadata: &'static Metadata<'static>,
     pub(crate) parent: Option<SpanIndex>,
-    /// Whether `parent:` was given.
-    pub(crate) explicit: bool,
+    /// Whether the macro was given `parent:`, in place of taking the current span.
+    pub(crate) has_explicit_parent: bool,
 }
 
 impl NewStep {
@@ -42,115 +56,120 @@ impl NewStep {
         }
     }
 
-    pub(crate) fn for_each_span(&mut self, change: &dyn Fn(&mut SpanIndex)) {
+    /// Returns every span that the step refers to, so that the caller can renumber them.
+    pub(crate) fn spans_mut(&mut self) -> impl Iterator<Item = &mut SpanIndex> {
         let (first, second) = match self {
-            Self::Created(origin) | Self::Emitted(origin) => (origin.parent.as_mut(), None),
+            Self::Created(subject) | Self::Emitted(subject) => (subject.parent.as_mut(), None),
             Self::Entered(span) | Self::Exited(span) | Self::Closed(span) | Self::Recorded(span) => {
                 (Some(span), None)
             }
             Self::Linked { span, cause } => (Some(span), cause.as_mut()),
         };
-        first.map(change);
-        second.map(change);
+        first.into_iter().chain(second)
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum ValueKind {
-    Signed,
-    Unsigned,
-    Float,
-    Bool,
-    /// A 128-bit integer, kept as its digits.
-    SignedDigits,
-    UnsignedDigits,
-    Str,
-    Text,
-    Error,
-    /// A source of the error in the same slot.
-    Source,
-}
-
-impl ValueKind {
-    pub(super) fn is_text(self) -> bool {
-        !matches!(self, Self::Signed | Self::Unsigned | Self::Float | Self::Bool)
-    }
-}
-
+/// The values that come with a step. Fill it by passing it to `tracing` as a [`Visit`].
 #[derive(Clone, Default)]
 pub(crate) struct NewValues {
     pub(super) list: Vec<NewValue>,
-    pub(super) text: String,
-    /// Of a creation, an emission or a close, under a clock.
+    /// The texts of all the values, end to end.
+    pub(super) texts: String,
+    /// When a span was created or closed or an event was emitted, if the scope has a clock.
     pub(crate) time: Option<Time>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct NewValue {
     pub(super) name: &'static str,
-    /// Its place in the `FieldSet` that it came with, which need not be its callsite's.
+    /// The field's place in the `FieldSet` that it came with. For a bridge, that need not be its callsite's.
     pub(super) index: u32,
     pub(super) kind: ValueKind,
-    /// A number, or the start and the length of its text.
     pub(super) bits: u64,
 }
 
-/// Text of 4 GiB or more passes every memory limit, and is never unpacked.
-pub(super) fn pack(start: usize, length: usize) -> u64 {
-    start as u64 | (length as u64) << 32
-}
-
-pub(super) fn unpack(bits: u64) -> Range<usize> {
-    let start = bits as u32 as usize;
-    start..start + (bits >> 32) as usize
-}
-
 impl NewValues {
-    pub(crate) const NONE: &Self = &Self { list: Vec::new(), text: String::new(), time: None };
+    pub(crate) const NONE: &Self = &Self { list: Vec::new(), texts: String::new(), time: None };
 
     pub(crate) fn only_time(time: Time) -> Self {
         Self { time: Some(time), ..Self::default() }
     }
 
-    #[inline(always)]
-    pub(crate) fn push_number(&mut self, field: &Field, kind: ValueKind, bits: u64) {
-        self.list.push(NewValue { name: field.name(), index: field.index() as u32, kind, bits });
-    }
-
-    #[inline(always)]
-    pub(crate) fn push_str(&mut self, field: &Field, kind: ValueKind, text: &str) {
-        let start = self.text.len();
-        self.text.push_str(text);
-        self.push_text_from(start, field, kind);
-    }
-
-    #[inline(always)]
-    pub(crate) fn push_formatted(&mut self, field: &Field, kind: ValueKind, text: fmt::Arguments<'_>) {
-        let start = self.text.len();
-        // An impl that gives up half way has still said something worth keeping.
-        let _ = self.text.write_fmt(text);
-        self.push_text_from(start, field, kind);
-    }
-
-    fn push_text_from(&mut self, start: usize, field: &Field, kind: ValueKind) {
-        self.push_number(field, kind, pack(start, self.text.len() - start));
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.list.len()
-    }
-
+    /// Returns how much memory the values take, without spare capacity.
     pub(crate) fn bytes(&self) -> usize {
-        self.list.len() * size_of::<NewValue>() + self.text.len()
+        self.list.len() * size_of::<NewValue>() + self.texts.len()
     }
 
+    /// Whether `metadata` declares a field for every value.
     pub(crate) fn are_declared_by(&self, metadata: &Metadata<'_>) -> bool {
         self.list.iter().all(|value| metadata.fields().field(value.name).is_some())
     }
 
     pub(crate) fn clear(&mut self) {
         self.list.clear();
-        self.text.clear();
+        self.texts.clear();
         self.time = None;
+    }
+
+    #[inline(always)]
+    fn push(&mut self, field: &Field, kind: ValueKind, bits: u64) {
+        self.list.push(NewValue { name: field.name(), index: field.index() as u32, kind, bits });
+    }
+
+    #[inline(always)]
+    fn push_formatted(&mut self, field: &Field, kind: ValueKind, text: fmt::Arguments<'_>) {
+        let start = self.texts.len();
+        // A `Debug` or `Display` impl that fails half way has still written something worth keeping.
+        let _ = self.texts.write_fmt(text);
+        self.push_text_from(start, field, kind);
+    }
+
+    /// Adds a value whose text is all that `texts` has from `start` on.
+    fn push_text_from(&mut self, start: usize, field: &Field, kind: ValueKind) {
+        self.push(field, kind, pack_range(start, self.texts.len() - start));
+    }
+}
+
+impl Visit for NewValues {
+    fn record_i64(&mut self, field: &Field, value: i64) {
+        self.push(field, ValueKind::I64, value as u64);
+    }
+
+    fn record_u64(&mut self, field: &Field, value: u64) {
+        self.push(field, ValueKind::U64, value);
+    }
+
+    fn record_i128(&mut self, field: &Field, value: i128) {
+        self.push_formatted(field, ValueKind::I128, format_args!("{value}"));
+    }
+
+    fn record_u128(&mut self, field: &Field, value: u128) {
+        self.push_formatted(field, ValueKind::U128, format_args!("{value}"));
+    }
+
+    fn record_f64(&mut self, field: &Field, value: f64) {
+        self.push(field, ValueKind::F64, value.to_bits());
+    }
+
+    fn record_bool(&mut self, field: &Field, value: bool) {
+        self.push(field, ValueKind::Bool, value.into());
+    }
+
+    fn record_str(&mut self, field: &Field, value: &str) {
+        let start = self.texts.len();
+        self.texts.push_str(value);
+        self.push_text_from(start, field, ValueKind::Str);
+    }
+
+    fn record_error(&mut self, field: &Field, error: &(dyn Error + 'static)) {
+        self.push_formatted(field, ValueKind::Error, format_args!("{error}"));
+        let room = MOST_VALUES_WITH_SOURCES.saturating_sub(self.list.len());
+        for source in iter::successors(error.source(), |&source| source.source()).take(room) {
+            self.push_formatted(field, ValueKind::ErrorSource, format_args!("{source}"));
+        }
+    }
+
+    fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
+        self.push_formatted(field, ValueKind::Formatted, format_args!("{value:?}"));
     }
 }

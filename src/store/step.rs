@@ -1,15 +1,23 @@
-//! The steps of a trace, and the indices they refer to.
+//! Defines a step, which is one thing that happened to a span or an event, and the numbers by which the
+//! store refers to steps, spans and events.
+
+use std::ops::Range;
 
 use tracing::Metadata;
 
-/// The place of a step in its trace.
+/// The number of a step. Steps are numbered in the order in which they were recorded.
 pub(crate) type Position = u32;
 
-/// A position after every step.
+/// The positions of the steps that an assertion or a copy of the trace sees.
+pub(crate) type Window = Range<Position>;
+
+/// A position after every step, for what has not happened.
 pub(super) const NEVER: Position = Position::MAX;
 
+/// The number of a span in the store. Unlike a span's `Id`, it is not reused when the span closes.
+///
 /// Spans are numbered in order of creation, so an ancestor is always lower than its descendants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SpanIndex(pub(super) u32);
 
 impl SpanIndex {
@@ -19,20 +27,21 @@ impl SpanIndex {
         Self(self.0 + 1)
     }
 
+    #[inline(always)]
     pub(crate) fn get(self) -> usize {
         self.0 as usize
     }
 }
 
-/// A span or an event.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Identifies a span or an event. Events are numbered apart from spans, in order of emission.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum SubjectId {
     Span(SpanIndex),
     Event(u32),
 }
 
 impl SubjectId {
-    /// For a `NumberMap`.
+    /// Returns a number that no other span or event of the store has.
     pub(crate) fn key(self) -> u64 {
         match self {
             Self::Span(span) => u64::from(span.0) << 1,
@@ -41,18 +50,23 @@ impl SubjectId {
     }
 }
 
+/// What happened in a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
     Created,
     Entered,
     Exited,
     Closed,
+    /// An event was emitted. Every other action happens to a span.
     Emitted,
+    /// One field got a value through `Span::record`.
     Recorded,
+    /// The span got a cause through `Span::follows_from`.
     Linked,
 }
 
 impl Action {
+    /// Returns the word by which a report names this action.
     pub(crate) fn verb(self) -> &'static str {
         match self {
             Self::Created => "created",
@@ -65,13 +79,13 @@ impl Action {
         }
     }
 
-    /// Whether it changes what a span that already exists looks like.
+    /// Whether this action changes the values or links of an existing span, and so what that span matches.
     pub(crate) fn is_late_change(self) -> bool {
         matches!(self, Self::Recorded | Self::Linked)
     }
 }
 
-/// One thing that happened.
+/// One thing that happened to a span or an event.
 #[derive(Clone, Copy)]
 pub(crate) struct Step {
     pub(crate) position: Position,
@@ -79,28 +93,9 @@ pub(crate) struct Step {
     pub(crate) subject: SubjectId,
 }
 
-/// A step in four bytes, since a trace holds more of these than of anything else: the action in the
-/// low three bits, and above them the index of a span, event or amendment.
-#[derive(Clone, Copy)]
-pub(super) struct PackedStep(u32);
-
-impl PackedStep {
-    pub(super) fn new(action: Action, index: u32) -> Self {
-        Self(index << 3 | action as u32)
-    }
-
-    pub(super) fn action(self) -> Action {
-        use Action::*;
-        [Created, Entered, Exited, Closed, Emitted, Recorded, Linked][self.0 as usize & 7]
-    }
-
-    pub(super) fn index(self) -> u32 {
-        self.0 >> 3
-    }
-}
-
-/// Whether this action at this callsite could end a wait. It runs none of the user's code.
+/// Tells whether an action at a callsite could end an assertion's wait. It must run none of the user's code,
+/// because it is called from inside a `tracing` callback.
 ///
-/// Waking at every step would not do: polling an instrumented task enters its span, which would
-/// wake it again, and a paused clock would never see it idle.
+/// Waking a waiting task at every step would not do. Polling an instrumented task enters its span, which
+/// would wake the task again, and a paused clock would never see it idle.
 pub(crate) type WakeCondition = Box<dyn Fn(Action, &Metadata<'_>) -> bool + Send + Sync>;

@@ -1,74 +1,87 @@
-//! The tables that hold a trace.
+//! Puts each new step into the tables that hold a trace, and keeps those within the memory limit.
+//!
+//! This code runs for every span and event, mostly in debug builds, where even the smallest function is a
+//! real call. That is why much of it is `#[inline(always)]` and uses no iterators.
 
+use std::mem;
 use std::ops::Range;
 
-use super::amendments::Amendments;
-use super::fields::Fields;
-use super::growth::Growth;
-use super::site::StoredCallsite;
-use super::site_index::SiteIndex;
-use super::step::{Action, PackedStep, Position, SpanIndex, Step, SubjectId};
-use super::times::Times;
+use tracing::Metadata;
 
-/// The positions that an assertion or a snapshot sees.
-pub(crate) type Window = Range<Position>;
+use super::callsite::{CallsiteNumbers, StoredCallsite};
+use super::encoding::{FieldIndex, ValueKind, unpack_range};
+use super::growth::Growth;
+use super::late_changes::{Change, LateChange, LateChanges};
+use super::new_step::{NewStep, NewSubject, NewValue, NewValues};
+use super::renumbering::Renumbering;
+use super::step::{Action, NEVER, Position, SpanIndex};
+use super::step_table::StepTable;
+use super::times::{Time, Times};
+use super::value_table::ValueTable;
+
+/// Under this limit every offset fits a `u32`, and every index fits the table of steps.
+const LARGEST_MEMORY_LIMIT: usize = 2 << 30;
 
 #[derive(Clone)]
-pub(crate) struct Store {
-    pub(super) sites: Vec<StoredCallsite>,
-    pub(super) site_index: SiteIndex,
-    pub(super) spans: Vec<SpanRow>,
-    pub(super) events: Vec<SubjectRow>,
-    pub(super) fields: Fields,
+pub(super) struct Tables {
+    pub(super) callsites: Vec<StoredCallsite>,
+    callsite_numbers: CallsiteNumbers,
+    pub(super) spans: Vec<StoredSpan>,
+    pub(super) events: Vec<StoredSubject>,
+    pub(super) values: ValueTable,
     pub(super) times: Times,
-    pub(super) steps: Vec<PackedStep>,
-    /// The position of `steps[0]`. Not zero once older steps have been forgotten.
-    pub(super) first_position: Position,
-    pub(super) amendments: Amendments,
-    /// An estimate of the memory in use, which depends only on what was recorded.
-    pub(super) bytes: usize,
-    /// How much text was shared rather than stored again.
-    pub(super) shared_bytes: usize,
-    pub(super) memory_limit: usize,
-    pub(super) growth: Growth,
+    pub(super) steps: StepTable,
+    pub(super) late_changes: LateChanges,
+    /// An estimate of the memory in use. It depends only on what was recorded and not on the allocator, so a
+    /// test reaches the limit on every run or on none.
+    bytes: usize,
+    /// How much text was shared with an earlier value, and so is missing from `bytes`.
+    shared_bytes: usize,
+    memory_limit: usize,
+    growth: Growth,
     pub(super) incomplete: Option<Incomplete>,
 }
 
-/// Keeps every offset within a `u32`, and every index within a packed step.
-const LARGEST_MEMORY_LIMIT: usize = 2 << 30;
-
-/// Why a trace lacks something that happened.
+/// The reason why a trace lacks something that happened.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Incomplete {
+    /// The trace reached the memory limit, which is this many bytes.
     MemoryLimit(usize),
+    /// The scope could not become its thread's default subscriber.
     NotInstalled,
-    /// An older guard restored its own predecessor over the scope.
+    /// An older `DefaultGuard` was dropped, and put the subscriber before its own in the scope's place.
     Displaced,
 }
 
-/// What spans and events have in common.
+/// What is stored for an event, and for a span as it was created.
 #[derive(Clone, Copy)]
-pub(super) struct SubjectRow {
-    pub(super) site: u32,
-    /// A span's index or `NO_PARENT`: an `Option` would add a quarter to the size.
+pub(super) struct StoredSubject {
+    pub(super) callsite: u32,
+    /// This is a span's index or `NO_PARENT`, because an `Option` would add a quarter to the struct's size.
     parent: u32,
-    pub(super) first_field: u32,
-    pub(super) field_count: u16,
-    pub(super) explicit: bool,
-    pub(super) amended: bool,
+    first_value: u32,
+    value_count: u16,
+    pub(super) has_explicit_parent: bool,
+    /// Most spans never change, and this flag spares their readers a search of the late changes.
+    pub(super) has_late_changes: bool,
 }
 
 const NO_PARENT: u32 = u32::MAX;
 
-impl SubjectRow {
-    pub(super) fn new(site: u32, parent: Option<SpanIndex>, explicit: bool, fields: Range<usize>) -> Self {
+impl StoredSubject {
+    fn new(
+        callsite: u32,
+        parent: Option<SpanIndex>,
+        has_explicit_parent: bool,
+        values: Range<usize>,
+    ) -> Self {
         Self {
-            site,
+            callsite,
             parent: if let Some(SpanIndex(parent)) = parent { parent } else { NO_PARENT },
-            first_field: fields.start as u32,
-            field_count: (fields.end - fields.start) as u16,
-            explicit,
-            amended: false,
+            first_value: values.start as u32,
+            value_count: (values.end - values.start) as u16,
+            has_explicit_parent,
+            has_late_changes: false,
         }
     }
 
@@ -76,32 +89,33 @@ impl SubjectRow {
         if self.parent == NO_PARENT { None } else { Some(SpanIndex(self.parent)) }
     }
 
-    pub(super) fn fields(&self) -> Range<usize> {
-        let first = self.first_field as usize;
-        first..first + self.field_count as usize
+    /// Returns where the values that it was created or emitted with are in the table of values.
+    pub(super) fn values(&self) -> Range<usize> {
+        let first = self.first_value as usize;
+        first..first + self.value_count as usize
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct SpanRow {
-    pub(super) node: SubjectRow,
+pub(super) struct StoredSpan {
+    pub(super) subject: StoredSubject,
     pub(super) created_at: Position,
+    /// This is `NEVER` while the span is open.
     pub(super) closed_at: Position,
 }
 
-impl Store {
-    pub(crate) fn new(memory_limit: usize) -> Self {
+impl Tables {
+    pub(super) fn new(memory_limit: usize) -> Self {
         let memory_limit = memory_limit.min(LARGEST_MEMORY_LIMIT);
         Self {
-            sites: Vec::new(),
-            site_index: SiteIndex::default(),
+            callsites: Vec::new(),
+            callsite_numbers: CallsiteNumbers::default(),
             spans: Vec::new(),
             events: Vec::new(),
-            fields: Fields::default(),
+            values: ValueTable::default(),
             times: Times::default(),
-            steps: Vec::new(),
-            first_position: 0,
-            amendments: Amendments::default(),
+            steps: StepTable::starting_at(0),
+            late_changes: LateChanges::default(),
             bytes: size_of::<Self>(),
             shared_bytes: 0,
             memory_limit,
@@ -110,89 +124,223 @@ impl Store {
         }
     }
 
-    /// The position of the oldest step that is still held.
-    pub(crate) fn start(&self) -> Position {
-        self.first_position
+    pub(super) fn unshared_bytes(&self) -> usize {
+        self.bytes + self.shared_bytes
     }
 
-    /// The position that the next step will take.
-    pub(crate) fn end(&self) -> Position {
-        self.first_position + self.steps.len() as Position
+    #[inline(always)]
+    pub(super) fn add(&mut self, step: &NewStep, values: &NewValues) {
+        // Only the texts can be large, so the rest of a step may take the store a little past its limit.
+        if self.bytes + values.texts.len() > self.memory_limit {
+            return self.mark_incomplete(Incomplete::MemoryLimit(self.memory_limit));
+        }
+        if let Some(time) = values.time {
+            self.add_time(step, time);
+        }
+        match *step {
+            NewStep::Created(ref new) => {
+                let (subject, index) = (self.store_subject(new, values), self.spans.len() as u32);
+                self.push_span(StoredSpan { subject, created_at: self.steps.end(), closed_at: NEVER });
+                self.push_callsite_step(subject.callsite, Action::Created, index);
+            }
+            NewStep::Emitted(ref new) => {
+                let (subject, index) = (self.store_subject(new, values), self.events.len() as u32);
+                self.growth.push(&mut self.events, subject);
+                self.bytes += size_of::<StoredSubject>();
+                self.push_callsite_step(subject.callsite, Action::Emitted, index);
+            }
+            NewStep::Entered(span) => self.push_span_step(span, Action::Entered),
+            NewStep::Exited(span) => self.push_span_step(span, Action::Exited),
+            NewStep::Closed(span) => {
+                self.spans[span.get()].closed_at = self.steps.end();
+                self.push_span_step(span, Action::Closed);
+            }
+            NewStep::Recorded(span) => self.add_late_values(span, values),
+            NewStep::Linked { span, cause } => {
+                let index = self.push_late_change(span, self.steps.end(), Change::Link(cause));
+                self.push_step(Action::Linked, index);
+            }
+        }
     }
 
-    pub(crate) fn incomplete(&self) -> Option<Incomplete> {
-        self.incomplete
+    /// Notes that the trace lacks something. The first reason is the one that is kept.
+    #[cold]
+    pub(super) fn mark_incomplete(&mut self, reason: Incomplete) {
+        self.incomplete.get_or_insert(reason);
     }
 
-    pub(crate) fn next_span(&self) -> SpanIndex {
-        SpanIndex(self.spans.len() as u32)
+    /// Rebuilds the tables with only the callsites and the spans that `renumbering` keeps.
+    pub(super) fn keep_only(&mut self, renumbering: &Renumbering) {
+        let old = mem::replace(self, Self::new(self.memory_limit));
+        (self.callsites, self.callsite_numbers) = (old.callsites, old.callsite_numbers);
+        self.callsites.iter_mut().for_each(StoredCallsite::forget_steps);
+
+        // Positions start afresh: every kept span is created, and closed if it has closed, at position 0.
+        let kept_spans =
+            old.spans.iter().zip(0..).filter(|(_, old)| renumbering.get(SpanIndex(*old)).is_some());
+        for (&StoredSpan { subject, closed_at, .. }, _) in kept_spans {
+            let parent = subject.parent().and_then(|parent| renumbering.get(parent));
+            let values = self.copy_values(&old.values, subject.values());
+            self.push_span(StoredSpan {
+                subject: StoredSubject::new(subject.callsite, parent, subject.has_explicit_parent, values),
+                created_at: 0,
+                closed_at: if closed_at == NEVER { NEVER } else { 0 },
+            });
+        }
+        // The late changes take one position each, which keeps them in order.
+        let mut position = 0;
+        for late in old.late_changes.all() {
+            let Some(span) = renumbering.get(late.span) else { continue };
+            let change = match late.change {
+                Change::Value { field, .. } => {
+                    Change::value(field, self.copy_values(&old.values, late.change.values()))
+                }
+                Change::Link(cause) => Change::Link(cause.and_then(|cause| renumbering.get(cause))),
+                Change::NoValue => Change::NoValue,
+            };
+            self.push_late_change(span, position, change);
+            position += 1;
+        }
+        // Everything that was kept must lie before the first new step.
+        self.steps = StepTable::starting_at(position + 1);
     }
 
-    /// Whether `span` was created before the step at `position`.
-    pub(crate) fn is_older(&self, span: SpanIndex, position: Position) -> bool {
-        self.spans[span.get()].created_at < position
+    fn copy_values(&mut self, old: &ValueTable, indices: Range<usize>) -> Range<usize> {
+        let first = self.values.len();
+        self.bytes += self.values.copy_from(old, indices, self.growth);
+        first..self.values.len()
     }
 
-    /// The spans whose time of closing is earlier than their time of creation.
-    pub(crate) fn spans_with_negative_duration(&self) -> &[SpanIndex] {
-        &self.times.ran_back
+    // Most scopes have no clock, so this is kept out of their way.
+    #[inline(never)]
+    fn add_time(&mut self, step: &NewStep, time: Time) {
+        match *step {
+            NewStep::Emitted(_) => self.bytes += self.times.add_event(time, self.growth),
+            NewStep::Created(_) => self.bytes += self.times.add_span(time, self.growth),
+            NewStep::Closed(span) => self.times.close_span(span, time),
+            _ => {}
+        }
     }
 
-    pub(crate) fn callsites(&self) -> &[StoredCallsite] {
-        &self.sites
+    /// Stores the callsite and the values of a new span or event, and returns what refers to them.
+    #[inline(always)]
+    fn store_subject(&mut self, new: &NewSubject, values: &NewValues) -> StoredSubject {
+        let callsite = self.callsite_numbers.number_of(new.metadata);
+        if callsite as usize == self.callsites.len() {
+            self.push_callsite(new.metadata);
+        }
+        StoredSubject::new(callsite, new.parent, new.has_explicit_parent, self.store_values(callsite, values))
     }
 
-    pub(crate) fn step(&self, position: Position) -> Step {
-        let packed = self.packed(position);
-        let (action, index) = (packed.action(), packed.index());
-        let subject = match action {
-            Action::Emitted => SubjectId::Event(index),
-            Action::Recorded | Action::Linked => SubjectId::Span(self.amendments.all[index as usize].span),
-            _ => SubjectId::Span(SpanIndex(index)),
-        };
-        Step { position, action, subject }
+    #[cold]
+    fn push_callsite(&mut self, metadata: &'static Metadata<'static>) {
+        self.callsites.push(StoredCallsite::new(metadata));
+        // A callsite also takes an address and a number in `callsite_numbers`, and a list of field names.
+        self.bytes += size_of::<(StoredCallsite, usize, u32)>() + metadata.fields().len() * size_of::<&str>();
     }
 
-    pub(crate) fn steps(&self, window: Window) -> impl Iterator<Item = Step> {
-        window.map(|position| self.step(position))
+    /// Stores the values of one call of `Span::record`, and makes a step of each.
+    fn add_late_values(&mut self, span: SpanIndex, values: &NewValues) {
+        let mut rest = self.store_values(self.spans[span.get()].subject.callsite, values);
+        if rest.is_empty() {
+            self.push_late_change(span, self.steps.end(), Change::NoValue);
+        }
+        while let Some(first) = rest.next() {
+            // The sources of an error belong to the same step as the error.
+            rest.start += rest.clone().take_while(|&index| self.values.is_error_source(index)).count();
+            let change = Change::value(self.values.field(first), first..rest.start);
+            let index = self.push_late_change(span, self.steps.end(), change);
+            self.push_step(Action::Recorded, index);
+        }
     }
 
-    /// The steps of one callsite, amendments aside, from the newest back.
-    pub(crate) fn steps_at_callsite(&self, site: usize, window: Window) -> impl Iterator<Item = Step> {
-        self.sites[site].positions(window).map(|position| self.step(position))
-    }
-
-    /// The spans that were amended in `window`, or with `closes` also closed, each once and the oldest first.
-    pub(crate) fn changed_spans(&self, window: Window, closes: bool) -> Vec<SpanIndex> {
-        let (all, mut changed) = (&self.amendments.all, Vec::new());
-        for amendment in &all[all.partition_point(|it| it.position < window.start)..] {
-            if amendment.position >= window.end {
+    /// Appends `new` to the table of values, and returns where they are there.
+    ///
+    /// A callsite mostly repeats its message, so each text is compared with the value that had the same place
+    /// the last time. If they are equal, the text is shared.
+    #[inline(always)]
+    fn store_values(&mut self, callsite: u32, new: &NewValues) -> Range<usize> {
+        let Self { callsites, values, growth, .. } = self;
+        let (callsite, first) = (&mut callsites[callsite as usize], values.len());
+        let Range { start: mut previous, end: end_of_previous } = callsite.latest_values;
+        self.bytes += values.reserve(new.list.len(), *growth);
+        let mut rest = new.list.as_slice();
+        while let [value, later @ ..] = rest {
+            let field = if callsite.has_field_at(value.index as usize, value.name) {
+                value.index as FieldIndex
+            } else if let Some(field) = undeclared_field(callsite, value, values, first) {
+                field
+            } else {
+                self.incomplete = Some(Incomplete::MemoryLimit(self.memory_limit));
                 break;
+            };
+            if value.kind.is_text() {
+                let range = unpack_range(value.bits);
+                let bytes = &new.texts.as_bytes()[range.start..range.end];
+                if previous < end_of_previous && values.push_repeat(previous, field, value.kind, bytes) {
+                    self.shared_bytes += bytes.len();
+                } else {
+                    callsite.note_text(bytes);
+                    self.bytes += values.push_text(field, value.kind, &new.texts[range], *growth);
+                }
+            } else {
+                self.bytes += values.push_number(field, value.kind, value.bits, *growth);
             }
-            changed.push(u64::from(amendment.span.0));
+            (rest, previous) = (later, previous + 1);
         }
-        for position in if closes { window } else { 0..0 } {
-            if self.packed(position).action() == Action::Closed {
-                changed.push(u64::from(self.packed(position).index()));
-            }
-        }
-        changed.sort_unstable();
-        let mut spans = Vec::new();
-        for span in changed {
-            if spans.last() != Some(&SpanIndex(span as u32)) {
-                spans.push(SpanIndex(span as u32));
-            }
-        }
-        spans
+        callsite.latest_values = first..values.len();
+        first..values.len()
     }
 
-    /// The spans that were created before `position` and had not closed by then.
-    pub(crate) fn spans_open_at(&self, position: Position) -> impl Iterator<Item = SpanIndex> {
-        let older = self.spans.iter().take_while(move |row| row.created_at < position);
-        older.zip(0..).filter(move |(row, _)| row.closed_at >= position).map(|(_, index)| SpanIndex(index))
+    /// Returns the index of the change.
+    fn push_late_change(&mut self, span: SpanIndex, position: Position, change: Change) -> u32 {
+        self.spans[span.get()].subject.has_late_changes = true;
+        self.bytes += LateChanges::BYTES_PER_CHANGE;
+        self.late_changes.push(LateChange {
+            span,
+            position,
+            earlier_events: self.events.len() as u32,
+            change,
+        })
     }
 
-    pub(super) fn packed(&self, position: Position) -> PackedStep {
-        self.steps[(position - self.first_position) as usize]
+    #[inline(always)]
+    fn push_span(&mut self, span: StoredSpan) {
+        self.growth.push(&mut self.spans, span);
+        self.bytes += size_of::<StoredSpan>();
     }
+
+    #[inline(always)]
+    fn push_span_step(&mut self, span: SpanIndex, action: Action) {
+        self.push_callsite_step(self.spans[span.get()].subject.callsite, action, span.0);
+    }
+
+    /// Appends a step that its callsite lists too, which is any but a late change.
+    #[inline(always)]
+    fn push_callsite_step(&mut self, callsite: u32, action: Action, index: u32) {
+        self.bytes += self.callsites[callsite as usize].add_step(self.steps.end(), action);
+        self.push_step(action, index);
+    }
+
+    #[inline(always)]
+    fn push_step(&mut self, action: Action, index: u32) {
+        self.steps.push(action, index, self.growth);
+        self.bytes += StepTable::BYTES_PER_STEP;
+    }
+}
+
+/// Chooses the field for a value that is not where its callsite declares it, as from a bridge. The values
+/// that came before it in the same call are those of `values` from `first` on.
+#[cold]
+fn undeclared_field(
+    callsite: &mut StoredCallsite,
+    value: &NewValue,
+    values: &ValueTable,
+    first: usize,
+) -> Option<FieldIndex> {
+    if value.kind == ValueKind::ErrorSource {
+        return Some(values.field(values.len() - 1));
+    }
+    let is_taken = |field| (first..values.len()).any(|index| usize::from(values.field(index)) == field);
+    callsite.find_or_add_field(value.name, is_taken)
 }

@@ -1,5 +1,8 @@
-//! The readings of the user's clock for each span and event. Without a clock these tables stay empty.
+//! Keeps the readings of the user's clock for each span and event, and works out the times between them.
+//!
+//! The readings have tables of their own, so that a scope without a clock pays nothing for them.
 
+use std::fmt;
 use std::time::Duration;
 
 use super::growth::Growth;
@@ -15,6 +18,20 @@ pub(crate) struct Time(i64);
 /// The clock gave a later step an earlier time, by this much, so nobody knows how long lay between the two.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ClockRanBack(pub(crate) Duration);
+
+impl fmt::Display for ClockRanBack {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the clock ran back by {:?}", self.0)
+    }
+}
+
+impl ClockRanBack {
+    /// The likely cause and the remedy, for every message that reports this.
+    pub(crate) const ADVICE: [&str; 2] = [
+        "tokio's clock differs between runtimes, between turmoil's hosts, and on threads outside a paused runtime;",
+        "give `with_clock` one clock for all of them, such as a fixed `Instant` plus `turmoil::sim_elapsed()`",
+    ];
+}
 
 /// The time from one step to a later one.
 pub(crate) type Elapsed = Result<Duration, ClockRanBack>;
@@ -41,14 +58,14 @@ impl Time {
 
 #[derive(Clone, Default)]
 pub(super) struct Times {
-    /// The first reading of all.
+    /// The first reading of all. Times count from it if it lies before the opening of the scope.
     first: Option<Time>,
     emitted: Vec<Time>,
     created: Vec<Time>,
     /// An open span has its time of creation here.
     closed: Vec<Time>,
     /// The spans that closed at an earlier time than they were created.
-    pub(super) ran_back: Vec<SpanIndex>,
+    ran_back: Vec<SpanIndex>,
 }
 
 impl Times {
@@ -74,19 +91,23 @@ impl Times {
         }
     }
 
-    /// When `subject` was created or emitted. Times count from the opening of the scope, or from the first reading
-    /// if that is earlier, so that the differences between them are exact under a paused clock.
+    pub(super) fn spans_with_negative_duration(&self) -> &[SpanIndex] {
+        &self.ran_back
+    }
+
+    /// Returns when `subject` was created or emitted. Times count from the opening of the scope, or from the
+    /// first reading if that is earlier, so that the differences between them are exact under a paused clock.
     pub(super) fn start_of(&self, subject: SubjectId) -> Option<Duration> {
         let origin = Time::new(self.first?.nanoseconds().min(0), false);
         Some(self.reading(subject)?.since(origin).unwrap_or(Duration::ZERO))
     }
 
-    /// How long a span that has closed was open.
+    /// Returns how long a span that has closed was open.
     pub(super) fn duration_of(&self, span: SpanIndex) -> Option<Elapsed> {
         Some(self.closed.get(span.get())?.since(self.created[span.get()]))
     }
 
-    /// The time between the creations or emissions of two subjects, of which `earlier` was stored first.
+    /// Returns the time between the creations or emissions of two subjects, of which `earlier` was stored first.
     pub(super) fn between(&self, earlier: SubjectId, later: SubjectId) -> Option<Elapsed> {
         let later = self.reading(later)?;
         Some(match later.since(self.reading(earlier)?) {
@@ -104,16 +125,42 @@ impl Times {
     }
 }
 
-impl std::fmt::Display for ClockRanBack {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "the clock ran back by {:?}", self.0)
-    }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl ClockRanBack {
-    /// The likely cause and the remedy, for every message that reports this.
-    pub(crate) const ADVICE: [&str; 2] = [
-        "tokio's clock differs between runtimes, between turmoil's hosts, and on threads outside a paused runtime;",
-        "give `with_clock` one clock for all of them, such as a fixed `Instant` plus `turmoil::sim_elapsed()`",
-    ];
+    const NANOSECOND: Duration = Duration::from_nanos(1);
+
+    fn events_at(readings: &[(i64, bool)]) -> Times {
+        let mut times = Times::default();
+        for &(nanoseconds, was_overtaken) in readings {
+            times.add_event(Time::new(nanoseconds, was_overtaken), Growth::under(1024));
+        }
+        times
+    }
+
+    #[test]
+    fn packing_keeps_the_sign_and_the_flag_and_saturates() {
+        for (given, kept) in [(0, 0), (-1, -1), (7, 7), (i64::MAX, i64::MAX / 2), (i64::MIN, i64::MIN / 2)] {
+            for flag in [false, true] {
+                let time = Time::new(given, flag);
+                assert_eq!((time.nanoseconds(), time.was_overtaken()), (kept, flag));
+            }
+        }
+    }
+
+    #[test]
+    fn times_count_from_a_first_reading_that_is_before_the_scope() {
+        let second_event = SubjectId::Event(1);
+        assert_eq!(events_at(&[(-5, false), (3, false)]).start_of(second_event), Some(8 * NANOSECOND));
+        assert_eq!(events_at(&[(1, false), (3, false)]).start_of(second_event), Some(3 * NANOSECOND));
+    }
+
+    #[test]
+    fn an_earlier_reading_means_that_the_clock_ran_back_unless_threads_raced() {
+        let gap =
+            |raced| events_at(&[(5, false), (4, raced)]).between(SubjectId::Event(0), SubjectId::Event(1));
+        assert_eq!(gap(false), Some(Err(ClockRanBack(NANOSECOND))));
+        assert_eq!(gap(true), Some(Ok(NANOSECOND)));
+    }
 }

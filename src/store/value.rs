@@ -1,14 +1,23 @@
-//! A field's value, with the type it was recorded as.
+//! Presents a field's value with the type that it was recorded as.
+//!
+//! Users see the opaque [`Value`]. Inside the crate, matchers and reports look at the [`Typed`] enum in it.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use crate::text::{Escaped, Lazy};
 
-/// The value of a field.
+/// The name of the field that holds an event's message.
+pub(crate) const MESSAGE: &str = "message";
+
+/// The value of a span's or an event's field.
 ///
-/// A value keeps its type, so at most the accessors of that type answer. One recorded with `%` or
-/// `?`, as an error or as a message has only its text, which [`as_str`](Self::as_str) gives.
-/// `Display` prints the value as it is; `Debug` prints it as the drawing does.
+/// A value keeps the type that it was recorded as, and the accessors for other types return `None`. A message,
+/// an error, and a value recorded with `%` or `?` have only their text, which [`as_str`](Self::as_str) returns.
+///
+/// `Display` prints the value as it is. `Debug` prints it as a trace's drawing does, with a string in quotes.
+///
+/// # Examples
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -23,18 +32,21 @@ use crate::text::{Escaped, Lazy};
 #[derive(Clone, Copy)]
 pub struct Value<'a>(pub(crate) Typed<'a>);
 
+/// A value by its type.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Typed<'a> {
     Integer(Integer, Sign),
     Float(f64),
     Bool(bool),
     Str(&'a str),
-    /// The output of `Debug` or `Display`.
+    /// The value was recorded through `Debug` or `Display`, so this text is all that is known of it.
     Text(&'a str),
 }
 
 impl<'a> Value<'a> {
-    /// The value, if it is an integer of any width that fits an `i64`.
+    /// Returns the value if it is an integer, of any type, that fits an `i64`.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -51,7 +63,9 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The value, if it is an integer of any width that fits a `u64`.
+    /// Returns the value if it is an integer, of any type, that fits a `u64`.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -67,7 +81,9 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The value, if it is a float.
+    /// Returns the value if it was recorded as a float.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -83,7 +99,9 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The value, if it is a `bool`.
+    /// Returns the value if it was recorded as a `bool`.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -99,7 +117,9 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The value, if it is a string or has only its text.
+    /// Returns the text of a string, a message, an error, or a value recorded with `%` or `?`.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -115,7 +135,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The value as the drawing shows it, with text cut after `width` characters.
+    /// Formats the value as the drawing shows it, with text cut after `width` characters.
     pub(crate) fn drawn(self, width: usize) -> impl fmt::Display {
         Lazy(move |f| match self.0 {
             Typed::Str(text) => write!(f, "{}", Escaped::quoted(text).cut(width)),
@@ -153,7 +173,7 @@ impl fmt::Debug for Value<'_> {
     }
 }
 
-/// Of an integer's type.
+/// Whether an integer was recorded from a signed type or from an unsigned one.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Sign {
     Signed,
@@ -169,9 +189,10 @@ impl Sign {
     }
 }
 
-/// An integer of any width and sign. The order of the variants makes the derived order numeric.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// An integer from `i128::MIN` to `u128::MAX`, a range that no built-in type covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Integer {
+    /// The number is below zero, so that each integer has only one form.
     Negative(i128),
     Natural(u128),
 }
@@ -187,11 +208,51 @@ impl Integer {
     }
 }
 
+impl Ord for Integer {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Negative(ours), Self::Negative(theirs)) => ours.cmp(theirs),
+            (Self::Natural(ours), Self::Natural(theirs)) => ours.cmp(theirs),
+            (Self::Negative(_), Self::Natural(_)) => Ordering::Less,
+            (Self::Natural(_), Self::Negative(_)) => Ordering::Greater,
+        }
+    }
+}
+
+impl PartialOrd for Integer {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 impl fmt::Display for Integer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Negative(number) => number.fmt(f),
             Self::Natural(number) => number.fmt(f),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_parse_print_and_sort_over_the_whole_range() {
+        let rising = [&i128::MIN.to_string(), "-1", "0", "1", &u128::MAX.to_string()];
+        let integers = rising.map(|text| Integer::parse(text).unwrap());
+        assert_eq!(integers.map(|integer| integer.to_string()), rising);
+        for (place, integer) in integers.iter().enumerate() {
+            for (other_place, other) in integers.iter().enumerate() {
+                assert_eq!(integer.cmp(other), place.cmp(&other_place));
+            }
+        }
+    }
+
+    #[test]
+    fn zero_has_one_form_and_a_float_is_no_integer() {
+        assert_eq!(Integer::parse("-0"), Some(Integer::Natural(0)));
+        assert_eq!(Integer::parse("1.0"), None);
     }
 }

@@ -5,34 +5,35 @@
 use tracing::span::{Attributes, Record};
 use tracing::{Event, Metadata};
 
+use super::clock::Reading;
 use super::intake::{Intake, Retention};
 use super::log_records;
 use super::open_spans::{OpenSpan, SpanKey};
 use super::recorder::Recorder;
-use super::visitor::Visitor;
+use super::spare_values;
 use crate::lock::lock;
-use crate::store::{NewStep, NewValues, Origin, SpanIndex};
+use crate::store::{NewStep, NewSubject, NewValues, SpanIndex};
 
 impl Recorder {
     #[inline(always)]
     pub(crate) fn create(&self, key: SpanKey, attributes: &Attributes<'_>, parent: Option<SpanKey>) {
-        let mut visitor = Visitor::spare();
-        let reading = if let Some(clock) = &self.clock { Some(clock.read()) } else { None };
-        attributes.record(&mut *visitor);
-        let (metadata, explicit) = (attributes.metadata(), !attributes.is_contextual());
+        let mut values = spare_values::take();
+        let reading = self.read_clock();
+        attributes.record(&mut *values);
+        let (metadata, has_explicit_parent) = (attributes.metadata(), !attributes.is_contextual());
         let mut intake = lock(&self.intake);
         if let Some(reading) = reading {
-            visitor.0.time = Some(reading.into_time());
+            values.time = Some(reading.into_time());
         }
-        let origin = Origin { metadata, parent: intake.nearest_stored(parent), explicit };
+        let span = NewSubject { metadata, parent: intake.nearest_stored(parent), has_explicit_parent };
         if intake.is_stopped {
             return intake.open.insert(key, OpenSpan { metadata, nearest: None, is_accepted: true });
         }
         let index = intake.next_span;
         intake.open.insert(key, OpenSpan { metadata, nearest: Some(index), is_accepted: true });
         intake.next_span = index.next();
-        self.write(intake, NewStep::Created(origin), visitor.values(), metadata);
-        visitor.recycle();
+        self.write(intake, NewStep::Created(span), &values, metadata);
+        spare_values::give_back(values);
     }
 
     /// For a span that a filter rejected. Its children go to its parent.
@@ -44,17 +45,20 @@ impl Recorder {
 
     #[inline(always)]
     pub(crate) fn emit(&self, event: &Event<'_>, parent: Option<SpanKey>) {
-        let mut visitor = Visitor::spare();
-        let reading = if let Some(clock) = &self.clock { Some(clock.read()) } else { None };
-        let metadata = log_records::visit(event, &mut *visitor);
+        let mut values = spare_values::take();
+        let reading = self.read_clock();
+        let metadata = log_records::visit(event, &mut *values);
         let intake = lock(&self.intake);
         if let Some(reading) = reading {
-            visitor.0.time = Some(reading.into_time());
+            values.time = Some(reading.into_time());
         }
-        let origin =
-            Origin { metadata, parent: intake.nearest_stored(parent), explicit: !event.is_contextual() };
-        self.write(intake, NewStep::Emitted(origin), visitor.values(), metadata);
-        visitor.recycle();
+        let span = NewSubject {
+            metadata,
+            parent: intake.nearest_stored(parent),
+            has_explicit_parent: !event.is_contextual(),
+        };
+        self.write(intake, NewStep::Emitted(span), &values, metadata);
+        spare_values::give_back(values);
     }
 
     #[inline(always)]
@@ -67,11 +71,11 @@ impl Recorder {
         self.write_for(key, NewValues::NONE, NewStep::Exited);
     }
 
-    pub(crate) fn record(&self, key: SpanKey, values: &Record<'_>) {
-        let mut visitor = Visitor::spare();
-        values.record(&mut *visitor);
-        self.write_for(key, visitor.values(), NewStep::Recorded);
-        visitor.recycle();
+    pub(crate) fn record(&self, key: SpanKey, record: &Record<'_>) {
+        let mut values = spare_values::take();
+        record.record(&mut *values);
+        self.write_for(key, &values, NewStep::Recorded);
+        spare_values::give_back(values);
     }
 
     pub(crate) fn link(&self, key: SpanKey, cause: SpanKey) {
@@ -128,6 +132,12 @@ impl Recorder {
 
     pub(crate) fn for_each_open(&self, visit: &dyn Fn(SpanKey)) {
         lock(&self.intake).open.for_each(&mut |key, _| visit(key));
+    }
+
+    #[inline(always)]
+    #[expect(clippy::manual_map, reason = "`as_ref` and `map` are real calls in a debug build")]
+    fn read_clock(&self) -> Option<Reading<'_>> {
+        if let Some(clock) = &self.clock { Some(clock.read()) } else { None }
     }
 
     #[inline(always)]

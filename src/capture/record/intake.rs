@@ -80,7 +80,7 @@ impl Intake {
         match &mut self.store {
             _ if self.is_stopped => false,
             Some(store) => {
-                store.add(step, values);
+                store.add(&step, values);
                 store.incomplete().is_some()
                     || self.retention.is_exceeded_by(store)
                     || !self.watchers.is_empty()
@@ -123,7 +123,7 @@ impl Intake {
         self.is_stopped = true;
         self.incomplete = self.incomplete.or(incomplete);
         if let Some((store, incomplete)) = self.store.as_mut().zip(self.incomplete) {
-            store.stop(incomplete);
+            store.mark_incomplete(incomplete);
         }
     }
 
@@ -135,7 +135,7 @@ impl Intake {
         self.backlog_bytes = 0;
         for (step, values) in mem::take(&mut self.backlog) {
             if store.incomplete().is_none() {
-                store.add(step, &values);
+                store.add(&step, &values);
             }
         }
         let incomplete = store.incomplete().or(self.incomplete);
@@ -151,7 +151,7 @@ impl Intake {
             *span = renumbering.get(*span).expect("open spans and their ancestors are kept")
         };
         for (step, _) in &mut self.backlog {
-            step.for_each_span(&renumber);
+            step.spans_mut().for_each(renumber);
         }
         self.open.for_each(&mut |_, span| _ = span.nearest.as_mut().map(renumber));
         renumber(&mut self.next_span);

@@ -8,7 +8,7 @@ mod intake;
 mod log_records;
 mod open_spans;
 mod recorder;
-mod visitor;
+mod spare_values;
 mod watcher;
 
 pub(crate) use clock::{Clock, Now};

@@ -15,7 +15,9 @@ use super::echo::{self, Echo};
 use super::intake::{Intake, Retention};
 use super::watcher::Watcher;
 use crate::lock::lock;
-use crate::store::{Action, Incomplete, NewStep, NewValues, StepReader, Store, WakeCondition};
+use crate::store::{
+    Action, Incomplete, NewStep, NewValues, StepReader, Store, WakeCondition, forget_old_steps,
+};
 
 pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 
@@ -196,10 +198,7 @@ impl Recorder {
 
     fn forget(&self, store: &mut Store, readers: &Readers) {
         let readers: Vec<_> = readers.iter().filter_map(Weak::upgrade).collect();
-        let mut needed = Vec::new();
-        readers.iter().for_each(|reader| reader.catch_up(store, &mut needed));
-        let renumbering = store.forget_all_but(needed);
-        readers.iter().for_each(|reader| reader.renumber(store, &renumbering));
+        let renumbering = forget_old_steps(store, &readers);
 
         let mut intake = lock(&self.intake);
         intake.renumber(&renumbering);
