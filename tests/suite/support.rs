@@ -166,3 +166,16 @@ impl std::io::Write for Output {
         Ok(())
     }
 }
+
+/// Before 1.49, tokio cannot tell which runtime another thread belongs to, so the advice for such a
+/// thread is always `own_process!`. Where tokio has its own `id`, the compiler prefers that to this trait's.
+pub(crate) fn tokio_has_runtime_ids() -> bool {
+    #[allow(dead_code, reason = "only an old tokio needs it")]
+    trait NoId {
+        fn id(&self) -> &'static str {
+            ""
+        }
+    }
+    impl NoId for tokio::runtime::Handle {}
+    !tokio::runtime::Builder::new_current_thread().build().unwrap().handle().id().to_string().is_empty()
+}

@@ -1,4 +1,4 @@
-//! What tokio can tell about the calling thread. Without the feature there is no runtime to ask.
+//! Asks tokio about the calling thread. Without the feature `tokio`, every answer is that there is no runtime.
 
 pub(crate) use probes::{TaskId, current_runtime, current_task, is_in_runtime, runtime_id, wake_when_idle};
 
@@ -13,6 +13,7 @@ mod probes {
     use std::panic::catch_unwind;
     use std::pin::pin;
     use std::task::{Context, Waker};
+    use std::thread;
 
     use tokio::runtime::{Handle, RuntimeFlavor};
     pub(crate) use tokio::task::{Id as TaskId, try_id as current_task};
@@ -29,24 +30,32 @@ mod probes {
         })
     }
 
+    /// Identifies the runtime that the caller is in. A report compares these ids to choose its advice.
     pub(crate) fn runtime_id() -> Option<String> {
-        /// Stands in for tokio's own method, which an older tokio lacks, and which takes precedence.
-        #[allow(dead_code)]
-        trait Id {
-            fn id(&self) -> String;
-        }
-        impl Id for Handle {
-            fn id(&self) -> String {
-                format!("{:?} with {}", self.runtime_flavor(), self.metrics().num_workers())
-            }
-        }
         Some(Handle::try_current().ok()?.id().to_string())
     }
 
-    /// Leaves a clone of `waker` with the scheduler that is polling the caller, which wakes it when it next
-    /// runs out of work. Without one it is woken at once.
+    /// Stands in for `Handle::id`, which tokio has only since 1.49. Where that method exists, the compiler
+    /// prefers it to this one.
+    #[allow(dead_code, reason = "only an old tokio needs it")]
+    trait StandInId {
+        fn id(&self) -> String;
+    }
+
+    impl StandInId for Handle {
+        /// An old tokio cannot tell whether two threads are in the same runtime, so this id includes the
+        /// thread. Every other thread then counts as another runtime's. The advice for that case is
+        /// `own_process!`, which works for any thread.
+        fn id(&self) -> String {
+            let (flavor, workers) = (self.runtime_flavor(), self.metrics().num_workers());
+            format!("{flavor:?} with {workers} workers, seen from {:?}", thread::current().id())
+        }
+    }
+
+    /// Leaves a clone of `waker` with the scheduler that is polling the caller. The scheduler wakes it when
+    /// it next runs out of work. If no scheduler is polling the caller, the waker is woken at once.
     pub(crate) fn wake_when_idle(waker: &Waker) {
-        // tokio panics if the caller is itself a waker that it is waking from that list.
+        // tokio panics if this is called while it is waking the wakers that were left with it earlier.
         let _ = catch_unwind(|| pin!(tokio::task::yield_now()).poll(&mut Context::from_waker(waker)));
     }
 }

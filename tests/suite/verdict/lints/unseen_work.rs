@@ -10,7 +10,7 @@ use tracing::level_filters::LevelFilter;
 use tracing::{Level, debug, error, info, info_span};
 
 use crate::alone::{alone, in_new_process};
-use crate::support::{assert_contains, elsewhere};
+use crate::support::{assert_contains, elsewhere, tokio_has_runtime_ids};
 
 fn expect_no_warning(spans: &SpanAssertions) {
     spans.any_event().at_or_above(Level::WARN).was_not_emitted().mandatory();
@@ -41,6 +41,12 @@ fn the_warning_for_a_blocking_thread() {
         return;
     };
     assert!(run.has_passed);
+    if !tokio_has_runtime_ids() {
+        return assert_contains(
+            &run.stderr,
+            "on thread \"blocking\"\n   = help: write `own_process!(spans);`",
+        );
+    }
     assert_snapshot!(run.stderr.trim(), @r#"
     warning[unseen_work]: this assertion holds, but code that could break it ran on a thread that the scope cannot see
       --> tests/suite/verdict/lints/unseen_work.rs:N
@@ -230,6 +236,9 @@ fn the_remedy_fits_the_thread() {
                 let logs = || async { tokio::task::spawn_blocking(|| error!("died")).await.unwrap() };
                 match case.as_str() {
                     "own" => logs().await,
+                    "another of the same size" => {
+                        elsewhere(|| Builder::new_current_thread().build().unwrap().block_on(logs()))
+                    }
                     _ => elsewhere(|| Builder::new_multi_thread().build().unwrap().block_on(logs())),
                 }
             });
@@ -237,8 +246,9 @@ fn the_remedy_fits_the_thread() {
     };
     let Some(own) = run("own") else { return };
     let remedies = |stderr: &str| ["crate =", "own_process!"].map(|it| stderr.contains(it));
-    assert_eq!(remedies(&own.stderr), [true, false]);
+    assert_eq!(remedies(&own.stderr), if tokio_has_runtime_ids() { [true, false] } else { [false, true] });
     assert_eq!(remedies(&run("another").unwrap().stderr), [false, true]);
+    assert_eq!(remedies(&run("another of the same size").unwrap().stderr), [false, true]);
     assert_eq!(remedies(&run("prepared").unwrap().stderr), [false, true]);
 }
 

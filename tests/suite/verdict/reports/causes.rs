@@ -9,7 +9,7 @@ use tracing::{Span, info, info_span};
 use tracing_span_assertions::{SpanAssertions, spans};
 
 use crate::alone::{alone, in_new_process};
-use crate::support::{assert_contains, panic_of, report};
+use crate::support::{assert_contains, panic_of, report, tokio_has_runtime_ids};
 
 /// The lines of a report from its first hint to the trace.
 fn hints(report: &str) -> &str {
@@ -54,7 +54,8 @@ async fn a_task_on_a_worker(spans: SpanAssertions) {
     assert!(hints(&report).starts_with(
         r#"hint:     span "on a worker" was reached at tests/suite/verdict/reports/causes.rs:N on thread "tokio"#
     ));
-    assert_contains(hints(&report).lines().nth(1).unwrap(), "tracing_span_assertions::tokio");
+    let remedy = if tokio_has_runtime_ids() { "tracing_span_assertions::tokio" } else { "own_process!" };
+    assert_contains(hints(&report).lines().nth(1).unwrap(), remedy);
 }
 
 #[rstest]
