@@ -177,5 +177,9 @@ pub(crate) fn tokio_has_runtime_ids() -> bool {
         }
     }
     impl NoId for tokio::runtime::Handle {}
-    !tokio::runtime::Builder::new_current_thread().build().unwrap().handle().id().to_string().is_empty()
+    let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+    let id = runtime.handle().id().to_string();
+    // Simply dropping the runtime would panic if the caller is an async test.
+    runtime.shutdown_background();
+    !id.is_empty()
 }
