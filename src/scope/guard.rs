@@ -9,7 +9,7 @@ use tracing::Dispatch;
 
 use super::slow;
 use crate::capture::dispatch::Installed;
-use crate::capture::process::announce_end;
+use crate::capture::process::{announce_end, explain_use_after_rerun, notice_panic_after_rerun};
 use crate::capture::subscriber::{Bound, ScopeDispatch, drop_in_own_test};
 use crate::declare::{Ledger, Owner, entry_points};
 use crate::lock::lock;
@@ -87,6 +87,7 @@ impl SpanAssertions {
     #[must_use]
     #[track_caller]
     pub fn trace(&self) -> Trace {
+        self.explain_if_moved("`trace()`");
         self.owner.snapshot()
     }
 
@@ -193,6 +194,14 @@ impl SpanAssertions {
         }
     }
 
+    /// Explains that `method` has nothing to read, if `own_process!` has run the test in another process.
+    #[track_caller]
+    pub(super) fn explain_if_moved(&self, method: &str) {
+        if self.owner.has_moved() {
+            explain_use_after_rerun(method);
+        }
+    }
+
     /// Restores the previous dispatcher and makes every answer final. `None` if there is nothing to verify.
     fn end(&mut self) -> Option<Ledger> {
         let was_displaced = self.installed.as_ref().is_some_and(Installed::was_displaced);
@@ -204,6 +213,9 @@ impl SpanAssertions {
         }
         announce_end(&self.dispatch.root);
         if self.owner.has_moved() {
+            if thread::panicking() {
+                notice_panic_after_rerun();
+            }
             return None;
         }
         if lock(&self.dispatch.root.settings).prints_traces {

@@ -52,7 +52,9 @@ impl SpanAssertions {
     /// assert!(spans.warnings().is_empty());
     /// ```
     #[must_use]
+    #[track_caller]
     pub fn warnings(&self) -> Vec<Warning> {
+        self.explain_if_moved("`warnings()`");
         self.owner.warnings()
     }
 }

@@ -13,6 +13,7 @@ impl SpanAssertions {
     #[must_use]
     #[track_caller]
     pub fn logs(&self) -> Vec<String> {
+        self.explain_if_moved("`logs()`");
         self.owner.lines()
     }
 

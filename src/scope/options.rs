@@ -14,6 +14,7 @@ use super::slow;
 use crate::capture::dispatch::{RootScope, enclosing_scope};
 use crate::capture::process::start_echo;
 use crate::capture::subscriber::{BoxedFilter, ScopeDispatch, Setup};
+use crate::fail::fail;
 use crate::store::Store;
 
 impl SpanAssertions {
@@ -257,20 +258,20 @@ impl ScopeOptions {
     fn refuse_inside(&self, outer: &RootScope) {
         let (here, there, ours) = (Location::caller(), outer.opened_at, &self.0.summary);
         let (file, line) = (there.file(), there.line());
-        if (here.file(), here.line()) == (file, line) {
-            assert!(
-                *ours == outer.options,
+        let is_same_fixture = (here.file(), here.line()) == (file, line);
+        if is_same_fixture && *ours != outer.options {
+            fail(format!(
                 "these options cannot apply: this scope is a window on the one opened at {file}:{line}, and the two \
                  differ: `options(){}` came first, and `options(){ours}` now. With rstest, give the fixture the same \
                  arguments wherever the test uses it",
                 outer.options
-            );
-        } else {
-            assert!(
-                ours.is_empty(),
+            ));
+        }
+        if !is_same_fixture && !ours.is_empty() {
+            fail(format!(
                 "these options cannot apply: this scope is a window on the one opened at {file}:{line}. Give the options \
                  to that scope, or end it first. With rstest, take only your own fixture and not `spans` as well"
-            );
+            ));
         }
     }
 }

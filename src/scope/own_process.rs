@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 use super::guard::SpanAssertions;
 use super::slow;
 use crate::capture::process::{has_process_to_itself, rerun_alone, take_over};
+use crate::lock::lock;
 
 /// Lets a scope see every thread: the rest of the test runs once, in a process that runs no other test,
 /// where that scope is the global default.
@@ -32,53 +33,86 @@ use crate::capture::process::{has_process_to_itself, rerun_alone, take_over};
 /// std::thread::spawn(|| tracing::warn!("sync failed")).join().unwrap();
 /// ```
 ///
-/// Write it once, first in the test's own body and not in a helper. The test returns `()` or a `Result`.
-/// Under `cargo test` it starts the
-/// test binary again for this test, passes that run's output and verdict on, and returns from the test. So
-/// **fixtures, and whatever else comes before it, run in both processes**, which are alive together: bind a
-/// fixed port or lock a file after it, and know that a lock in a `static` does not reach across. In the first process nothing is verified.
+/// Write it first in the test's own body. The test returns `()` or a `Result`.
 ///
-/// A process that runs only this test already is used as it is: under nextest, in a doctest, and with
-/// `--exact`, which is the way to use a debugger.
+/// Under `cargo test` the macro starts the test binary again for this test, in the directory where the run
+/// began. It passes that run's output and verdict on, and returns from the test. A process that runs only this
+/// test already is used as it is: under nextest, in a doctest, and with `--exact`, which is the way to use a
+/// debugger.
 ///
-/// The test fails, and says why, if its process aborts, is killed, exits before its scopes end or never
-/// reaches the macro. A process that is used as it is has nobody to watch it, so there a call to `exit(0)`
-/// is noticed only on the test's own thread, and only where `exit` drops thread-locals, as on Linux.
+/// # What comes before the macro runs twice
 ///
-/// `#[should_panic(expected = ..)]` needs a message that went through `panic!`, and not only `resume_unwind`.
+/// **Fixtures, and whatever else comes before the macro, run in both processes**, which are alive together. In
+/// the first process the scope verifies nothing.
+///
+/// - Bind a fixed port or lock a file after the macro. A lock that is taken before it, as by `#[file_serial]`,
+///   makes the second process wait for the first. The note on slow tests then says so.
+/// - Create a fixture that verifies as it drops, such as a mock that expects one call, after the macro. The
+///   first process would drop its copy unused, and so fail the test.
+/// - A lock in a `static` does not reach from one process to the other.
+///
+/// # More than one scope
+///
+/// A scope that opens inside this one sees every thread too. A scope that opens after this one has ended does so
+/// only if it is given to the macro as well, which starts no further process. So the macro works in each case of
+/// a `proptest!`. Without the macro, the later scope [warns](crate::Lint::UnseenWork) of what it has missed.
+///
+/// # Rare limits
+///
+/// - The test fails, and says why, if its process aborts, is killed, exits before its scopes end or never
+///   reaches the macro. A process that is used as it is has nobody to watch it, so there a call to `exit(0)` is
+///   noticed only on the test's own thread, and only where `exit` drops thread-locals, as on Linux.
+/// - In a helper or a closure, the macro returns only from that, and the first process goes on with a scope that
+///   records nothing. After a helper, reading the scope or declaring on it fails the test. A closure cannot be
+///   told from the body of an `async` test, so after one only `logs_contain` fails.
+/// - Write the macro outside `catch_unwind`. Inside it, the first process skips the panic that the test expects.
+///   A failure is still reported, unless the binary has no symbols or the test forgets the payload.
+/// - `#[should_panic(expected = ..)]` needs a message that went through `panic!`, and not only `resume_unwind`.
+///   A bare `#[should_panic]` is also satisfied by the panics below, and by a fixture that panics in the first
+///   process after the scope has ended.
+/// - The macro finds the test by the name of its thread, which libtest-mimic does not set. Use nextest or
+///   `--exact` there. With one thread, such a harness looks like a program until a second test uses the macro.
+/// - If the test binary is rebuilt during the run, the second process runs the old code on Linux. Elsewhere it
+///   may run the new.
 ///
 /// # Panics
 ///
-/// If a global default is set already in the test's own process, or no process can be started.
+/// - If a global default is set already in the test's own process, or another scope that was given to the macro
+///   is still open.
+/// - If the macro cannot tell which test this is, or cannot start a process.
 #[macro_export]
 macro_rules! own_process {
     ($spans:expr $(,)?) => {
-        if let ::core::option::Option::Some(passed) = $crate::SpanAssertions::__own_process(&$spans) {
+        if let ::core::option::Option::Some(passed) = $crate::SpanAssertions::__own_process(&$spans, {
+            // The path of this item tells which function the macro is in.
+            fn marker() {}
+            ::core::any::type_name_of_val(&marker)
+        }) {
             return passed;
         }
     };
 }
 
 impl SpanAssertions {
-    /// `None` in the process that is to run the rest of the test.
+    /// Does the work of [`own_process!`]. Returns `None` in the process that is to run the rest of the test.
     #[doc(hidden)]
     #[track_caller]
-    pub fn __own_process<R: TestResult>(&self) -> Option<R> {
-        self.has_run_elsewhere().then(R::passed)
+    pub fn __own_process<R: TestResult>(&self, marker_path: &str) -> Option<R> {
+        self.has_run_elsewhere(marker_path).then(R::passed)
     }
 
     #[track_caller]
-    fn has_run_elsewhere(&self) -> bool {
+    fn has_run_elsewhere(&self, marker_path: &str) -> bool {
         let root = &self.dispatch.root;
         if has_process_to_itself() {
             take_over(root, &self.dispatch.dispatch);
             return false;
         }
-        if !root.has_moved.swap(true, Ordering::Relaxed) {
-            slow::stop_watching(root);
-            root.recorder.stop(None);
-            rerun_alone();
-        }
+        root.has_moved.store(true, Ordering::Relaxed);
+        slow::stop_watching(root);
+        root.recorder.stop(None);
+        let patience = lock(&root.settings).patience();
+        rerun_alone(marker_path, patience);
         true
     }
 }

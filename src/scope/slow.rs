@@ -29,8 +29,8 @@ static IS_DUE_SOONER: Condvar = Condvar::new();
 
 pub(super) fn watch(root: &Arc<RootScope>) {
     static WATCHER: Once = Once::new();
-    // There is neither a thread nor a clock.
-    if cfg!(target_family = "wasm") {
+    // WebAssembly has neither threads nor a clock. Miri fails a program that exits while a thread is running.
+    if cfg!(any(target_family = "wasm", miri)) {
         return;
     }
     let Some(patience) = lock(&root.settings).patience() else { return };

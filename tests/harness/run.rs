@@ -57,3 +57,8 @@ pub(crate) fn run(filter: &str, arguments: &[&str], variables: &[(&str, &str)]) 
     assert!(stdout.contains("running 1 test\n"), "{filter} is not one test: {stdout}");
     Run { has_passed: output.status.success(), stdout, stderr }
 }
+
+/// Whether `own_process!` has started this process, for a subject that is run without `--exact`.
+pub(crate) fn is_the_other_process() -> bool {
+    env::args().any(|it| it == "--exact")
+}

@@ -16,9 +16,7 @@ mod subjects {
     use tracing::info;
     use tracing_span_assertions::{SpanAssertions, own_process, spans};
 
-    fn is_the_other_process() -> bool {
-        env::args().any(|it| it == "--exact")
-    }
+    use crate::run::is_the_other_process;
 
     #[rstest]
     #[ignore = "a subject"]
@@ -178,6 +176,33 @@ mod subjects {
 
     #[rstest]
     #[ignore = "a subject"]
+    fn leaks_a_later_scope(spans: SpanAssertions) {
+        own_process!(spans);
+        drop(spans);
+        let later = SpanAssertions::scope();
+        own_process!(later);
+        mem::forget(later);
+    }
+
+    #[rstest]
+    #[ignore = "a subject"]
+    fn misuses_options_under_a_silent_hook(#[from(spans)] _outer: SpanAssertions) {
+        panic::set_hook(Box::new(|_| ()));
+        drop(SpanAssertions::options().with_memory_limit(1 << 20).scope());
+    }
+
+    #[test]
+    #[ignore = "a subject"]
+    fn is_on_a_named_thread() {
+        let test = || {
+            let spans = SpanAssertions::scope();
+            own_process!(spans);
+        };
+        thread::Builder::new().name("worker".to_owned()).spawn(test).unwrap().join().unwrap();
+    }
+
+    #[rstest]
+    #[ignore = "a subject"]
     fn cannot_start(spans: SpanAssertions) {
         std::fs::remove_file(env::var("A_LINK_TO_THIS_BINARY").unwrap()).unwrap();
         own_process!(spans);
@@ -199,6 +224,9 @@ mod subjects {
 #[case::abort_is_no_panic("expects_a_panic_and_aborts", "`own_process!`: the test's process")]
 #[case::global("has_a_global_default", "because one is set already. Remove")]
 #[case::helper("uses_a_helper", "write the macro in the test's own body")]
+#[case::other_thread("is_on_a_named_thread", "no test is named \"worker\"")]
+#[case::later_leak("leaks_a_later_scope", "exited before its scopes ended")]
+#[case::options("misuses_options_under_a_silent_hook", "these options cannot apply")]
 #[case::timeout("runs_out_of_time", "Timeout")]
 fn the_test_fails_and_says_why(
     #[case] subject: &str,
@@ -210,6 +238,7 @@ fn the_test_fails_and_says_why(
 
 #[rstest]
 #[case::leak("leaks_its_scope")]
+#[case::later_leak("leaks_a_later_scope")]
 #[cfg_attr(target_os = "linux", case::exit("exits_early"))]
 fn a_process_that_is_used_as_it_is_notices_too(#[case] subject: &str) {
     let path = format!("verdicts::subjects::{subject}");
@@ -275,6 +304,12 @@ fn a_process_that_cannot_start_names_the_remedy() {
         .env_remove("NEXTEST_EXECUTION_MODE");
     let output = String::from_utf8(first.output().unwrap().stdout).unwrap();
     assert!(output.contains("cannot start a process") && output.contains("cargo-nextest"), "{output}");
+    assert!(output.contains("the test binary was deleted or rebuilt"), "{output}");
+}
+
+#[test]
+fn a_test_named_main_gets_a_process_too() {
+    run("main", &["--skip", "::"], &[]).passes();
 }
 
 #[test]

@@ -8,6 +8,7 @@
 
 use std::cell::Cell;
 use std::ptr;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Weak};
 
 use tracing::Dispatch;
@@ -15,6 +16,7 @@ use tracing::dispatcher::{self, DefaultGuard};
 use tracing::span::Id;
 
 use super::host::Host;
+use super::process_owner::process_owner;
 use super::recipient::Recipient;
 use super::root_scope::RootScope;
 use super::thread_default::{is_global, with_current};
@@ -190,7 +192,9 @@ impl Installations {
     /// The root scope that a scope opened now would be a window on.
     pub(super) fn enclosing(&mut self) -> Option<Arc<RootScope>> {
         self.settle();
-        self.installed_by_user().or_else(|| self.assigned())
+        let behind_global_default =
+            || default_root().filter(|root| root.owns_process.load(Ordering::Relaxed)).and(process_owner());
+        self.installed_by_user().or_else(|| self.assigned()).or_else(behind_global_default)
     }
 
     /// Brings the thread's default in line with what is wanted, as far as that is possible now.

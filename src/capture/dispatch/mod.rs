@@ -6,6 +6,7 @@ mod host;
 mod incidents;
 mod installations;
 mod poll_end;
+mod process_owner;
 mod recipient;
 mod root_scope;
 pub(crate) mod runtime;
@@ -18,6 +19,7 @@ pub(crate) use claims::{IdClaim, IdClaims, is_claimed};
 pub(crate) use host::Host;
 pub(crate) use installations::{Installations, Route, is_explicitly};
 pub(crate) use poll_end::employing_runtime;
+pub(crate) use process_owner::{is_process_taken_over, process_owner, set_process_owner};
 pub(crate) use recipient::Recipient;
 pub(crate) use root_scope::RootScope;
 pub(crate) use thread::{

@@ -1,82 +1,101 @@
-//! Passes the output of a test's own process on, and learns from it how the test went.
+//! Passes on the output of a test's own process, and learns from it how the test went.
+//!
+//! The child runs libtest with `--nocapture` and one thread. Its standard output holds the harness's lines
+//! around the test's own, and its standard error holds the child's messages among the test's own lines.
 
-use std::io::{BufRead, BufReader, Read};
-use std::sync::Mutex;
+use super::parent::{Message, write_to_stderr};
 
-use super::parent::{PANICKED, PAST_THE_CAPTURE, REACHED_THE_MACRO, SCOPES_ENDED, print_for_child, text_of};
-use crate::lock::lock;
-
+/// What the output of a child has shown so far.
 #[derive(Default)]
-pub(super) struct Heard {
+pub(super) struct Progress {
+    /// Whether the child's harness has found a test of the name that it was given.
+    pub(super) has_test_started: bool,
+    /// Whether that test is marked `#[should_panic]`.
     pub(super) expects_a_panic: bool,
     pub(super) has_reached_the_macro: bool,
     pub(super) have_scopes_ended: bool,
     pub(super) has_harness_finished: bool,
-    /// Their messages, and all of standard error, where a hook that was set later may have put more.
+    /// The message of each panic. All of standard error is here too, because a panic hook that the test sets
+    /// replaces the one that reports panics to us.
     pub(super) panics: String,
 }
 
-pub(super) fn relay_stderr(pipe: impl Read, heard: &Mutex<Heard>) {
-    for_each_line(pipe, &mut |line| {
-        let text = if let Some((text, message)) = line.split_once(PAST_THE_CAPTURE) {
-            print_for_child(message);
-            text
-        } else if let Some((text, message)) = line.split_once(PANICKED) {
-            lock(heard).panics += &text_of(message);
-            text
-        } else if let Some((text, _)) = line.split_once(REACHED_THE_MACRO) {
-            lock(heard).has_reached_the_macro = true;
-            text
-        } else if let Some((text, _)) = line.split_once(SCOPES_ENDED) {
-            lock(heard).have_scopes_ended = true;
-            text
-        } else {
-            line
-        };
-        lock(heard).panics.push_str(text);
-        eprint!("{text}");
-    });
+/// Takes a child's output line by line, and prints what belongs to the test.
+pub(super) struct ChildOutput {
+    /// The harness starts the test's line with this text.
+    heading: String,
+    /// The harness lists a failed test on a line like this.
+    listed_as_failure: String,
+    /// Lines that look like those with which the harness ends. They are the test's if more of its output follows.
+    held_back: String,
+    pub(super) progress: Progress,
 }
 
-/// Leaves out what the other harness prints around the test, since this one prints its own.
-pub(super) fn relay_stdout(pipe: impl Read, test: &str, heard: &Mutex<Heard>) {
-    let (heading, listed) = (format!("test {test} "), format!("    {test}"));
-    let mut is_in_test = false;
-    // What the harness prints as the test ends, unless more of the test's output follows.
-    let mut held_back = String::new();
-    for_each_line(pipe, &mut |mut line| {
-        if let Some((note, rest)) = line.strip_prefix(&heading).and_then(|it| it.split_once("... ")) {
-            if !is_in_test {
-                lock(heard).expects_a_panic = note.contains("should panic");
-                (is_in_test, line) = (true, rest);
+impl ChildOutput {
+    pub(super) fn new(test: &str) -> Self {
+        Self {
+            heading: format!("test {test} "),
+            listed_as_failure: format!("    {test}"),
+            held_back: String::new(),
+            progress: Progress::default(),
+        }
+    }
+
+    pub(super) fn take_stderr(&mut self, line: &str) {
+        let (own_text, message) = Message::split_from(line);
+        let progress = &mut self.progress;
+        match message {
+            Some(Message::ReachedTheMacro) => {
+                // A test may give the macro one scope after another, and the last one must end too.
+                (progress.has_reached_the_macro, progress.have_scopes_ended) = (true, false);
+            }
+            Some(Message::ScopesEnded) => progress.have_scopes_ended = true,
+            Some(Message::Panicked(text)) => progress.panics += &text,
+            Some(Message::PrintPastCapture(text)) => _ = write_to_stderr(&text),
+            Some(Message::Ping) | None => {}
+        }
+        progress.panics += own_text;
+        eprint!("{own_text}");
+    }
+
+    /// Leaves out what the child's harness prints around the test, since our harness prints the same.
+    pub(super) fn take_stdout(&mut self, mut line: &str) {
+        let progress = &mut self.progress;
+        if !progress.has_test_started {
+            // The test's first output continues the line `test NAME - should panic ... `.
+            if let Some((mode, rest)) = line.strip_prefix(&self.heading).and_then(|it| it.split_once("... "))
+            {
+                progress.has_test_started = true;
+                progress.expects_a_panic = mode.contains("should panic");
+                line = rest;
             }
         }
         match line.trim_end() {
-            it if it.starts_with("test result: ") && it.contains(" filtered out") => {
-                lock(heard).has_harness_finished = true;
-                held_back.clear();
+            text if text.starts_with("test result: ") && text.contains(" filtered out") => {
+                progress.has_harness_finished = true;
+                self.held_back.clear();
             }
-            _ if !is_in_test => {}
+            _ if !progress.has_test_started => {}
+            // The harness's ending starts with one of these words, so all before it was the test's.
             "ok" | "FAILED" => {
-                print!("{held_back}");
-                held_back = line.to_owned();
+                print!("{}", self.held_back);
+                self.held_back = line.to_owned();
             }
-            it if it.is_empty() || it == "failures:" || it == listed => held_back += line,
+            text if text.is_empty() || text == "failures:" || text == self.listed_as_failure => {
+                self.held_back += line;
+            }
             _ => {
-                print!("{held_back}{line}");
-                held_back.clear();
+                print!("{}{line}", self.held_back);
+                self.held_back.clear();
             }
         }
-    });
-    if !lock(heard).has_harness_finished {
-        print!("{held_back}");
     }
-}
 
-fn for_each_line(pipe: impl Read, take: &mut dyn FnMut(&str)) {
-    let (mut pipe, mut line) = (BufReader::new(pipe), Vec::new());
-    while matches!(pipe.read_until(b'\n', &mut line), Ok(1..)) {
-        take(&String::from_utf8_lossy(&line));
-        line.clear();
+    /// Prints what was held back, unless it has turned out to be the harness's.
+    pub(super) fn finish(self) -> Progress {
+        if !self.progress.has_harness_finished {
+            print!("{}", self.held_back);
+        }
+        self.progress
     }
 }

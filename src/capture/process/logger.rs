@@ -7,6 +7,7 @@ use tracing::{Event, Subscriber};
 use tracing_log::{LogTracer, log};
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 
+use crate::fail::fail;
 use crate::lock::lock;
 
 /// For each level from ERROR to TRACE, how often `log`'s maximum level was seen to leave it out.
@@ -47,12 +48,13 @@ pub(crate) fn forward_to_tracing() {
         log::logger()
             .log(&log::Record::builder().level(log::Level::Trace).target(module_path!()).args(probe).build());
     });
-    assert!(
-        arrived.load(Ordering::Relaxed),
-        "`with_log_records` cannot work: another logger is installed, and it does not forward every record to \
+    if !arrived.load(Ordering::Relaxed) {
+        fail(
+            "`with_log_records` cannot work: another logger is installed, and it does not forward every record to \
          `tracing`. A process has only one logger, so remove that one from this test binary, or replace it with \
-         `tracing_log::LogTracer`"
-    );
+         `tracing_log::LogTracer`",
+        );
+    }
 }
 
 struct Probe(Arc<AtomicBool>);

@@ -16,7 +16,7 @@ use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
 use tracing::{Dispatch, Event, Metadata, Subscriber};
 
-use crate::capture::dispatch::{Host, RootScope, employing_runtime, with_current};
+use crate::capture::dispatch::{Host, RootScope, employing_runtime, process_owner, with_current};
 use crate::lock::lock;
 use crate::number_map::{NumberMap, address_of};
 use crate::store::{Callsite, UnseenCallsite, UnseenThread};
@@ -27,6 +27,8 @@ struct Callsites {
     /// The index of each, by the address of its metadata.
     addresses: NumberMap,
     unseen_callsites: Vec<Sighted>,
+    /// How many of those there were when a scope last asked.
+    counted: usize,
 }
 
 struct Sighted {
@@ -72,7 +74,20 @@ pub(crate) fn other_dispatchers() -> usize {
 }
 
 pub(crate) fn unseen_callsites_so_far() -> usize {
-    lock(&CALLSITES).unseen_callsites.len()
+    let mut callsites = lock(&CALLSITES);
+    callsites.counted = callsites.unseen_callsites.len();
+    callsites.counted
+}
+
+/// Notes that the global default had no scope to give a record of `callsite` to.
+///
+/// `tracing` registers a callsite only once, which may have been while an earlier scope saw every thread.
+pub(crate) fn note_dropped_record(callsite: Callsite) {
+    let Callsites { unseen_callsites, counted, .. } = &mut *lock(&CALLSITES);
+    // A scope looks at the entries between two counts, so one entry since the last count is enough.
+    if !unseen_callsites[*counted..].iter().any(|it| std::ptr::eq(it.callsite, callsite)) {
+        unseen_callsites.push(Sighted { callsite, thread: thread::current(), runtime: employing_runtime() });
+    }
 }
 
 /// As a scope sees them that opened on `own_thread`, in `own_runtime`.
@@ -104,12 +119,14 @@ struct Lookout {
 
 fn note(callsite: &'static Metadata<'static>) {
     // Any other scope that has ended passes records on.
-    let is_recording = |root: &Arc<RootScope>| root.is_live() || !root.owns_process.load(Ordering::Relaxed);
+    let is_recording = |root: &Arc<RootScope>| {
+        root.is_live() || !root.owns_process.load(Ordering::Relaxed) || process_owner().is_some()
+    };
     let is_recorded = |current: &Dispatch| {
         RootScope::behind(current).is_some_and(is_recording)
             || current.downcast_ref().and_then(Host::scope).is_some()
     };
-    let Callsites { reached, addresses, unseen_callsites } = &mut *lock(&CALLSITES);
+    let Callsites { reached, addresses, unseen_callsites, .. } = &mut *lock(&CALLSITES);
     if *addresses.entry(address_of(callsite)).or_insert(reached.len()) < reached.len() {
         return;
     }

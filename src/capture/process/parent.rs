@@ -1,54 +1,147 @@
-//! The way from a test's own process to the one that started it: marked lines on standard error.
+//! Connects a test's own process to its parent, which is the process that started it for `own_process!`.
+//!
+//! The parent speaks through environment variables. The child answers with marked lines on standard error,
+//! which the parent takes out again as it passes the output on.
 
-use std::env;
 use std::io::{self, Write};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Once};
+use std::time::Duration;
+use std::{env, process, thread};
 
 use super::harness::COMMAND;
+use crate::background::Background;
 
-/// Holds the name of the test that a process was started for.
-pub(super) const VARIABLE: &str = "SPAN_ASSERTIONS_OWN_PROCESS";
-/// Tells that process whether the first one's harness captures output.
+/// This variable holds the name of the test that the child was started for.
+pub(super) const TEST_NAME: &str = "SPAN_ASSERTIONS_OWN_PROCESS";
+/// This variable tells the child whether the parent's harness captures output.
 pub(super) const IS_CAPTURED: &str = "SPAN_ASSERTIONS_IS_CAPTURED";
+/// This variable holds the parent's process id.
+pub(super) const PARENT_ID: &str = "SPAN_ASSERTIONS_PARENT_ID";
 
-/// Each starts a message, which ends with its line.
-pub(super) const REACHED_THE_MACRO: &str = "\u{1e}own_process: reached";
-pub(super) const SCOPES_ENDED: &str = "\u{1e}own_process: ended";
-pub(super) const PANICKED: &str = "\u{1e}own_process: panicked ";
-pub(super) const PAST_THE_CAPTURE: &str = "\u{1e}own_process: print ";
+/// Starts a message to the parent, which runs to the end of the line. Tests are unlikely to print this.
+const MARK: &str = "\u{1e}own_process: ";
 
-/// A process that the test starts in turn inherits the variable, but has other arguments.
+/// What a child tells its parent.
+pub(super) enum Message {
+    /// A scope has been given to the macro.
+    ReachedTheMacro,
+    /// That scope has ended, and so have all that were nested with it.
+    ScopesEnded,
+    /// A thread has panicked with this text.
+    Panicked(String),
+    /// The parent is to print this text where the harness does not capture it.
+    PrintPastCapture(String),
+    /// The child is only trying whether the parent still listens.
+    Ping,
+}
+
+impl Message {
+    /// Sends this message, and returns whether the parent still listens.
+    pub(super) fn send(&self) -> bool {
+        let (word, text) = match self {
+            Self::ReachedTheMacro => ("reached", ""),
+            Self::ScopesEnded => ("ended", ""),
+            Self::Panicked(text) => ("panicked", text.as_str()),
+            Self::PrintPastCapture(text) => ("print", text.as_str()),
+            Self::Ping => ("ping", ""),
+        };
+        // A message must stay on one line, so its line breaks travel as NUL.
+        write_to_stderr(&format!("{MARK}{word} {}\n", text.replace('\n', "\0")))
+    }
+
+    /// Splits a line of the child's standard error into the test's own text and the message that follows it.
+    pub(super) fn split_from(line: &str) -> (&str, Option<Self>) {
+        let Some((own_text, marked)) = line.split_once(MARK) else { return (line, None) };
+        let (word, text) = marked.split_once(' ').unwrap_or_default();
+        let message = match word {
+            "reached" => Self::ReachedTheMacro,
+            "ended" => Self::ScopesEnded,
+            "panicked" => Self::Panicked(text.replace('\0', "\n")),
+            "print" => Self::PrintPastCapture(text.replace('\0', "\n")),
+            "ping" => Self::Ping,
+            _ => return (line, None),
+        };
+        (own_text, Some(message))
+    }
+}
+
+/// Whether `own_process!` has started this process.
 pub(super) fn has_parent() -> bool {
+    // A process that the test starts in turn inherits the variable, so the arguments must agree with it.
     static HAS_PARENT: LazyLock<bool> =
-        LazyLock::new(|| COMMAND.only_test.is_some() && env::var(VARIABLE).ok() == COMMAND.only_test);
+        LazyLock::new(|| COMMAND.only_test.is_some() && env::var(TEST_NAME).ok() == COMMAND.only_test);
     *HAS_PARENT
 }
 
-pub(super) fn tell_parent(message: &str, text: &str) {
-    write_to_stderr(&format!("{message}{}\n", text.replace('\n', "\0")));
-}
-
-/// Prints `text` where even a test that passes shows it, on lines of its own. libtest captures only the
-/// print macros.
+/// Prints `text` on lines of its own, where even a test that passes shows it.
 pub(crate) fn print_past_capture(text: &str) {
     let text = format!("\n{text}\n");
     if has_parent() {
-        tell_parent(PAST_THE_CAPTURE, &text);
+        Message::PrintPastCapture(text).send();
     } else {
         write_to_stderr(&format!("{text}\n"));
     }
 }
 
-/// Prints what followed [`PAST_THE_CAPTURE`].
-pub(super) fn print_for_child(message: &str) {
-    write_to_stderr(&text_of(message));
+/// Writes past libtest's capture, which takes only what the print macros write, and returns whether that
+/// worked. The text goes in one piece, so that no other thread's gets in between.
+pub(super) fn write_to_stderr(text: &str) -> bool {
+    io::stderr().write_all(text.as_bytes()).is_ok()
 }
 
-pub(super) fn text_of(message: &str) -> String {
-    message.replace('\0', "\n")
+/// Calls [`end_with_parent`] if it is clear without the arguments, which may not be there before `main`, that
+/// this process is a child.
+pub(super) fn end_with_parent_from_the_start() {
+    if is_parent_unchanged() == Some(true) {
+        end_with_parent();
+    }
 }
 
-/// In one piece, so that no other thread's text gets in between.
-fn write_to_stderr(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
+/// Starts a thread that ends this process soon after its parent has gone.
+///
+/// A parent that is killed cannot stop its child, and the child's standard input belongs to the test, so
+/// there is no pipe whose end the child could wait for. It has to look again and again.
+pub(super) fn end_with_parent() {
+    const PAUSE: Duration = Duration::from_millis(200);
+    static WATCHER: Once = Once::new();
+    let watch = || {
+        while is_parent_unchanged().unwrap_or_else(|| Message::Ping.send()) {
+            thread::sleep(PAUSE);
+        }
+        process::exit(1);
+    };
+    WATCHER.call_once(|| _ = Background::start(Box::new(watch)));
+}
+
+/// Whether [`PARENT_ID`] names the parent of this process. Unix gives an orphan another parent. The answer is
+/// `None` on other platforms.
+fn is_parent_unchanged() -> Option<bool> {
+    #[cfg(unix)]
+    {
+        // The variable is read only once, since a test may clear the environment.
+        static EXPECTED: LazyLock<Option<u32>> = LazyLock::new(|| env::var(PARENT_ID).ok()?.parse().ok());
+        Some(EXPECTED.as_ref()? == &std::os::unix::process::parent_id())
+    }
+    #[cfg(not(unix))]
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{MARK, Message};
+
+    #[test]
+    fn a_message_may_follow_an_unfinished_line() {
+        let line = format!("loading{MARK}print one\0two\n");
+        let (own_text, message) = Message::split_from(&line);
+        assert_eq!(own_text, "loading");
+        assert!(matches!(message, Some(Message::PrintPastCapture(text)) if text == "one\ntwo\n"));
+    }
+
+    #[test]
+    fn other_lines_are_left_whole() {
+        for line in ["loading\n".to_owned(), format!("{MARK}unknown word\n")] {
+            assert!(matches!(Message::split_from(&line), (own_text, None) if own_text == line));
+        }
+    }
 }

@@ -21,6 +21,8 @@ pub(super) struct Relay {
     guests: Mutex<FxHashMap<Id, Guest>>,
     /// Of other subscribers' spans that a child keeps open, and will release through some thread's default.
     lingering: IdClaims,
+    /// The recipients that a downcast has pointed into, which must live as long as the relay does.
+    kept_alive: Mutex<Vec<Recipient>>,
 }
 
 struct Guest {
@@ -95,6 +97,14 @@ impl Relay {
         let guests = lock(&self.guests);
         let owners = || guests.values().map(|guest| &guest.owner);
         owners().find(|owner| preferred.is_some_and(|it| it.is(owner))).or_else(|| owners().next()).cloned()
+    }
+
+    /// Keeps `recipient` alive until the relay is dropped.
+    pub(super) fn keep_alive(&self, recipient: Recipient) {
+        let mut kept_alive = lock(&self.kept_alive);
+        if !kept_alive.iter().any(|it| it.is(&recipient)) {
+            kept_alive.push(recipient);
+        }
     }
 
     fn add_handle(&self, id: Id, owner: Recipient) -> Id {

@@ -62,19 +62,12 @@ fn global() -> Option<Recipient> {
 struct RuntimeRelay {
     host: Arc<Host>,
     relay: Relay,
-    /// Those that a downcast has pointed into, which must live as long as this does.
-    lent: Mutex<Vec<Recipient>>,
     _dispatches_visible: DispatchesVisible,
 }
 
 impl RuntimeRelay {
     fn new(host: Arc<Host>) -> Self {
-        Self {
-            host,
-            relay: Relay::default(),
-            lent: Mutex::default(),
-            _dispatches_visible: DispatchesVisible::new(),
-        }
+        Self { host, relay: Relay::default(), _dispatches_visible: DispatchesVisible::new() }
     }
 
     fn recipient(&self) -> Option<Recipient> {
@@ -159,12 +152,9 @@ impl Subscriber for RuntimeRelay {
         let to = self.recipient_of_downcast()?;
         // `Dispatch` has no downcast by `TypeId`, so only a subscriber of ours can be asked.
         let scope = to.0.downcast_ref::<ScopeSubscriber>()?;
-        // SAFETY: the scope keeps the same promise, and `lent` keeps it alive as long as `self`.
+        // SAFETY: the scope keeps the same promise, and the relay keeps it alive as long as `self`.
         let found = unsafe { scope.downcast_raw(id) }?;
-        let mut lent = lock(&self.lent);
-        if !lent.iter().any(|it| it.is(&to)) {
-            lent.push(to);
-        }
+        self.relay.keep_alive(to);
         Some(found)
     }
 }

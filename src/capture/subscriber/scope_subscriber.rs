@@ -3,6 +3,7 @@
 use std::any::TypeId;
 use std::ptr;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use tracing::level_filters::LevelFilter;
 use tracing::span::{Attributes, Id, Record};
@@ -18,8 +19,9 @@ use super::scope_layer::ScopeLayer;
 use super::stack::Stack;
 use crate::capture::dispatch::{
     DispatchesVisible, Installations, Recipient, RootScope, Route, is_claimed, is_explicitly,
-    notice_end_of_poll, with_current, with_installations,
+    is_process_taken_over, notice_end_of_poll, process_owner, with_current, with_installations,
 };
+use crate::capture::process::note_dropped_record;
 use crate::store::Misuse;
 
 pub(crate) struct ScopeSubscriber {
@@ -44,7 +46,25 @@ impl ScopeSubscriber {
     }
 
     fn look_for_route(&self) -> Route {
-        with_installations(|installations| installations.route(&self.root)).unwrap_or(Route::Elsewhere(None))
+        match with_installations(|installations| installations.route(&self.root)) {
+            // A record that nobody else takes belongs to the scope that has taken the process over.
+            Some(Route::Elsewhere(None)) => match process_owner() {
+                Some(owner) if Arc::ptr_eq(&owner, &self.root) => Route::Here,
+                owner => Route::Elsewhere(owner.and_then(|owner| Recipient::scope(&owner))),
+            },
+            Some(route) => route,
+            None => Route::Elsewhere(None),
+        }
+    }
+
+    /// Returns the scope that has taken the process over after this one, if this has relayed a span to it that
+    /// is still open.
+    fn successor_with_spans(&self) -> Option<Recipient> {
+        if self.root.is_live() || !self.root.owns_process.load(Ordering::Relaxed) {
+            return None;
+        }
+        let successor = process_owner().and_then(|owner| Recipient::scope(&owner));
+        self.relay.some_owner(successor.as_ref())
     }
 
     /// Asks the recorder, because a look into `Registry` can end up holding a span's last reference.
@@ -109,6 +129,15 @@ fn outside() -> Option<Recipient> {
     with_installations(|installations| installations.outside())?
 }
 
+/// Lets a later scope warn of a record that it has missed, in a process that an earlier one had taken over.
+fn note_if_dropped(recipient: Option<&Recipient>, metadata: &Metadata<'_>) {
+    let callsite = metadata.callsite().0.metadata();
+    // A bridge, such as `log`'s, describes each call anew, and its callsite says nothing about the record.
+    if recipient.is_none() && ptr::eq(callsite, metadata) && is_process_taken_over() {
+        note_dropped_record(callsite);
+    }
+}
+
 impl Subscriber for ScopeSubscriber {
     fn on_register_dispatch(&self, dispatch: &Dispatch) {
         let _ = self.root.weak_dispatch.set(dispatch.downgrade());
@@ -126,12 +155,16 @@ impl Subscriber for ScopeSubscriber {
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
         match self.route() {
             Route::Here => self.stack.enabled(metadata),
-            Route::Elsewhere(to) => to.is_some_and(|to| to.0.enabled(metadata)),
+            Route::Elsewhere(to) => {
+                note_if_dropped(to.as_ref(), metadata);
+                to.is_some_and(|to| to.0.enabled(metadata))
+            }
         }
     }
 
     fn new_span(&self, attributes: &Attributes<'_>) -> Id {
         if let Route::Elsewhere(to) = self.route() {
+            note_if_dropped(to.as_ref(), attributes.metadata());
             return self.relay.new_span(to, attributes, |id| self.knows(id));
         }
         if !self.root.is_on_home_thread() {
@@ -149,6 +182,7 @@ impl Subscriber for ScopeSubscriber {
 
     fn event(&self, event: &Event<'_>) {
         if let Route::Elsewhere(to) = self.route() {
+            note_if_dropped(to.as_ref(), event.metadata());
             return to.into_iter().for_each(|to| to.0.event(event));
         }
         if let Some(parent) = event.parent() {
@@ -229,8 +263,14 @@ impl Subscriber for ScopeSubscriber {
         } else if id == TypeId::of::<Self>() {
             Some(ptr::from_ref(self).cast())
         } else {
-            // SAFETY: the stack keeps the same promise, and lives as long as `self`.
-            unsafe { self.stack.downcast_raw(id) }
+            // The handle of a relayed span leads here, but its data is in the layers of the scope that has it.
+            let successor = self.successor_with_spans();
+            let subscriber = successor.as_ref().and_then(|it| it.0.downcast_ref()).unwrap_or(self);
+            // SAFETY: the stack keeps the same promise. Ours lives as long as `self`, and the relay keeps a
+            // successor's alive as long.
+            let found = unsafe { subscriber.stack.downcast_raw(id) }?;
+            successor.into_iter().for_each(|successor| self.relay.keep_alive(successor));
+            Some(found)
         }
     }
 }
