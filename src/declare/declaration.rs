@@ -7,6 +7,7 @@ use std::{fmt, thread};
 
 use super::assertion::Assertion;
 use super::owner::Owner;
+use crate::capture::process::explain_use_after_rerun;
 use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE, NO_CLOCK};
 use crate::fail::fail;
 use crate::store::LINKS_KEPT;
@@ -25,6 +26,9 @@ pub(super) struct Declaration {
 impl Declaration {
     #[track_caller]
     pub(super) fn new(owner: &Arc<Owner>) -> Self {
+        if owner.has_moved() {
+            explain_use_after_rerun("an assertion");
+        }
         Self {
             owner: owner.clone(),
             declared_at: Location::caller(),

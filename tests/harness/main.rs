@@ -3,6 +3,7 @@
 mod causes;
 mod child_process;
 mod every_thread;
+mod first_process;
 mod later_scopes;
 mod printing;
 mod run;
