@@ -98,6 +98,7 @@ impl StoredCallsite {
     }
 
     /// Whether the field at `index` is called `name`, which holds for every value from a `tracing` macro.
+    #[inline(always)]
     pub(super) fn has_field_at(&self, index: usize, name: &'static str) -> bool {
         index < self.field_names.len() && {
             let declared = self.field_names[index];

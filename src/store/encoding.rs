@@ -55,10 +55,12 @@ impl ValueKind {
 /// Packs the start and the length of a text into 32 bits each.
 ///
 /// A text of 4 GiB or more would not fit, but it exceeds every memory limit and so is never unpacked.
+#[inline(always)]
 pub(super) fn pack_range(start: usize, length: usize) -> u64 {
     start as u64 | (length as u64) << 32
 }
 
+#[inline(always)]
 pub(super) fn unpack_range(bits: u64) -> Range<usize> {
     let start = bits as u32 as usize;
     start..start + (bits >> 32) as usize

@@ -50,6 +50,7 @@ impl Store {
     }
 
     /// Returns why the trace lacks something that happened, if it does.
+    #[inline(always)]
     pub(crate) fn incomplete(&self) -> Option<Incomplete> {
         self.tables.incomplete
     }

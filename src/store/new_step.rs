@@ -96,6 +96,7 @@ impl NewValues {
     }
 
     /// Returns how much memory the values take, without spare capacity.
+    #[inline(always)]
     pub(crate) fn bytes(&self) -> usize {
         self.list.len() * size_of::<NewValue>() + self.texts.len()
     }
@@ -105,6 +106,7 @@ impl NewValues {
         self.list.iter().all(|value| metadata.fields().field(value.name).is_some())
     }
 
+    #[inline(always)]
     pub(crate) fn clear(&mut self) {
         self.list.clear();
         self.texts.clear();

@@ -211,8 +211,7 @@ impl Tables {
         first..self.values.len()
     }
 
-    // Most scopes have no clock, so this is kept out of their way.
-    #[inline(never)]
+    #[inline(always)]
     fn add_time(&mut self, step: &NewStep, time: Time) {
         match *step {
             NewStep::Emitted(_) => self.bytes += self.times.add_event(time, self.growth),

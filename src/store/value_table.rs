@@ -36,6 +36,7 @@ impl ValueTable {
     /// Makes room for `count` more values, and returns how many bytes they take at least.
     ///
     /// Call this before pushing them. Otherwise a push could double a table that is already large.
+    #[inline(always)]
     pub(super) fn reserve(&mut self, count: usize, growth: Growth) -> usize {
         growth.reserve(&mut self.values, count);
         count * size_of::<PackedValue>()

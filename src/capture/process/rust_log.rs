@@ -20,7 +20,7 @@ pub(crate) fn start_echo(root: &RootScope) {
         return;
     }
     if let Some(filter) = requested_filter() {
-        root.recorder.echo(filter);
+        root.recorder.print_events(filter);
     }
     if env::var_os("RUST_LOG_SPAN_EVENTS").is_some_and(|events| !events.is_empty()) {
         static NOTED: Once = Once::new();

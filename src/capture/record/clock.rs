@@ -10,10 +10,12 @@ use std::time::Instant;
 
 use crate::store::Time;
 
+/// The function that the user gave to `with_clock`.
 pub(crate) type Now = Box<dyn Fn() -> Instant + Send + Sync>;
 
 pub(crate) struct Clock {
     now: AssertUnwindSafe<Now>,
+    /// The clock's time when the scope opened. Readings count from it.
     origin: Instant,
     /// How many readings have been stored.
     stored: AtomicUsize,
@@ -23,6 +25,7 @@ pub(crate) struct Clock {
 pub(super) struct Reading<'a> {
     clock: &'a Clock,
     nanoseconds: i64,
+    /// How many readings had been stored when this one was taken.
     stored_before: usize,
 }
 
@@ -48,7 +51,8 @@ impl Reading<'_> {
         Time::new(self.nanoseconds, false)
     }
 
-    /// Gives the time of a new span or event. The caller must hold the recorder's lock, which decides the order of the steps.
+    /// Gives the time of a new span or event. The caller must hold the recorder's lock, which decides the order
+    /// of the steps.
     pub(super) fn into_time(self) -> Time {
         let was_overtaken = self.clock.stored.fetch_add(1, Ordering::AcqRel) != self.stored_before;
         Time::new(self.nanoseconds, was_overtaken)

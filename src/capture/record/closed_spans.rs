@@ -1,19 +1,23 @@
-//! The callsites of the spans that closed lately, by id, to tell a lost parent from a foreign one.
+//! Remembers the callsites of spans that have closed, by their ids.
+//!
+//! When `parent:` or `follows_from` names an id that is not open, this tells a span that closed too early,
+//! which the lint `LostParent` reports, from a span of another subscriber.
+
+use rustc_hash::FxHashMap;
 
 use super::open_spans::SpanKey;
-use crate::number_map::NumberMap;
 use crate::store::Callsite;
 
-/// After about twice as many, a `Registry` may give an id out again.
+/// At least this many of the latest spans are remembered. After about twice as many, a `Registry` may give
+/// an id out again, so remembering more would not help.
 const LEAST_KEPT: usize = 4096;
 
 #[derive(Default)]
 pub(super) struct ClosedSpans {
-    /// Hashed only once somebody asks.
+    /// Every span closes and few are asked for, so they wait in this list to spare each close the hashing.
     latest: Vec<(SpanKey, Callsite)>,
-    /// An index into `callsites`.
-    earlier: NumberMap,
-    callsites: Vec<Callsite>,
+    /// The spans that were in `latest` when somebody asked, by [`SpanKey::scattered`].
+    by_id: FxHashMap<u64, Callsite>,
 }
 
 impl ClosedSpans {
@@ -25,14 +29,9 @@ impl ClosedSpans {
         self.latest.push((key, callsite));
     }
 
+    /// Returns the callsite of the last span that closed with this key.
     pub(super) fn get(&mut self, key: SpanKey) -> Option<Callsite> {
-        for &(key, callsite) in &self.latest {
-            match *self.earlier.entry(key.scattered()).or_insert(self.callsites.len()) {
-                known if known < self.callsites.len() => self.callsites[known] = callsite,
-                _ => self.callsites.push(callsite),
-            }
-        }
-        self.latest.clear();
-        Some(self.callsites[*self.earlier.get(&key.scattered())?])
+        self.by_id.extend(self.latest.drain(..).map(|(key, callsite)| (key.scattered(), callsite)));
+        self.by_id.get(&key.scattered()).copied()
     }
 }

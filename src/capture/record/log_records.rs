@@ -1,6 +1,8 @@
-//! Records of the `log` crate, which `tracing-log` delivers as events of five shared callsites.
+//! Makes a record of the `log` crate look like any other event.
 //!
-//! They are known by their shape, so that nothing depends on our feature `log`.
+//! `tracing-log` delivers all records through five shared callsites, one for each level, and puts the real target
+//! and source line into fields named `log.*`. We rebuild the metadata from those. The five callsites are
+//! recognised by their shape, so this also works when the user installs `tracing-log` without our feature `log`.
 
 use std::fmt;
 use std::sync::{LazyLock, Mutex};
@@ -13,15 +15,16 @@ use tracing::{Event, Level, Metadata};
 use crate::lock::lock;
 use crate::store::MESSAGE;
 
-/// Whether it is one of the five callsites.
+/// Whether `metadata` is that of one of `tracing-log`'s five shared callsites.
 pub(crate) fn is_log_callsite(metadata: &Metadata<'_>) -> bool {
     metadata.line().is_none()
         && (metadata.target(), metadata.name()) == ("log", "log event")
         && metadata.fields().field("log.target").is_some()
 }
 
-/// For a `log` record, the metadata of the call itself. It is leaked once for each call site, as the
-/// trace and filters need it for `'static`.
+/// Returns the metadata of an event, which for a `log` record is that of the place where it was logged.
+///
+/// The store and filters need metadata that is `'static`, so it is leaked, once for each such place.
 pub(crate) fn real_metadata(event: &Event<'_>) -> &'static Metadata<'static> {
     static KNOWN: LazyLock<Mutex<FxHashMap<(Level, LogCall), &'static Metadata<'static>>>> =
         LazyLock::new(Mutex::default);
@@ -50,7 +53,8 @@ pub(crate) fn real_metadata(event: &Event<'_>) -> &'static Metadata<'static> {
     })
 }
 
-/// Shows `visitor` the values of any event, without the `log.*` fields that its real metadata holds.
+/// Shows `visitor` the values of an event, and returns its [`real_metadata`]. Of a `log` record it shows only
+/// the message, since the other fields have gone into the metadata.
 pub(super) fn visit(event: &Event<'_>, visitor: &mut dyn Visit) -> &'static Metadata<'static> {
     if !is_log_callsite(event.metadata()) {
         event.record(visitor);
@@ -64,6 +68,7 @@ pub(super) fn visit(event: &Event<'_>, visitor: &mut dyn Visit) -> &'static Meta
     real_metadata(event)
 }
 
+/// The place where a `log` record was logged, as its `log.*` fields give it.
 #[derive(Default, PartialEq, Eq, Hash)]
 struct LogCall {
     target: String,

@@ -1,15 +1,17 @@
-//! The way from a layer's callbacks into the store. It knows nothing of assertions.
+//! Takes what a layer's callbacks are given, and adds it to the store as steps.
+//!
+//! A scope's layer and a registry's layer both call a [`Recorder`], which is the place to start reading. This
+//! module knows nothing of assertions, so recording costs the same however many a test declares.
 
-mod callbacks;
 mod clock;
 mod closed_spans;
-mod echo;
-mod intake;
+mod event_printer;
 mod log_records;
 mod open_spans;
 mod recorder;
 mod spare_values;
 mod watcher;
+mod write_state;
 
 pub(crate) use clock::{Clock, Now};
 pub(crate) use log_records::{is_log_callsite, real_metadata};

@@ -1,19 +1,22 @@
-//! Finds a span by its id. Only while it is open, because a subscriber reuses ids.
+//! Finds an open span by its `Id`.
+//!
+//! A layer's callbacks name a span by its id, but the store needs the span's index. A subscriber reuses ids, so
+//! an id stands for a span only until that closes.
 
 use rustc_hash::FxHashMap;
-use tracing::Metadata;
 use tracing::span::Id;
 
-use crate::store::SpanIndex;
+use crate::store::{Callsite, SpanIndex};
 
-/// A span's id, which is unique only among the open spans of one layer's subscriber.
+/// A span's id together with the layer that saw it. The id alone would not do for a registry, which may have
+/// layers in several subscribers that all give out the same ids.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct SpanKey {
     pub(crate) layer: u64,
     pub(crate) id: u64,
 }
 
-/// The key of a scope's span: a scope has one layer.
+/// Makes the key of a scope's span. A scope has only one layer, so the id suffices.
 impl From<&Id> for SpanKey {
     fn from(id: &Id) -> Self {
         Self { layer: 0, id: id.into_u64() }
@@ -21,8 +24,10 @@ impl From<&Id> for SpanKey {
 }
 
 impl SpanKey {
-    /// The id, one to one, as a key for a table that outlasts the span. The ids that a slot takes in
-    /// turn differ only in their highest bits, which `FxHash` would put in one bucket.
+    /// Maps the id, one to one, to a number that hashes well in a table that also keeps closed spans.
+    ///
+    /// The ids that a `Registry` gives to spans that follow one another differ only in their highest bits, and
+    /// `FxHash` would put them all in one bucket.
     #[inline]
     pub(crate) fn scattered(self) -> u64 {
         let mixed = (self.id ^ self.id >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -32,28 +37,31 @@ impl SpanKey {
 
 #[derive(Clone, Copy)]
 pub(crate) struct OpenSpan {
-    pub(crate) metadata: &'static Metadata<'static>,
-    /// Its own index, or if the filter rejected it that of its nearest ancestor that is stored.
-    pub(super) nearest: Option<SpanIndex>,
-    /// Whether it passed the filter. If it came after recording had stopped, it still has no index.
+    pub(crate) metadata: Callsite,
+    /// The span's own index or, if the filter rejected it, that of its nearest ancestor in the store.
+    pub(super) nearest_stored: Option<SpanIndex>,
+    /// Whether the span passed the filter. Even so it has no index if it came after recording had stopped.
     pub(crate) is_accepted: bool,
 }
 
 impl OpenSpan {
-    pub(crate) fn index(self) -> Option<SpanIndex> {
-        if self.is_accepted { self.nearest } else { None }
+    /// Returns the span's index, if it is in the store.
+    #[inline(always)]
+    pub(super) fn index(&self) -> Option<SpanIndex> {
+        if self.is_accepted { self.nearest_stored } else { None }
     }
 }
 
+/// The open spans, each under the key that it was created with.
 #[derive(Default)]
 pub(super) struct OpenSpans {
-    /// Most spans close before the next one opens, and then never need hashing.
+    /// Most spans close before the next one opens, and keeping the newest apart spares those all hashing.
     newest: Option<(SpanKey, OpenSpan)>,
     older: FxHashMap<SpanKey, OpenSpan>,
-    /// The first key of each span that its subscriber gave another.
+    /// A subscriber may give a span a new id when a handle is cloned. This maps each such key to the first.
     first_keys: FxHashMap<SpanKey, SpanKey>,
-    /// From each key of such a span to another, so that they form a chain from the first.
-    later_keys: FxHashMap<SpanKey, SpanKey>,
+    /// This maps a first key to the later ones, so that all can be removed when the span closes.
+    later_keys: FxHashMap<SpanKey, Vec<SpanKey>>,
 }
 
 impl OpenSpans {
@@ -68,15 +76,17 @@ impl OpenSpans {
     #[inline(always)]
     pub(super) fn get(&self, key: SpanKey) -> Option<&OpenSpan> {
         match &self.newest {
+            // The fields are compared one by one, because `==` on the keys is a real call in a debug build.
             Some((newest, span)) if newest.id == key.id && newest.layer == key.layer => Some(span),
-            _ => self.get_older(key),
+            _ => self.get_by_hashing(key),
         }
     }
 
-    fn get_older(&self, key: SpanKey) -> Option<&OpenSpan> {
+    fn get_by_hashing(&self, key: SpanKey) -> Option<&OpenSpan> {
         self.older.get(&key).or_else(|| self.get(*self.first_keys.get(&key)?))
     }
 
+    /// Removes a span by any of its keys.
     #[inline(always)]
     pub(super) fn remove(&mut self, key: SpanKey) -> Option<OpenSpan> {
         let key = if self.first_keys.is_empty() { key } else { self.remove_later_keys(key) };
@@ -89,34 +99,48 @@ impl OpenSpans {
         }
     }
 
-    /// Returns the span's first key.
+    /// Forgets the later keys of the span that `key` stands for, and returns its first key.
     #[cold]
     fn remove_later_keys(&mut self, key: SpanKey) -> SpanKey {
-        let first = self.first_keys.get(&key).copied().unwrap_or(key);
-        let mut key = first;
-        while let Some(later) = self.later_keys.remove(&key) {
+        let first = self.first_key(key);
+        for later in self.later_keys.remove(&first).unwrap_or_default() {
             self.first_keys.remove(&later);
-            key = later;
         }
         first
     }
 
-    /// Makes `new` stand for the span of `old`. Handles with either may still be used.
+    /// Makes `new` stand for the span of `old`. Both stay valid, since handles with either may still be used.
     pub(super) fn add_key(&mut self, old: SpanKey, new: SpanKey) {
-        let first = self.first_keys.get(&old).copied().unwrap_or(old);
+        let first = self.first_key(old);
         if self.get(first).is_some() && new != first && self.first_keys.insert(new, first) != Some(first) {
-            if let Some(next) = self.later_keys.insert(first, new) {
-                self.later_keys.insert(new, next);
-            }
+            self.later_keys.entry(first).or_default().push(new);
         }
     }
 
-    pub(super) fn for_each(&mut self, visit: &mut dyn FnMut(SpanKey, &mut OpenSpan)) {
-        for (&key, span) in &mut self.older {
-            visit(key, span);
-        }
-        if let Some((key, span)) = &mut self.newest {
-            visit(*key, span);
-        }
+    fn first_key(&self, key: SpanKey) -> SpanKey {
+        self.first_keys.get(&key).copied().unwrap_or(key)
+    }
+
+    /// Returns the first key of each span.
+    pub(super) fn keys(&self) -> impl Iterator<Item = SpanKey> {
+        self.older.keys().copied().chain(self.newest.map(|(key, _)| key))
+    }
+
+    pub(super) fn spans_mut(&mut self) -> impl Iterator<Item = &mut OpenSpan> {
+        self.older.values_mut().chain(self.newest.as_mut().map(|(_, span)| span))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rustc_hash::FxHashSet;
+
+    use super::*;
+
+    #[test]
+    fn ids_that_differ_only_in_their_highest_bits_are_scattered_over_the_lowest() {
+        let ids = (0..4096).map(|generation: u64| SpanKey { layer: 0, id: generation << 51 | 1 });
+        let lowest_bits: FxHashSet<_> = ids.map(|key| key.scattered() % 4096).collect();
+        assert!(lowest_bits.len() > 2048, "{}", lowest_bits.len());
     }
 }
