@@ -12,7 +12,7 @@ use tracing_subscriber::{Layer, Registry};
 use super::guard::SpanAssertions;
 use super::slow;
 use crate::capture::dispatch::{RootScope, enclosing_scope};
-use crate::capture::process::start_echo;
+use crate::capture::process::start_printing_events;
 use crate::capture::subscriber::{BoxedFilter, ScopeDispatch, Setup};
 use crate::fail::fail;
 use crate::store::Store;
@@ -241,7 +241,7 @@ impl ScopeOptions {
             crate::capture::process::logger::forward_to_tracing();
         }
         let dispatch = ScopeDispatch::new(self.0);
-        start_echo(&dispatch.root);
+        start_printing_events(&dispatch.root);
         slow::watch(&dispatch.root);
         SpanAssertions::open(dispatch, 0)
     }

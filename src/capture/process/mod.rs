@@ -23,5 +23,5 @@ pub(crate) use lookout::{
 pub(crate) use output::is_output_captured;
 pub(crate) use parent::print_past_capture;
 pub(crate) use rerun::{explain_use_after_rerun, notice_panic_after_rerun, rerun_alone};
-pub(crate) use rust_log::start_echo;
+pub(crate) use rust_log::start_printing_events;
 pub(crate) use takeover::{announce_end, take_over};

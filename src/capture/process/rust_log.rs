@@ -15,7 +15,7 @@ use crate::capture::dispatch::RootScope;
 use crate::lock::lock;
 
 /// Makes a new scope print the events that the environment asks for, if any.
-pub(crate) fn start_echo(root: &RootScope) {
+pub(crate) fn start_printing_events(root: &RootScope) {
     if lock(&root.settings).is_quiet {
         return;
     }
