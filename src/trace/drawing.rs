@@ -1,13 +1,19 @@
-//! The drawing of a whole trace, and its options.
+//! Draws a whole trace, with options that make the text the same on every run.
+//!
+//! This file decides which lines there are and in what order. `pen` writes each one.
 
 use std::fmt;
 
-use super::outline::Outline;
 use super::pen::{EMPTY, Pen, Style};
+use super::tree::Tree;
 use crate::store::Store;
 
-/// The drawing of a [`Trace`](super::Trace), in [format 1](crate::guide::traces). `Display` and `Debug`
-/// give its text. Its options may come in any order.
+/// A [`Trace`](super::Trace) drawn as a tree, with options that keep a snapshot stable.
+///
+/// [`Trace::drawing`](super::Trace::drawing) returns one. `Display` and `Debug` both give its text, in
+/// [format 1](crate::guide::traces). The options may be given in any order.
+///
+/// # Examples
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -23,18 +29,21 @@ use crate::store::Store;
 #[must_use = "a drawing does nothing until it is displayed"]
 pub struct Drawing<'a> {
     store: &'a Store,
-    outline: &'a Outline,
+    tree: &'a Tree,
     is_sorted: bool,
     redacted: Vec<String>,
 }
 
 impl<'a> Drawing<'a> {
-    pub(super) fn new(store: &'a Store, outline: &'a Outline) -> Self {
-        Self { store, outline, is_sorted: false, redacted: Vec::new() }
+    pub(super) fn new(store: &'a Store, tree: &'a Tree) -> Self {
+        Self { store, tree, is_sorted: false, redacted: Vec::new() }
     }
 
-    /// Puts siblings in the order of their text, and where that is equal, of all that is drawn below
-    /// them. So threads that race give one drawing.
+    /// Sorts the children of each span by their text, so that threads that race give the same drawing.
+    ///
+    /// The roots are sorted too. Siblings whose own lines are equal are sorted by what is drawn below them.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -45,7 +54,12 @@ impl<'a> Drawing<'a> {
         Self { is_sorted: true, ..self }
     }
 
-    /// Draws each value of `field` as `[redacted]`, before any sorting. Call it again for more.
+    /// Draws every value of `field` as `[redacted]`.
+    ///
+    /// Use it for ids and times that differ between runs, and call it once for each such field. A value that is
+    /// redacted has no effect on [`sorted`](Self::sorted).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -62,7 +76,7 @@ impl fmt::Display for Drawing<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut pen = Pen::new(
             self.store,
-            self.outline.window.clone(),
+            self.tree.window.clone(),
             Style { width: usize::MAX, redacted: &self.redacted },
         );
         let text_of = |subject| {
@@ -70,11 +84,11 @@ impl fmt::Display for Drawing<'_> {
             pen.write_subject(subject, &mut text).expect("writing to a string cannot fail");
             text
         };
-        let sorted = self.is_sorted.then(|| self.outline.sorted_by(&text_of));
+        let sorted = self.is_sorted.then(|| self.tree.sorted_by(text_of));
         let mut separator = "";
-        for row in sorted.as_ref().unwrap_or(self.outline).rows() {
+        for place in sorted.as_ref().unwrap_or(self.tree).places() {
             f.write_str(separator)?;
-            pen.draw(row, f)?;
+            pen.draw(place, f)?;
             separator = "\n";
         }
         if self.store.incomplete().is_some() {

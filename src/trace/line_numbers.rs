@@ -3,7 +3,7 @@
 //! A report shows a few dozen lines of a trace that may have millions, and every passing test leaves such an excerpt
 //! with the harness. So this keeps two numbers for each span and nothing for an event.
 
-use super::outline::Line;
+use super::tree::TreePlace;
 use crate::store::{Action, Store, Subject, SubjectId, Window};
 
 pub(crate) struct LineNumbers<'a> {
@@ -40,7 +40,7 @@ impl<'a> LineNumbers<'a> {
         Self { store, window, ends: vec![0; heights.len()], heights, total }
     }
 
-    /// How many lines the whole drawing has.
+    /// Returns how many lines the whole drawing has.
     pub(crate) fn total(&self) -> usize {
         self.total
     }
@@ -66,22 +66,22 @@ impl<'a> LineNumbers<'a> {
         });
     }
 
-    /// The spans around `subject`, from its parent outwards, each with the number of its line.
+    /// Returns the spans around `subject`, from its parent outwards, each with the number of its line.
     pub(crate) fn ancestors(&self, subject: Subject<'a>) -> impl Iterator<Item = (usize, Subject<'a>)> {
         let number = |span: usize| (self.ends[span] - self.heights[span]) as usize;
         subject.ancestors().filter_map(move |span| Some((number(span.as_span()?.get()), span)))
     }
 
-    /// The lines from the root down to `subject`, which stands on the line `number`.
-    pub(crate) fn path_to(&self, number: usize, subject: Subject<'a>) -> Vec<Line> {
+    /// Returns the places in the tree from the root down to `subject`, which stands on the line `number`.
+    pub(crate) fn path_to(&self, number: usize, subject: Subject<'a>) -> Vec<TreePlace> {
         let upwards: Vec<_> = [(number, subject)].into_iter().chain(self.ancestors(subject)).collect();
-        let line = |(depth, &(number, subject)): (usize, &(usize, Subject<'_>))| {
+        let place = |(depth, &(number, subject)): (usize, &(usize, Subject<'_>))| {
             let end = subject.as_span().map_or(number + 1, |span| self.ends[span.get()] as usize);
             let end_of_parent =
                 subject.parent_index().map_or(self.total, |span| self.ends[span.get()] as usize);
-            Line { subject: subject.id, depth, is_last: end == end_of_parent }
+            TreePlace { subject: subject.id, depth, is_last_sibling: end == end_of_parent }
         };
-        upwards.iter().rev().enumerate().map(line).collect()
+        upwards.iter().rev().enumerate().map(place).collect()
     }
 }
 

@@ -1,4 +1,9 @@
-//! What a scope recorded, to query or to snapshot.
+//! A copy of what a scope has recorded, to query or to draw as a tree.
+//!
+//! [`SpanAssertions::trace`](crate::SpanAssertions::trace) returns a [`Trace`]. Use it to check what no assertion
+//! can say, or to compare a whole run with a snapshot. The [guide](crate::guide::traces) has more.
+//!
+//! # Examples
 //!
 //! ```
 //! # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -13,9 +18,9 @@
 
 mod drawing;
 mod line_numbers;
-mod outline;
 mod pen;
 mod snapshot;
+mod tree;
 mod views;
 
 pub use drawing::Drawing;

@@ -1,26 +1,31 @@
-//! The text of a trace. Users store it, so `guide/traces.md` fixes every detail of its form.
+//! Writes the lines of a trace's drawing, for `Trace`'s `Display` and for the excerpt in a report.
+//!
+//! Users keep this text in snapshots, so its form must never change. `guide/traces.md` gives every detail.
 
 use std::fmt::{self, Display};
 
-use super::outline::Line;
+use super::tree::TreePlace;
 use crate::store::{MESSAGE, Store, Subject, SubjectId, Value, Window};
 use crate::text::{Escaped, Lazy};
 
+/// The whole drawing of a trace that has no spans and no events.
 pub(crate) const EMPTY: &str = "(nothing recorded)";
 
-/// Deeper lines give their depth as a number, or a deep trace would be quadratic in size.
+/// A line that is deeper than this gives its depth as a number. If the indentation went on growing, the size
+/// of the drawing would be quadratic in the depth.
 const DEEPEST_INDENT: usize = 32;
 
-/// A cause has a line of its own, so a link repeats only the start of each value.
+/// A link repeats only this many characters of each of its cause's values, since the cause has its own line.
 const LINK_WIDTH: usize = 40;
 
 const REDACTED: &str = "[redacted]";
 
+/// Says how much of the values a drawing shows.
 #[derive(Clone, Copy)]
 pub(crate) struct Style<'a> {
-    /// How many characters of each name and value to show.
+    /// A message or a text value is cut after this many characters.
     pub(crate) width: usize,
-    /// The fields whose values are not shown.
+    /// The values of the fields with these names are not shown.
     pub(crate) redacted: &'a [String],
 }
 
@@ -29,49 +34,53 @@ impl Style<'_> {
         self.redacted.iter().any(|it| it == field)
     }
 
-    fn field(self, name: &str, value: Value<'_>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.redacts(name) {
-            true => write!(f, "{}={REDACTED}", Escaped::bare(name)),
-            false => write!(f, "{}={}", Escaped::bare(name), value.drawn(self.width)),
+    fn write_field(self, name: &str, value: Value<'_>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.redacts(name) {
+            write!(f, "{}={REDACTED}", Escaped::bare(name))
+        } else {
+            write!(f, "{}={}", Escaped::bare(name), value.drawn(self.width))
         }
     }
 }
 
-/// Draws rows, which it must be given in order.
+/// Draws the lines of a tree. A line's indentation depends on its ancestors, so the pen must have been given
+/// those first, to draw or to skip.
 pub(crate) struct Pen<'a> {
     store: &'a Store,
     window: Window,
     style: Style<'a>,
-    /// For each depth down to the current row's, whether more siblings follow.
-    continues: Vec<bool>,
+    /// For each depth down to the current line's, this says whether more siblings follow, and so whether a
+    /// vertical stroke is drawn there.
+    has_more_siblings: Vec<bool>,
 }
 
 impl<'a> Pen<'a> {
     pub(crate) fn new(store: &'a Store, window: Window, style: Style<'a>) -> Self {
-        Self { store, window, style, continues: Vec::new() }
+        Self { store, window, style, has_more_siblings: Vec::new() }
     }
 
-    /// Passes over `row`, which the rows below it need even if it is not shown.
-    pub(crate) fn skip(&mut self, row: Line) {
-        self.continues.truncate(row.depth);
-        self.continues.push(!row.is_last);
+    /// Takes note of `place` without drawing it, so that the lines below it are indented correctly.
+    pub(crate) fn skip(&mut self, place: TreePlace) {
+        self.has_more_siblings.truncate(place.depth);
+        self.has_more_siblings.push(!place.is_last_sibling);
     }
 
-    pub(crate) fn draw(&mut self, row: Line, out: &mut impl fmt::Write) -> fmt::Result {
-        self.skip(row);
-        if row.depth > 0 {
-            for &continues in &self.continues[1..row.depth.min(DEEPEST_INDENT)] {
-                out.write_str(if continues { "│  " } else { "   " })?;
+    /// Writes the line of `place`, with its indentation and without a newline.
+    pub(crate) fn draw(&mut self, place: TreePlace, out: &mut impl fmt::Write) -> fmt::Result {
+        self.skip(place);
+        if place.depth > 0 {
+            for &has_more in &self.has_more_siblings[1..place.depth.min(DEEPEST_INDENT)] {
+                out.write_str(if has_more { "│  " } else { "   " })?;
             }
-            if row.depth > DEEPEST_INDENT {
-                write!(out, "[depth {}] ", row.depth)?;
+            if place.depth > DEEPEST_INDENT {
+                write!(out, "[depth {}] ", place.depth)?;
             }
-            out.write_str(if row.is_last { "└─ " } else { "├─ " })?;
+            out.write_str(if place.is_last_sibling { "└─ " } else { "├─ " })?;
         }
-        self.write_subject(row.subject, out)
+        self.write_subject(place.subject, out)
     }
 
-    /// A line without its branch.
+    /// Writes the line of `subject` without its indentation.
     pub(super) fn write_subject(&self, subject: SubjectId, out: &mut impl fmt::Write) -> fmt::Result {
         let subject = self.store.subject(subject, self.window.end);
         if subject.as_span().is_some() {
@@ -98,7 +107,8 @@ impl<'a> Pen<'a> {
     }
 }
 
-/// `name{field=value}` for a span, `LEVEL "message" field=value` for an event.
+/// Formats a span as `name{field=value}`, and an event as `LEVEL "message" field=value`. Texts are cut after
+/// `width` characters.
 pub(crate) fn label(subject: Subject<'_>, width: usize) -> impl Display {
     styled(subject, Style { width, redacted: &[] })
 }
@@ -115,7 +125,7 @@ fn span_label(span: Subject<'_>, style: Style<'_>, f: &mut fmt::Formatter<'_>) -
     let mut separator = "{";
     for (name, value) in span.values() {
         f.write_str(separator)?;
-        style.field(name, value, f)?;
+        style.write_field(name, value, f)?;
         separator = " ";
     }
     if separator == "{" { Ok(()) } else { f.write_str("}") }
@@ -130,10 +140,11 @@ fn event_label(event: Subject<'_>, style: Style<'_>, f: &mut fmt::Formatter<'_>)
         None => f.write_str(" (no message)")?,
     }
     for (name, value) in event.values() {
+        // A callsite may give the name `message` twice, and only the first has been drawn above.
         let is_drawn = name == MESSAGE && message.take().is_some();
         if !is_drawn {
             f.write_str(" ")?;
-            style.field(name, value, f)?;
+            style.write_field(name, value, f)?;
         }
     }
     Ok(())

@@ -1,16 +1,21 @@
-//! An owned copy of what a scope recorded.
+//! Defines [`Trace`], which owns a copy of the store.
+//!
+//! Because it is a copy, users can keep it and query it while the scope goes on recording.
 
 use std::fmt;
 
 use super::drawing::Drawing;
-use super::outline::Outline;
+use super::tree::Tree;
 use super::views::{Event, Span, events_among, spans_among};
 use crate::store::{Store, Window};
 
-/// What a scope had recorded when [`trace`](crate::SpanAssertions::trace) was called.
+/// A copy of the spans and events that a scope had recorded when [`trace`](crate::SpanAssertions::trace) was
+/// called.
 ///
-/// `Display` draws it as a tree, the same on every run of a deterministic program. The
-/// [guide](crate::guide::traces) gives the form of that text.
+/// `Display` and `Debug` draw the trace as a tree, which is the same on every run of a deterministic program.
+/// The [guide](crate::guide::traces) gives the form of that text.
+///
+/// # Examples
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -21,16 +26,18 @@ use crate::store::{Store, Window};
 #[derive(Clone)]
 pub struct Trace {
     store: Store,
-    outline: Outline,
+    tree: Tree,
     pub(crate) has_clock: bool,
 }
 
 impl Trace {
     pub(crate) fn new(store: &Store, window: Window, has_clock: bool) -> Self {
-        Self { store: store.clone(), outline: Outline::new(store, window), has_clock }
+        Self { store: store.clone(), tree: Tree::new(store, window), has_clock }
     }
 
-    /// The spans created in the scope, in order of creation.
+    /// Returns the spans that were created in the scope, in order of creation.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -38,10 +45,12 @@ impl Trace {
     /// assert!(spans.trace().spans().map(|span| span.name()).eq(["checkout", "charge"]));
     /// ```
     pub fn spans(&self) -> impl DoubleEndedIterator<Item = Span<'_>> {
-        spans_among(&self.outline.subjects, &self.store, &self.outline)
+        spans_among(&self.tree.subjects, &self.store, &self.tree)
     }
 
-    /// The events, in the order they were emitted.
+    /// Returns the events that were emitted in the scope, in order.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -50,10 +59,12 @@ impl Trace {
     /// assert!(spans.trace().events().filter_map(|event| event.message()).eq(["first", "second"]));
     /// ```
     pub fn events(&self) -> impl DoubleEndedIterator<Item = Event<'_>> {
-        events_among(&self.outline.subjects, &self.store, &self.outline)
+        events_among(&self.tree.subjects, &self.store, &self.tree)
     }
 
-    /// What `Display` gives, with options that keep a snapshot the same from run to run.
+    /// Returns the drawing that `Display` gives, with options that keep a snapshot the same from run to run.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -61,10 +72,14 @@ impl Trace {
     /// assert_eq!(spans.trace().drawing().redact("ms").to_string(), r#"INFO "paid" ms=[redacted]"#);
     /// ```
     pub fn drawing(&self) -> Drawing<'_> {
-        Drawing::new(&self.store, &self.outline)
+        Drawing::new(&self.store, &self.tree)
     }
 
-    /// Those of [`spans`](Self::spans) that have no parent among them.
+    /// Returns the outermost spans that were created in the scope, in order of creation.
+    ///
+    /// These are the [`spans`](Self::spans) that have no parent, or whose parent is older than the scope.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -72,7 +87,8 @@ impl Trace {
     /// assert!(spans.trace().roots().map(|span| span.name()).eq(["checkout"]));
     /// ```
     pub fn roots(&self) -> impl DoubleEndedIterator<Item = Span<'_>> {
-        self.spans().filter(|span| span.subject.parent().is_none_or(|parent| self.outline.is_earlier(parent)))
+        self.spans()
+            .filter(|span| span.subject.parent().is_none_or(|parent| self.tree.is_from_earlier(parent)))
     }
 }
 

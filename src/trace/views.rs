@@ -1,16 +1,20 @@
-//! Read-only views of the spans and events in a [`Trace`](super::Trace).
+//! Defines [`Span`] and [`Event`], through which users read a [`Trace`](super::Trace).
+//!
+//! Both only borrow from the trace, so they are `Copy`. They share a file because each leads to the other.
 
 use std::fmt;
 use std::time::Duration;
 
 use tracing::Metadata;
 
-use super::outline::{Branch, Outline};
 use super::pen::label;
+use super::tree::{SpanActivity, Tree};
 use crate::fail::fail;
 use crate::store::{ClockRanBack, MESSAGE, Store, Subject, SubjectId, Value};
 
-/// A span in a [`Trace`](super::Trace).
+/// A span in a [`Trace`](super::Trace), as it stood when the trace was taken.
+///
+/// # Examples
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -21,17 +25,19 @@ use crate::store::{ClockRanBack, MESSAGE, Store, Subject, SubjectId, Value};
 /// ```
 #[derive(Clone, Copy)]
 pub struct Span<'a> {
-    outline: &'a Outline,
-    branch: &'a Branch,
+    tree: &'a Tree,
+    activity: &'a SpanActivity,
     pub(crate) subject: Subject<'a>,
 }
 
 impl<'a> Span<'a> {
-    fn new(outline: &'a Outline, subject: Subject<'a>) -> Option<Self> {
-        Some(Self { outline, branch: outline.branch(subject.as_span()?), subject })
+    fn new(tree: &'a Tree, subject: Subject<'a>) -> Option<Self> {
+        Some(Self { tree, activity: tree.activity(subject.as_span()?), subject })
     }
 
-    /// Its name.
+    /// Returns the span's name.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -43,7 +49,9 @@ impl<'a> Span<'a> {
         self.metadata().name()
     }
 
-    /// Its level, target, source line and declared fields.
+    /// Returns the span's metadata, which has its level, target, source line and declared fields.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -55,7 +63,9 @@ impl<'a> Span<'a> {
         self.subject.metadata()
     }
 
-    /// The latest value of a field, if it has one.
+    /// Returns the latest value of the span's field `name`, or `None` if that has no value.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -67,7 +77,11 @@ impl<'a> Span<'a> {
         self.subject.value_of(name)
     }
 
-    /// The name and latest value of each field that has one, in order of declaration.
+    /// Returns the names and latest values of the span's fields, in order of declaration.
+    ///
+    /// A field that is still `Empty` is left out.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -79,7 +93,9 @@ impl<'a> Span<'a> {
         self.subject.values()
     }
 
-    /// Its parent, which may be a span of an outer scope.
+    /// Returns the span's parent, which may be a span of an outer scope.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -91,7 +107,9 @@ impl<'a> Span<'a> {
         self.ancestors().next()
     }
 
-    /// Its parent, that span's parent, and so on up to the root.
+    /// Returns the spans around this span, from its parent up to the root.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -100,10 +118,12 @@ impl<'a> Span<'a> {
     /// assert!(trace.spans().last().unwrap().ancestors().any(|span| span.name() == "checkout"));
     /// ```
     pub fn ancestors(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
-        spans(self.outline, self.subject.ancestors())
+        as_spans(self.tree, self.subject.ancestors())
     }
 
-    /// The spans whose parent it is, in order of creation.
+    /// Returns the spans whose parent is this span, in order of creation.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -112,10 +132,12 @@ impl<'a> Span<'a> {
     /// assert!(trace.spans().next().unwrap().children().map(|span| span.name()).eq(["charge"]));
     /// ```
     pub fn children(&self) -> impl DoubleEndedIterator<Item = Span<'a>> + use<'a> {
-        spans_among(&self.branch.children, self.subject.store, self.outline)
+        spans_among(&self.activity.children, self.subject.store, self.tree)
     }
 
-    /// The events whose parent it is, in order.
+    /// Returns the events whose parent is this span, in order.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -124,10 +146,12 @@ impl<'a> Span<'a> {
     /// assert_eq!(trace.spans().next().unwrap().events().count(), 1);
     /// ```
     pub fn events(&self) -> impl DoubleEndedIterator<Item = Event<'a>> + use<'a> {
-        events_among(&self.branch.children, self.subject.store, self.outline)
+        events_among(&self.activity.children, self.subject.store, self.tree)
     }
 
-    /// The spans it follows from, in the order they were linked.
+    /// Returns the spans that this span follows from, in the order in which they were linked.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -137,10 +161,12 @@ impl<'a> Span<'a> {
     /// assert!(trace.spans().last().unwrap().follows_from().map(|span| span.name()).eq(["enqueue"]));
     /// ```
     pub fn follows_from(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
-        spans(self.outline, self.subject.causes())
+        as_spans(self.tree, self.subject.causes())
     }
 
-    /// How often it was entered.
+    /// Returns how often the span was entered.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -149,10 +175,12 @@ impl<'a> Span<'a> {
     /// assert_eq!(trace.spans().next().unwrap().times_entered(), 1);
     /// ```
     pub fn times_entered(&self) -> usize {
-        self.branch.entered
+        self.activity.times_entered
     }
 
-    /// How often it was exited.
+    /// Returns how often the span was exited.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -161,10 +189,14 @@ impl<'a> Span<'a> {
     /// assert_eq!(trace.spans().next().unwrap().times_exited(), 0);
     /// ```
     pub fn times_exited(&self) -> usize {
-        self.branch.exited
+        self.activity.times_exited
     }
 
-    /// Whether its last handle and its last child are gone.
+    /// Returns whether the span has closed.
+    ///
+    /// A span closes once its last handle has been dropped and its last child has closed.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -176,7 +208,12 @@ impl<'a> Span<'a> {
         !self.subject.is_open()
     }
 
-    /// When it was created, from the opening of the outermost scope. `None` without a clock.
+    /// Returns when the span was created, or `None` if the scope has no [clock](crate::ScopeOptions::with_clock).
+    ///
+    /// Times count from the opening of the outermost scope, or from the first span or event if the clock puts
+    /// that earlier.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -188,11 +225,13 @@ impl<'a> Span<'a> {
         self.subject.time()
     }
 
-    /// From its creation to its close. `None` without a clock, and while it is open.
+    /// Returns the time from the span's creation to its close.
+    ///
+    /// That is `None` while the span is open, and if the scope has no [clock](crate::ScopeOptions::with_clock).
     ///
     /// # Panics
     ///
-    /// If the clock gave its close an earlier time than its creation, since no duration would be true.
+    /// Panics if the clock gave the span's close an earlier time than its creation, since no duration would be true.
     ///
     /// # Examples
     ///
@@ -216,6 +255,10 @@ impl<'a> Span<'a> {
 
 /// An event in a [`Trace`](super::Trace).
 ///
+/// `Display` gives its [log line](crate::guide::logs), and `Debug` gives its line in the drawing.
+///
+/// # Examples
+///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
 /// tracing::info_span!("charge").in_scope(|| tracing::info!("paid"));
@@ -225,12 +268,14 @@ impl<'a> Span<'a> {
 /// ```
 #[derive(Clone, Copy)]
 pub struct Event<'a> {
-    outline: &'a Outline,
+    tree: &'a Tree,
     pub(crate) subject: Subject<'a>,
 }
 
 impl<'a> Event<'a> {
-    /// Its message, if it has one.
+    /// Returns the event's message, if it has one.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -242,7 +287,9 @@ impl<'a> Event<'a> {
         self.field(MESSAGE)?.as_str()
     }
 
-    /// Its level, target, source line and declared fields.
+    /// Returns the event's metadata, which has its level, target, source line and declared fields.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -254,7 +301,9 @@ impl<'a> Event<'a> {
         self.subject.metadata()
     }
 
-    /// The value of a field, if it has one.
+    /// Returns the value of the event's field `name`, or `None` if that has no value.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -266,7 +315,11 @@ impl<'a> Event<'a> {
         self.subject.value_of(name)
     }
 
-    /// The name and value of each field that has one. The message is the field `message`.
+    /// Returns the names and values of the event's fields, in order of declaration.
+    ///
+    /// The message is among them as the field `message`. A field without a value is left out.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -278,7 +331,11 @@ impl<'a> Event<'a> {
         self.subject.values()
     }
 
-    /// When it was emitted, from the opening of the outermost scope. `None` without a clock.
+    /// Returns when the event was emitted, or `None` if the scope has no [clock](crate::ScopeOptions::with_clock).
+    ///
+    /// Times count from the same moment as for [`Span::time`].
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -290,7 +347,9 @@ impl<'a> Event<'a> {
         self.subject.time()
     }
 
-    /// The span it was emitted in.
+    /// Returns the span that the event was emitted in, or the one that it named with `parent:`.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -302,7 +361,9 @@ impl<'a> Event<'a> {
         self.ancestors().next()
     }
 
-    /// Its parent, that span's parent, and so on up to the root.
+    /// Returns the spans around this event, from its parent up to the root.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -311,32 +372,34 @@ impl<'a> Event<'a> {
     /// assert!(trace.events().next().unwrap().ancestors().map(|span| span.name()).eq(["charge"]));
     /// ```
     pub fn ancestors(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
-        spans(self.outline, self.subject.ancestors())
+        as_spans(self.tree, self.subject.ancestors())
     }
 }
 
+/// Returns those of `ids` that are spans.
 pub(super) fn spans_among<'a>(
     ids: &'a [SubjectId],
     store: &'a Store,
-    outline: &'a Outline,
+    tree: &'a Tree,
 ) -> impl DoubleEndedIterator<Item = Span<'a>> {
-    ids.iter().filter_map(|&id| Span::new(outline, store.subject(id, outline.window.end)))
+    ids.iter().filter_map(|&id| Span::new(tree, store.subject(id, tree.window.end)))
 }
 
+/// Returns those of `ids` that are events.
 pub(super) fn events_among<'a>(
     ids: &'a [SubjectId],
     store: &'a Store,
-    outline: &'a Outline,
+    tree: &'a Tree,
 ) -> impl DoubleEndedIterator<Item = Event<'a>> {
     let events = ids.iter().filter(|id| matches!(id, SubjectId::Event(_)));
-    events.map(|&id| Event { outline, subject: store.subject(id, outline.window.end) })
+    events.map(|&id| Event { tree, subject: store.subject(id, tree.window.end) })
 }
 
-fn spans<'a>(
-    outline: &'a Outline,
+fn as_spans<'a>(
+    tree: &'a Tree,
     subjects: impl Iterator<Item = Subject<'a>>,
 ) -> impl Iterator<Item = Span<'a>> {
-    subjects.filter_map(|subject| Span::new(outline, subject))
+    subjects.filter_map(|subject| Span::new(tree, subject))
 }
 
 impl fmt::Debug for Span<'_> {
@@ -345,7 +408,9 @@ impl fmt::Debug for Span<'_> {
     }
 }
 
-/// Its [line](crate::guide::logs).
+/// Formats the event's [log line](crate::guide::logs).
+///
+/// # Examples
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();

@@ -1,0 +1,143 @@
+//! Arranges the spans and events of a window of steps as a tree.
+//!
+//! The store knows only each one's parent. A [`Trace`](super::Trace) needs the children too, for its queries
+//! and for its drawing. A trace may be 10,000 spans deep, so nothing here uses recursion.
+
+use std::iter;
+
+use rustc_hash::FxHashMap;
+
+use crate::store::{Action, SpanIndex, Store, Subject, SubjectId, Window};
+
+#[derive(Clone)]
+pub(super) struct Tree {
+    pub(super) window: Window,
+    /// The spans that were created and the events that were emitted in the window, in order.
+    pub(super) subjects: Vec<SubjectId>,
+    roots: Vec<SubjectId>,
+    /// Every span of the tree. A span from before the window is here if something happened to it or below it.
+    spans: FxHashMap<SpanIndex, SpanActivity>,
+}
+
+/// What happened in and to one span during the window.
+#[derive(Clone, Default)]
+pub(super) struct SpanActivity {
+    pub(super) children: Vec<SubjectId>,
+    pub(super) times_entered: usize,
+    pub(super) times_exited: usize,
+}
+
+/// The place of a span or an event in the tree, which is what the drawing needs to indent its line.
+#[derive(Clone, Copy)]
+pub(crate) struct TreePlace {
+    pub(super) subject: SubjectId,
+    /// How many spans are around it.
+    pub(super) depth: usize,
+    pub(super) is_last_sibling: bool,
+}
+
+impl Tree {
+    pub(super) fn new(store: &Store, window: Window) -> Self {
+        let mut tree = Self {
+            window: window.clone(),
+            subjects: Vec::new(),
+            roots: Vec::new(),
+            spans: FxHashMap::default(),
+        };
+        for step in store.steps(window) {
+            tree.insert(store.subject(step.subject, tree.window.end));
+            match (step.action, step.subject) {
+                (Action::Created | Action::Emitted, subject) => tree.subjects.push(subject),
+                (Action::Entered, SubjectId::Span(span)) => tree.activity_mut(span).times_entered += 1,
+                (Action::Exited, SubjectId::Span(span)) => tree.activity_mut(span).times_exited += 1,
+                _ => {}
+            }
+        }
+        tree
+    }
+
+    /// Adds `subject` unless the tree has it, together with any ancestors from before the window.
+    fn insert(&mut self, subject: Subject<'_>) {
+        // An event has only one step, so it is always new.
+        let is_new = |it: &Subject<'_>| it.as_span().is_none_or(|span| !self.spans.contains_key(&span));
+        let new: Vec<_> = iter::successors(Some(subject), |it| it.parent()).take_while(is_new).collect();
+        for subject in new.into_iter().rev() {
+            match subject.parent_index() {
+                Some(parent) => self.activity_mut(parent).children.push(subject.id),
+                None => self.roots.push(subject.id),
+            }
+            if let Some(span) = subject.as_span() {
+                self.spans.insert(span, SpanActivity::default());
+            }
+        }
+    }
+
+    /// Returns what happened to `span`. That is nothing if the tree lacks it, as it may lack a link's cause.
+    pub(super) fn activity(&self, span: SpanIndex) -> &SpanActivity {
+        static NOTHING: SpanActivity =
+            SpanActivity { children: Vec::new(), times_entered: 0, times_exited: 0 };
+        self.spans.get(&span).unwrap_or(&NOTHING)
+    }
+
+    fn activity_mut(&mut self, span: SpanIndex) -> &mut SpanActivity {
+        self.spans.get_mut(&span).expect("a span is inserted before its children and its steps")
+    }
+
+    /// Whether `subject` is a span from before the window.
+    pub(super) fn is_from_earlier(&self, subject: Subject<'_>) -> bool {
+        subject.as_span().is_some_and(|span| subject.store.is_older(span, self.window.start))
+    }
+
+    /// Returns every span and event in the order of the drawing, in which each is followed by its children.
+    pub(super) fn places(&self) -> impl Iterator<Item = TreePlace> {
+        // For each depth down to the current one, this has the siblings that are still to come.
+        let mut remaining = vec![self.roots.iter()];
+        iter::from_fn(move || {
+            loop {
+                let siblings = remaining.last_mut()?;
+                let Some(&subject) = siblings.next() else {
+                    remaining.pop();
+                    continue;
+                };
+                let place =
+                    TreePlace { subject, is_last_sibling: siblings.len() == 0, depth: remaining.len() - 1 };
+                if let SubjectId::Span(span) = subject {
+                    remaining.push(self.activity(span).children.iter());
+                }
+                return Some(place);
+            }
+        })
+    }
+
+    /// Returns a copy in which siblings are sorted by their own text, and then by their sorted children.
+    pub(super) fn sorted_by(&self, text_of: impl Fn(SubjectId) -> String) -> Self {
+        let mut by_depth: Vec<Vec<SubjectId>> = Vec::new();
+        for place in self.places() {
+            if place.depth == by_depth.len() {
+                by_depth.push(Vec::new());
+            }
+            by_depth[place.depth].push(place.subject);
+        }
+        // Comparing whole subtrees would take quadratic time in a deep trace. So we work from the bottom up, and
+        // give each subtree a rank among all at its depth. Subtrees that are drawn alike get the same rank.
+        let (mut sorted, mut ranks) = (self.clone(), FxHashMap::<SubjectId, usize>::default());
+        for subjects in by_depth.into_iter().rev() {
+            let mut keyed = Vec::new();
+            for subject in subjects {
+                let mut ranks_of_children = Vec::new();
+                if let SubjectId::Span(span) = subject {
+                    let children = &mut sorted.activity_mut(span).children;
+                    children.sort_by_cached_key(|child| ranks[child]);
+                    ranks_of_children.extend(children.iter().map(|child| ranks[child]));
+                }
+                keyed.push(((text_of(subject), ranks_of_children), subject));
+            }
+            keyed.sort_unstable_by(|(one, _), (other, _)| one.cmp(other));
+            for (rank, alike) in keyed.chunk_by(|(one, _), (other, _)| one == other).enumerate() {
+                ranks.extend(alike.iter().map(|&(_, subject)| (subject, rank)));
+            }
+        }
+        sorted.roots.sort_by_cached_key(|root| ranks[root]);
+        sorted
+    }
+}
