@@ -1,4 +1,9 @@
-//! The layer that feeds a registry.
+//! Defines [`AssertionsLayer`], which passes a subscriber's spans and events to a registry's recorder.
+//!
+//! Most callbacks are passed straight on. Two things take more work. An event's parent must be found even if a
+//! per-layer filter hides that span from the layer. And a second dispatcher must exist while the user's is
+//! created, because with only one, `tracing` disables for all threads a callsite that is first reached on a
+//! thread without it.
 
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -12,13 +17,17 @@ use tracing::{Dispatch, Event, Metadata, Subscriber};
 use tracing_subscriber::layer::{Context, Layer};
 use tracing_subscriber::registry::{LookupSpan, SpanData};
 
-use super::assertions::AssertionRegistry;
+use super::assertion_registry::AssertionRegistry;
 use crate::capture::process::second_dispatcher;
 use crate::capture::record::{Recorder, SpanKey};
 use crate::lock::lock;
 
-/// The layer that feeds an [`AssertionRegistry`](crate::AssertionRegistry), for a subscriber of
-/// your own. A [scope](crate::SpanAssertions) installs one by itself.
+/// A layer that records the spans and events of your own subscriber into an
+/// [`AssertionRegistry`].
+///
+/// You do not need it with a [scope](crate::SpanAssertions), which installs a subscriber by itself.
+///
+/// # Examples
 ///
 /// ```
 /// use tracing_span_assertions::{AssertionRegistry, AssertionsLayer};
@@ -33,17 +42,23 @@ use crate::lock::lock;
 /// ```
 pub struct AssertionsLayer<S> {
     recorder: Arc<Recorder>,
-    /// Keeps apart the span ids of subscribers that share a recorder.
+    /// This number is unique to the layer. It keeps apart the span ids of subscribers that share a recorder.
     serial: u64,
-    /// `tracing` counts dispatchers only as one is created, so this is dropped just after ours is.
+    /// `tracing` counts the dispatchers only when one is created. So this one is kept from when the layer joins
+    /// a subscriber until that subscriber's dispatcher has been created.
     second_dispatcher: Mutex<Option<Dispatch>>,
-    /// The way to the spans that a per-layer filter hides from `Context`.
+    /// The dispatcher that the layer is in. Through it we reach the spans that a per-layer filter hides from
+    /// `Context`. It is weak because it owns the layer.
     dispatch: OnceLock<WeakDispatch>,
     subscriber: PhantomData<fn(S) -> S>,
 }
 
 impl<S> AssertionsLayer<S> {
-    /// A layer that feeds `registry`. Several subscribers may each have one for the same registry.
+    /// Creates a layer that records into `registry`.
+    ///
+    /// Several subscribers may each have a layer for the same registry.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::{AssertionRegistry, AssertionsLayer};
@@ -68,7 +83,10 @@ impl<S> AssertionsLayer<S> {
 }
 
 impl<S: Subscriber + for<'a> LookupSpan<'a>> AssertionsLayer<S> {
-    /// The parent that a span would get in the event's place. `Context::event_span` stops at a hidden one.
+    /// Returns the nearest span around `event` that the layer's filter has not hidden.
+    ///
+    /// A span created in the event's place would get that parent. `Context::event_span` does not always find it,
+    /// because it does not go on from a hidden span to that span's ancestors.
     fn parent_of(&self, event: &Event<'_>, context: &Context<'_, S>) -> Option<Id> {
         let current = context.current_span();
         let nearest = if event.is_contextual() { current.id() } else { event.parent() }?;
@@ -78,6 +96,7 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> AssertionsLayer<S> {
         self.visible_ancestor(nearest, context).or_else(|| Some(context.event_span(event)?.id()))
     }
 
+    /// Returns the nearest ancestor of `hidden` that the layer can see, by asking the subscriber past the filter.
     fn visible_ancestor(&self, hidden: &Id, context: &Context<'_, S>) -> Option<Id> {
         let dispatch = self.dispatch.get()?.upgrade()?;
         let spans = dispatch.downcast_ref::<S>()?;
@@ -85,7 +104,9 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> AssertionsLayer<S> {
         lineage.find(|id| context.span(id).is_some())
     }
 
-    /// `Option` and `Vec` do not pass `on_register_dispatch` on in `tracing-subscriber` 0.3.22.
+    /// Takes the thread's default as the layer's dispatcher, if the layer is in it and has not been told of one.
+    ///
+    /// In `tracing-subscriber` 0.3.22, a layer inside an `Option` or a `Vec` never gets `on_register_dispatch`.
     fn look_for_dispatch(&self) {
         if self.dispatch.get().is_none() {
             let current = Dispatch::default();
@@ -107,6 +128,7 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for AssertionsLayer<S> {
     }
 
     fn register_callsite(&self, _: &'static Metadata<'static>) -> Interest {
+        // Only a dispatcher that exists registers callsites, so this can stand in for `on_register_dispatch`.
         if self.dispatch.get().is_none() {
             lock(&self.second_dispatcher).take();
             self.look_for_dispatch();

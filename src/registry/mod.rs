@@ -1,7 +1,10 @@
-//! The front door for a subscriber of the user's own.
+//! Lets users assert on a subscriber of their own, in place of opening a scope.
+//!
+//! An [`AssertionsLayer`] in that subscriber records into an [`AssertionRegistry`], on which assertions are
+//! declared. This is also how code that was written for `tracing-fluent-assertions` keeps working.
 
-mod assertions;
+mod assertion_registry;
 mod layer;
 
-pub use assertions::AssertionRegistry;
+pub use assertion_registry::AssertionRegistry;
 pub use layer::AssertionsLayer;

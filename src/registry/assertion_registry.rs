@@ -1,17 +1,23 @@
-//! The registry, on which assertions are declared.
+//! Defines [`AssertionRegistry`], on which assertions are declared.
+//!
+//! Its methods come from the macro that also gives a scope its own, so the two cannot drift apart.
 
 use std::fmt;
 use std::sync::Arc;
 
 use crate::declare::{Owner, entry_points};
 
-/// Declares assertions on whatever its [`AssertionsLayer`](crate::AssertionsLayer)s see, under a subscriber of your own.
+/// A place to declare assertions on the spans and events of a subscriber of your own.
 ///
-/// Prefer [`SpanAssertions`](crate::SpanAssertions), which keeps parallel tests apart. This is for a
-/// global subscriber, and for code written for `tracing-fluent-assertions` 0.3.
+/// Add an [`AssertionsLayer`](crate::AssertionsLayer) to the subscriber, and the registry sees what that layer
+/// sees. Use it with a global subscriber, or for code that was written for `tracing-fluent-assertions` 0.3.
+/// Otherwise prefer [`SpanAssertions`](crate::SpanAssertions), which keeps parallel tests apart.
 ///
-/// Its assertions count from `finalize()` on, and are checked only when asked. It forgets closed
-/// spans and past events, so it can live in a `static`. The [guide](crate::guide::registry) has more.
+/// An assertion on a registry counts from its `finalize()` on, and is checked only when you ask. The registry
+/// forgets closed spans and past events, so it can live in a `static`. The [guide](crate::guide::registry) has
+/// more.
+///
+/// # Examples
 ///
 /// ```
 /// use tracing_span_assertions::{AssertionRegistry, AssertionsLayer};
