@@ -1,14 +1,17 @@
-//! Users' text, made safe to print on one line.
+//! Formats text for drawings and reports.
+//!
+//! Names, messages and values come from the code under test, and may be of any length and hold any character.
+//! [`Escaped`] keeps each on one line, so that it cannot break the layout around it.
 
 use std::fmt::{self, Write};
 
-/// How many characters of one name or value a report shows.
+/// A report shows at most this many characters of one name or value.
 pub(crate) const REPORT_WIDTH: usize = 100;
 
-/// Text with its control characters escaped.
+/// Displays a text with its control characters escaped.
 ///
-/// `str`'s own `Debug` follows the compiler's Unicode tables, so stored drawings could change with
-/// the toolchain. This escapes a fixed set.
+/// It escapes a fixed set of characters. `str`'s own `Debug` follows the compiler's Unicode tables, so with that
+/// a drawing in a snapshot could change with the toolchain.
 #[derive(Clone, Copy)]
 pub(crate) struct Escaped<'a> {
     text: &'a str,
@@ -17,26 +20,28 @@ pub(crate) struct Escaped<'a> {
 }
 
 impl<'a> Escaped<'a> {
+    /// Displays `text` without quotes.
     pub(crate) fn bare(text: &'a str) -> Self {
         Self { text, quoted: false, width: usize::MAX }
     }
 
+    /// Displays `text` in quotes, and so also escapes the quotes and backslashes in it.
     pub(crate) fn quoted(text: &'a str) -> Self {
         Self { quoted: true, ..Self::bare(text) }
     }
 
-    /// Keeps `width` characters and says how much is missing.
+    /// Displays only the first `width` characters, followed by how many bytes are missing.
     pub(crate) fn cut(self, width: usize) -> Self {
         Self { width, ..self }
     }
 }
 
-/// `text` in quotes, at the width of a report.
+/// Displays `text` in quotes, cut to the width of a report.
 pub(crate) fn quote(text: &str) -> Escaped<'_> {
     Escaped::quoted(text).cut(REPORT_WIDTH)
 }
 
-/// `number` and `noun`, which takes an `s` unless there is one.
+/// Returns a count with its noun in the singular or the plural, as in "1 span" and "2 spans".
 pub(crate) fn counted(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
@@ -62,16 +67,42 @@ impl fmt::Display for Escaped<'_> {
     }
 }
 
-/// Control characters, line separators, and the marks that reorder text.
+/// Whether `character` is a control character, a line separator, or a mark that changes the direction of text.
 fn disturbs_layout(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Text that is written only when it is shown, as by `fmt::from_fn` in newer compilers.
+/// Makes a `Display` of a closure. `fmt::from_fn` does the same, but is newer than the oldest Rust we support.
 pub(crate) struct Lazy<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result>(pub(crate) F);
 
 impl<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> fmt::Display for Lazy<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_would_disturb_the_layout_is_escaped() {
+        let text = "a\n\r\t\0\x1b\u{85}\u{2028}\u{202e}\u{2066}é\u{301}\u{202f}🦀";
+        let escaped = concat!(r"a\n\r\t\u{0}\u{1b}\u{85}\u{2028}\u{202e}\u{2066}", "é\u{301}\u{202f}🦀");
+        assert_eq!(Escaped::bare(text).to_string(), escaped);
+    }
+
+    #[test]
+    fn quotes_and_backslashes_are_escaped_only_in_quotes() {
+        assert_eq!(Escaped::bare(r#"a"\'"#).to_string(), r#"a"\'"#);
+        assert_eq!(Escaped::quoted(r#"a"\'"#).to_string(), r#""a\"\\'""#);
+    }
+
+    #[test]
+    fn a_cut_keeps_characters_and_counts_the_missing_bytes() {
+        let cut = |width| Escaped::quoted("é\né!").cut(width).to_string();
+        assert_eq!(cut(2), r#""é\n"…(+3 bytes)"#);
+        assert_eq!(cut(3), r#""é\né"…(+1 byte)"#);
+        assert_eq!(cut(4), r#""é\né!""#);
     }
 }
