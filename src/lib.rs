@@ -27,6 +27,7 @@
 mod background;
 mod capture;
 mod declare;
+mod describe;
 pub mod expect;
 mod fail;
 pub mod guide;

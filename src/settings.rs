@@ -47,7 +47,8 @@ impl fmt::Display for Lint {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// What a lint's warning leads to, from the mildest up.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum Severity {
     Allow,
     Warn,
@@ -56,15 +57,17 @@ pub(crate) enum Severity {
 
 #[derive(Clone, Default)]
 pub(crate) struct Settings {
-    /// The last word on a lint counts.
+    /// The lints that the test has allowed or denied by name, each with its latest choice.
     chosen: Vec<(Lint, Severity)>,
     pub(crate) denies_warnings: bool,
     pub(crate) is_quiet: bool,
     pub(crate) prints_traces: bool,
+    /// The time that `slow=N` has set.
     slow: Option<Duration>,
 }
 
 impl Settings {
+    /// Reads `SPAN_ASSERTIONS`. An unknown word fails the test, since a misspelt `deny` would deny nothing.
     #[track_caller]
     pub(crate) fn from_environment() -> Self {
         let mut settings = Self::default();

@@ -1,4 +1,7 @@
-//! What every builder holds.
+//! The part that all builders have in common: where the assertion was declared, and on which scope or registry.
+//!
+//! It refuses what that scope or registry cannot check. If it is dropped before the builder is ended, it fails the
+//! scope, since an assertion without an ending would check nothing.
 
 use std::panic::Location;
 use std::sync::Arc;
@@ -8,17 +11,17 @@ use std::{fmt, thread};
 use super::assertion::Assertion;
 use super::owner::Owner;
 use crate::capture::process::explain_use_after_rerun;
-use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE, NO_CLOCK};
+use crate::expect::{Expectation, ID_OUTSIDE_SEQUENCE, Matcher, NO_CLOCK};
 use crate::fail::fail;
 use crate::store::LINKS_KEPT;
-use crate::verdict::Evaluation;
-use crate::verdict::Moment;
-use crate::verdict::check::Check;
+use crate::verdict::{Evaluation, Moment};
 
 pub(super) struct Declaration {
     owner: Arc<Owner>,
     declared_at: &'static Location<'static>,
+    /// The moment from which the assertion counts.
     start: Moment,
+    /// The text that was given to `because`.
     pub(super) reason: Option<String>,
     is_ended: bool,
 }
@@ -42,13 +45,13 @@ impl Declaration {
         self.start = self.owner.now();
     }
 
-    /// For a matcher outside a sequence.
+    /// Refuses a matcher that uses an id, which only a sequence can bind, or that needs a clock which is not there.
     #[track_caller]
-    pub(super) fn vet(&mut self, conditions: &Conditions) {
-        if conditions.uses_ids() {
+    pub(super) fn refuse_if_unusable(&mut self, matcher: &Matcher) {
+        if matcher.uses_ids() {
             self.refuse(format_args!("{ID_OUTSIDE_SEQUENCE}"));
         }
-        if conditions.uses_time() {
+        if matcher.uses_clock() {
             self.require_clock("lasting");
         }
     }
@@ -61,6 +64,7 @@ impl Declaration {
         }
     }
 
+    /// Refuses `method` on a registry, which keeps only the latest part of its trace.
     #[track_caller]
     pub(super) fn require_whole_trace(&mut self, method: &str) {
         if !self.owner.is_scope() {
@@ -70,6 +74,7 @@ impl Declaration {
         }
     }
 
+    /// Refuses on a registry an `ending` that could never fail there.
     #[track_caller]
     pub(super) fn require_scope(&mut self, ending: &str) {
         if !self.owner.is_scope() {
@@ -81,8 +86,8 @@ impl Declaration {
     }
 
     #[track_caller]
-    pub(super) fn finalize(mut self, check: Box<dyn Check>) -> Assertion {
-        if !self.owner.is_scope() && check.claim().follows_more_links_than(LINKS_KEPT) {
+    pub(super) fn finalize(mut self, expectation: Expectation) -> Assertion {
+        if !self.owner.is_scope() && expectation.link_depth() > LINKS_KEPT {
             self.refuse(format_args!(
                 "an `AssertionRegistry` remembers causes only {LINKS_KEPT} `follows_from` links back: nest fewer, \
                  or use `SpanAssertions::scope()`"
@@ -90,9 +95,10 @@ impl Declaration {
         }
         self.is_ended = true;
         let (declared_at, reason) = (self.declared_at, self.reason.take());
-        let starting_at = |start| Arc::new(Evaluation::new(check, start, declared_at, reason));
+        let starting_at = |start| Arc::new(Evaluation::new(expectation, start, declared_at, reason));
         let evaluation = match self.owner.is_scope() {
             true => starting_at(self.start),
+            // A registry must let the assertion read each step before it forgets that step.
             false => self
                 .owner
                 .recorder
@@ -101,15 +107,16 @@ impl Declaration {
         Assertion { owner: self.owner.clone(), evaluation }
     }
 
-    /// The future counts as a builder that was never ended, until it is first polled.
+    /// Ends the builder with a future that waits. Until that is first polled it counts as a builder without an ending,
+    /// so a forgotten `.await` fails the scope.
     #[track_caller]
     pub(super) fn wait_async(
         self,
-        check: Box<dyn Check>,
+        expectation: Expectation,
         timeout: Duration,
     ) -> impl Future<Output = ()> + Send + use<> {
         let (owner, declared_at, start) = (self.owner.clone(), self.declared_at, self.start);
-        let waiting = self.finalize(check).wait_async(timeout);
+        let waiting = self.finalize(expectation).wait_async(timeout);
         let mut unpolled = Self { owner, declared_at, start, reason: None, is_ended: false };
         async move {
             unpolled.is_ended = true;
@@ -118,7 +125,7 @@ impl Declaration {
         }
     }
 
-    /// The panic is the failure, so the scope need not report the builder as well.
+    /// Fails the test for a misuse. The builder counts as ended, so that the scope does not report it a second time.
     #[track_caller]
     pub(super) fn refuse(&mut self, why: fmt::Arguments<'_>) -> ! {
         self.is_ended = true;

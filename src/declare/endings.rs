@@ -1,6 +1,6 @@
-//! The methods that every builder has, written once.
+//! The methods that every builder has, written once: `starting_now`, `because`, and those that end a builder.
 
-/// `starting_now`, for a builder in any state with `fn declaration(&mut self)`.
+/// Defines `starting_now`. It goes in an `impl` block of a builder with `fn declaration(&mut self)`.
 macro_rules! starting_now {
     () => {
         /// Ignores what happened before this call. A span that is already open still counts its later
@@ -19,7 +19,8 @@ macro_rules! starting_now {
     };
 }
 
-/// The endings, for a builder with `fn declaration(&mut self)` and `fn into_parts(self)`.
+/// Defines the endings. It goes in an `impl` block of a builder with `fn declaration(&mut self)` and
+/// `fn into_parts(self) -> (Declaration, Expectation)`.
 macro_rules! endings {
     () => {
         /// Gives a reason, for the report.
@@ -63,8 +64,8 @@ macro_rules! endings {
         #[must_use = "this checks nothing until it is asked: use `mandatory()` to have the scope verify it"]
         #[track_caller]
         pub fn finalize(self) -> $crate::Assertion {
-            let (declaration, check) = self.into_parts();
-            declaration.finalize(check)
+            let (declaration, expectation) = self.into_parts();
+            declaration.finalize(expectation)
         }
 
         /// Checks now.
@@ -98,11 +99,11 @@ macro_rules! endings {
         /// ```
         #[track_caller]
         pub fn wait(self, timeout: std::time::Duration) {
-            let (mut declaration, check) = self.into_parts();
-            if check.claim().holds_from_the_start() {
+            let (mut declaration, expectation) = self.into_parts();
+            if expectation.holds_from_the_start() {
                 declaration.require_scope("wait()");
             }
-            declaration.finalize(check).wait(timeout);
+            declaration.finalize(expectation).wait(timeout);
         }
 
         /// Waits on any executor, as [`Assertion::wait_async`](crate::Assertion::wait_async) does. If it is
@@ -122,11 +123,11 @@ macro_rules! endings {
         #[must_use = "this checks nothing until it is awaited"]
         #[track_caller]
         pub fn wait_async(self, timeout: std::time::Duration) -> impl Future<Output = ()> + Send + use<> {
-            let (mut declaration, check) = self.into_parts();
-            if check.claim().holds_from_the_start() {
+            let (mut declaration, expectation) = self.into_parts();
+            if expectation.holds_from_the_start() {
                 declaration.require_scope("wait_async()");
             }
-            declaration.wait_async(check, timeout)
+            declaration.wait_async(expectation, timeout)
         }
     };
 }

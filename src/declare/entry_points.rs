@@ -1,6 +1,7 @@
 //! The methods that start a builder, written once for the scope and the registry.
 
-/// Goes in an `impl` block of a type with a field `owner`. `$open` binds `spans` for the examples.
+/// Defines them. It goes in an `impl` block of a type with a field `owner: Arc<Owner>`. `$open` is the code that binds
+/// `spans` in the examples.
 macro_rules! entry_points {
     ($open:literal) => {
         /// Starts an assertion on the spans that match. A string is a span's name.

@@ -1,20 +1,19 @@
-//! The builder for assertions on events.
+//! The builder for assertions on events. It wraps the builder for spans, and offers only what applies to events.
 
 use std::fmt;
 use std::ops::RangeBounds;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::criteria::criteria;
+use super::count_methods::count_methods;
 use super::declaration::Declaration;
 use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::span_builder::AssertionBuilder;
 use super::state::{Constrained, NoCriteria};
 use crate::expect::{
-    Condition, Conditions, Criterion, Interval, IntoEventMatcher, IntoSpanMatcher, event_conditions,
+    Clause, Criterion, Expectation, Interval, IntoEventMatcher, IntoSpanMatcher, Matcher, event_conditions,
 };
-use crate::verdict::check::Check;
 
 /// Builds an assertion on events: first which events, then how often they were emitted, then when to
 /// check.
@@ -34,13 +33,13 @@ pub struct EventBuilder<S>(AssertionBuilder<S>);
 
 impl<S> EventBuilder<S> {
     #[track_caller]
-    pub(crate) fn new(owner: &Arc<Owner>, conditions: Conditions) -> Self {
-        Self(AssertionBuilder::new(owner, conditions))
+    pub(crate) fn new(owner: &Arc<Owner>, matcher: Matcher) -> Self {
+        Self(AssertionBuilder::new(owner, matcher))
     }
 
     event_conditions!(Self);
 
-    criteria!(EventBuilder<Constrained>, Emitted, "Matching events were emitted",
+    count_methods!(EventBuilder<Constrained>, Emitted, "Matching events were emitted",
         "tracing::info!(\"paid\");", "event(\"paid\")":
         was_emitted was_not_emitted was_emitted_once was_emitted_exactly
         was_emitted_at_least was_emitted_at_most);
@@ -83,8 +82,8 @@ impl<S> EventBuilder<S> {
     starting_now!();
 
     #[track_caller]
-    fn refine(self, condition: Condition) -> Self {
-        Self(self.0.refine_into(condition))
+    fn refine(self, clause: Clause) -> Self {
+        Self(self.0.refine_into(clause))
     }
 
     fn require(self, criterion: Criterion) -> EventBuilder<Constrained> {
@@ -127,7 +126,7 @@ impl EventBuilder<NoCriteria> {
 impl EventBuilder<Constrained> {
     endings!();
 
-    fn into_parts(self) -> (Declaration, Box<dyn Check>) {
+    fn into_parts(self) -> (Declaration, Expectation) {
         self.0.into_parts()
     }
 }

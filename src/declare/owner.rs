@@ -1,10 +1,13 @@
-//! What assertions are declared on: a scope's window on its trace, or a registry.
+//! The scope or registry that an assertion was declared on, as the assertion sees it.
+//!
+//! It knows which steps its assertions can see, and for a scope what they must be verified for as it ends. Assertions
+//! share it, so it outlives the scope's guard and keeps their answers as they were at the end.
 
 use std::panic::Location;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::lines::Search;
+use super::ledger::Ledger;
 use crate::capture::dispatch::RootScope;
 use crate::capture::record::Recorder;
 use crate::capture::surroundings::Surroundings;
@@ -12,9 +15,7 @@ use crate::lock::lock;
 use crate::settings::Settings;
 use crate::store::{Facts, Incomplete, Position, Store};
 use crate::trace::Trace;
-use crate::verdict::Evaluation;
-use crate::verdict::lint::Warning;
-use crate::verdict::{Moment, View};
+use crate::verdict::{Evidence, Moment, Occasion, View};
 
 pub(crate) struct Owner {
     pub(crate) recorder: Arc<Recorder>,
@@ -26,39 +27,14 @@ struct ScopeState {
     opened_at: &'static Location<'static>,
     surroundings: Surroundings,
     opening: Moment,
+    /// The moment at which the scope ended, and why its trace was incomplete then, if it was.
     end: OnceLock<(Moment, Option<Incomplete>)>,
     /// `None` once the scope has ended.
     ledger: Mutex<Option<Ledger>>,
 }
 
-/// What a scope has to verify.
-#[derive(Default)]
-pub(crate) struct Ledger {
-    /// Each with the length that the trace had at its declaration.
-    pub(super) mandatory: Vec<(Arc<Evaluation>, Position)>,
-    pub(super) never_ended: Vec<&'static Location<'static>>,
-    /// Where an incomplete trace was used without failing at once, and for what.
-    pub(super) unsound_use: Option<(&'static Location<'static>, &'static str)>,
-    pub(super) checked: Checked,
-}
-
-/// What the lints have to go on from assertions that were checked on the way.
-#[derive(Clone, Default)]
-pub(super) struct Checked {
-    pub(super) warnings: Vec<Warning>,
-    pub(super) searches: Vec<Search>,
-}
-
-pub(super) fn add_new(warnings: &mut Vec<Warning>, more: &[Warning]) {
-    for warning in more {
-        if !warnings.iter().any(|earlier| earlier.repeats(warning)) {
-            warnings.push(warning.clone());
-        }
-    }
-}
-
 impl Owner {
-    /// For a scope that sees the steps of `root` from `start` on.
+    /// Makes the owner for a scope that sees the steps of `root` from `start` on.
     #[track_caller]
     pub(crate) fn for_scope(root: &Arc<RootScope>, start: Position) -> Arc<Self> {
         let surroundings = Surroundings::new(root.clone());
@@ -84,7 +60,8 @@ impl Owner {
         self.scope.as_ref().is_some_and(|scope| scope.end.get().is_some())
     }
 
-    /// Whether another process runs the test and gives the verdict. A fixture's `Drop` may still ask here.
+    /// Whether `own_process!` has left the test to another process. A fixture's `Drop` may still check an assertion in
+    /// this one, where nothing was recorded, so every assertion counts as holding here.
     pub(crate) fn has_moved(&self) -> bool {
         self.scope.as_ref().is_some_and(|scope| scope.surroundings.root.has_moved.load(Ordering::Relaxed))
     }
@@ -116,7 +93,7 @@ impl Owner {
         }
     }
 
-    /// What only a lint or a report needs. A registry has none.
+    /// Gathers the facts about a scope that only a lint or a report needs. `None` for a registry.
     pub(super) fn facts(&self) -> Option<Facts> {
         let scope = self.scope.as_ref()?;
         let until =
@@ -124,46 +101,53 @@ impl Owner {
         Some(scope.surroundings.facts(scope.opening.fact_counts, until))
     }
 
-    /// A registry has none.
+    /// The scope's settings as they are now. `None` for a registry.
     pub(super) fn settings(&self) -> Option<Settings> {
         Some(lock(&self.scope.as_ref()?.surroundings.root.settings).clone())
     }
 
-    /// `None` for a registry, and once the scope has ended and will verify nothing more.
+    /// Lets `change` work on the ledger. `None` for a registry, and once the scope has ended and will verify nothing more.
     pub(super) fn with_ledger<R>(&self, change: impl FnOnce(&mut Ledger) -> R) -> Option<R> {
         lock(&self.scope.as_ref()?.ledger).as_mut().map(change)
     }
 
+    /// Calls `examine` with all that a lint or a report may look at.
+    pub(super) fn examine<R>(&self, occasion: Occasion, examine: impl FnOnce(&Evidence<'_>) -> R) -> R {
+        let facts = self.facts();
+        self.read(|view| examine(&Evidence::new(view, facts.as_ref(), occasion)))
+    }
+
+    /// A copy of what the scope has recorded, for `trace()`.
     #[track_caller]
     pub(crate) fn snapshot(&self) -> Trace {
-        let mut trace = None;
-        self.read_whole("`trace()`", &mut |view| trace = Some(self.trace_of(view)));
-        trace.expect("it was read")
+        self.read_for_user("`trace()`", |view| self.trace_of(view))
     }
 
     pub(super) fn trace_of(&self, view: &View<'_>) -> Trace {
         Trace::new(view.store, view.whole.clone(), self.recorder.clock.is_some())
     }
 
-    /// For a `method` that hands records out. A query on only a part of them could wrongly pass.
+    /// Like [`read`](Self::read), for a `method` that hands what was recorded to the test. If the trace is incomplete,
+    /// the scope will fail, because whatever the test asks of it could wrongly pass.
     #[track_caller]
-    pub(super) fn read_whole(&self, method: &'static str, read: &mut dyn FnMut(&View<'_>)) {
-        let taken_at = Location::caller();
+    pub(super) fn read_for_user<R>(&self, method: &'static str, read: impl FnOnce(&View<'_>) -> R) -> R {
+        let called_at = Location::caller();
         self.read(|view| {
             if view.incomplete.is_some() {
-                self.with_ledger(|ledger| ledger.unsound_use = Some((taken_at, method)));
+                self.with_ledger(|ledger| ledger.use_of_incomplete_trace = Some((called_at, method)));
             }
-            read(view);
-        });
+            read(view)
+        })
     }
 
-    /// Makes every answer final. `None` if that was done before.
+    /// Ends a scope, which makes every answer final, and gives what is left to verify. `None` if it had ended before.
+    /// `was_displaced` says that an older guard of the user's uninstalled the scope at some time.
     pub(crate) fn end(&self, was_displaced: bool) -> Option<Ledger> {
         let scope = self.scope.as_ref()?;
         let mut ledger = lock(&scope.ledger).take()?;
         let displaced = was_displaced.then_some(Incomplete::Displaced);
         if was_displaced {
-            ledger.unsound_use = Some((scope.opened_at, "the scope"));
+            ledger.use_of_incomplete_trace = Some((scope.opened_at, "the scope"));
         }
         let fact_counts = scope.surroundings.fact_counts();
         self.recorder.read(|store| {

@@ -1,4 +1,7 @@
-//! What a scope prints as it ends, and how it keeps from saying anything twice.
+//! What a scope prints unasked as it ends, and how it keeps from printing the same thing twice.
+//!
+//! A test often has several scopes on one trace, because rstest builds a fixture anew for each user of it. Each would
+//! print that trace, and so would a report. So each thread remembers which steps it has shown last.
 
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex, Weak};
@@ -14,53 +17,53 @@ use crate::verdict::report::bounded_trace;
 use crate::verdict::{Occasion, View};
 
 thread_local! {
-    /// The recorder and the steps whose drawing this thread has last printed or failed with.
+    /// The recorder and the steps whose drawing this thread has last printed, or last failed with.
     static SHOWN: RefCell<Option<(Weak<Recorder>, Window)>> = const { RefCell::new(None) };
-    /// So that a scope in a loop does not fill the capture with copies.
+    /// The text of the last trace that this thread left in the capture, so that a scope in a loop does not repeat it.
     static LAST_CAPTURED: RefCell<String> = const { RefCell::new(String::new()) };
 }
 
-impl Owner {
-    /// For `SPAN_ASSERTIONS=print`.
-    pub(crate) fn print_whole_trace(&self) {
-        let trace = self.read(|view| self.trace_of(view));
-        let thread = thread::current();
-        print_past_capture(&format!("trace of {}:\n{trace}", thread.name().unwrap_or("an unnamed thread")));
-    }
+/// Prints the whole trace where even a passing test shows it, for `SPAN_ASSERTIONS=print`.
+pub(crate) fn print_whole_trace(owner: &Owner) {
+    let trace = owner.read(|view| owner.trace_of(view));
+    let thread = thread::current();
+    print_past_capture(&format!("trace of {}:\n{trace}", thread.name().unwrap_or("an unnamed thread")));
+}
 
-    /// Leaves the trace with the harness, which shows it if the test goes on to fail in any way.
-    pub(crate) fn print_trace_into_capture(&self) {
-        if !is_output_captured() || self.settings().is_none_or(|it| it.is_quiet || it.prints_traces) {
-            return;
-        }
-        let unshown = self.examine(Occasion::Dropped, |it| {
-            (!self.has_shown(&it.view())).then(|| (bounded_trace(it), it.whole.clone()))
-        });
-        let Some((text, steps)) = unshown else { return };
-        self.note_shown(&steps);
-        if !LAST_CAPTURED.try_with(|last| last.replace(text.clone()) == text).unwrap_or(false) {
-            eprintln!("{text}");
-        }
+/// Leaves the trace with the harness, which shows it if the test goes on to fail in any way.
+pub(crate) fn print_trace_into_capture(owner: &Owner) {
+    if !is_output_captured()
+        || owner.settings().is_none_or(|settings| settings.is_quiet || settings.prints_traces)
+    {
+        return;
     }
-
-    pub(super) fn note_shown(&self, steps: &Window) {
-        let _ = SHOWN.try_with(|shown| shown.replace(Some((Arc::downgrade(&self.recorder), steps.clone()))));
-    }
-
-    /// Unwinding exits and closes spans, which is no news.
-    pub(super) fn has_shown(&self, View { store, whole, .. }: &View<'_>) -> bool {
-        let Ok(Some((recorder, shown))) = SHOWN.try_with(|shown| shown.borrow().clone()) else {
-            return false;
-        };
-        let is_no_news = |position| {
-            shown.contains(&position)
-                || matches!(store.step(position).action, Action::Entered | Action::Exited | Action::Closed)
-        };
-        ptr::eq(recorder.as_ptr(), &*self.recorder) && whole.clone().all(is_no_news)
+    let unshown = owner.examine(Occasion::Dropped, |evidence| {
+        (!has_shown(owner, &evidence.view())).then(|| (bounded_trace(evidence), evidence.whole.clone()))
+    });
+    let Some((text, steps)) = unshown else { return };
+    note_shown(owner, &steps);
+    if !LAST_CAPTURED.try_with(|last| last.replace(text.clone()) == text).unwrap_or(false) {
+        eprintln!("{text}");
     }
 }
 
-/// Unless the process has printed it before.
+/// Notes that the drawing of these `steps` is being printed, or is part of a report.
+pub(super) fn note_shown(owner: &Owner, steps: &Window) {
+    let _ = SHOWN.try_with(|shown| shown.replace(Some((Arc::downgrade(&owner.recorder), steps.clone()))));
+}
+
+/// Whether this thread has just shown all that `view` has to show. Later entries, exits and closes do not count,
+/// because the unwinding after a report causes those.
+pub(super) fn has_shown(owner: &Owner, View { store, whole, .. }: &View<'_>) -> bool {
+    let Ok(Some((recorder, shown))) = SHOWN.try_with(|shown| shown.borrow().clone()) else { return false };
+    let is_no_news = |position| {
+        shown.contains(&position)
+            || matches!(store.step(position).action, Action::Entered | Action::Exited | Action::Closed)
+    };
+    ptr::eq(recorder.as_ptr(), &*owner.recorder) && whole.clone().all(is_no_news)
+}
+
+/// Prints `warning` with the name of its test, unless another test of this process has printed it already.
 pub(super) fn print_once(warning: &Warning) {
     static PRINTED: Mutex<Vec<Warning>> = Mutex::new(Vec::new());
     let mut printed = lock(&PRINTED);

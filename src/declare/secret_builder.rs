@@ -8,8 +8,7 @@ use super::declaration::Declaration;
 use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::state::Constrained;
-use crate::expect::Secret;
-use crate::verdict::check::{Check, SecretCheck};
+use crate::expect::{Expectation, Secret};
 
 /// Builds an assertion that a secret was not recorded. See [`secret`](crate::SpanAssertions::secret).
 ///
@@ -55,8 +54,8 @@ impl<S> SecretBuilder<S> {
 impl SecretBuilder<Constrained> {
     endings!();
 
-    fn into_parts(self) -> (Declaration, Box<dyn Check>) {
-        (self.declaration, Box::new(SecretCheck::new(self.secret)))
+    fn into_parts(self) -> (Declaration, Expectation) {
+        (self.declaration, Expectation::SecretWasNotRecorded(self.secret))
     }
 }
 

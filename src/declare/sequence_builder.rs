@@ -9,11 +9,10 @@ use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::state::Constrained;
 use crate::expect::{
-    Conditions, Detail, ExpectedStep, Id, IntoEventMatcher, IntoPattern, IntoSpanMatcher, Sequence,
+    Detail, Expectation, ExpectedStep, Id, IntoEventMatcher, IntoPattern, IntoSpanMatcher, Matcher, Sequence,
     Strictness,
 };
 use crate::store::Action;
-use crate::verdict::check::{Check, SequenceCheck};
 
 /// Builds an assertion that steps happened in this order. Other things may come between them.
 ///
@@ -182,9 +181,9 @@ impl<S> SequenceBuilder<S> {
     starting_now!();
 
     #[track_caller]
-    fn then(self, action: Action, subject: Conditions, detail: Detail) -> SequenceBuilder<Constrained> {
+    fn then(self, action: Action, matcher: Matcher, detail: Detail) -> SequenceBuilder<Constrained> {
         let Self { mut declaration, mut sequence, .. } = self;
-        let step = ExpectedStep { action, subject, detail };
+        let step = ExpectedStep { action, matcher, detail };
         let is_bound =
             |id: &Id| sequence.steps.iter().flat_map(ExpectedStep::matchers).any(|it| it.binds(id));
         if step.matchers().any(|it| it.excepts_an_unbound_id(&is_bound)) {
@@ -192,7 +191,7 @@ impl<S> SequenceBuilder<S> {
                 "an id in `except` stands for no span yet: use it in an earlier step first"
             ));
         }
-        if step.uses_time() {
+        if step.uses_clock() {
             declaration.require_clock("lasting");
         }
         sequence.steps.push(step);
@@ -212,8 +211,8 @@ impl<S> SequenceBuilder<S> {
 impl SequenceBuilder<Constrained> {
     endings!();
 
-    fn into_parts(self) -> (Declaration, Box<dyn Check>) {
-        (self.declaration, Box::new(SequenceCheck::new(self.sequence)))
+    fn into_parts(self) -> (Declaration, Expectation) {
+        (self.declaration, Expectation::Sequence(self.sequence))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The builder for assertions on spans.
+//! The builder for assertions on spans. The builder for events wraps it, and uses its `pub(super)` methods.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -6,15 +6,15 @@ use std::ops::RangeBounds;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::criteria::criteria;
+use super::count_methods::count_methods;
 use super::declaration::Declaration;
 use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::state::{Constrained, HasMatcher, NoCriteria, State};
 use crate::expect::{
-    Condition, Conditions, CountClaim, Criterion, Interval, IntoSpanMatcher, span_conditions,
+    Clause, CountExpectation, Criterion, Expectation, Interval, IntoSpanMatcher, Matcher, TimingCriterion,
+    span_conditions,
 };
-use crate::verdict::check::{Check, check_of};
 
 /// Builds an assertion on spans: first which spans, then how often something happened to them, then
 /// when to check.
@@ -39,42 +39,42 @@ use crate::verdict::check::{Check, check_of};
 #[must_use = "an assertion checks nothing until it ends in `mandatory()`, `assert()` or `finalize()`"]
 pub struct AssertionBuilder<S> {
     declaration: Declaration,
-    claim: CountClaim,
+    expectation: CountExpectation,
     state: PhantomData<fn() -> S>,
 }
 
 impl<S> AssertionBuilder<S> {
     #[track_caller]
-    pub(crate) fn new(owner: &Arc<Owner>, conditions: Conditions) -> Self {
+    pub(crate) fn new(owner: &Arc<Owner>, matcher: Matcher) -> Self {
         let mut declaration = Declaration::new(owner);
-        declaration.vet(&conditions);
-        Self { declaration, claim: CountClaim::new(conditions), state: PhantomData }
+        declaration.refuse_if_unusable(&matcher);
+        Self { declaration, expectation: CountExpectation::new(matcher), state: PhantomData }
     }
 
     #[track_caller]
-    pub(super) fn refine_into<T>(mut self, condition: Condition) -> AssertionBuilder<T> {
-        self.claim.conditions.add(condition);
-        self.declaration.vet(&self.claim.conditions);
+    pub(super) fn refine_into<T>(mut self, clause: Clause) -> AssertionBuilder<T> {
+        self.expectation.matcher.add(clause);
+        self.declaration.refuse_if_unusable(&self.expectation.matcher);
         self.into_state()
     }
 
     pub(super) fn require(mut self, criterion: Criterion) -> AssertionBuilder<Constrained> {
-        self.claim.criteria.push(criterion);
+        self.expectation.criteria.push(criterion);
         self.into_state()
     }
 
     #[track_caller]
-    pub(super) fn require_of_each(mut self, wanted: Conditions) -> AssertionBuilder<Constrained> {
-        self.declaration.vet(&wanted);
-        let birth = wanted.noun.birth();
-        self.claim.each.push(wanted);
-        self.require(Criterion::AnyMatch(birth))
+    pub(super) fn require_of_each(mut self, wanted: Matcher) -> AssertionBuilder<Constrained> {
+        self.declaration.refuse_if_unusable(&wanted);
+        let kind = wanted.kind;
+        self.expectation.each.push(wanted);
+        self.require(Criterion::AnyMatch(kind))
     }
 
     #[track_caller]
     pub(super) fn require_gaps(mut self, ranges: Vec<Interval<Duration>>) -> AssertionBuilder<Constrained> {
         self.declaration.require_clock("had_gaps");
-        self.claim.gaps.push(ranges);
+        self.expectation.timing.push(TimingCriterion::Gaps(ranges));
         self.into_state()
     }
 
@@ -83,8 +83,8 @@ impl<S> AssertionBuilder<S> {
     }
 
     fn into_state<T>(self) -> AssertionBuilder<T> {
-        let Self { declaration, claim, .. } = self;
-        AssertionBuilder { declaration, claim, state: PhantomData }
+        let Self { declaration, expectation, .. } = self;
+        AssertionBuilder { declaration, expectation, state: PhantomData }
     }
 
     starting_now!();
@@ -94,25 +94,25 @@ impl<S: State> AssertionBuilder<S> {
     span_conditions!(AssertionBuilder<S::Refined>);
 
     #[track_caller]
-    fn refine(self, condition: Condition) -> AssertionBuilder<S::Refined> {
-        self.refine_into(condition)
+    fn refine(self, clause: Clause) -> AssertionBuilder<S::Refined> {
+        self.refine_into(clause)
     }
 }
 
 impl<S: HasMatcher> AssertionBuilder<S> {
-    criteria!(AssertionBuilder<Constrained>, Created, "Matching spans were created",
+    count_methods!(AssertionBuilder<Constrained>, Created, "Matching spans were created",
         "tracing::info_span!(\"job\");", "span(\"job\")":
         was_created was_not_created was_created_once was_created_exactly
         was_created_at_least was_created_at_most was_created_many);
-    criteria!(AssertionBuilder<Constrained>, Entered, "Matching spans were entered",
+    count_methods!(AssertionBuilder<Constrained>, Entered, "Matching spans were entered",
         "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")":
         was_entered was_not_entered was_entered_once was_entered_exactly
         was_entered_at_least was_entered_at_most was_entered_many);
-    criteria!(AssertionBuilder<Constrained>, Exited, "Matching spans were exited",
+    count_methods!(AssertionBuilder<Constrained>, Exited, "Matching spans were exited",
         "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")":
         was_exited was_not_exited was_exited_once was_exited_exactly
         was_exited_at_least was_exited_at_most was_exited_many);
-    criteria!(AssertionBuilder<Constrained>, Closed, "Matching spans were closed",
+    count_methods!(AssertionBuilder<Constrained>, Closed, "Matching spans were closed",
         "drop(tracing::info_span!(\"job\"));", "span(\"job\")":
         was_closed was_not_closed was_closed_once was_closed_exactly
         was_closed_at_least was_closed_at_most was_closed_many);
@@ -162,7 +162,7 @@ impl<S: HasMatcher> AssertionBuilder<S> {
     #[track_caller]
     pub fn had_peak_concurrency(mut self, range: impl RangeBounds<usize>) -> AssertionBuilder<Constrained> {
         self.declaration.require_whole_trace("had_peak_concurrency");
-        self.claim.peaks.push(Interval::new(range));
+        self.expectation.timing.push(TimingCriterion::Peak(Interval::new(range)));
         self.into_state()
     }
 
@@ -215,8 +215,8 @@ impl AssertionBuilder<NoCriteria> {
     pub fn per(mut self, enclosing: impl IntoSpanMatcher) -> Self {
         let enclosing = enclosing.into_matcher().0;
         self.declaration.require_whole_trace("per");
-        self.declaration.vet(&enclosing);
-        if self.claim.per.replace(enclosing).is_some() {
+        self.declaration.refuse_if_unusable(&enclosing);
+        if self.expectation.per.replace(enclosing).is_some() {
             self.declaration
                 .refuse(format_args!("`per` was given twice: narrow its matcher with `within` instead"));
         }
@@ -227,13 +227,13 @@ impl AssertionBuilder<NoCriteria> {
 impl AssertionBuilder<Constrained> {
     endings!();
 
-    pub(super) fn into_parts(self) -> (Declaration, Box<dyn Check>) {
-        (self.declaration, check_of(self.claim))
+    pub(super) fn into_parts(self) -> (Declaration, Expectation) {
+        (self.declaration, Expectation::Count(Box::new(self.expectation)))
     }
 }
 
 impl<S> fmt::Debug for AssertionBuilder<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, {:?}", self.claim.conditions, self.declaration)
+        write!(f, "{}, {:?}", self.expectation.matcher, self.declaration)
     }
 }

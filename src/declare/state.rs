@@ -51,7 +51,7 @@ pub struct NoCriteria;
 #[non_exhaustive]
 pub struct Constrained;
 
-/// Public in a private module, so that users can neither name nor implement it.
+/// The state of a builder. This is public in a private module, so that users can neither name nor implement it.
 pub trait State {
     /// The state after adding a condition.
     type Refined;

@@ -1,201 +1,171 @@
-//! Turns answers and warnings into a verdict: on one assertion, or on a scope as it ends.
+//! Turns answers and warnings into a verdict: on one assertion when it is asked, or on a whole scope as it ends.
 
-use super::owner::{Checked, Ledger, Owner, add_new};
-use super::printing::print_once;
+use std::slice;
+use std::sync::Arc;
+
+use super::ledger::{Ledger, Mandatory};
+use super::owner::Owner;
+use super::printing::{has_shown, note_shown, print_once};
 use crate::fail::fail;
 use crate::settings::Severity;
 use crate::text::counted;
-use crate::verdict::lint::{Warning, lint_assertion, lint_instrumentation};
+use crate::verdict::lint::{self, HeldAbsence, Warning};
 use crate::verdict::report::{Failure, Finding, MOST_EXPLAINED, early_return};
 use crate::verdict::{Evaluation, Evidence, Occasion, View};
 
-impl Owner {
-    /// Whether it holds. If so and `occasion` is `Asked`, the lints look at it too.
-    pub(super) fn check(
-        &self,
-        evaluation: &Evaluation,
-        headline: &str,
-        occasion: Occasion,
-    ) -> Result<(), Failure> {
-        if self.has_moved() {
+/// Checks one assertion, and gives a report that starts with `headline` unless it holds.
+pub(super) fn check(
+    owner: &Owner,
+    evaluation: &Evaluation,
+    headline: &str,
+    occasion: Occasion,
+) -> Result<(), Failure> {
+    if owner.has_moved() {
+        return Ok(());
+    }
+    owner.read(|view| {
+        if evaluation.answer(view) != Some(true) {
+            return Err(failure_of(owner, evaluation, headline, view, occasion));
+        }
+        if occasion != Occasion::Asked || !evaluation.is_an_absence() || !owner.is_scope() {
             return Ok(());
         }
-        self.read(|view| {
-            if evaluation.answer(view) != Some(true) {
-                return Err(self.failure(evaluation, headline, view, occasion));
-            }
-            if occasion != Occasion::Asked || !evaluation.is_an_absence() {
-                return Ok(());
-            }
-            let facts = self.facts();
-            let evidence = &Evidence::new(view, facts.as_ref(), occasion);
-            let found = lint_assertion(evaluation, evidence);
-            let is_left_to_scope = found.is_empty()
-                || self.with_ledger(|ledger| add_new(&mut ledger.checked.warnings, &found)).is_some();
-            if is_left_to_scope {
-                Ok(())
-            } else {
-                self.conclude(Vec::new(), &[], &self.graded(found), evidence)
-            }
+        // If the scope has ended already, nobody would run the lints later.
+        let Err(held) = keep_for_lints(owner, evaluation, view) else { return Ok(()) };
+        let evidence = Evidence::new(view, held.facts.as_ref(), occasion);
+        conclude(owner, Vec::new(), &[], &evidence, &|least| {
+            lints(owner, least, &|it| it.on_assertions(slice::from_ref(&held), &evidence))
         })
-    }
+    })
+}
 
-    pub(super) fn failure(
-        &self,
-        evaluation: &Evaluation,
-        headline: &str,
-        view: &View<'_>,
-        occasion: Occasion,
-    ) -> Failure {
-        let facts = self.facts();
-        let evidence = &Evidence::new(view, facts.as_ref(), occasion);
-        let earlier = self.with_ledger(|ledger| ledger.checked.clone()).unwrap_or_default();
-        evaluation.failure(headline, &self.all_warnings(earlier, &[], evidence), evidence)
-    }
-
-    /// Calls `examine` with all that a lint or a report may look at.
-    pub(super) fn examine<R>(&self, occasion: Occasion, examine: impl FnOnce(&Evidence<'_>) -> R) -> R {
-        let facts = self.facts();
-        self.read(|view| examine(&Evidence::new(view, facts.as_ref(), occasion)))
-    }
-
-    /// What the scope would warn of if it ended now.
-    pub(crate) fn warnings(&self) -> Vec<Warning> {
-        let ledger = self.with_ledger(|it| (it.checked.clone(), it.mandatory.clone()));
-        let (earlier, mandatory) = ledger.unwrap_or_default();
-        self.examine(Occasion::Dropped, |evidence| {
-            let held: Vec<_> = mandatory
-                .iter()
-                .map(|(it, _)| &**it)
-                .filter(|it| it.answer(&evidence.view()) == Some(true))
-                .collect();
-            self.all_warnings(earlier, &held, evidence)
-        })
-    }
-
-    pub(crate) fn verify(&self, ledger: Ledger, occasion: Occasion) -> Result<(), Failure> {
-        self.examine(occasion, |evidence| {
-            let (held, mut findings) = answer_all(&ledger, evidence);
-            let mut headlines = Vec::new();
-            if !findings.is_empty() {
-                headlines.push(format!(
-                    "{} of {} mandatory assertions failed",
-                    findings.len(),
-                    ledger.mandatory.len()
-                ));
-            }
-            if !ledger.never_ended.is_empty() {
-                headlines.push(format!("{} never ended", counted(ledger.never_ended.len(), "assertion")));
-                findings.extend(ledger.never_ended.iter().map(|line| Finding::never_ended(line)));
-            }
-            if let Some(((used_at, title), incomplete)) = ledger.unsound_use.zip(evidence.incomplete) {
-                headlines.push("an incomplete trace was used".to_owned());
-                let mut finding = Finding::new(used_at, title);
-                finding.add_incomplete(incomplete, evidence);
-                findings.push(finding);
-            }
-            let verdict = self.conclude(
-                headlines,
-                &findings,
-                &self.all_warnings(ledger.checked.clone(), &held, evidence),
-                evidence,
-            );
-            if verdict.is_err() {
-                self.note_shown(&evidence.whole);
-            }
-            verdict
-        })
-    }
-
-    /// What a test that is panicking has yet to be told. `None` if there is nothing.
-    pub(crate) fn aftermath(&self, ledger: &Ledger) -> Option<Failure> {
-        self.examine(Occasion::Panicking, |evidence| {
-            let evidence = &Evidence { is_trace_shown: self.has_shown(&evidence.view()), ..evidence.clone() };
-            let (_, findings) = answer_all(ledger, evidence);
-            let headline = match findings.len() {
-                0 if evidence.is_trace_shown => return None,
-                0 => "the test panicked".to_owned(),
-                unmet => format!(
-                    "the test panicked with {unmet} of {} mandatory assertions unmet",
-                    ledger.mandatory.len()
-                ),
-            };
-            let warnings = if evidence.is_trace_shown {
-                Vec::new()
-            } else {
-                self.all_warnings(ledger.checked.clone(), &[], evidence)
-            };
-            self.note_shown(&evidence.whole);
-            Some(Failure::new(&headline, &findings, &warnings, evidence))
-        })
-    }
-
-    #[track_caller]
-    pub(crate) fn fail(&self, failure: &Failure) -> ! {
-        self.read(|view| self.note_shown(&view.whole));
-        fail(failure.to_string())
-    }
-
-    fn all_warnings(
-        &self,
-        Checked { mut warnings, searches }: Checked,
-        held: &[&Evaluation],
-        evidence: &Evidence<'_>,
-    ) -> Vec<Warning> {
-        for search in &searches {
-            add_new(&mut warnings, &search.warnings(evidence));
+/// Whether an assertion holds, in which case `if_it_holds` is called. Having no answer fails the test.
+#[track_caller]
+pub(super) fn try_answer(
+    owner: &Owner,
+    evaluation: &Evaluation,
+    if_it_holds: &mut dyn FnMut(&View<'_>),
+) -> bool {
+    let answer = owner.read(|view| match evaluation.answer(view) {
+        Some(true) => {
+            if_it_holds(view);
+            Ok(true)
         }
-        if evidence.is_scope() {
-            held.iter().for_each(|evaluation| add_new(&mut warnings, &lint_assertion(evaluation, evidence)));
-            add_new(&mut warnings, &lint_instrumentation(evidence));
-        }
-        self.graded(warnings)
-    }
-
-    /// Leaves out those that are allowed, and puts the denied first.
-    fn graded(&self, mut warnings: Vec<Warning>) -> Vec<Warning> {
-        let Some(settings) = self.settings() else { return Vec::new() };
-        warnings.retain(|warning| settings.severity(warning.lint()) != Severity::Allow);
-        warnings
-            .iter_mut()
-            .for_each(|warning| warning.is_denied = settings.severity(warning.lint()) == Severity::Deny);
-        let (mut denied, others): (Vec<_>, Vec<_>) =
-            warnings.into_iter().partition(|warning| warning.is_denied);
-        denied.extend(others);
-        denied
-    }
-
-    /// A failure holds the warnings. Without one they are printed.
-    fn conclude(
-        &self,
-        mut headlines: Vec<String>,
-        findings: &[Finding],
-        warnings: &[Warning],
-        evidence: &Evidence<'_>,
-    ) -> Result<(), Failure> {
-        let denied = warnings.iter().filter(|warning| warning.is_denied).count();
-        if denied > 0 {
-            headlines.push(counted(denied, "denied warning"));
-        }
-        if !headlines.is_empty() {
-            return Err(Failure::new(&headlines.join("; "), findings, warnings, evidence));
-        }
-        if self.settings().is_some_and(|it| !it.is_quiet) {
-            warnings.iter().for_each(print_once);
-        }
-        Ok(())
+        Some(false) => Ok(false),
+        None => Err(failure_of(owner, evaluation, "assertion cannot be checked", view, Occasion::Asked)),
+    });
+    match answer {
+        Ok(holds) => holds,
+        Err(failure) => fail_with(owner, &failure),
     }
 }
 
-/// The mandatory assertions that hold, and a finding for each other one.
-fn answer_all<'a>(ledger: &'a Ledger, evidence: &Evidence<'_>) -> (Vec<&'a Evaluation>, Vec<Finding>) {
+/// Leaves an assertion that has just held with the scope, for the lints. It is given back if the scope has ended.
+pub(super) fn keep_for_lints(
+    owner: &Owner,
+    evaluation: &Evaluation,
+    view: &View<'_>,
+) -> Result<(), Arc<HeldAbsence>> {
+    let mut facts = owner.facts();
+    // No lint reads these records, and a copy of them for each assertion would take much memory.
+    facts.iter_mut().for_each(|facts| facts.ignored_log_records = None);
+    let held = Arc::new(evaluation.as_held(view, Occasion::Asked, facts));
+    owner.with_ledger(|ledger| _ = ledger.held.insert(evaluation.number, held.clone())).ok_or(held)
+}
+
+/// Verifies all that the `ledger` of a scope holds, as that ends.
+pub(crate) fn verify(owner: &Owner, ledger: Ledger, occasion: Occasion) -> Result<(), Failure> {
+    owner.examine(occasion, |evidence| {
+        let (held, mut findings) = answer_all(&ledger.mandatory, evidence);
+        let mut headlines = Vec::new();
+        if !findings.is_empty() {
+            headlines.push(format!(
+                "{} of {} mandatory assertions failed",
+                findings.len(),
+                ledger.mandatory.len()
+            ));
+        }
+        if !ledger.never_ended.is_empty() {
+            headlines.push(format!("{} never ended", counted(ledger.never_ended.len(), "assertion")));
+            findings.extend(ledger.never_ended.iter().map(|line| Finding::never_ended(line)));
+        }
+        if let Some(((used_at, title), why)) = ledger.use_of_incomplete_trace.zip(evidence.incomplete) {
+            headlines.push("an incomplete trace was used".to_owned());
+            let mut finding = Finding::new(used_at, title);
+            finding.add_incomplete(why, evidence);
+            findings.push(finding);
+        }
+        let held = [ledger.held(), held].concat();
+        conclude(owner, headlines, &findings, evidence, &|least| all_warnings(owner, least, &held, evidence))
+            .inspect_err(|_| note_shown(owner, &evidence.whole))
+    })
+}
+
+/// The report for a test that is panicking as its scope ends: the unmet assertions, and the trace. `None` if the
+/// panic came from a report that has said all there is to say.
+pub(crate) fn report_after_panic(owner: &Owner, ledger: &Ledger) -> Option<Failure> {
+    owner.examine(Occasion::Panicking, |evidence| {
+        let evidence = &Evidence { is_trace_shown: has_shown(owner, &evidence.view()), ..evidence.clone() };
+        let (_, findings) = answer_all(&ledger.mandatory, evidence);
+        let headline = match findings.len() {
+            0 if evidence.is_trace_shown => return None,
+            0 => "the test panicked".to_owned(),
+            unmet => format!(
+                "the test panicked with {unmet} of {} mandatory assertions unmet",
+                ledger.mandatory.len()
+            ),
+        };
+        let warnings = match evidence.is_trace_shown {
+            true => Vec::new(),
+            false => all_warnings(owner, Severity::Warn, &ledger.held(), evidence),
+        };
+        note_shown(owner, &evidence.whole);
+        Some(Failure::new(&headline, &findings, &warnings, evidence))
+    })
+}
+
+/// What the scope would warn of if it ended now.
+pub(crate) fn warnings(owner: &Owner) -> Vec<Warning> {
+    let (mut held, mandatory) =
+        owner.with_ledger(|ledger| (ledger.held(), ledger.mandatory.clone())).unwrap_or_default();
+    owner.examine(Occasion::Dropped, |evidence| {
+        let holding = mandatory.iter().filter(|it| it.evaluation.answer(&evidence.view()) == Some(true));
+        held.extend(holding.filter_map(|it| as_held(&it.evaluation, evidence)));
+        all_warnings(owner, Severity::Warn, &held, evidence)
+    })
+}
+
+/// Fails the test with `failure` as its message.
+#[track_caller]
+pub(crate) fn fail_with(owner: &Owner, failure: &Failure) -> ! {
+    owner.read(|view| note_shown(owner, &view.whole));
+    fail(failure.to_string())
+}
+
+/// The report of one assertion that does not hold, with the warnings that the scope has so far.
+fn failure_of(
+    owner: &Owner,
+    evaluation: &Evaluation,
+    headline: &str,
+    view: &View<'_>,
+    occasion: Occasion,
+) -> Failure {
+    let facts = owner.facts();
+    let evidence = &Evidence::new(view, facts.as_ref(), occasion);
+    let held = owner.with_ledger(|ledger| ledger.held()).unwrap_or_default();
+    evaluation.failure(headline, &all_warnings(owner, Severity::Warn, &held, evidence), evidence)
+}
+
+/// Checks the mandatory assertions. It returns those that the lints should look at, and a finding for each that fails.
+fn answer_all(mandatory: &[Mandatory], evidence: &Evidence<'_>) -> (Vec<Arc<HeldAbsence>>, Vec<Finding>) {
     let (mut held, mut findings) = (Vec::new(), Vec::new());
-    for (evaluation, declared_after) in &ledger.mandatory {
+    for Mandatory { evaluation, declared_after } in mandatory {
         if evaluation.answer(&evidence.view()) == Some(true) {
-            held.push(&**evaluation);
+            held.extend(as_held(evaluation, evidence));
             continue;
         }
         let mut finding = evaluation.finding(evidence, findings.len() < MOST_EXPLAINED);
+        // If all steps came before the declaration, the test has not returned early between the two.
         let follows_the_code =
             *declared_after > evidence.whole.start && *declared_after == evidence.whole.end;
         if evidence.occasion == Occasion::Dropped && !follows_the_code {
@@ -204,4 +174,60 @@ fn answer_all<'a>(ledger: &'a Ledger, evidence: &Evidence<'_>) -> (Vec<&'a Evalu
         findings.push(finding);
     }
     (held, findings)
+}
+
+fn as_held(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Option<Arc<HeldAbsence>> {
+    evaluation
+        .is_an_absence()
+        .then(|| Arc::new(evaluation.as_held(&evidence.view(), evidence.occasion, None)))
+}
+
+/// The warnings about the `held` assertions and the instrumentation, of the lints with at least the severity `least`.
+fn all_warnings(
+    owner: &Owner,
+    least: Severity,
+    held: &[Arc<HeldAbsence>],
+    evidence: &Evidence<'_>,
+) -> Vec<Warning> {
+    lints(owner, least, &|lints| {
+        [lints.on_assertions(held, evidence), lints.on_instrumentation(evidence)].concat()
+    })
+}
+
+/// Has `run` run the lints with at least the severity `least`, and puts the denied warnings first. A registry has no
+/// lints.
+fn lints(owner: &Owner, least: Severity, run: &dyn Fn(&lint::Lints) -> Vec<Warning>) -> Vec<Warning> {
+    let Some(settings) = owner.settings() else { return Vec::new() };
+    let mut warnings = run(&lint::select(&|lint| settings.severity(lint) >= least));
+    warnings
+        .iter_mut()
+        .for_each(|warning| warning.is_denied = settings.severity(warning.lint()) == Severity::Deny);
+    let (denied, others): (Vec<_>, Vec<_>) = warnings.into_iter().partition(|warning| warning.is_denied);
+    [denied, others].concat()
+}
+
+/// Gives a report if there are `headlines` or denied warnings, and otherwise prints the warnings. `warnings_from` runs
+/// the lints from the given severity up.
+fn conclude(
+    owner: &Owner,
+    mut headlines: Vec<String>,
+    findings: &[Finding],
+    evidence: &Evidence<'_>,
+    warnings_from: &dyn Fn(Severity) -> Vec<Warning>,
+) -> Result<(), Failure> {
+    // Under `SPAN_ASSERTIONS=quiet` a warning is seen only in a report, so a passing test runs only the denied lints.
+    let is_quiet = owner.settings().is_none_or(|settings| settings.is_quiet);
+    if is_quiet && headlines.is_empty() && warnings_from(Severity::Deny).is_empty() {
+        return Ok(());
+    }
+    let warnings = warnings_from(Severity::Warn);
+    let denied = warnings.iter().filter(|warning| warning.is_denied).count();
+    if denied > 0 {
+        headlines.push(counted(denied, "denied warning"));
+    }
+    if !headlines.is_empty() {
+        return Err(Failure::new(&headlines.join("; "), findings, &warnings, evidence));
+    }
+    warnings.iter().for_each(print_once);
+    Ok(())
 }

@@ -1,19 +1,23 @@
-//! Conditions on where a span or an event stands among the others.
+//! The conditions on where a span or an event stands in the tree: its parent, its ancestors and its causes.
+//!
+//! A cause is a span that it `follows_from`. These conditions hold a matcher for the other span, so `verdict::matching`
+//! applies them, with the answers that it remembers for each span.
 
 use std::fmt;
 
+use crate::describe::named;
 use crate::store::Subject;
 
-/// Where the parent, or the lack of one, came from.
+/// Whether the parent, or the lack of one, must have been given with `parent:` or taken from the current span.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Via {
+pub(crate) enum ParentSource {
     Either,
     Explicit,
     Contextual,
 }
 
-impl Via {
-    pub(crate) fn admits(self, subject: Subject<'_>) -> bool {
+impl ParentSource {
+    pub(crate) fn allows(self, subject: Subject<'_>) -> bool {
         match self {
             Self::Either => true,
             Self::Explicit => subject.is_explicit(),
@@ -22,33 +26,45 @@ impl Via {
     }
 }
 
-/// Having no parent.
+/// The condition that there is no parent.
 #[derive(Clone, Copy)]
-pub(crate) struct Root(pub(crate) Via);
+pub(crate) struct Root(pub(crate) ParentSource);
 
 impl Root {
     pub(crate) fn holds(self, subject: Subject<'_>) -> bool {
-        subject.parent().is_none() && self.0.admits(subject)
+        subject.parent().is_none() && self.0.allows(subject)
+    }
+
+    /// Says what `subject`, which does not meet the condition, has instead.
+    pub(crate) fn why_not(self, subject: Subject<'_>) -> String {
+        match (subject.parent(), self.0) {
+            (Some(parent), _) => format!("its parent is {}, expected none", named(parent)),
+            (None, ParentSource::Explicit) => {
+                "it is a root because no span was current, expected `parent: None`".into()
+            }
+            (None, _) => "it is a root because of `parent:`, expected no span to be current".into(),
+        }
     }
 }
 
-/// Which other span has to match.
+/// How the other span, which has to match, is related to the span or event.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Relation {
-    Parent(Via),
+    Parent(ParentSource),
     Ancestor,
     Cause,
 }
 
 impl Relation {
-    /// The part of the condition that is about `subject` and not about the other span.
-    pub(crate) fn admits(self, subject: Subject<'_>) -> bool {
+    /// Whether `subject` got its parent in the required way. This is the part that does not concern the other span.
+    pub(crate) fn allows(self, subject: Subject<'_>) -> bool {
         match self {
-            Self::Parent(via) => via.admits(subject),
+            Self::Parent(source) => source.allows(subject),
             Self::Ancestor | Self::Cause => true,
         }
     }
 
+    /// The spans that are related to `subject` in this way, the nearest first.
     pub(crate) fn candidates(self, subject: Subject<'_>) -> Vec<Subject<'_>> {
         match self {
             Self::Parent(_) => subject.parent().into_iter().collect(),
@@ -61,9 +77,9 @@ impl Relation {
 impl fmt::Display for Root {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self.0 {
-            Via::Either => "without a parent",
-            Via::Explicit => "as an explicit root",
-            Via::Contextual => "as a contextual root",
+            ParentSource::Either => "without a parent",
+            ParentSource::Explicit => "as an explicit root",
+            ParentSource::Contextual => "as a contextual root",
         })
     }
 }
@@ -71,9 +87,9 @@ impl fmt::Display for Root {
 impl fmt::Display for Relation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Parent(Via::Either) => "with parent",
-            Self::Parent(Via::Explicit) => "with explicit parent",
-            Self::Parent(Via::Contextual) => "with contextual parent",
+            Self::Parent(ParentSource::Either) => "with parent",
+            Self::Parent(ParentSource::Explicit) => "with explicit parent",
+            Self::Parent(ParentSource::Contextual) => "with contextual parent",
             Self::Ancestor => "within",
             Self::Cause => "following from",
         })

@@ -1,4 +1,4 @@
-//! The plain values that stand for a [`Pattern`].
+//! The `From` impls with which a plain number, range, `bool` or string stands for a [`Pattern`].
 
 use std::ops::{Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
 
@@ -42,6 +42,7 @@ impl From<&Pattern> for Pattern {
     }
 }
 
+/// Converts each `$number` type, a reference to it, and each kind of range of it.
 macro_rules! patterns_from {
     ($($number:ty),+ => $variant:ident, $convert:expr) => {$(
         impl From<$number> for Pattern {

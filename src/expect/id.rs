@@ -1,4 +1,4 @@
-//! Names for one particular span in a sequence.
+//! The ids with which the steps of a sequence say that they mean one and the same span.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 

@@ -1,9 +1,10 @@
 //! The methods that add a condition, written once for the matchers and the builders.
 //!
-//! Each macro goes in an `impl` block of a type with
-//! `fn refine(self, condition: Condition) -> $refined`. They are not a trait so that
-//! users need no import.
+//! Each macro goes in an `impl` block of a type with `fn refine(self, clause: Clause) -> $refined`, in a file that
+//! imports `IntoSpanMatcher`, and for events `IntoEventMatcher` too. They are macros and not a trait so that users
+//! need no import.
 
+/// The conditions for both spans and events. `$same_kind` is the trait of what `or` and `except` take.
 macro_rules! shared_conditions {
     ($refined:ty, $same_kind:path) => {
         /// The conditions so far hold, or `other` matches. Conditions that follow apply to both.
@@ -15,7 +16,7 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn or(self, other: impl $same_kind) -> $refined {
-            self.refine($crate::expect::Condition::Or(other.into_matcher().0))
+            self.refine($crate::expect::Clause::Or(other.into_matcher().0))
         }
 
         /// `other` does not match. An id in `other` must have been bound by an earlier step of its sequence.
@@ -28,7 +29,7 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn except(self, other: impl $same_kind) -> $refined {
-            self.refine($crate::expect::Condition::Except(other.into_matcher().0))
+            self.refine($crate::expect::Clause::Except(other.into_matcher().0))
         }
 
         /// The name is `name`, replacing any given before. An event's name is the one in its metadata,
@@ -41,8 +42,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_name<N: Into<String>>(self, name: N) -> $refined {
-            let condition = $crate::expect::SiteCondition::Name(name.into());
-            self.refine($crate::expect::Condition::Site(condition))
+            let condition = $crate::expect::condition::Named(name.into());
+            self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
         /// The target is `target`, replacing any given before.
@@ -54,8 +55,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_target<T: Into<String>>(self, target: T) -> $refined {
-            let condition = $crate::expect::SiteCondition::Target(target.into());
-            self.refine($crate::expect::Condition::Site(condition))
+            let condition = $crate::expect::condition::Target(target.into());
+            self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
         /// The target is `prefix` or lies below it: `a::b` covers `a::b::c`, but not `a::bc`.
@@ -67,8 +68,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn under_target(self, prefix: impl Into<String>) -> $refined {
-            let condition = $crate::expect::SiteCondition::UnderTarget(prefix.into());
-            self.refine($crate::expect::Condition::Site(condition))
+            let condition = $crate::expect::condition::UnderTarget(prefix.into());
+            self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
         /// The module path is `prefix` or lies below it, whatever the target is.
@@ -80,8 +81,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn in_module(self, prefix: impl Into<String>) -> $refined {
-            let condition = $crate::expect::SiteCondition::InModule(prefix.into());
-            self.refine($crate::expect::Condition::Site(condition))
+            let condition = $crate::expect::condition::InModule(prefix.into());
+            self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
         /// The level is `level`, replacing any given before.
@@ -93,8 +94,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn at_level(self, level: tracing::Level) -> $refined {
-            let condition = $crate::expect::SiteCondition::Level(level);
-            self.refine($crate::expect::Condition::Site(condition))
+            let condition = $crate::expect::condition::AtLevel(level);
+            self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
         /// The level is `level` or a more severe one.
@@ -106,8 +107,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn at_or_above(self, level: tracing::Level) -> $refined {
-            let condition = $crate::expect::SiteCondition::AtOrAbove(level);
-            self.refine($crate::expect::Condition::Site(condition))
+            let condition = $crate::expect::condition::AtOrAbove(level);
+            self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
         /// The field has a value that matches. For a type that is no [`Pattern`](crate::expect::Pattern),
@@ -127,8 +128,9 @@ macro_rules! shared_conditions {
             name: impl Into<String>,
             pattern: impl $crate::expect::IntoPattern,
         ) -> $refined {
-            let condition = $crate::expect::FieldCondition::Has(name.into(), pattern.into_pattern());
-            self.refine($crate::expect::Condition::Field(condition))
+            let condition =
+                $crate::expect::condition::HasField { name: name.into(), pattern: pattern.into_pattern() };
+            self.refine($crate::expect::Clause::on_values(condition))
         }
 
         /// The field has no value: it is not declared, or still `Empty`.
@@ -140,7 +142,9 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn without_field(self, name: impl Into<String>) -> $refined {
-            self.refine($crate::expect::Condition::Field($crate::expect::FieldCondition::Lacks(name.into())))
+            self.refine($crate::expect::Clause::on_values($crate::expect::condition::WithoutField(
+                name.into(),
+            )))
         }
 
         /// Some value matches. That includes the message, the sources of an error, and values that
@@ -154,8 +158,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_any_field(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
-            let condition = $crate::expect::FieldCondition::Any(pattern.into_pattern());
-            self.refine($crate::expect::Condition::Field(condition))
+            let condition = $crate::expect::condition::AnyField(pattern.into_pattern());
+            self.refine($crate::expect::Clause::on_values(condition))
         }
 
         /// Only the fields that this matcher names have values. A matched message counts as named.
@@ -167,7 +171,7 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_no_other_fields(self) -> $refined {
-            self.refine($crate::expect::Condition::Field($crate::expect::FieldCondition::NoOthers))
+            self.refine($crate::expect::Clause::on_values($crate::expect::condition::NoOtherFields))
         }
 
         /// The direct parent matches.
@@ -178,9 +182,9 @@ macro_rules! shared_conditions {
         /// spans.span("charge").with_parent("checkout").was_created().assert();
         /// ```
         #[track_caller]
-        pub fn with_parent(self, parent: impl $crate::expect::IntoSpanMatcher) -> $refined {
-            let relation = $crate::expect::Relation::Parent($crate::expect::Via::Either);
-            self.refine($crate::expect::Condition::Relative(relation, parent.into_matcher().0))
+        pub fn with_parent(self, parent: impl IntoSpanMatcher) -> $refined {
+            let relation = $crate::expect::Relation::Parent($crate::expect::ParentSource::Either);
+            self.refine($crate::expect::Clause::Relative(relation, parent.into_matcher().0))
         }
 
         /// The direct parent matches, and was given with `parent:`.
@@ -192,9 +196,9 @@ macro_rules! shared_conditions {
         /// spans.event("paid").with_explicit_parent("checkout").was_emitted().assert();
         /// ```
         #[track_caller]
-        pub fn with_explicit_parent(self, parent: impl $crate::expect::IntoSpanMatcher) -> $refined {
-            let relation = $crate::expect::Relation::Parent($crate::expect::Via::Explicit);
-            self.refine($crate::expect::Condition::Relative(relation, parent.into_matcher().0))
+        pub fn with_explicit_parent(self, parent: impl IntoSpanMatcher) -> $refined {
+            let relation = $crate::expect::Relation::Parent($crate::expect::ParentSource::Explicit);
+            self.refine($crate::expect::Clause::Relative(relation, parent.into_matcher().0))
         }
 
         /// The direct parent matches, and was the current span.
@@ -205,9 +209,9 @@ macro_rules! shared_conditions {
         /// spans.span("charge").with_contextual_parent("checkout").was_created().assert();
         /// ```
         #[track_caller]
-        pub fn with_contextual_parent(self, parent: impl $crate::expect::IntoSpanMatcher) -> $refined {
-            let relation = $crate::expect::Relation::Parent($crate::expect::Via::Contextual);
-            self.refine($crate::expect::Condition::Relative(relation, parent.into_matcher().0))
+        pub fn with_contextual_parent(self, parent: impl IntoSpanMatcher) -> $refined {
+            let relation = $crate::expect::Relation::Parent($crate::expect::ParentSource::Contextual);
+            self.refine($crate::expect::Clause::Relative(relation, parent.into_matcher().0))
         }
 
         /// There is no parent.
@@ -219,7 +223,9 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn without_parent(self) -> $refined {
-            self.refine($crate::expect::Condition::Root($crate::expect::Root($crate::expect::Via::Either)))
+            self.refine($crate::expect::Clause::Root($crate::expect::Root(
+                $crate::expect::ParentSource::Either,
+            )))
         }
 
         /// There is no parent, because of `parent: None`.
@@ -231,7 +237,9 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_explicit_root(self) -> $refined {
-            self.refine($crate::expect::Condition::Root($crate::expect::Root($crate::expect::Via::Explicit)))
+            self.refine($crate::expect::Clause::Root($crate::expect::Root(
+                $crate::expect::ParentSource::Explicit,
+            )))
         }
 
         /// There is no parent, because no span was current.
@@ -243,8 +251,8 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_contextual_root(self) -> $refined {
-            self.refine($crate::expect::Condition::Root($crate::expect::Root(
-                $crate::expect::Via::Contextual,
+            self.refine($crate::expect::Clause::Root($crate::expect::Root(
+                $crate::expect::ParentSource::Contextual,
             )))
         }
 
@@ -257,9 +265,9 @@ macro_rules! shared_conditions {
         /// spans.event("paid").within("checkout").was_emitted().assert();
         /// ```
         #[track_caller]
-        pub fn within(self, ancestor: impl $crate::expect::IntoSpanMatcher) -> $refined {
+        pub fn within(self, ancestor: impl IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Ancestor;
-            self.refine($crate::expect::Condition::Relative(relation, ancestor.into_matcher().0))
+            self.refine($crate::expect::Clause::Relative(relation, ancestor.into_matcher().0))
         }
 
         /// Some ancestor, not only the direct parent, has this name.
@@ -277,9 +285,10 @@ macro_rules! shared_conditions {
     };
 }
 
+/// The conditions for spans.
 macro_rules! span_conditions {
     ($refined:ty) => {
-        $crate::expect::shared_conditions!($refined, $crate::expect::IntoSpanMatcher);
+        $crate::expect::shared_conditions!($refined, IntoSpanMatcher);
 
         /// The span declares this field, even if only as `Empty`.
         ///
@@ -290,8 +299,8 @@ macro_rules! span_conditions {
         /// ```
         #[track_caller]
         pub fn with_span_field<N: Into<String>>(self, name: N) -> $refined {
-            let condition = $crate::expect::SiteCondition::Declares(name.into());
-            self.refine($crate::expect::Condition::Site(condition))
+            let condition = $crate::expect::condition::DeclaresField(name.into());
+            self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
         /// The span follows from one that matches, and that was open when they were linked.
@@ -303,9 +312,9 @@ macro_rules! span_conditions {
         /// spans.span("job").follows_from("enqueue").was_created().assert();
         /// ```
         #[track_caller]
-        pub fn follows_from(self, cause: impl $crate::expect::IntoSpanMatcher) -> $refined {
+        pub fn follows_from(self, cause: impl IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Cause;
-            self.refine($crate::expect::Condition::Relative(relation, cause.into_matcher().0))
+            self.refine($crate::expect::Clause::Relative(relation, cause.into_matcher().0))
         }
 
         /// The span has closed, and the time since its creation was in `range`. In a sequence, it is so only from
@@ -323,8 +332,8 @@ macro_rules! span_conditions {
         /// ```
         #[track_caller]
         pub fn lasting(self, range: impl std::ops::RangeBounds<std::time::Duration>) -> $refined {
-            let condition = $crate::expect::FieldCondition::Lasting($crate::expect::Interval::new(range));
-            self.refine($crate::expect::Condition::Field(condition))
+            let condition = $crate::expect::condition::Lasting($crate::expect::Interval::new(range));
+            self.refine($crate::expect::Clause::on_values(condition))
         }
 
         /// The span is the one that [`id`](crate::expect::id) stands for. Only a sequence takes such a
@@ -339,14 +348,15 @@ macro_rules! span_conditions {
         /// ```
         #[track_caller]
         pub fn with_id(self, id: &$crate::expect::Id) -> $refined {
-            self.refine($crate::expect::Condition::Id(id.clone()))
+            self.refine($crate::expect::Clause::Id(id.clone()))
         }
     };
 }
 
+/// The conditions for events.
 macro_rules! event_conditions {
     ($refined:ty) => {
-        $crate::expect::shared_conditions!($refined, $crate::expect::IntoEventMatcher);
+        $crate::expect::shared_conditions!($refined, IntoEventMatcher);
 
         /// The message matches.
         ///
@@ -370,8 +380,8 @@ macro_rules! event_conditions {
         /// ```
         #[track_caller]
         pub fn with_line(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
-            let condition = $crate::expect::FieldCondition::Line(pattern.into_pattern());
-            self.refine($crate::expect::Condition::Field(condition))
+            let condition = $crate::expect::condition::LineMatches(pattern.into_pattern());
+            self.refine($crate::expect::Clause::on_values(condition))
         }
     };
 }

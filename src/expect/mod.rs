@@ -13,41 +13,42 @@
 //! ```
 
 mod ancestry;
-mod claim;
-mod conditions;
+pub(crate) mod condition;
 mod conversions;
 mod criterion;
-mod description;
-mod field;
+mod debug_escapes;
+mod expectation;
 mod id;
 mod interval;
-mod matchers;
+mod kind;
+mod matcher;
 mod methods;
 mod number;
 mod pattern;
-mod patterns;
+mod pattern_functions;
 mod secret;
 mod sequence;
-mod site;
-mod spelling;
+pub(crate) mod similarity;
+mod timing;
+mod typed_matchers;
 
 pub use id::{Id, id};
-pub use matchers::{EventMatcher, SpanMatcher, any_event, any_span, event, span};
 pub use pattern::Pattern;
-pub use patterns::{
+pub use pattern_functions::{
     any_value, contains, debug, display, ends_with, not, one_of, satisfies, signed, starts_with, typed,
     unsigned,
 };
+pub use typed_matchers::{EventMatcher, SpanMatcher, any_event, any_span, event, span};
 
-pub(crate) use ancestry::{Relation, Root, Via};
-pub(crate) use claim::{Claim, CountClaim};
-pub(crate) use conditions::{Condition, Conditions, ID_OUTSIDE_SEQUENCE, NO_CLOCK, Noun};
+pub(crate) use ancestry::{ParentSource, Relation, Root};
 pub(crate) use criterion::{Counts, Criterion, Times};
-pub(crate) use field::FieldCondition;
+pub(crate) use expectation::{CountExpectation, Expectation};
 pub(crate) use interval::Interval;
-pub(crate) use matchers::{IntoEventMatcher, IntoSpanMatcher};
+pub(crate) use kind::Kind;
+pub(crate) use matcher::{Clause, ID_OUTSIDE_SEQUENCE, Matcher, NO_CLOCK};
 pub(crate) use methods::{event_conditions, shared_conditions, span_conditions};
 pub(crate) use pattern::IntoPattern;
 pub(crate) use secret::{IntoSecret, Secret, Spelling};
 pub(crate) use sequence::{Detail, ExpectedStep, Sequence, Strictness};
-pub(crate) use site::{SiteCondition, is_under};
+pub(crate) use timing::{Reads, Timeline, TimingCriterion, gap};
+pub(crate) use typed_matchers::{IntoEventMatcher, IntoSpanMatcher};

@@ -1,4 +1,4 @@
-//! Patterns for numbers and ranges of numbers.
+//! The patterns for a number or a range of numbers: which values they match, and how they are written.
 
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
@@ -9,10 +9,11 @@ use crate::store::{Integer, Typed, Value};
 pub(super) enum Numbers {
     Integers(Set<Integer>),
     Doubles(Set<f64>),
-    /// Apart from `Doubles`, because the text `0.1` spells a different number in each.
+    /// An `f32` pattern is kept as one, because the text `0.1` parses to different numbers as `f32` and as `f64`.
     Singles(Set<f32>),
 }
 
+/// One number, or a range of numbers.
 #[derive(Clone)]
 pub(super) enum Set<T> {
     One(T),
@@ -37,6 +38,7 @@ impl<T: Copy + PartialOrd> Set<T> {
 }
 
 impl Numbers {
+    /// A typed value must be of the same kind of number. One recorded with `%` or `?` is parsed.
     pub(super) fn contain(&self, value: Value<'_>) -> bool {
         match (self, value.0) {
             (Self::Integers(set), Typed::Integer(number, _)) => set.contains(number),

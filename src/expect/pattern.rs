@@ -1,11 +1,13 @@
-//! Patterns: what a value must be.
+//! The type `Pattern`, which says what a value must be: how each kind of pattern matches, and how it is described.
+//!
+//! `conversions` makes patterns from plain values, and `pattern_functions` has `contains` and the like.
 
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::{fmt, slice};
 
+use super::debug_escapes::unquote;
 use super::number::Numbers;
-use super::spelling::unquote;
 use crate::store::{Sign, Typed, Value};
 use crate::text::{Escaped, Lazy, REPORT_WIDTH, quote};
 
@@ -37,7 +39,11 @@ pub(super) enum Rule {
     Numbers(Numbers),
     Bool(bool),
     Equals(String),
-    Contains { text: String, escaped: String },
+    /// `escaped` is `text` as `Debug` writes it, which finds it inside a value that was recorded with `?`.
+    Contains {
+        text: String,
+        escaped: String,
+    },
     StartsWith(String),
     EndsWith(String),
     Debug(String),
@@ -47,6 +53,7 @@ pub(super) enum Rule {
     Typed(Box<Pattern>),
     Integer(Sign, Box<Pattern>),
     Any,
+    /// The string describes the predicate in reports.
     Satisfies(String, Arc<AssertUnwindSafe<Box<Predicate>>>),
 }
 
@@ -71,6 +78,7 @@ impl Pattern {
             (Rule::Debug(expected), _) => *expected == format!("{value:?}"),
             (Rule::Contains { escaped, .. }, Typed::Text(text)) if text.contains(escaped) => true,
             (_, Typed::Str(text)) => self.matches_text(text),
+            // A string that was recorded with `?` has quotes and escapes, which the pattern need not repeat.
             (_, Typed::Text(text)) => {
                 self.matches_text(text) || unquote(text).is_some_and(|it| self.matches_text(&it))
             }
@@ -88,7 +96,7 @@ impl Pattern {
         }
     }
 
-    /// What follows a field's name in a description: `= 30`, `in 1..5`, `containing "a"`.
+    /// Gives the words that follow a field's name in a description: `= 30`, `in 1..5`, `containing "a"`.
     pub(super) fn after_name(&self) -> impl fmt::Display {
         Lazy(move |f| match &self.0 {
             Rule::Numbers(numbers) if numbers.is_range() => write!(f, "in {numbers}"),
@@ -102,7 +110,7 @@ impl Pattern {
         })
     }
 
-    /// The text it looks for, to compare with near misses.
+    /// The text that the pattern looks for, if it is a pattern for text.
     pub(crate) fn text(&self) -> Option<&str> {
         match &self.0 {
             Rule::Equals(text)
@@ -115,22 +123,23 @@ impl Pattern {
         }
     }
 
-    /// Whether the text it looks for may stand anywhere in a value.
+    /// Whether the text that it looks for need not be at the start of a value.
     pub(crate) fn is_search(&self) -> bool {
         matches!(self.0, Rule::Contains { .. } | Rule::EndsWith(_))
     }
 
-    /// The patterns of a `one_of`, or else itself.
+    /// The patterns that `one_of` was given, or for any other pattern that pattern alone.
     pub(crate) fn choices(&self) -> &[Self] {
         if let Rule::OneOf(patterns) = &self.0 { patterns } else { slice::from_ref(self) }
     }
 
-    /// What a `not` was given.
+    /// The pattern that `not` was given, if this came from `not`.
     pub(crate) fn negated(&self) -> Option<&Self> {
         if let Rule::Not(pattern) = &self.0 { Some(pattern) } else { None }
     }
 
-    /// Whether it spells out a value, and says nothing of its type.
+    /// Whether it is a plain text, number, range or `bool`. Only such a pattern can have the wrong type by a slip: one
+    /// like `typed(..)` asks for its type on purpose.
     pub(crate) fn is_literal(&self) -> bool {
         self.text().is_some() || matches!(self.0, Rule::Numbers(_) | Rule::Bool(_))
     }
@@ -154,7 +163,7 @@ impl Pattern {
         matches!(self.0, Rule::Equals(_))
     }
 
-    /// The types of `value` and of this pattern, if they alone rule out a match.
+    /// Names the type of `value` and the type that this pattern matches, if the two alone rule out a match.
     pub(crate) fn type_clash(&self, value: Value<'_>) -> Option<(&'static str, &'static str)> {
         if let Rule::Integer(wanted, pattern) = &self.0 {
             return match value.0 {
@@ -219,7 +228,8 @@ impl fmt::Debug for Pattern {
     }
 }
 
-/// What stands for a [`Pattern`]. Public in a private module: it is `Into`, with a better error.
+/// Does what `Into<Pattern>` does, with a better compile error. It is public in a private module, so that users can
+/// neither name nor implement it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a pattern",
     label = "expected a number, a range, a `bool`, a string, or a pattern from `expect`",

@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::spelling::escape;
+use super::debug_escapes::escape;
 use crate::store::Value;
 
 /// Public in a private module, as [`IntoSecret`] is.
 #[expect(missing_debug_implementations, reason = "it is a secret")]
+#[derive(Clone)]
 pub struct Secret(Form);
 
+#[derive(Clone)]
 enum Form {
     /// An integer.
     Digits(String),

@@ -2,42 +2,51 @@
 
 use std::fmt;
 
-use super::conditions::Conditions;
 use super::id::Id;
+use super::matcher::Matcher;
 use super::pattern::Pattern;
 use crate::store::Action;
 use crate::text::{Escaped, counted};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Sequence {
     pub(crate) steps: Vec<ExpectedStep>,
     pub(crate) strictness: Strictness,
-    /// Whether the rule of `Only` applies between the first step and the last in any case.
+    /// Whether `consecutively()` was called, which applies `Strictness::Only` from the first step to the last.
     pub(crate) is_consecutive: bool,
 }
 
+/// What else may happen beside the listed steps. A later variant is stricter, and the strictest one given applies.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Strictness {
+    /// Anything may.
     #[default]
     Loose,
+    /// No other event may.
     OnlyEvents,
+    /// No other event, entry or exit may, and no other step of a kind that the sequence lists.
     Only,
 }
 
+#[derive(Clone)]
 pub(crate) struct ExpectedStep {
     pub(crate) action: Action,
-    pub(crate) subject: Conditions,
+    pub(crate) matcher: Matcher,
     pub(crate) detail: Detail,
 }
 
+/// What a step asks beside its action and its span or event.
+#[derive(Clone)]
 pub(crate) enum Detail {
     None,
+    /// The field that `record` set, and its value.
     Value(String, Pattern),
-    Cause(Conditions),
+    /// The span that was given to `follows_from`.
+    Cause(Matcher),
 }
 
 impl Sequence {
-    /// Whether a step of this kind must be one of the listed ones, once `matched` of those have happened.
+    /// Whether an unlisted step with this action ends an attempt that has got through `matched` of the listed steps.
     pub(crate) fn forbids_extra(&self, action: Action, matched: usize) -> bool {
         let is_under_way = self.is_consecutive && (1..self.steps.len()).contains(&matched);
         match (if is_under_way { Strictness::Only } else { self.strictness }, action) {
@@ -50,23 +59,24 @@ impl Sequence {
 }
 
 impl ExpectedStep {
-    pub(crate) fn matchers(&self) -> impl Iterator<Item = &Conditions> {
+    /// The matcher of the step's own span or event, and then that of its cause if it has one.
+    pub(crate) fn matchers(&self) -> impl Iterator<Item = &Matcher> {
         let cause = if let Detail::Cause(cause) = &self.detail { Some(cause) } else { None };
-        [&self.subject].into_iter().chain(cause)
+        [&self.matcher].into_iter().chain(cause)
     }
 
-    pub(crate) fn uses_time(&self) -> bool {
-        self.matchers().any(Conditions::uses_time)
+    pub(crate) fn uses_clock(&self) -> bool {
+        self.matchers().any(Matcher::uses_clock)
     }
 
     pub(crate) fn mentions(&self, id: &Id) -> bool {
-        self.matchers().any(|conditions| conditions.mentions(id))
+        self.matchers().any(|matcher| matcher.mentions(id))
     }
 
     /// Whether this step can happen only while the span of `id` is open.
     pub(crate) fn needs_open(&self, id: &Id) -> bool {
-        // A span stays open for as long as any below it does.
-        self.matchers().any(|conditions| conditions.is_at_or_below(id))
+        // A span stays open for as long as any span below it does, so nothing can happen below a closed one.
+        self.matchers().any(|matcher| matcher.is_at_or_below(id))
     }
 }
 
@@ -84,13 +94,13 @@ impl fmt::Display for Sequence {
 
 impl fmt::Display for ExpectedStep {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { action, subject, detail } = self;
+        let Self { action, matcher, detail } = self;
         match detail {
-            Detail::None => write!(f, "{} {subject}", action.verb()),
+            Detail::None => write!(f, "{} {matcher}", action.verb()),
             Detail::Value(field, pattern) => {
-                write!(f, "recorded {} {} on {subject}", Escaped::bare(field), pattern.after_name())
+                write!(f, "recorded {} {} on {matcher}", Escaped::bare(field), pattern.after_name())
             }
-            Detail::Cause(cause) => write!(f, "linked {} to its cause {cause}", subject.nested()),
+            Detail::Cause(cause) => write!(f, "linked {} to its cause {cause}", matcher.nested()),
         }
     }
 }

@@ -11,7 +11,7 @@ use super::slow;
 use crate::capture::dispatch::Installed;
 use crate::capture::process::{announce_end, explain_use_after_rerun, notice_panic_after_rerun};
 use crate::capture::subscriber::{Bound, ScopeDispatch, drop_in_own_test};
-use crate::declare::{Ledger, Owner, entry_points};
+use crate::declare::{self, Ledger, Owner, entry_points};
 use crate::lock::lock;
 use crate::store::{Incomplete, Position};
 use crate::trace::Trace;
@@ -178,7 +178,8 @@ impl SpanAssertions {
     /// ```
     pub fn verify(mut self) -> Result<(), Failure> {
         let Some(ledger) = self.end() else { return Ok(()) };
-        self.owner.verify(ledger, Occasion::Asked).inspect(|()| self.owner.print_trace_into_capture())
+        declare::verify(&self.owner, ledger, Occasion::Asked)
+            .inspect(|()| declare::print_trace_into_capture(&self.owner))
     }
 
     /// Ends the scope without verifying anything, or warning of anything.
@@ -190,7 +191,7 @@ impl SpanAssertions {
     /// ```
     pub fn dismiss(mut self) {
         if self.end().is_some() {
-            self.owner.print_trace_into_capture();
+            declare::print_trace_into_capture(&self.owner);
         }
     }
 
@@ -219,7 +220,7 @@ impl SpanAssertions {
             return None;
         }
         if lock(&self.dispatch.root.settings).prints_traces {
-            self.owner.print_whole_trace();
+            declare::print_whole_trace(&self.owner);
         }
         Some(ledger)
     }
@@ -231,11 +232,13 @@ impl Drop for SpanAssertions {
             scopeguard::guard(mem::replace(&mut self.dispatch.dispatch, Dispatch::none()), drop_in_own_test);
         let Some(ledger) = self.end() else { return };
         if thread::panicking() {
-            self.owner.aftermath(&ledger).into_iter().for_each(|report| eprintln!("{report}"));
-        } else if let Err(failure) = self.owner.verify(ledger, Occasion::Dropped) {
-            self.owner.fail(&failure);
+            declare::report_after_panic(&self.owner, &ledger)
+                .into_iter()
+                .for_each(|report| eprintln!("{report}"));
+        } else if let Err(failure) = declare::verify(&self.owner, ledger, Occasion::Dropped) {
+            declare::fail_with(&self.owner, &failure);
         } else {
-            self.owner.print_trace_into_capture();
+            declare::print_trace_into_capture(&self.owner);
         }
     }
 }

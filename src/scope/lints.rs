@@ -1,6 +1,7 @@
 //! The scope's methods that concern lints.
 
 use super::guard::SpanAssertions;
+use crate::declare;
 use crate::lock::lock;
 use crate::settings::{Lint, Severity};
 use crate::verdict::lint::Warning;
@@ -55,6 +56,6 @@ impl SpanAssertions {
     #[track_caller]
     pub fn warnings(&self) -> Vec<Warning> {
         self.explain_if_moved("`warnings()`");
-        self.owner.warnings()
+        declare::warnings(&self.owner)
     }
 }

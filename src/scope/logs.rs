@@ -1,6 +1,7 @@
 //! The scope's methods for those who think in log lines.
 
 use super::guard::SpanAssertions;
+use crate::declare;
 
 impl SpanAssertions {
     /// The [line](crate::guide::logs) of each event that the scope sees, in order.
@@ -14,7 +15,7 @@ impl SpanAssertions {
     #[track_caller]
     pub fn logs(&self) -> Vec<String> {
         self.explain_if_moved("`logs()`");
-        self.owner.lines()
+        declare::log_lines(&self.owner)
     }
 
     /// Whether one of the [`logs`](Self::logs) holds `text`. Asking again reads only what is new.
@@ -34,6 +35,6 @@ impl SpanAssertions {
     #[must_use = "this only returns the answer: put it in `assert!`"]
     #[track_caller]
     pub fn logs_contain(&self, text: impl AsRef<str>) -> bool {
-        self.owner.search_lines(text.as_ref())
+        declare::logs_contain(&self.owner, text.as_ref())
     }
 }

@@ -37,5 +37,5 @@ pub(crate) use new_step::{NewStep, NewSubject, NewValues};
 pub(crate) use renumbering::Renumbering;
 pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId, WakeCondition, Window};
 pub(crate) use tables::Incomplete;
-pub(crate) use times::{ClockRanBack, Time};
+pub(crate) use times::{ClockRanBack, Elapsed, Time};
 pub(crate) use value::{Integer, MESSAGE, Sign, Typed};

@@ -1,74 +1,107 @@
-//! One declared assertion: keeps its check up to date, and contains the panics of its predicates.
+//! One declared assertion with its check, which it keeps up to date.
+//!
+//! An assertion holds, does not hold, or has no answer. It has none if the trace is incomplete, if a user's predicate
+//! panics, or if the clock ran back during a span that it measures. Whoever asks must treat that as a failure.
 
 use std::any::Any;
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, Location, catch_unwind};
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
-use super::check::Check;
+use super::check::{Check, new_check, wake_condition};
 use super::evidence::{Evidence, Moment, Occasion, View};
+use super::lint::HeldAbsence;
 use super::report::{Failure, Finding, Forgotten, explain};
-use crate::expect::Claim;
+use crate::expect::Expectation;
 use crate::lock::lock;
-use crate::store::{Renumbering, SpanIndex, StepReader, Store, Subject, WakeCondition, Window};
+use crate::store::{Facts, Renumbering, SpanIndex, StepReader, Store, Subject, WakeCondition, Window};
 
-/// In steps.
-const SHORT_TRACE: usize = 1000;
-
+/// Each method takes all that the assertion's scope or registry sees, and narrows that to the assertion's own window.
 pub(crate) struct Evaluation {
     pub(crate) declared_at: &'static Location<'static>,
+    /// This tells assertions apart, and orders them as they were declared.
+    pub(crate) number: usize,
+    expectation: Arc<Expectation>,
+    /// The text that was given to `because`.
     reason: Option<String>,
-    /// Only locked while the store is, so never contended.
-    state: Mutex<EvaluationState>,
+    /// This is locked only while the store is being read, so nobody ever waits for it.
+    state: Mutex<State>,
 }
 
-struct EvaluationState {
+struct State {
     check: Box<dyn Check>,
+    /// The moment from which the assertion counts.
     start: Moment,
-    /// `None` until a registry forgets steps that it saw.
+    /// `None` until a registry forgets steps that the assertion saw.
     forgotten: Option<Forgotten>,
-    /// How long its window was when the lints last read it.
-    linted_steps: usize,
-    /// The message of a predicate's panic.
+    /// The message with which a predicate panicked in the last check.
     panic: Option<String>,
 }
 
-/// Each method takes all that the assertion's owner sees, and narrows that itself.
 impl Evaluation {
     pub(crate) fn new(
-        check: Box<dyn Check>,
+        expectation: Expectation,
         start: Moment,
         declared_at: &'static Location<'static>,
         reason: Option<String>,
     ) -> Self {
-        let state = EvaluationState { check, start, forgotten: None, linted_steps: 0, panic: None };
-        Self { declared_at, reason, state: Mutex::new(state) }
+        static DECLARED: AtomicUsize = AtomicUsize::new(0);
+        let number = DECLARED.fetch_add(1, Ordering::Relaxed);
+        let state = State { check: new_check(&expectation), start, forgotten: None, panic: None };
+        Self { declared_at, number, expectation: Arc::new(expectation), reason, state: Mutex::new(state) }
     }
 
-    /// `None` if the trace has a gap, or a predicate panicked.
+    /// Reads what is new, and says whether the assertion holds. `None` if there is no answer.
     pub(crate) fn answer(&self, view: &View<'_>) -> Option<bool> {
-        lock(&self.state).answer(view)
+        let mut state = lock(&self.state);
+        // A panic leaves the check half updated, so it starts again, unless a registry has forgotten what it read.
+        if state.panic.is_some() && state.forgotten.is_none() {
+            (state.check, state.panic) = (new_check(&self.expectation), None);
+        }
+        if view.incomplete.is_some() {
+            return None;
+        }
+        let window = view.window_from(state.start.position);
+        state.catching_panics(&mut |state| {
+            let holds = state.check.advance(view.store, &window);
+            self.span_without_duration(view.store, &window).is_none().then_some(holds)
+        })?
     }
 
     /// Whether it says that something did not happen.
     pub(crate) fn is_an_absence(&self) -> bool {
-        !lock(&self.state).check.claim().absences().is_empty()
+        !self.expectation.absences().is_empty()
     }
 
-    /// Says why the last [`answer`](Self::answer) was not `Some(true)`.
+    /// Gives what the lints need to look at the assertion, which has just held. `facts` are those of this moment, if
+    /// the lints will run later.
+    pub(crate) fn as_held(&self, view: &View<'_>, occasion: Occasion, facts: Option<Facts>) -> HeldAbsence {
+        let start = lock(&self.state).start;
+        HeldAbsence {
+            expectation: self.expectation.clone(),
+            declared_at: self.declared_at,
+            window: view.window_from(start.position),
+            since: start.fact_counts,
+            occasion,
+            facts,
+        }
+    }
+
+    /// Says why the last [`answer`](Self::answer) was not `Some(true)`. Without `in_detail` it gives only the heading.
     pub(crate) fn finding(&self, evidence: &Evidence<'_>, in_detail: bool) -> Finding {
-        let state = lock(&self.state);
-        let mut finding = Finding::new(self.declared_at, state.check.claim());
+        let mut finding = Finding::new(self.declared_at, &self.expectation);
         if in_detail {
             if let Some(reason) = &self.reason {
                 finding.add("because", reason);
             }
-            state.explain(&state.narrow(evidence), &mut finding);
+            let state = lock(&self.state);
+            self.explain(&state, &state.narrow(evidence), &mut finding);
         }
         finding
     }
 
-    /// A report of this assertion alone.
+    /// Makes a report of this assertion alone.
     pub(crate) fn failure(
         &self,
         headline: &str,
@@ -79,36 +112,53 @@ impl Evaluation {
         Failure::new(headline, &findings, warnings, &lock(&self.state).narrow(evidence))
     }
 
-    /// Shows `lint` the claim that has just held. `is_worth_reading` spares it repeated reads of a long trace.
-    pub(crate) fn with_claim<R>(
-        &self,
-        evidence: &Evidence<'_>,
-        lint: impl FnOnce(Claim<'_>, &Evidence<'_>, bool) -> R,
-    ) -> R {
-        let mut state = lock(&self.state);
-        let evidence = state.narrow(evidence);
-        let steps = evidence.window.len();
-        let is_worth_reading =
-            steps < SHORT_TRACE || steps >= 2 * state.linted_steps || evidence.occasion != Occasion::Asked;
-        if is_worth_reading {
-            state.linted_steps = steps;
-        }
-        lint(state.check.claim(), &evidence, is_worth_reading)
+    pub(crate) fn wake_condition(&self) -> WakeCondition {
+        wake_condition(&self.expectation, Vec::new())
     }
 
-    pub(crate) fn wake_condition(&self) -> WakeCondition {
-        lock(&self.state).check.wake_condition()
+    fn explain(&self, state: &State, evidence: &Evidence<'_>, finding: &mut Finding) {
+        if let Some(why) = evidence.incomplete {
+            return finding.add_incomplete(why, evidence);
+        }
+        if let Some(message) = &state.panic {
+            return finding.add("found", format_args!("no answer: its predicate panicked: {message}"));
+        }
+        let nothing_forgotten = Forgotten::default();
+        let forgotten = state.forgotten.as_ref().unwrap_or(&nothing_forgotten);
+        let explained = catch_unwind(AssertUnwindSafe(|| {
+            match self.span_without_duration(evidence.store, &evidence.window) {
+                Some(span) => finding.add_clock_ran_back(span),
+                None => explain(&state.check.outcome(), forgotten, evidence, finding),
+            }
+        }));
+        // The search for what came closest shows a predicate values that the check itself never did.
+        if let Err(panic) = explained {
+            finding
+                .add("hint", format_args!("its predicate panicked on a near miss: {}", message_of(&*panic)));
+        }
+    }
+
+    /// Finds a span whose duration the assertion asks about, though the clock ran back while it was open.
+    fn span_without_duration<'a>(&self, store: &'a Store, window: &Window) -> Option<Subject<'a>> {
+        store.spans_with_negative_duration().iter().find_map(|&index| {
+            // Of the spans that closed before the window, only a `follows_from` can lead to one.
+            let is_in_reach = store.span(index, window.start).is_open() || self.expectation.link_depth() > 0;
+            let span = store.span(index, window.end);
+            (is_in_reach && !span.is_open() && self.expectation.may_measure(span)).then_some(span)
+        })
     }
 }
 
+/// A registry calls these as it forgets its old steps.
 impl StepReader for Evaluation {
     fn catch_up(&self, store: &Store, needed: &mut Vec<SpanIndex>) {
-        let (mut state, view) = (lock(&self.state), View::of_all(store));
-        if state.answer(&view).is_some() {
+        let view = View::of_all(store);
+        if self.answer(&view).is_some() {
+            let mut state = lock(&self.state);
             let evidence = state.narrow(&Evidence::new(&view, None, Occasion::Asked));
-            state.guarded(&mut |state| {
-                state.forgotten.get_or_insert_default().take_in(&state.check.outcome(), &evidence);
-                state.check.settle(store, needed);
+            state.catching_panics(&mut |state| {
+                state.forgotten.get_or_insert_default().add(&state.check.outcome(), &evidence);
+                state.check.prepare_to_forget(store, needed);
             });
         }
     }
@@ -118,68 +168,23 @@ impl StepReader for Evaluation {
         state.start.position = store.start();
         state.forgotten.get_or_insert_default();
         if store.incomplete().is_none() {
-            state.guarded(&mut |state| state.check.renumber(store, renumbering));
+            state.catching_panics(&mut |state| state.check.renumber(store, renumbering));
         }
     }
 }
 
-impl EvaluationState {
+impl State {
+    /// Narrows the evidence of the scope or registry to that of this assertion.
     fn narrow<'a>(&self, evidence: &Evidence<'a>) -> Evidence<'a> {
         Evidence { has_forgotten: self.forgotten.is_some(), ..evidence.starting_at(self.start) }
     }
 
-    fn answer(&mut self, view: &View<'_>) -> Option<bool> {
-        if self.panic.is_some() && self.forgotten.is_none() {
-            self.panic = None;
-            self.check.restart();
-        }
-        if view.incomplete.is_some() {
-            return None;
-        }
-        let window = view.window_from(self.start.position);
-        self.guarded(&mut |state| {
-            let holds = state.check.advance(view.store, &window);
-            state.span_without_duration(view.store, &window).is_none().then_some(holds)
-        })?
-    }
-
-    /// A span whose duration the assertion asks about, though the clock ran back while it was open.
-    fn span_without_duration<'a>(&self, store: &'a Store, window: &Window) -> Option<Subject<'a>> {
-        // Of the spans that closed before the window, only a `follows_from` can lead to one.
-        let start = if self.check.claim().follows_more_links_than(0) { 0 } else { window.start };
-        let is_in_window = |&&span: &&SpanIndex| {
-            store.span(span, start).is_open() && !store.span(span, window.end).is_open()
-        };
-        let spans = store.spans_with_negative_duration().iter().filter(is_in_window);
-        spans.map(|&span| store.span(span, window.end)).find(|&span| self.check.claim().may_measure(span))
-    }
-
-    fn explain(&self, evidence: &Evidence<'_>, finding: &mut Finding) {
-        if let Some(incomplete) = evidence.incomplete {
-            finding.add_incomplete(incomplete, evidence);
-        } else if let Some(message) = &self.panic {
-            finding.add_panic(message);
-        } else if let Some(span) = self.span_without_duration(evidence.store, &evidence.window) {
-            finding.add_clock_ran_back(span);
-        } else if let Err(panic) = catch_unwind(AssertUnwindSafe(|| {
-            explain(
-                &self.check.outcome(),
-                self.forgotten.as_ref().unwrap_or(&Forgotten::default()),
-                evidence,
-                finding,
-            )
-        })) {
-            // Looking for near misses shows a predicate values that the check itself never did.
-            finding
-                .add("hint", format_args!("its predicate panicked on a near miss: {}", message_of(&*panic)));
-        }
-    }
-
-    fn guarded<R>(&mut self, run: &mut dyn FnMut(&mut Self) -> R) -> Option<R> {
+    /// Runs `work`, which may call a user's predicate. `None` if that panics now, or has before.
+    fn catching_panics<R>(&mut self, work: &mut dyn FnMut(&mut Self) -> R) -> Option<R> {
         if self.panic.is_some() {
             return None;
         }
-        let result = catch_unwind(AssertUnwindSafe(|| run(self)));
+        let result = catch_unwind(AssertUnwindSafe(|| work(self)));
         result.map_err(|panic| self.panic = Some(message_of(&*panic).to_owned())).ok()
     }
 }

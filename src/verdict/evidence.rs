@@ -1,26 +1,31 @@
-//! What a check may look at, and all that a lint or a report may.
+//! What there is to look at when an assertion is judged.
+//!
+//! Whether an assertion holds depends only on a [`View`] of the recorded steps. A lint or a report gets [`Evidence`],
+//! which adds the facts about the scope that left no step, such as code that ran on a thread which it cannot see.
 
 use tracing::Level;
 
+use crate::expect::Kind;
 use crate::store::{
     FactCounts, Facts, Incomplete, LEVELS, Position, Store, Subject, SubjectId, UnseenCallsite, Window,
 };
 
-/// The steps that a scope or a registry sees, which is all that an answer depends on.
+/// The steps that a scope or a registry sees.
 #[derive(Clone)]
 pub(crate) struct View<'a> {
     pub(crate) store: &'a Store,
     pub(crate) whole: Window,
+    /// Why some steps are missing, if they are. No assertion has an answer then.
     pub(crate) incomplete: Option<Incomplete>,
 }
 
 impl<'a> View<'a> {
-    /// All that a registry still holds.
+    /// The view of a registry, which is all that its store still holds.
     pub(crate) fn of_all(store: &'a Store) -> Self {
         Self { store, whole: store.start()..store.end(), incomplete: store.incomplete() }
     }
 
-    /// What an assertion that counts from `start` sees.
+    /// The part of the view from `start` on.
     pub(super) fn window_from(&self, start: Position) -> Window {
         start.clamp(self.whole.start, self.whole.end)..self.whole.end
     }
@@ -29,34 +34,36 @@ impl<'a> View<'a> {
 #[derive(Clone)]
 pub(crate) struct Evidence<'a> {
     pub(crate) store: &'a Store,
-    /// What the assertion sees.
+    /// The steps that the assertion sees.
     pub(crate) window: Window,
-    /// What its scope sees, which is more after `starting_now`.
+    /// The steps that its scope sees, which are more if the assertion has `starting_now`.
     pub(crate) whole: Window,
     pub(crate) incomplete: Option<Incomplete>,
     /// Whether a registry has forgotten steps that the assertion saw.
     pub(crate) has_forgotten: bool,
-    /// A registry has none.
+    /// `None` for a registry, which gathers no facts.
     pub(crate) facts: Option<&'a Facts>,
-    /// The start of `window`, for the facts.
+    /// How many facts of each kind there were at the start of `window`. Only later ones concern the assertion.
     pub(crate) since: FactCounts,
     pub(crate) occasion: Occasion,
-    /// Whether the panic that is under way has shown the trace already.
+    /// Whether the report that caused the current panic has shown the trace, so that another report need not.
     pub(crate) is_trace_shown: bool,
 }
 
 /// Why an assertion is checked now.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Occasion {
-    /// The test got as far as asking.
+    /// The test called `assert`, `check` or `verify`.
     Asked,
+    /// A wait for it has ended.
     Waited,
-    /// Its scope was dropped, as it also is by an early return.
+    /// Its scope was dropped, perhaps because the test returned early.
     Dropped,
+    /// Its scope was dropped while the test was panicking.
     Panicking,
 }
 
-/// A moment in a scope.
+/// A point in the life of a scope: how many steps, and how many facts, there were by then.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Moment {
     pub(crate) position: Position,
@@ -82,7 +89,8 @@ impl<'a> Evidence<'a> {
         View { store: self.store, whole: self.whole.clone(), incomplete: self.incomplete }
     }
 
-    /// What an assertion that counts from `start` sees. A registry's report shows no more than that.
+    /// The evidence for an assertion that counts from `start`. On a registry, what came earlier belongs to other tests,
+    /// so its report does not show that either.
     pub(crate) fn starting_at(&self, start: Moment) -> Self {
         let window = self.view().window_from(start.position);
         let whole = if self.is_scope() { self.whole.clone() } else { window.clone() };
@@ -93,7 +101,7 @@ impl<'a> Evidence<'a> {
         self.facts.is_some()
     }
 
-    /// Those in the time of the window.
+    /// The callsites that were first reached on an unseen thread since the start of the window.
     pub(crate) fn unseen_callsites(&self) -> &'a [UnseenCallsite] {
         let all = self.facts.map_or(&[][..], |facts| &facts.unseen_callsites);
         &all[all.partition_point(|it| it.number < self.since.unseen_callsites)..]
@@ -104,30 +112,38 @@ impl<'a> Evidence<'a> {
         self.facts.is_some_and(|facts| facts.until.displacements > self.since.displacements)
     }
 
-    /// This one of [`LEVELS`], if the scope asked for its `log` records and could not get them all.
+    /// The level with this index in [`LEVELS`], if the scope asked for its `log` records and they were switched off.
     pub(crate) fn missed_log_level(&self, index: usize) -> Option<Level> {
         let facts = self.facts?;
         let was_lowered = facts.until.log_lowerings[index] > self.since.log_lowerings[index];
         (was_lowered && LEVELS[index] <= facts.log_level?).then_some(LEVELS[index])
     }
 
-    /// `subject` as it stands at the end of the window.
+    /// Gives `subject` as it stands at the end of the window.
     pub(crate) fn subject(&self, subject: SubjectId) -> Subject<'a> {
         self.store.subject(subject, self.window.end)
     }
 
-    /// Whether the store has a span of this name, in the window or not.
-    pub(crate) fn knows_span(&self, name: &str) -> bool {
-        self.span_names().contains(&name)
+    /// The names of the spans in the store, in the window or not.
+    pub(crate) fn span_names(&self) -> Vec<&'static str> {
+        let callsites = self.store.callsites().iter().map(|callsite| callsite.metadata);
+        callsites.filter(|callsite| callsite.is_span()).map(|callsite| callsite.name()).collect()
     }
 
-    pub(crate) fn span_names(&self) -> Vec<&'static str> {
-        let mut names = Vec::new();
-        for site in self.store.callsites() {
-            if site.metadata.is_span() {
-                names.push(site.metadata.name());
-            }
+    /// The spans or events of one callsite that a lint reads, in order. They are those that were created or emitted in
+    /// the window, and the spans that were open at its start.
+    pub(crate) fn sample(&self, callsite: usize, kind: Kind) -> Vec<Subject<'a>> {
+        let is_new = |step: &crate::store::Step| step.action == kind.first_action();
+        let new = self.store.steps_at_callsite(callsite, self.window.clone()).filter(is_new);
+        let mut subjects: Vec<_> = new.map(|step| self.subject(step.subject)).collect();
+        if kind == Kind::Span {
+            let open = self
+                .store
+                .spans_open_at(self.window.start)
+                .map(|span| self.store.span(span, self.window.end));
+            subjects.extend(open.filter(|span| span.callsite_index() == callsite));
         }
-        names
+        subjects.reverse();
+        subjects
     }
 }

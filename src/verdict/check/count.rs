@@ -1,76 +1,60 @@
-//! Checks criteria against the counts of what matches.
+//! The check for an assertion that counts decide: it counts the matches, and those that violate an `each`.
+
+use std::iter;
 
 use super::counter::Counter;
-use super::kind::Check;
-use super::outcome::{Breach, Outcome};
-use crate::expect::{Claim, CountClaim, Noun};
-use crate::store::{Action, Renumbering, SpanIndex, Store, WakeCondition, Window};
+use super::interface::Check;
+use super::outcome::{Outcome, Violations};
+use crate::expect::{CountExpectation, Kind};
+use crate::store::{Renumbering, SpanIndex, Store, Window};
 
-pub(crate) struct CountCheck {
-    claim: CountClaim,
+pub(super) struct CountCheck {
+    expectation: CountExpectation,
     matches: Counter,
-    /// For each matcher given to `each`: the matches that break it.
-    breakers: Vec<Counter>,
+    /// For each matcher given to `each`, this counts the matches that do not match it.
+    violators: Vec<Counter>,
 }
 
 impl CountCheck {
-    pub(crate) fn new(claim: CountClaim) -> Self {
-        let counts_open_spans =
-            claim.conditions.noun == Noun::Span && claim.criteria.iter().any(|it| it.counts_open_spans());
-        let counter = |conditions| Counter::new(conditions, counts_open_spans);
+    pub(super) fn new(expectation: &CountExpectation) -> Self {
+        let counts_open_spans = expectation.matcher.kind == Kind::Span
+            && expectation.criteria.iter().any(|it| it.counts_open_spans());
+        let counter = |matcher| Counter::new(matcher, counts_open_spans);
         Self {
-            matches: counter(claim.conditions.clone()),
-            breakers: claim.each.iter().map(|wanted| counter(claim.conditions.except(wanted))).collect(),
-            claim,
+            matches: counter(expectation.matcher.clone()),
+            violators: expectation.violators().map(counter).collect(),
+            expectation: expectation.clone(),
         }
     }
 
     fn counters(&mut self) -> impl Iterator<Item = &mut Counter> {
-        std::iter::once(&mut self.matches).chain(&mut self.breakers)
+        iter::once(&mut self.matches).chain(&mut self.violators)
     }
 }
 
 impl Check for CountCheck {
     fn advance(&mut self, store: &Store, window: &Window) -> bool {
         self.counters().for_each(|counter| counter.advance(store, window));
-        self.claim.criteria.iter().all(|criterion| criterion.holds(&self.matches.total))
-            && self.breakers.iter().all(|breakers| breakers.total.subjects() == 0)
-    }
-
-    fn restart(&mut self) {
-        *self = Self::new(self.claim.clone());
+        self.expectation.criteria.iter().all(|criterion| criterion.holds(&self.matches.total))
+            && self.violators.iter().all(|violators| violators.total.matches() == 0)
     }
 
     fn outcome(&self) -> Outcome<'_> {
-        let mut breaches = Vec::new();
-        for (wanted, breakers) in self.claim.each.iter().zip(&self.breakers) {
-            breaches.push(Breach {
-                wanted,
-                breakers: &breakers.conditions,
-                count: breakers.total.subjects(),
-            });
+        let violations = iter::zip(&self.expectation.each, &self.violators).map(|(wanted, counter)| {
+            Violations { wanted, violators: &counter.matcher, count: counter.total.matches() }
+        });
+        Outcome::Count {
+            expectation: &self.expectation,
+            total: self.matches.total,
+            violations: violations.collect(),
         }
-        Outcome::Count { claim: &self.claim, total: self.matches.total, breaches }
     }
 
-    fn settle(&mut self, store: &Store, needed: &mut Vec<SpanIndex>) {
-        self.counters().for_each(|counter| counter.settle(store, needed));
+    fn prepare_to_forget(&mut self, store: &Store, needed: &mut Vec<SpanIndex>) {
+        self.counters().for_each(|counter| counter.prepare_to_forget(store, needed));
     }
 
     fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
         self.counters().for_each(|counter| counter.renumber(store, renumbering));
-    }
-
-    fn wake_condition(&self) -> WakeCondition {
-        let CountClaim { conditions, criteria, .. } = self.claim.clone();
-        let uses_time = self.claim.uses_time();
-        Box::new(move |action, site| {
-            uses_time && action == Action::Closed
-                || criteria.iter().any(|it| it.action() == action) && conditions.admit_as_declared(site)
-        })
-    }
-
-    fn claim(&self) -> Claim<'_> {
-        Claim::Count(&self.claim)
     }
 }

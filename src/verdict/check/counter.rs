@@ -1,61 +1,64 @@
-//! Counts the steps of whatever matches, reading each step once.
+//! Counts the steps of the spans or events that match, reading each step once.
+//!
+//! The hard part is that a span's latest values count for its earlier steps too. After `record("status", 200)`, a span
+//! that did not match may match, and so may the events in it. So for each answer that is not final yet, the counter
+//! keeps what that span or those events have added up to, and moves it into or out of the total if the answer changes.
 
 use std::mem;
 
-use crate::expect::{Conditions, Counts, Noun};
-use crate::number_map::NumberMap;
+use rustc_hash::FxHashMap;
+
+use crate::expect::{Counts, Kind, Matcher};
 use crate::store::{Action, Position, Renumbering, SpanIndex, Store, Subject, SubjectId, Window};
-use crate::verdict::matching::{Judge, OwnMerits, Verdict};
+use crate::verdict::matching::{Answer, MatchCache, PartsMet};
 
 pub(super) struct Counter {
-    pub(super) conditions: Conditions,
-    /// Whether the spans that were open at the start count as matches too.
+    pub(super) matcher: Matcher,
+    /// The counts of everything that matches now.
+    pub(super) total: Counts,
+    /// Whether the spans that were open at the start of the window count as matches too.
     counts_open_spans: bool,
-    judge: Judge,
+    cache: MatchCache,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
-    /// The callsites that could match, among the first `sites_seen`.
-    sites: Vec<usize>,
-    sites_seen: usize,
-    /// Of everything that matches now.
-    pub(super) total: Counts,
-    /// What an amendment could still add to the total or take from it.
-    unsettled: Vec<(SpanIndex, Vec<Unsettled>)>,
-    /// The index of each span's in `unsettled`.
-    places: NumberMap,
-    /// Nothing is unsettled from this span on.
-    settled_from: SpanIndex,
+    /// The indices of the callsites that allow a match, among the first `callsites_seen` in the store.
+    callsites: Vec<usize>,
+    callsites_seen: usize,
+    /// The counts whose answer is not final, by the index of their span, or for events of their parent.
+    provisional: FxHashMap<usize, (SpanIndex, Vec<Provisional>)>,
+    /// No span from this one on has provisional counts, which bounds the work after a change to an ancestor.
+    provisional_end: SpanIndex,
 }
 
-/// What shares one verdict: a span, or the events under a span that have the same merits.
-struct Unsettled {
-    merits: OwnMerits,
+/// Counts that share one answer: those of one span, or of the events under one span that have equal `parts_met`.
+struct Provisional {
+    parts_met: PartsMet,
     counts: Counts,
     is_in_total: bool,
 }
 
 impl Counter {
-    pub(super) fn new(conditions: Conditions, counts_open_spans: bool) -> Self {
+    pub(super) fn new(matcher: Matcher, counts_open_spans: bool) -> Self {
         Self {
-            judge: Judge::new(&conditions),
-            conditions,
+            cache: MatchCache::new(&matcher),
+            matcher,
+            total: Counts::default(),
             counts_open_spans,
             cursor: None,
-            sites: Vec::new(),
-            sites_seen: 0,
-            total: Counts::default(),
-            unsettled: Vec::new(),
-            places: NumberMap::default(),
-            settled_from: SpanIndex::FIRST,
+            callsites: Vec::new(),
+            callsites_seen: 0,
+            provisional: FxHashMap::default(),
+            provisional_end: SpanIndex::FIRST,
         }
     }
 
+    /// Brings `total` up to the end of `window`.
     pub(super) fn advance(&mut self, store: &Store, window: &Window) {
         match self.cursor {
-            Some(cursor) => self.read_amendments(store, cursor..window.end),
+            Some(cursor) => self.read_changes(store, cursor..window.end),
             None if self.counts_open_spans => {
                 for span in store.spans_open_at(window.start) {
-                    self.count(store.span(span, window.end), OwnMerits::default(), Counts::carried());
+                    self.count(store.span(span, window.end), PartsMet::default(), Counts::one_open_span());
                 }
             }
             None => {}
@@ -64,59 +67,59 @@ impl Counter {
         self.cursor = Some(window.end);
     }
 
-    /// Lets go of all it can, and names the spans that it still needs.
-    pub(super) fn settle(&mut self, store: &Store, needed: &mut Vec<SpanIndex>) {
-        self.judge_afresh(store, &|span| span);
-        for (span, _) in &self.unsettled {
-            needed.push(*span);
-        }
+    /// Adds to `needed` the spans whose answer is still not final, which a registry must keep.
+    pub(super) fn prepare_to_forget(&mut self, store: &Store, needed: &mut Vec<SpanIndex>) {
+        self.count_all_again(store, &|span| span);
+        needed.extend(self.provisional.values().map(|(span, _)| *span));
     }
 
     pub(super) fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
         self.cursor = Some(store.start());
-        self.judge_afresh(store, &|span| renumbering.get(span).expect("`settle` asked for it"));
+        self.count_all_again(store, &|span| renumbering.get(span).expect("`prepare_to_forget` asked for it"));
     }
 
-    fn read_amendments(&mut self, store: &Store, unread: Window) {
-        let (amended, mut stale) =
-            (store.changed_spans(unread.clone(), self.conditions.uses_time()), store.next_span());
-        for &span in &amended {
-            stale =
-                stale.min(self.judge.revise(&self.conditions, store.span(span, unread.end)).unwrap_or(stale));
-        }
-        for &span in &amended {
+    /// Corrects the total for the spans that have changed since their steps were counted, and for what depends on them.
+    fn read_changes(&mut self, store: &Store, unread: Window) {
+        let changed = store.changed_spans(unread.clone(), self.matcher.uses_clock());
+        let stale =
+            changed.iter().filter_map(|&span| self.cache.revise(&self.matcher, store.span(span, unread.end)));
+        let oldest_stale = stale.min();
+        for &span in &changed {
             self.count_again(store.span(span, unread.end));
         }
-        let settled_from = self.settled_from;
-        self.settled_from = settled_from.min(stale);
-        while stale < settled_from {
+        let Some(mut stale) = oldest_stale else { return };
+        let end = self.provisional_end;
+        self.provisional_end = end.min(stale);
+        while stale < end {
             self.count_again(store.span(stale, unread.end));
             stale = stale.next();
         }
     }
 
+    /// Counts the new steps. It reads only those of the callsites that allow a match, so that an assertion about a rare
+    /// span costs next to nothing in a long trace.
     fn read_steps(&mut self, store: &Store, unread: Window) {
-        for site in self.sites_seen..store.callsites().len() {
-            if self.conditions.admit(store.callsites()[site].metadata) {
-                self.sites.push(site);
-            }
-        }
-        self.sites_seen = store.callsites().len();
-        let site_decides = self.conditions.are_only_on_sites();
+        let callsites = store.callsites();
+        let new = self.callsites_seen..callsites.len();
+        self.callsites.extend(new.filter(|&index| self.matcher.allows(callsites[index].metadata)));
+        self.callsites_seen = callsites.len();
+
+        let callsite_decides = self.matcher.is_decided_by_callsite();
         let is_all_unread = unread == (store.start()..store.end());
-        for index in 0..self.sites.len() {
-            if site_decides && is_all_unread {
-                self.total += Counts::of_site(&store.callsites()[self.sites[index]], self.conditions.noun);
+        for place in 0..self.callsites.len() {
+            let index = self.callsites[place];
+            if callsite_decides && is_all_unread {
+                self.total += Counts::of_callsite(&callsites[index], self.matcher.kind);
                 continue;
             }
-            for step in store.steps_at_callsite(self.sites[index], unread.clone()) {
-                match (self.conditions.noun, step.subject) {
-                    (Noun::Span, SubjectId::Event(_)) | (Noun::Event, SubjectId::Span(_)) => {}
-                    _ if site_decides => self.total.add(step.action),
+            for step in store.steps_at_callsite(index, unread.clone()) {
+                match (self.matcher.kind, step.subject) {
+                    (Kind::Span, SubjectId::Event(_)) | (Kind::Event, SubjectId::Span(_)) => {}
+                    _ if callsite_decides => self.total.add(step.action),
                     (_, SubjectId::Span(span)) => {
                         self.count(
                             store.span(span, unread.end),
-                            OwnMerits::default(),
+                            PartsMet::default(),
                             Counts::one(step.action),
                         );
                     }
@@ -127,61 +130,58 @@ impl Counter {
     }
 
     fn count_event(&mut self, event: Subject<'_>) {
-        let Some(merits) = self.judge.own_merits(&self.conditions, event) else { return };
+        let Some(parts_met) = self.cache.parts_met_by(&self.matcher, event) else { return };
         match event.parent() {
-            Some(parent) => self.count(parent, merits, Counts::one(Action::Emitted)),
-            None if self.judge.verdict_under(&self.conditions, &merits, None).holds => {
+            Some(parent) => self.count(parent, parts_met, Counts::one(Action::Emitted)),
+            // An event outside any span has nothing that could change, so its answer is final.
+            None if self.cache.answer_under(&self.matcher, &parts_met, None).holds => {
                 self.total.add(Action::Emitted)
             }
             None => {}
         }
     }
 
-    /// `span` is the one that is counted, or the parent of the events that are.
-    fn count(&mut self, span: Subject<'_>, merits: OwnMerits, counts: Counts) {
-        let Verdict { holds, is_final } = match self.conditions.noun {
-            Noun::Span => self.judge.verdict(&self.conditions, span),
-            Noun::Event => self.judge.verdict_under(&self.conditions, &merits, Some(span)),
+    /// Adds `counts` to the total if they match, and keeps them if that could change. `span` is the span that they are
+    /// the counts of, or the parent of the events that they are the counts of.
+    fn count(&mut self, span: Subject<'_>, parts_met: PartsMet, counts: Counts) {
+        let Answer { holds, is_final } = match self.matcher.kind {
+            Kind::Span => self.cache.answer(&self.matcher, span),
+            Kind::Event => self.cache.answer_under(&self.matcher, &parts_met, Some(span)),
         };
         if holds {
             self.total += counts;
         }
         let Some(index) = span.as_span().filter(|_| !is_final) else { return };
-        self.settled_from = self.settled_from.max(index.next());
-        let place = *self.places.entry(span.id.key()).or_insert(self.unsettled.len());
-        if place == self.unsettled.len() {
-            self.unsettled.push((index, Vec::new()));
-        }
-        let groups = &mut self.unsettled[place].1;
-        match groups.iter_mut().find(|it| it.merits == merits) {
-            Some(group) => group.counts += counts,
-            None => groups.push(Unsettled { merits, counts, is_in_total: holds }),
+        self.provisional_end = self.provisional_end.max(index.next());
+        let (_, kept) = self.provisional.entry(index.get()).or_insert((index, Vec::new()));
+        match kept.iter_mut().find(|it| it.parts_met == parts_met) {
+            Some(earlier) => earlier.counts += counts,
+            None => kept.push(Provisional { parts_met, counts, is_in_total: holds }),
         }
     }
 
     fn count_again(&mut self, span: Subject<'_>) {
-        if let Some(&place) = self.places.get(&span.id.key()) {
-            let groups = mem::take(&mut self.unsettled[place].1);
-            self.count_groups_again(span, groups);
+        if let Some((_, kept)) = span.as_span().and_then(|index| self.provisional.remove(&index.get())) {
+            self.recount(span, kept);
         }
     }
 
-    fn count_groups_again(&mut self, span: Subject<'_>, mut groups: Vec<Unsettled>) {
-        while let Some(Unsettled { merits, counts, is_in_total }) = groups.pop() {
+    /// Asks about every provisional count with an empty cache. That sees which spans have closed, so their counts
+    /// become final and are no longer kept.
+    fn count_all_again(&mut self, store: &Store, renumbered: &dyn Fn(SpanIndex) -> SpanIndex) {
+        self.cache = MatchCache::new(&self.matcher);
+        self.provisional_end = SpanIndex::FIRST;
+        for (span, kept) in mem::take(&mut self.provisional).into_values() {
+            self.recount(store.span(renumbered(span), store.end()), kept);
+        }
+    }
+
+    fn recount(&mut self, span: Subject<'_>, kept: Vec<Provisional>) {
+        for Provisional { parts_met, counts, is_in_total } in kept {
             if is_in_total {
                 self.total -= counts;
             }
-            self.count(span, merits, counts);
-        }
-    }
-
-    /// A fresh judge sees which spans have closed, and knows every verdict that is left unsettled.
-    fn judge_afresh(&mut self, store: &Store, renumbered: &dyn Fn(SpanIndex) -> SpanIndex) {
-        self.judge = Judge::new(&self.conditions);
-        (self.places, self.settled_from) = (NumberMap::default(), SpanIndex::FIRST);
-        let mut unsettled = mem::take(&mut self.unsettled);
-        while let Some((span, groups)) = unsettled.pop() {
-            self.count_groups_again(store.span(renumbered(span), store.end()), groups);
+            self.count(span, parts_met, counts);
         }
     }
 }

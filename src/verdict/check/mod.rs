@@ -1,27 +1,36 @@
-//! Evaluates assertions against the store, reading each step once.
+//! Finds out whether an assertion holds, and gives what was found as data for a report.
+//!
+//! There is one kind of check for each kind of assertion. Each remembers how far it has read, so that an assertion can
+//! be polled in a loop while the trace grows.
 
 mod count;
 mod counter;
+mod gauge;
+mod grouped;
 mod groups;
-mod kind;
-mod levels;
-mod members;
+mod interface;
 mod outcome;
 mod secret;
 mod sequence;
-mod shape;
 mod tally;
+mod tree;
+mod waking;
 
-pub(crate) use kind::Check;
-pub(crate) use outcome::{Breach, Intruder, Leaks, Offender, Outcome, Progress, Shape};
-pub(crate) use secret::SecretCheck;
-pub(crate) use sequence::SequenceCheck;
+use crate::expect::Expectation;
+
+pub(crate) use interface::Check;
+pub(crate) use outcome::{FailedGroup, GroupedOutcome, Leaks, Outcome, Progress, UnlistedStep, Violations};
 pub(crate) use tally::Flight;
+pub(crate) use waking::wake_condition;
 
-pub(crate) fn check_of(claim: crate::expect::CountClaim) -> Box<dyn Check> {
-    if claim.is_about_shape() {
-        Box::new(shape::ShapeCheck::new(claim))
-    } else {
-        Box::new(count::CountCheck::new(claim))
+/// Makes the check for `expectation`, which has read nothing yet.
+pub(crate) fn new_check(expectation: &Expectation) -> Box<dyn Check> {
+    match expectation {
+        Expectation::Count(count) if count.per.is_some() || !count.timing.is_empty() => {
+            Box::new(grouped::GroupedCheck::new(count))
+        }
+        Expectation::Count(count) => Box::new(count::CountCheck::new(count)),
+        Expectation::Sequence(sequence) => Box::new(sequence::SequenceCheck::new(sequence.clone())),
+        Expectation::SecretWasNotRecorded(secret) => Box::new(secret::SecretCheck::new(secret.clone())),
     }
 }

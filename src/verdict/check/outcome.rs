@@ -1,69 +1,83 @@
-//! What a check has found, as data for a report to word.
+//! What a check has found, as data for a report to put into words.
 
-use super::tally::Flight;
-use crate::expect::{Conditions, CountClaim, Counts, Sequence, Spelling};
-use crate::store::{Position, Step, SubjectId};
+use super::tally::{Flight, Tally};
+use crate::expect::{CountExpectation, Counts, Matcher, Sequence, Spelling, Timeline};
+use crate::store::{Position, Step, Store, SubjectId};
 use crate::verdict::matching::Bindings;
 
 pub(crate) enum Outcome<'a> {
-    Count { claim: &'a CountClaim, total: Counts, breaches: Vec<Breach<'a>> },
+    Count { expectation: &'a CountExpectation, total: Counts, violations: Vec<Violations<'a>> },
+    Grouped(GroupedOutcome<'a>),
     Sequence(&'a Sequence, &'a Progress),
     Secret(&'a Leaks),
-    Shape(Shape<'a>),
 }
 
-/// Of a claim with `per`, a peak or gaps.
-pub(crate) struct Shape<'a> {
-    pub(crate) claim: &'a CountClaim,
-    /// Of its other criteria, if it has no `per`.
-    pub(crate) sums: Option<Box<Outcome<'a>>>,
+/// The matches that do not match what was given to one `each`.
+pub(crate) struct Violations<'a> {
+    /// The matcher that `each` was given.
+    pub(crate) wanted: &'a Matcher,
+    /// A matcher for the violators.
+    pub(crate) violators: &'a Matcher,
+    pub(crate) count: usize,
+}
+
+/// The outcome of an assertion with `per`, a peak or gaps.
+pub(crate) struct GroupedOutcome<'a> {
+    pub(crate) expectation: &'a CountExpectation,
+    /// The outcome of the counts, if there is no `per`.
+    pub(crate) counts: Option<Box<Outcome<'a>>>,
     /// How many spans match `per`.
     pub(crate) groups: usize,
+    /// In how many of them the criteria do not hold.
     pub(crate) failed: usize,
-    /// Those with a peak or gaps that lie between two others, and can fail only if one of those does.
-    pub(crate) unjudged: usize,
-    /// The first [`Shape::MOST_KEPT`] that failed.
-    pub(crate) offenders: Vec<Offender>,
+    /// How many lie between two others, so that their peak or gaps were not worked out. They may have failed too.
+    pub(crate) unchecked: usize,
+    pub(crate) first_failed: Vec<FailedGroup<'a>>,
 }
 
-impl Shape<'_> {
+impl GroupedOutcome<'_> {
+    /// The length of `first_failed` at the most.
     pub(crate) const MOST_KEPT: usize = 10;
 }
 
-/// A span that matches `per`, or without that the whole window, in which the criteria do not hold.
-pub(crate) struct Offender {
+/// A span that matches `per`, or without `per` the whole window, in which the criteria do not hold.
+pub(crate) struct FailedGroup<'a> {
     pub(crate) span: Option<SubjectId>,
     pub(crate) counts: Counts,
-    pub(crate) breakers: usize,
-    /// With where it was reached, as a flight counts. `None` for one that is judged only by its counts.
-    pub(crate) peak: Option<(usize, Position)>,
+    /// How many of its matches violate an `each`.
+    pub(crate) violators: usize,
     pub(crate) matches: Vec<(SubjectId, Flight)>,
+    /// `None` for a group between two others, of which only the counts are known.
+    pub(super) tally: Option<&'a Tally>,
 }
 
-/// The matches that break one `each`.
-pub(crate) struct Breach<'a> {
-    pub(crate) wanted: &'a Conditions,
-    pub(crate) breakers: &'a Conditions,
-    pub(crate) count: usize,
+impl<'a> FailedGroup<'a> {
+    /// Its matches in time, with the position at which their peak was first reached, if those are known.
+    pub(crate) fn timeline(&self, store: &'a Store) -> Option<(impl Timeline<'a> + use<'a>, Position)> {
+        self.tally.map(|tally| (tally.timeline(store), tally.in_flight.peak_at()))
+    }
 }
 
 /// How far the best attempt at a sequence got.
 #[derive(Clone, Default)]
 pub(crate) struct Progress {
+    /// How many of the listed steps it found.
     pub(crate) matched: usize,
-    /// The position after the last step that matched.
+    /// The position after the last of those.
     pub(crate) since: Position,
     pub(crate) bindings: Bindings,
-    /// The step that `only`, `only_events` or `consecutively` ruled out.
-    pub(crate) intruder: Option<Intruder>,
+    /// The step that ended the attempt, because `only`, `only_events` or `consecutively` rules it out.
+    pub(crate) unlisted: Option<UnlistedStep>,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Intruder {
+pub(crate) enum UnlistedStep {
     At(Step),
+    /// A registry has forgotten the step since.
     Forgotten,
 }
 
+/// The values in which a secret was found.
 #[derive(Default)]
 pub(crate) struct Leaks {
     pub(crate) total: usize,
@@ -77,9 +91,9 @@ impl Leaks {
 
 pub(crate) struct Leak {
     pub(crate) step: Step,
-    /// Which of that step's values holds the secret.
+    /// The index of the value that holds the secret, among those of the step.
     pub(crate) value: usize,
     pub(crate) spelling: Spelling,
-    /// In the value's text.
+    /// The byte of the value's text at which the secret starts.
     pub(crate) offset: usize,
 }

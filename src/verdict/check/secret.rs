@@ -1,11 +1,11 @@
-//! Searches each value once for a secret.
+//! The check for `secret(..).was_not_recorded()`, which searches every value of every step once.
 
-use super::kind::Check;
+use super::interface::Check;
 use super::outcome::{Leak, Leaks, Outcome};
-use crate::expect::{Claim, Secret};
-use crate::store::{Position, Renumbering, Store, WakeCondition, Window};
+use crate::expect::Secret;
+use crate::store::{Position, Renumbering, Store, Window};
 
-pub(crate) struct SecretCheck {
+pub(super) struct SecretCheck {
     secret: Secret,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
@@ -13,7 +13,7 @@ pub(crate) struct SecretCheck {
 }
 
 impl SecretCheck {
-    pub(crate) fn new(secret: Secret) -> Self {
+    pub(super) fn new(secret: Secret) -> Self {
         Self { secret, cursor: None, leaks: Leaks::default() }
     }
 }
@@ -33,10 +33,6 @@ impl Check for SecretCheck {
         self.leaks.total == 0
     }
 
-    fn restart(&mut self) {
-        (self.cursor, self.leaks) = (None, Leaks::default());
-    }
-
     fn outcome(&self) -> Outcome<'_> {
         Outcome::Secret(&self.leaks)
     }
@@ -44,14 +40,5 @@ impl Check for SecretCheck {
     fn renumber(&mut self, store: &Store, _: &Renumbering) {
         self.cursor = Some(store.start());
         self.leaks.first.clear();
-    }
-
-    /// Once it has failed, nothing makes it hold.
-    fn wake_condition(&self) -> WakeCondition {
-        Box::new(|_, _| false)
-    }
-
-    fn claim(&self) -> Claim<'_> {
-        Claim::SecretWasNotRecorded
     }
 }

@@ -1,76 +1,86 @@
-//! Follows every way in which a sequence could still come true, reading each step once.
+//! The check for a sequence, which reads each step once and follows every way in which the sequence could come true.
+//!
+//! One such way is an *attempt*: how many of the listed steps it has found, and which span each id stands for. Without
+//! ids there is just one attempt. With them there is one for each span that an id could mean, since only later steps
+//! show which is the right one.
 
-use std::mem;
+use std::{iter, mem};
 
-use super::kind::Check;
-use super::outcome::{Intruder, Outcome, Progress};
-use crate::expect::{Claim, ExpectedStep, Sequence, Strictness};
-use crate::store::{Action, Position, Renumbering, SpanIndex, Step, Store, WakeCondition, Window};
-use crate::verdict::matching::{Bindings, StepJudge};
+use super::interface::Check;
+use super::outcome::{Outcome, Progress, UnlistedStep};
+use crate::expect::{ExpectedStep, Sequence, Strictness};
+use crate::store::{Action, Position, Renumbering, SpanIndex, Step, Store, Window};
+use crate::verdict::matching::{Bindings, StepCache};
 
-pub(crate) struct SequenceCheck {
+pub(super) struct SequenceCheck {
     sequence: Sequence,
-    judges: Vec<StepJudge>,
+    /// One cache for each listed step.
+    caches: Vec<StepCache>,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
-    /// The attempts that are alive, in order of how many steps they have matched.
+    /// The attempts that can still succeed, by how many steps they have matched, in ascending order.
     stages: Vec<(usize, Attempts)>,
+    /// The attempt that got furthest, for a report.
     best: Progress,
-    uses_time: bool,
+    uses_clock: bool,
 }
 
-/// By the span that their next step must happen to or below, if an id has fixed that. Both lists are sorted.
+/// Attempts that have matched equally many steps, filed under the span that their next step must happen to or below,
+/// or under `None` if no id fixes that. So a step need not be shown to the attempts of unrelated spans. Both lists are
+/// sorted.
 type Attempts = Vec<(Option<SpanIndex>, Vec<Bindings>)>;
 
 impl SequenceCheck {
-    pub(crate) fn new(sequence: Sequence) -> Self {
-        let judges = judges_for(&sequence);
-        let mut tracker = Self {
-            uses_time: sequence.steps.iter().any(ExpectedStep::uses_time),
+    pub(super) fn new(sequence: Sequence) -> Self {
+        let caches = caches_for(&sequence);
+        let mut check = Self {
+            uses_clock: sequence.steps.iter().any(ExpectedStep::uses_clock),
             sequence,
-            judges,
+            caches,
             cursor: None,
             stages: Vec::new(),
             best: Progress::default(),
         };
-        tracker.add(0, Bindings::default());
-        tracker
+        check.add(0, Bindings::default());
+        check
     }
 
     fn holds(&self) -> bool {
         self.stages.last().is_some_and(|(matched, _)| *matched == self.sequence.steps.len())
     }
 
+    /// Whether no later step can change the answer.
     fn is_decided(&self) -> bool {
         self.stages.is_empty() || self.sequence.strictness == Strictness::Loose && self.holds()
     }
 
     fn read_step(&mut self, store: &Store, step: Step) {
-        if step.action.is_late_change() || self.uses_time && step.action == Action::Closed {
-            for (judge, expected) in self.judges.iter_mut().zip(&self.sequence.steps) {
-                judge.revise(expected, store.subject_after(step));
+        if step.action.is_late_change() || self.uses_clock && step.action == Action::Closed {
+            for (cache, expected) in self.caches.iter_mut().zip(&self.sequence.steps) {
+                cache.revise(expected, store.subject_after(step));
             }
         }
         let mut advanced = Vec::new();
         for (matched, attempts) in &mut self.stages {
-            let Some(judge) = self.judges.get_mut(*matched) else { break };
+            let Some(cache) = self.caches.get_mut(*matched) else { break };
             let rest = &self.sequence.steps[*matched..];
-            if judge.matches(&rest[0], store, step) {
-                for bindings in take_step(attempts, judge, rest, store, step) {
+            if cache.matches(&rest[0], store, step) {
+                for bindings in take_step(attempts, cache, rest, store, step) {
                     advanced.push((*matched + 1, bindings));
                 }
             }
         }
+        // Where the step is one too many, only the attempts that have just used it go on.
         self.stages.retain(|(matched, _)| !self.sequence.forbids_extra(step.action, *matched));
         let is_best_stopped = self.sequence.forbids_extra(step.action, self.best.matched);
         if is_best_stopped
-            && self.best.intruder.is_none()
+            && self.best.unlisted.is_none()
             && advanced.iter().all(|it| it.0 <= self.best.matched)
         {
-            self.best.intruder = Some(Intruder::At(step));
+            self.best.unlisted = Some(UnlistedStep::At(step));
         }
         if self.sequence.is_consecutive && matches!(self.stages[..], [(0, _), ..]) {
-            // A later start may succeed where this one fails.
+            // An attempt that has not begun stays, because a later start may succeed where this one fails.
             self.add(0, Bindings::default());
         }
         for (matched, bindings) in advanced {
@@ -79,7 +89,7 @@ impl SequenceCheck {
                     matched,
                     since: step.position + 1,
                     bindings: bindings.clone(),
-                    intruder: None,
+                    unlisted: None,
                 };
             }
             self.add(matched, bindings);
@@ -87,31 +97,28 @@ impl SequenceCheck {
     }
 
     fn add(&mut self, matched: usize, bindings: Bindings) {
-        // An attempt that has no span to hold on to can do all that those behind it could, if it may wait.
+        // An attempt without bindings can match whatever one that is further behind could, so those are dropped. That
+        // is not so for consecutive steps, where it may be ended by the next step while one behind it goes on.
         if bindings.is_empty() && !self.sequence.is_consecutive {
             while self.stages.first().is_some_and(|(behind, _)| *behind < matched) {
                 self.stages.remove(0);
             }
         }
         let next = self.sequence.steps.get(matched);
-        let anchor = bindings.iter().find(|(id, _)| next.is_some_and(|next| next.subject.is_at_or_below(id)));
-        let anchor = anchor.and_then(|&(_, span)| span);
-        let candidates = list_under(anchor, list_under(matched, &mut self.stages));
+        let span = bindings.iter().find(|(id, _)| next.is_some_and(|next| next.matcher.is_at_or_below(id)));
+        let span = span.and_then(|&(_, span)| span);
+        let candidates = list_under(span, list_under(matched, &mut self.stages));
         if let Err(place) = candidates.binary_search(&bindings) {
             candidates.insert(place, bindings);
         }
     }
 }
 
-fn judges_for(sequence: &Sequence) -> Vec<StepJudge> {
-    let mut judges = Vec::new();
-    for step in &sequence.steps {
-        judges.push(StepJudge::new(step));
-    }
-    judges
+fn caches_for(sequence: &Sequence) -> Vec<StepCache> {
+    sequence.steps.iter().map(StepCache::new).collect()
 }
 
-/// Added if `sorted` has none.
+/// The list under `key` in `sorted`, which gets an empty one if it has none.
 fn list_under<K: Copy + Ord, T>(key: K, sorted: &mut Vec<(K, Vec<T>)>) -> &mut Vec<T> {
     let place = sorted.partition_point(|(earlier, _)| *earlier < key);
     if sorted.get(place).is_none_or(|(found, _)| *found != key) {
@@ -120,14 +127,16 @@ fn list_under<K: Copy + Ord, T>(key: K, sorted: &mut Vec<(K, Vec<T>)>) -> &mut V
     &mut sorted[place].1
 }
 
-/// The bindings with which `attempts` get past `step`. `rest` starts with the step that it matched.
+/// Shows `step` to the `attempts` that it concerns, and returns the bindings of those that get past it. `rest` are the
+/// listed steps that those attempts have yet to match, and `step` matches the first of them, ids aside.
 fn take_step(
     attempts: &mut Attempts,
-    judge: &mut StepJudge,
+    cache: &mut StepCache,
     rest: &[ExpectedStep],
     store: &Store,
     step: Step,
 ) -> Vec<Bindings> {
+    // An attempt cannot succeed once a span has closed that one of its later steps needs to be open.
     let is_hopeless = |bindings: &Bindings| {
         let mut closed = bindings
             .iter()
@@ -135,26 +144,24 @@ fn take_step(
         closed.any(|(id, _)| rest.iter().any(|later| later.needs_open(id)))
     };
     let subject = store.subject_after(step);
-    let (mut anchors, mut advanced) = (vec![None], Vec::new());
-    if let Some(span) = subject.as_span() {
-        anchors.push(Some(span));
-    }
-    for ancestor in subject.ancestors().take(rest[0].subject.height_of_ids()) {
-        anchors.push(ancestor.as_span());
-    }
-    for anchor in &anchors {
-        let Ok(place) = attempts.binary_search_by(|(it, _)| it.cmp(anchor)) else { continue };
+    let ancestors = subject.ancestors().take(rest[0].matcher.height_of_ids());
+    let related = iter::once(subject).chain(ancestors).filter_map(|it| it.as_span());
+    let mut advanced = Vec::new();
+    for span in iter::once(None).chain(related.map(Some)) {
+        let Ok(place) = attempts.binary_search_by(|(it, _)| it.cmp(&span)) else { continue };
         attempts[place].1.retain(|bindings| {
             if is_hopeless(bindings) {
                 return false;
             }
-            let mut ways = judge.bind(&rest[0], store, step, bindings);
-            // If the step binds nothing new, taking a later one instead could gain nothing.
+            let mut ways = cache.bind(&rest[0], store, step, bindings);
+            // The attempt also stays as it is, to try another span for the id. If the step has bound no new id, taking
+            // a later step in its place could gain nothing.
             let may_wait = !ways.contains(bindings);
             advanced.append(&mut ways);
             may_wait
         });
     }
+    // Ids that no later step uses are dropped, so that attempts which differ only in those become one.
     for bindings in &mut advanced {
         bindings.retain(|id| rest[1..].iter().any(|later| later.mentions(id)));
     }
@@ -173,15 +180,12 @@ impl Check for SequenceCheck {
         self.holds()
     }
 
-    fn restart(&mut self) {
-        *self = Self::new(mem::take(&mut self.sequence));
-    }
-
     fn outcome(&self) -> Outcome<'_> {
         Outcome::Sequence(&self.sequence, &self.best)
     }
 
-    /// A bound span can match only while it is open or is a cause of one that is, and those are kept.
+    /// An id may lose its span here. That is harmless, since the registry keeps every span that a later step can be
+    /// about: the open ones, and their causes.
     fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
         for (matched, attempts) in &mem::take(&mut self.stages) {
             for (_, candidates) in attempts {
@@ -190,24 +194,10 @@ impl Check for SequenceCheck {
                 }
             }
         }
-        self.judges = judges_for(&self.sequence);
+        self.caches = caches_for(&self.sequence);
         self.cursor = Some(store.start());
         self.best.since = store.start();
         self.best.bindings = self.best.bindings.renumbered(renumbering);
-        self.best.intruder = self.best.intruder.map(|_| Intruder::Forgotten);
-    }
-
-    fn wake_condition(&self) -> WakeCondition {
-        let steps: Vec<_> =
-            self.sequence.steps.iter().map(|step| (step.action, step.subject.clone())).collect();
-        let uses_time = self.uses_time;
-        Box::new(move |action, site| {
-            uses_time && action == Action::Closed
-                || steps.iter().any(|(it, subject)| *it == action && subject.admit_as_declared(site))
-        })
-    }
-
-    fn claim(&self) -> Claim<'_> {
-        Claim::Sequence(&self.sequence)
+        self.best.unlisted = self.best.unlisted.map(|_| UnlistedStep::Forgotten);
     }
 }

@@ -1,21 +1,24 @@
-//! What the matches within one span add up to.
+//! What the matches within one span of `per` add up to, and whether that meets the criteria.
 
-use super::levels::Levels;
-use crate::expect::{CountClaim, Counts};
-use crate::store::{Position, Store};
+use super::gauge::Gauge;
+use crate::expect::{CountExpectation, Counts, Reads, Timeline};
+use crate::store::{Position, Store, Subject};
 
-/// What one span or event adds, if it matches.
+/// What one span or event adds to a tally, if it matches.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Share {
+pub(super) struct Contribution {
     pub(super) counts: Counts,
-    /// Whether it breaks an `each`.
-    pub(super) is_a_breaker: bool,
-    /// `None` if that was before the window.
-    pub(super) born_at: Option<Position>,
+    /// Whether it does not match what was given to `each`.
+    pub(super) is_a_violator: bool,
+    /// The position of its creation or emission. `None` if that was before the window.
+    pub(super) started_at: Option<Position>,
     pub(super) flight: Flight,
 }
 
-/// From a span's first entry to its close. Each is the position after that step, or 0 for one before the window.
+/// The time during which a span counts toward a peak: from its first entry to its close.
+///
+/// Each end is the position after that step, and `None` until the step has happened. A span that was entered before
+/// the window has the start 0.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Flight {
     pub(crate) start: Option<Position>,
@@ -23,58 +26,74 @@ pub(crate) struct Flight {
 }
 
 impl Flight {
-    pub(crate) fn covers(self, moment: Position) -> bool {
-        self.start.is_some_and(|start| start <= moment) && self.end.is_none_or(|end| moment < end)
+    pub(crate) fn covers(self, position: Position) -> bool {
+        self.start.is_some_and(|start| start <= position) && self.end.is_none_or(|end| position < end)
     }
 }
 
 #[derive(Default)]
 pub(super) struct Tally {
     pub(super) counts: Counts,
-    pub(super) breakers: usize,
-    pub(super) in_flight: Levels,
-    births: Levels,
+    /// How many matches violate an `each`.
+    pub(super) violators: usize,
+    pub(super) in_flight: Gauge,
+    /// How many matches have been created or emitted. So the positions of its changes are theirs, in order.
+    started: Gauge,
 }
 
 impl Tally {
-    /// Adds `share`, or takes it away again.
-    pub(super) fn change(&mut self, share: &Share, adds: bool, claim: &CountClaim) {
+    /// Adds `contribution`, or unless `adds` takes it away again.
+    pub(super) fn change(&mut self, contribution: &Contribution, adds: bool, expectation: &CountExpectation) {
         if adds {
-            self.counts += share.counts;
-            self.breakers += usize::from(share.is_a_breaker);
+            self.counts += contribution.counts;
+            self.violators += usize::from(contribution.is_a_violator);
         } else {
-            self.counts -= share.counts;
-            self.breakers -= usize::from(share.is_a_breaker);
+            self.counts -= contribution.counts;
+            self.violators -= usize::from(contribution.is_a_violator);
         }
-        if let Some(at) = share.born_at.filter(|_| !claim.gaps.is_empty()) {
-            self.births.change(at, adds);
+        if let Some(at) = contribution.started_at.filter(|_| expectation.reads(Reads::Starts)) {
+            self.started.change(at, adds);
         }
-        for (at, rises) in [(share.flight.start, adds), (share.flight.end, !adds)] {
-            if let Some(at) = at.filter(|_| !claim.peaks.is_empty()) {
+        for (at, rises) in [(contribution.flight.start, adds), (contribution.flight.end, !adds)] {
+            if let Some(at) = at.filter(|_| expectation.reads(Reads::Concurrency)) {
                 self.in_flight.change(at, rises);
             }
         }
     }
 
-    pub(super) fn settle(&mut self) {
-        self.in_flight.settle();
-        self.births.settle();
+    pub(super) fn meets(&mut self, expectation: &CountExpectation, store: &Store) -> bool {
+        self.in_flight.apply_changes();
+        self.started.apply_changes();
+        has_right_counts(expectation, &self.counts, self.violators)
+            && expectation.timing.iter().all(|criterion| criterion.holds(&self.timeline(store)))
     }
 
-    /// Once it is settled.
-    pub(super) fn meets(&self, claim: &CountClaim, store: &Store) -> bool {
-        let (peak, births) = (self.in_flight.peak(), self.births.changes());
-        let subject = |index: usize| store.subject_after(store.step(births[index].at));
-        let gap_after = |index: usize| subject(index + 1).time_since(subject(index))?.ok();
-        has_right_counts(claim, &self.counts, self.breakers)
-            && claim.peaks.iter().all(|range| peak > 0 && range.contains(peak))
-            && claim.gaps.iter().all(|ranges| {
-                births.len() == ranges.len() + 1
-                    && (0..ranges.len()).all(|gap| gap_after(gap).is_some_and(|it| ranges[gap].contains(it)))
-            })
+    /// The matches as the last [`meets`](Self::meets) saw them.
+    pub(super) fn timeline<'a>(&'a self, store: &'a Store) -> TallyTimeline<'a> {
+        TallyTimeline { tally: self, store }
     }
 }
 
-pub(super) fn has_right_counts(claim: &CountClaim, counts: &Counts, breakers: usize) -> bool {
-    breakers == 0 && claim.criteria.iter().all(|criterion| criterion.holds(counts))
+pub(super) fn has_right_counts(expectation: &CountExpectation, counts: &Counts, violators: usize) -> bool {
+    violators == 0 && expectation.criteria.iter().all(|criterion| criterion.holds(counts))
+}
+
+pub(super) struct TallyTimeline<'a> {
+    tally: &'a Tally,
+    store: &'a Store,
+}
+
+impl<'a> Timeline<'a> for TallyTimeline<'a> {
+    fn starts(&self) -> usize {
+        self.tally.started.changes()
+    }
+
+    fn start(&self, index: usize) -> Subject<'a> {
+        let step = self.store.step(self.tally.started.position_of_change(index));
+        self.store.subject(step.subject, self.store.end())
+    }
+
+    fn peak(&self) -> usize {
+        self.tally.in_flight.peak()
+    }
 }

@@ -1,9 +1,10 @@
-//! Knows a credential by its name, and a masked value from one in the clear.
+//! Recognises a credential by its name or by its shape, and tells a masked value from one in the clear.
+//!
+//! A false warning costs more than a missed one here, so each list leaves out what is often something else.
 
-use super::credential_shapes::{has_credential_shape, may_be_credential};
 use crate::store::{Typed, Value};
 
-/// What a credential's name ends in. A bare `token` or `key` is more often something else.
+/// A name that ends in one of these is a credential's. A bare `token` or `key` is more often something else.
 #[rustfmt::skip]
 const CREDENTIALS: &[&str] = &[
     "password", "passwd", "passphrase", "secret", "authorization", "cookie", "api key", "apikey",
@@ -12,14 +13,20 @@ const CREDENTIALS: &[&str] = &[
     "security token", "private token",
 ];
 
-/// A name with one of these words says something about a credential.
+/// A name that ends in one of these is a credential's only if the value has the shape of one.
+const POSSIBLE_CREDENTIALS: &[&str] = &["token", "jwt", "credential", "credentials", "key", "auth", "bearer"];
+
+/// A token with one of these words in its name marks a place in a list of results, and is no secret.
+const PAGINATION: &[&str] = &["page", "next", "continuation"];
+
+/// A name with one of these words, such as `has_password`, says something about a credential and does not hold it.
 #[rustfmt::skip]
 const QUALIFIERS: &[&str] = &[
     "has", "is", "use", "uses", "need", "needs", "require", "requires", "allow", "with", "no", "min",
     "max", "wrong", "invalid", "missing", "hashed", "masked", "redacted", "encrypted", "magic",
 ];
 
-/// A value with one of these in it has been masked, or hashed.
+/// A value with one of these in it has been masked or hashed.
 #[rustfmt::skip]
 const MASKS: &[&str] = &[
     "**", "xxx", "##", "...", "…", "•", "redacted", "masked", "hidden", "filtered", "omitted",
@@ -35,21 +42,42 @@ const STATES: &[&str] = &[
     "basic", "bearer", "failed", "not set", "requested",
 ];
 
-pub(super) fn is_credential(name: &str) -> bool {
-    // Few names get past their last letter, so most cost nothing.
-    let last = name.as_bytes().last().map(u8::to_ascii_lowercase);
-    if name.len() < "secret".len() || !matches!(last, Some(b'd' | b'e' | b't' | b'n' | b'y')) {
-        return false;
-    }
-    let words = words_of(name);
-    CREDENTIALS
-        .iter()
-        .any(|it| words.strip_suffix(it).is_some_and(|rest| rest.is_empty() || rest.ends_with(' ')))
-        && !words.split(' ').any(|word| QUALIFIERS.contains(&word))
+/// Vendors start their keys with these, so that scanners can find them.
+#[rustfmt::skip]
+const PREFIXES: &[&str] = &[
+    "ghp_", "gho_", "ghs_", "ghu_", "github_pat_", "glpat-", "xoxb-", "xoxp-", "sk_live_", "sk_test_",
+    "rk_live_", "sk-", "AKIA", "AIza", "ya29.", "npm_", "pypi-", "hf_",
+];
+
+/// How much a name says about whether its value is a credential.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Suspicion {
+    None,
+    /// It is one if it has the shape of one, as for `token`.
+    Possible,
+    /// It is one unless it is masked, as for `password`.
+    Credential,
 }
 
-/// `x-api-key`, `x_api_key` and `xApiKey` all give `x api key`.
-pub(super) fn words_of(name: &str) -> String {
+pub(super) fn suspicion_of(name: &str) -> Suspicion {
+    let words = words_of(name);
+    let ends_in = |endings: &[&str]| {
+        endings
+            .iter()
+            .any(|it| words.strip_suffix(it).is_some_and(|rest| rest.is_empty() || rest.ends_with(' ')))
+    };
+    let has_one_of = |list: &[&str]| words.split(' ').any(|word| list.contains(&word));
+    if ends_in(CREDENTIALS) && !has_one_of(QUALIFIERS) {
+        Suspicion::Credential
+    } else if ends_in(POSSIBLE_CREDENTIALS) && !has_one_of(PAGINATION) {
+        Suspicion::Possible
+    } else {
+        Suspicion::None
+    }
+}
+
+/// Splits a name into lower-case words: `x-api-key`, `x_api_key` and `xApiKey` all give `x api key`.
+fn words_of(name: &str) -> String {
     let (mut words, mut follows_lowercase) = (String::new(), false);
     for character in name.chars() {
         if follows_lowercase && character.is_uppercase() {
@@ -61,13 +89,18 @@ pub(super) fn words_of(name: &str) -> String {
     words
 }
 
+/// Whether `value`, of a field that is named like a credential, gives that away.
 pub(super) fn is_revealing(name: &str, value: Value<'_>) -> bool {
     let is_unmasked = |text: &str| is_in_the_clear(name, text);
+    let is_type_name = |text: &str| {
+        text.starts_with(|it: char| it.is_ascii_uppercase())
+            && text.chars().all(|it| it.is_ascii_alphabetic())
+    };
     match value.0 {
         Typed::Bool(_) | Typed::Float(_) => false,
         Typed::Integer(number, _) => is_unmasked(&number.to_string()),
         Typed::Str(text) => is_unmasked(text),
-        // The members of a struct speak for themselves, and a type's name alone gives nothing away.
+        // The members of a struct are judged by their own names, and a type's name alone gives nothing away.
         Typed::Text(text) if text.ends_with('}') || is_type_name(text) => false,
         Typed::Text(text)
             if text.ends_with('"') || text.ends_with(')') && text.starts_with(char::is_uppercase) =>
@@ -78,50 +111,48 @@ pub(super) fn is_revealing(name: &str, value: Value<'_>) -> bool {
     }
 }
 
+/// Whether `text`, under a credential's `name`, is the credential itself and not a mask, a path or a status.
 pub(super) fn is_in_the_clear(name: &str, text: &str) -> bool {
-    // Other protocols have cookies too, which are not `name=value`.
+    // Other protocols than HTTP have cookies too, which are no secrets and are not of the form `name=value`.
     if name.to_lowercase().ends_with("cookie") && !text.contains('=') {
         return false;
     }
     let text = text.trim().to_lowercase();
-    let is_placeholder =
-        ["<>", "[]", "()", "{}"].iter().any(|it| text.starts_with(&it[..1]) && text.ends_with(&it[1..]))
-            && !text.contains(|it: char| it.is_ascii_digit());
+    let is_in_brackets =
+        ["<>", "[]", "()", "{}"].iter().any(|it| text.starts_with(&it[..1]) && text.ends_with(&it[1..]));
+    let is_placeholder = is_in_brackets && !text.contains(|it: char| it.is_ascii_digit());
+    // Base64 can start with a slash too, but then it mostly has a `+` or a `=`.
     let is_a_path = ["/", "./", "~/"].iter().any(|it| text.starts_with(it)) && !text.contains(['+', '='])
         || text.ends_with(".pem");
-    // A small number is a count or a flag.
-    let is_a_count = text.parse::<u8>().is_ok();
-    !is_placeholder
-        && !is_a_path
-        && !is_a_count
-        && !STATES.contains(&text.as_str())
-        && !MASKS.iter().any(|mask| text.contains(mask))
+    let is_a_count_or_flag = text.parse::<u8>().is_ok();
+    let is_masked = STATES.contains(&text.as_str()) || MASKS.iter().any(|mask| text.contains(mask));
+    !(is_placeholder || is_a_path || is_a_count_or_flag || is_masked)
 }
 
-fn is_type_name(text: &str) -> bool {
-    text.starts_with(|first: char| first.is_ascii_uppercase())
-        && text.chars().all(|it| it.is_ascii_alphabetic())
+/// Whether a JWT, a PEM private key or a key with a vendor's prefix stands anywhere in `text`.
+pub(super) fn has_credential_shape(text: &str) -> bool {
+    let is_shaped = |word: &str| {
+        let is_a_jwt = word.starts_with("eyJ") && word.matches('.').count() >= 2;
+        let has_a_prefix = PREFIXES.iter().any(|it| word.strip_prefix(it).is_some_and(looks_random));
+        (is_a_jwt || has_a_prefix) && !word.contains("...") && !word.to_lowercase().contains("xxxx")
+    };
+    text.contains("-----BEGIN") && text.contains("PRIVATE KEY-----")
+        || text.split(is_outside_a_token).any(is_shaped)
 }
 
-/// The name in a `name: value` or a `"name": value` between braces, if that is a credential in the clear.
-pub(super) fn revealing_member(text: &str) -> Option<&str> {
-    let inside = &text[text.find('{')?..];
-    inside.match_indices(':').find_map(|(colon, _)| {
-        let key = inside[..colon].trim_end_matches(['"', '\\']);
-        let before = key.trim_end_matches(|it: char| it.is_alphanumeric() || "_-.".contains(it));
-        let name = &key[before.len()..];
-        let is_member = before.trim_end_matches(['"', '\\']).trim_end().ends_with(['{', ','])
-            && before.ends_with('"') == (key.len() < colon);
-        let reveals = |it| {
-            is_credential(name) && is_in_the_clear(name, it)
-                || may_be_credential(name) && has_credential_shape(it)
-        };
-        (is_member && literal_at(&inside[colon + 1..]).is_some_and(reveals)).then_some(name)
-    })
+/// Whether what follows a vendor's prefix could be a key, unlike the rest of `npm_package_version`.
+fn looks_random(text: &str) -> bool {
+    text.split(['-', '_', '.'])
+        .any(|run| run.len() >= 16 || run.len() >= 6 && run.contains(|it: char| it.is_ascii_digit()))
 }
 
-/// The string, number or list that `text` starts with, inside any such wrappers as `Some(`.
-fn literal_at(mut text: &str) -> Option<&str> {
+/// Whether `character` can be no part of a name or a key.
+pub(super) fn is_outside_a_token(character: char) -> bool {
+    !(character.is_ascii_alphanumeric() || matches!(character, '-' | '_' | '.'))
+}
+
+/// The string, number or list that `text` starts with, inside any wrappers such as `Some(`.
+pub(super) fn literal_at(mut text: &str) -> Option<&str> {
     loop {
         text = Some(text.trim_start()).filter(|it| !it.starts_with("Err("))?;
         match text.trim_start_matches(|it: char| it.is_ascii_alphabetic()).strip_prefix('(') {

@@ -1,26 +1,19 @@
-//! Finds a span's guard that was held across `.await`, or dropped out of order.
+//! `Lint::MisnestedGuard` finds a span's guard that was held across `.await`, or dropped out of order.
 //!
 //! The span then stays current while unrelated code runs, and takes in that code's spans and events.
 //! The fix is `.instrument`, or `in_scope`.
 
-use super::warning::Warning;
-use crate::settings::Lint;
+use super::interface::Message;
 use crate::store::{Misuse, MisusedSpan};
 use crate::text::quote;
 
 const INSTRUMENT: &str = "attach the span to the future with `.instrument(span)` or `#[instrument]`, or use `span.in_scope(..)` between awaits";
 
-pub(super) fn find(incident: &MisusedSpan) -> Option<Warning> {
-    let span = quote(incident.callsite.name());
-    let warning = |what: &str| {
-        Warning::of_callsite(
-            Lint::MisnestedGuard,
-            incident.callsite,
-            format_args!("the guard of span {span} {what}"),
-        )
-    };
-    let across_await = || warning("was held across `.await`");
-    let warning = match incident.what {
+pub(super) fn find(misuse: &MisusedSpan) -> Option<Message> {
+    let span = quote(misuse.callsite.name());
+    let message = |what: &str| Message::new(format_args!("the guard of span {span} {what}"));
+    let across_await = || message("was held across `.await`");
+    let message = match misuse.what {
         Misuse::Suspended => across_await()
             .note("the span stays entered while its task waits, so what other tasks record lands in it"),
         Misuse::Pending(method) => {
@@ -29,7 +22,7 @@ pub(super) fn find(incident: &MisusedSpan) -> Option<Warning> {
         Misuse::ExitedElsewhere => {
             across_await().note("it exited on another thread, so the first one stays in it")
         }
-        Misuse::Outlasted(enclosing) => warning("was held across `.await`, or dropped out of order")
+        Misuse::Outlasted(enclosing) => message("was held across `.await`, or dropped out of order")
             .note(format_args!(
                 "it was still entered when the enclosing span {} exited",
                 quote(enclosing.name())
@@ -37,5 +30,5 @@ pub(super) fn find(incident: &MisusedSpan) -> Option<Warning> {
             .note("a tuple, a struct or a `Vec` drops its guards oldest first"),
         Misuse::ClosedParent(_) | Misuse::ClosedCause(_) => return None,
     };
-    Some(warning.help(INSTRUMENT))
+    Some(message.help(INSTRUMENT))
 }

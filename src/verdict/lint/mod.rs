@@ -14,20 +14,39 @@
 //! spans.allow(Lint::NearMiss);
 //! ```
 
-mod credential_shapes;
 mod credentials;
 mod duplicate_field;
+mod inside_text;
+mod interface;
 mod lost_parent;
 mod misnested_guard;
 mod near_miss;
-mod passes;
+mod run;
 mod secret_field;
 mod unseen_work;
 mod vacuous;
 mod warning;
 
+use interface::LooksAt;
+
 pub use warning::Warning;
 
 pub use crate::settings::Lint;
 
-pub(crate) use passes::{lint_assertion, lint_blindness, lint_instrumentation, lint_slip};
+pub(crate) use run::{HeldAbsence, Lints};
+
+/// Every lint, in the order in which their warnings about one line are given.
+const ALL: &[(Lint, LooksAt)] = &[
+    (Lint::NearMiss, LooksAt::Assertions(near_miss::find)),
+    (Lint::Vacuous, LooksAt::Assertions(vacuous::find)),
+    (Lint::UnseenWork, LooksAt::Assertions(unseen_work::find)),
+    (Lint::LostParent, LooksAt::Misuses(lost_parent::find)),
+    (Lint::MisnestedGuard, LooksAt::Misuses(misnested_guard::find)),
+    (Lint::DuplicateField, LooksAt::Callsites(duplicate_field::find)),
+    (Lint::SecretField, LooksAt::Callsites(secret_field::find)),
+];
+
+/// The lints that `is_wanted` accepts, ready to run.
+pub(crate) fn select(is_wanted: &dyn Fn(Lint) -> bool) -> Lints {
+    Lints(ALL.iter().copied().filter(|&(lint, _)| is_wanted(lint)).collect())
+}

@@ -1,55 +1,77 @@
-//! Finds an assertion that something did not happen, which holds only by a slip in its matcher.
+//! `Lint::NearMiss` finds an assertion that something did not happen, which holds only by a slip in its matcher.
 //!
-//! A matcher that can match nothing makes a test that cannot fail. So this forgives every slip, and warns
-//! if the assertion then fails.
+//! `event("job faild").was_not_emitted()` passes whatever the job does. So this counts each near miss as a match, and
+//! warns if the assertion then fails. The fix is to write what the code says.
 
-use std::panic::{AssertUnwindSafe, Location, catch_unwind};
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::warning::Warning;
-use crate::expect::CountClaim;
-use crate::settings::Lint;
+use rustc_hash::FxHashSet;
+
+use super::interface::Message;
+use crate::describe::located;
+use crate::expect::condition::ValueCondition;
+use crate::expect::{Clause, CountExpectation, Expectation, Matcher, TimingCriterion};
+use crate::store::Subject;
 use crate::verdict::Evidence;
-use crate::verdict::check::check_of;
-use crate::verdict::matching::{Forgiving, forgive, near_miss};
-use crate::verdict::report::{cause_and_remedy, located};
+use crate::verdict::check::new_check;
+use crate::verdict::diagnosis::{NearMiss, near_misses};
 
-pub(super) fn find(
-    claim: &CountClaim,
-    declared_at: &Location<'_>,
-    evidence: &Evidence<'_>,
-) -> Option<Warning> {
-    // `each` says that there was no match which breaks it.
-    let mut absent = vec![claim.conditions.clone()];
-    if let Some(per) = &claim.per {
-        absent.insert(0, per.clone());
+pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
+    let written = expectation.as_count()?;
+    let (mut meant, mut missed) = (written.clone(), Vec::new());
+    // An `each` says that there is no violator, so a near miss of a violator becomes one.
+    for (violators, wanted) in written.violators().zip(&mut meant.each) {
+        let found = near_misses(&violators, evidence);
+        *wanted = wanted.except(&one_of(&found, wanted));
+        meant.matcher.add(Clause::Or(one_of(&found, wanted)));
+        missed.extend(found);
     }
-    for wanted in &claim.each {
-        absent.push(claim.conditions.except(wanted));
+    let matchers =
+        [(Some(&written.matcher), Some(&mut meant.matcher)), (written.per.as_ref(), meant.per.as_mut())];
+    for (written, meant) in matchers.into_iter().filter_map(|(written, meant)| written.zip(meant)) {
+        let found = near_misses(written, evidence);
+        meant.add(Clause::Or(one_of(&found, written)));
+        missed.extend(found);
     }
-    let (missed, slip) =
-        absent.iter().rev().find_map(|it| near_miss(it, evidence.store, &evidence.window))?;
-    if catch_unwind(AssertUnwindSafe(|| holds_if_forgiven(claim, evidence))).unwrap_or(true) {
-        return None;
-    }
-    let (cause, remedy) = cause_and_remedy(&slip);
-    let warning = Warning::of_assertion(
-        Lint::NearMiss,
-        declared_at,
-        format_args!("this assertion holds only because {cause}"),
-    );
-    Some(warning.note(format_args!("it misses {}", located(missed))).help(remedy))
+
+    let NearMiss { subject, slip } = missed.into_iter().next()?;
+    (!would_hold(meant, evidence)).then(|| {
+        Message::new(format_args!("this assertion holds only because {}", slip.problem))
+            .note(format_args!("it misses {}", located(subject)))
+            .help(slip.remedy)
+    })
 }
 
-fn holds_if_forgiven(claim: &CountClaim, evidence: &Evidence<'_>) -> bool {
-    let mut lenient = claim.clone();
-    lenient.criteria.retain(|it| it.is_an_absence());
-    lenient.gaps.clear();
-    forgive(&mut lenient.conditions, Forgiving::Widens, evidence.store);
-    if let Some(per) = &mut lenient.per {
-        forgive(per, Forgiving::Widens, evidence.store);
+/// Whether the criteria that say that something did not happen hold for `meant`.
+fn would_hold(mut meant: CountExpectation, evidence: &Evidence<'_>) -> bool {
+    meant.criteria.retain(|criterion| criterion.is_an_absence());
+    meant.timing.retain(TimingCriterion::is_an_absence);
+    let check = || new_check(&Expectation::Count(Box::new(meant))).advance(evidence.store, &evidence.window);
+    // A user's predicate may panic on a value that it is shown only now, and then nothing is known.
+    catch_unwind(AssertUnwindSafe(check)).unwrap_or(true)
+}
+
+/// A matcher of the same kind as `like` for just these spans or events.
+fn one_of(missed: &[NearMiss<'_>], like: &Matcher) -> Matcher {
+    Matcher::any(like.kind)
+        .with(Clause::on_values(IsOneOf(missed.iter().map(|it| it.subject.id.key()).collect())))
+}
+
+struct IsOneOf(FxHashSet<u64>);
+
+impl ValueCondition for IsOneOf {
+    fn holds(&self, subject: Subject<'_>, _: &[String]) -> bool {
+        self.0.contains(&subject.id.key())
     }
-    for wanted in &mut lenient.each {
-        forgive(wanted, Forgiving::Narrows, evidence.store);
+
+    fn why_not(&self, _: Subject<'_>, _: &[String]) -> String {
+        "it is no near miss".to_owned()
     }
-    check_of(lenient).advance(evidence.store, &evidence.window)
+}
+
+impl fmt::Display for IsOneOf {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("that is a near miss")
+    }
 }

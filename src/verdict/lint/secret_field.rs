@@ -1,70 +1,55 @@
-//! Finds a credential in a field, in a member of a `Debug` text, or in a text or a URL.
+//! `Lint::SecretField` finds a credential in a field, in a member of a `Debug` text, or in a text or a URL.
 //!
-//! Whoever can read the logs can then read it. The fix is to skip the value, or to mask it.
+//! Whoever can read the logs can then read the credential. The fix is to skip the value, or to mask it.
 
-use super::credential_shapes::{
-    has_credential_shape, has_url_password, may_be_credential, revealing_parameter,
-};
-use super::credentials::{is_credential, is_revealing, revealing_member};
-use super::warning::Warning;
-use crate::settings::Lint;
-use crate::store::{Action, PastValue, StoredCallsite, Subject, SubjectId};
+use super::credentials::{Suspicion, has_credential_shape, is_revealing, suspicion_of};
+use super::inside_text::{Revealed, TextSearch, has_url_password};
+use super::interface::Message;
+use crate::expect::Kind;
+use crate::store::PastValue;
 use crate::text::quote;
 use crate::verdict::Evidence;
 
+const IS_NAMED: &str = "is named like a credential, and its value is not masked";
+const HAS_SHAPE: &str = "has the shape of a well-known credential";
 const SKIP: &str = "leave it out, with `skip(..)` in `#[instrument]`, or record a mask";
 
-pub(super) fn is_suspect(site: &StoredCallsite) -> bool {
-    site.has_structured_text || site.field_names.iter().any(|name| is_a_lead(name))
+pub(super) fn find(index: usize, evidence: &Evidence<'_>) -> Option<Message> {
+    let callsite = &evidence.store.callsites()[index];
+    if !callsite.has_structured_text
+        && callsite.field_names.iter().all(|name| suspicion_of(name) == Suspicion::None)
+    {
+        return None;
+    }
+    let mut search = TextSearch::default();
+    let subjects = [Kind::Event, Kind::Span].into_iter().flat_map(|kind| evidence.sample(index, kind));
+    subjects.flat_map(|subject| subject.history()).find_map(|past| leak_in(&past, &mut search))
 }
 
-fn is_a_lead(name: &str) -> bool {
-    is_credential(name) || may_be_credential(name)
-}
-
-pub(super) fn find(site: usize, evidence: &Evidence<'_>) -> Option<Warning> {
-    let (store, callsite) = (evidence.store, &evidence.store.callsites()[site]);
-    let mut leads = callsite.field_names.clone();
-    leads.retain(|name| is_a_lead(name));
-    let search = |subject: Subject<'_>| {
-        let (headline, remedy) =
-            subject.history().iter().find_map(|past| leak_in(past, leads.contains(&past.name)))?;
-        Some(Warning::of_callsite(Lint::SecretField, callsite.metadata, headline).help(remedy))
-    };
-    let mut births = store
-        .steps_at_callsite(site, evidence.window.clone())
-        .filter(|step| matches!(step.action, Action::Created | Action::Emitted));
-    births.find_map(|step| search(evidence.subject(step.subject))).or_else(|| {
-        store.spans_open_at(evidence.window.start).find_map(|span| {
-            Some(evidence.subject(SubjectId::Span(span)))
-                .filter(|it| it.callsite_index() == site)
-                .and_then(search)
-        })
-    })
-}
-
-/// A headline, and the remedy.
-fn leak_in(past: &PastValue<'_>, is_a_lead: bool) -> Option<(String, &'static str)> {
-    const NAMED: &str = "is named like a credential, and its value is not masked";
-    let field = quote(past.name);
-    if is_a_lead && !past.is_source && is_credential(past.name) && is_revealing(past.name, past.value) {
-        return Some((format!("the field {field} {NAMED}"), SKIP));
+fn leak_in<'a>(past: &PastValue<'a>, search: &mut TextSearch<'a>) -> Option<Message> {
+    let (field, suspicion) = (quote(past.name), search.suspicion_of(past.name));
+    if suspicion == Suspicion::Credential && !past.is_source && is_revealing(past.name, past.value) {
+        return Some(Message::new(format_args!("the field {field} {IS_NAMED}")).help(SKIP));
     }
     let text = past.value.as_str()?;
-    if is_a_lead && has_credential_shape(text) {
-        return Some((
-            format!("the value of the field {field} has the shape of a well-known credential"),
-            SKIP,
-        ));
+    if suspicion != Suspicion::None && has_credential_shape(text) {
+        return Some(Message::new(format_args!("the value of the field {field} {HAS_SHAPE}")).help(SKIP));
     }
-    if let Some(member) = revealing_member(text) {
+    if let Some(Revealed { name, is_known_by_name }) = search.member(text) {
+        let reason = if is_known_by_name { IS_NAMED } else { HAS_SHAPE };
         let remedy =
             "mask it in that type's `Debug` impl, or leave the value out, with `skip(..)` in `#[instrument]`";
-        return Some((format!("the member {} in the field {field} {NAMED}", quote(member)), remedy));
+        return Some(
+            Message::new(format_args!("the member {} in the field {field} {reason}", quote(name)))
+                .help(remedy),
+        );
     }
-    let what = match revealing_parameter(text) {
-        Some(name) => format!("a value for {}", quote(name)),
-        None => has_url_password(text).then(|| "a URL with a password".to_owned())?,
+    let what = match search.parameter(text) {
+        Some(Revealed { name, is_known_by_name: true }) => {
+            format!("a value for {} in the clear", quote(name))
+        }
+        Some(Revealed { name, .. }) => format!("a value for {} that {HAS_SHAPE}", quote(name)),
+        None => has_url_password(text).then(|| "a URL with a password in the clear".to_owned())?,
     };
-    Some((format!("the field {field} has {what} in the clear"), "leave that part out, or mask it"))
+    Some(Message::new(format_args!("the field {field} has {what}")).help("leave that part out, or mask it"))
 }

@@ -1,96 +1,86 @@
-//! Finds an assertion that something did not happen, in a scope that may have been blind to it.
+//! `Lint::UnseenWork` finds an assertion that something did not happen, in a scope that may have been blind to it.
 //!
 //! Such a test is green whatever the unseen code does. The fix is to let the scope see that code.
 
-use std::panic::Location;
-
 use tracing::Level;
 
-use super::warning::Warning;
-use crate::expect::{Claim, Conditions, FieldCondition, Noun, SiteCondition};
-use crate::settings::Lint;
+use super::interface::Message;
+use crate::expect::{Expectation, Kind, Matcher};
 use crate::store::{LEVELS, MESSAGE, UnseenCallsite, UnseenThread};
-use crate::verdict::report::{DISPLACED_REMEDY, describe_sighting, fits_sighting, remedy_for};
+use crate::verdict::diagnosis::{DISPLACED_REMEDY, could_have_matched, describe_unseen, remedy_for};
 use crate::verdict::{Evidence, Occasion};
 
-pub(super) fn find(claim: Claim<'_>, declared_at: &Location<'_>, evidence: &Evidence<'_>) -> Option<Warning> {
-    let facts = evidence.facts?;
-    let warning = |headline: &str| {
-        Warning::of_assertion(
-            Lint::UnseenWork,
-            declared_at,
-            format_args!("this assertion holds, but {headline}"),
-        )
-    };
+pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
+    let absent = expectation.absences();
+    another_subscriber(absent, evidence)
+        .or_else(|| unseen_thread(absent, evidence))
+        .or_else(|| unseen_workers(evidence))
+        .or_else(|| log_switched_off(absent, evidence))
+}
 
-    // A later fixture's guard is gone by the time the scope drops, and has left only this.
+fn holds_but(blindness: &str) -> Message {
+    Message::new(format_args!("this assertion holds, but {blindness}"))
+}
+
+fn another_subscriber(absent: &[Matcher], evidence: &Evidence<'_>) -> Option<Message> {
+    // A later fixture's guard is dropped before the scope is. All that shows then is an empty trace, and callsites
+    // that the test's own thread reached without the scope hearing of them.
+    let unseen: Vec<_> = evidence.unseen_callsites().iter().collect();
     let was_displaced_throughout = evidence.occasion == Occasion::Dropped
         && evidence.whole.is_empty()
-        && evidence.unseen_callsites().iter().any(|it| {
-            it.place == UnseenThread::OwnThread && could_break(claim, it, evidence.unseen_callsites())
-        });
-    if evidence.was_displaced() || was_displaced_throughout {
-        let warning = warning("another subscriber had taken the place of the scope");
-        let note = "a newer `set_default`, as of a later fixture, gets every record while its guard lives";
-        return Some(warning.note(note).help(DISPLACED_REMEDY));
-    }
+        && unseen.iter().any(|it| it.place == UnseenThread::OwnThread && could_break(absent, it, &unseen));
+    (evidence.was_displaced() || was_displaced_throughout).then(|| {
+        holds_but("another subscriber had taken the place of the scope")
+            .note("a newer `set_default`, as of a later fixture, gets every record while its guard lives")
+            .help(DISPLACED_REMEDY)
+    })
+}
 
-    let mut unseen_callsites =
-        if facts.runs_alone { evidence.unseen_callsites().to_vec() } else { Vec::new() };
-    unseen_callsites.retain(|sighting| sighting.place != UnseenThread::OwnThread);
-    if let Some(sighting) = unseen_callsites.iter().find(|it| could_break(claim, it, &unseen_callsites)) {
-        let warning = warning("code that could break it ran on a thread that the scope cannot see");
-        return Some(warning.note(describe_sighting(sighting)).help(remedy_for(sighting.place)));
-    }
+fn unseen_thread(absent: &[Matcher], evidence: &Evidence<'_>) -> Option<Message> {
+    // Beside other tests, the unseen code could be theirs.
+    evidence.facts.filter(|facts| facts.runs_alone)?;
+    let unseen: Vec<_> =
+        evidence.unseen_callsites().iter().filter(|it| it.place != UnseenThread::OwnThread).collect();
+    let found = unseen.iter().find(|it| could_break(absent, it, &unseen))?;
+    let message = holds_but("code that could break it ran on a thread that the scope cannot see");
+    Some(message.note(describe_unseen(found)).help(remedy_for(found.place)))
+}
 
-    if let Some(runtime) = facts.unseen_runtime {
-        let warning = warning("the scope cannot see this runtime's worker threads");
-        return Some(
-            warning
-                .note("a spawned task is recorded only while it is in one of the scope's spans")
-                .help(remedy_for(runtime)),
-        );
-    }
-
-    let could_be_logged = |level: &Level| {
-        claim
-            .absences()
-            .iter()
-            .flat_map(Conditions::branches)
-            .any(|absent| could_be_a_log_record(absent, *level))
-    };
-    let level =
-        (0..LEVELS.len()).find_map(|index| evidence.missed_log_level(index).filter(could_be_logged))?;
-    let warning = warning(&format!("`log` records at {level} were switched off while the scope was open"));
+fn unseen_workers(evidence: &Evidence<'_>) -> Option<Message> {
+    let runtime = evidence.facts?.unseen_runtime?;
+    let message = holds_but("the scope cannot see this runtime's worker threads");
     Some(
-        warning.note("`log::set_max_level` applies to the whole process, and something lowered it").help(
-            "remove that call from this test binary, or run each test in its own process, as nextest does",
-        ),
+        message
+            .note("a spawned task is recorded only while it is in one of the scope's spans")
+            .help(remedy_for(runtime)),
     )
 }
 
-fn could_break(claim: Claim<'_>, sighting: &UnseenCallsite, unseen: &[UnseenCallsite]) -> bool {
-    claim.absences().iter().any(|absent| could_match(absent, sighting, unseen))
+fn log_switched_off(absent: &[Matcher], evidence: &Evidence<'_>) -> Option<Message> {
+    let could_break =
+        |level: &Level| absent.iter().flat_map(Matcher::branches).any(|it| could_match_log(it, *level));
+    let level = (0..LEVELS.len()).find_map(|index| evidence.missed_log_level(index).filter(could_break))?;
+    Some(
+        holds_but(&format!("`log` records at {level} were switched off while the scope was open"))
+            .note("`log::set_max_level` applies to the whole process, and something lowered it")
+            .help("remove that call from this test binary, or run each test in its own process, as nextest does"),
+    )
 }
 
-/// Without the spans around it unseen as well, seeing the thread would not have made a match.
-fn could_match(conditions: &Conditions, sighting: &UnseenCallsite, unseen: &[UnseenCallsite]) -> bool {
-    let is_unseen = |relative: &Conditions| unseen.iter().any(|it| could_match(relative, it, unseen));
-    conditions
-        .branches()
-        .iter()
-        .any(|it| fits_sighting(it, sighting) && it.relatives.iter().all(|(_, relative)| is_unseen(relative)))
+/// Whether `callsite` could have given a match for one of the `absent` matchers, had the scope seen its thread. Any
+/// span that the matcher needs around it must be among the `unseen` too: in a span that the scope sees, it would have
+/// been recorded.
+fn could_break(absent: &[Matcher], callsite: &UnseenCallsite, unseen: &[&UnseenCallsite]) -> bool {
+    let is_unseen = |relative: &Matcher| unseen.iter().any(|it| could_break(relative.branches(), it, unseen));
+    absent.iter().flat_map(Matcher::branches).any(|branch| {
+        could_have_matched(branch, callsite)
+            && branch.relatives.iter().all(|(_, relative)| is_unseen(relative))
+    })
 }
 
-fn could_be_a_log_record(conditions: &Conditions, level: Level) -> bool {
-    let admits_level = |condition: &SiteCondition| match *condition {
-        SiteCondition::Level(wanted) => level == wanted,
-        SiteCondition::AtOrAbove(wanted) => level <= wanted,
-        _ => true,
-    };
-    let needs_a_field =
-        |condition: &FieldCondition| matches!(condition, FieldCondition::Has(name, _) if name != MESSAGE);
-    conditions.noun == Noun::Event
-        && conditions.sites.iter().all(admits_level)
-        && !conditions.fields.iter().any(needs_a_field)
+/// Whether a `log` record of this level, which has no field but its message, could match `branch`.
+fn could_match_log(branch: &Matcher, level: Level) -> bool {
+    branch.kind == Kind::Event
+        && branch.on_callsite.iter().all(|condition| condition.allows_level(level))
+        && branch.required_fields().all(|name| name == MESSAGE)
 }

@@ -1,13 +1,10 @@
-//! One lint's finding, and its text.
+//! The public type `Warning`, and its text, which is laid out like a warning of rustc.
 
 use std::fmt::{self, Display};
-use std::panic::Location;
 
-use tracing::Metadata;
-
+use super::interface::Message;
 use crate::settings::Lint;
-use crate::text::quote;
-use crate::verdict::report::{line, place_of};
+use crate::verdict::report::line;
 
 /// What a lint found, from [`warnings`](crate::SpanAssertions::warnings). `Display` and `Debug` give the
 /// lint's name, the line to change and the remedy. The wording may improve between releases.
@@ -21,9 +18,9 @@ use crate::verdict::report::{line, place_of};
 #[derive(Clone)]
 pub struct Warning {
     lint: Lint,
+    /// The source line to change.
     place: String,
-    headline: String,
-    lines: Vec<(&'static str, String)>,
+    message: Message,
     pub(crate) is_denied: bool,
 }
 
@@ -42,33 +39,11 @@ impl Warning {
         self.lint
     }
 
-    pub(super) fn of_assertion(lint: Lint, declared_at: &Location<'_>, headline: impl Display) -> Self {
-        Self::new(lint, format!("{}:{}", declared_at.file(), declared_at.line()), headline)
+    pub(super) fn new(lint: Lint, place: String, message: Message) -> Self {
+        Self { lint, place, message, is_denied: false }
     }
 
-    pub(super) fn of_callsite(lint: Lint, callsite: &Metadata<'_>, headline: impl Display) -> Self {
-        Self::new(
-            lint,
-            place_of(callsite).unwrap_or_else(|| format!("target {}", quote(callsite.target()))),
-            headline,
-        )
-    }
-
-    fn new(lint: Lint, place: String, headline: impl Display) -> Self {
-        Self { lint, place, headline: headline.to_string(), lines: Vec::new(), is_denied: false }
-    }
-
-    pub(super) fn note(mut self, text: impl Display) -> Self {
-        self.lines.push(("note", text.to_string()));
-        self
-    }
-
-    pub(super) fn help(mut self, text: impl Display) -> Self {
-        self.lines.push(("help", text.to_string()));
-        self
-    }
-
-    /// Whether they are of one lint and one line.
+    /// Whether the two are of one lint about one source line, so that a reader needs only one of them.
     pub(crate) fn repeats(&self, other: &Self) -> bool {
         self.lint == other.lint && self.place == other.place
     }
@@ -76,7 +51,7 @@ impl Warning {
 
 impl Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { lint, place, headline, lines, is_denied } = self;
+        let Self { lint, place, message: Message { headline, lines }, is_denied } = self;
         f.write_str(&line(&format!("{}[{lint}]: ", if *is_denied { "error" } else { "warning" }), headline))?;
         f.write_str(&line("  --> ", place))?;
         for (label, text) in lines {

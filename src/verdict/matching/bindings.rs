@@ -1,12 +1,13 @@
-//! Which span each id stands for, in one attempt at a sequence.
+//! Which span each id stands for in one attempt at a sequence, and how a matching step adds to that.
 
 use std::mem;
 
-use super::judge::Judge;
-use crate::expect::{Conditions, Id};
+use super::cache::MatchCache;
+use crate::expect::{Id, Matcher};
 use crate::store::{Renumbering, SpanIndex, Subject};
 
-/// Sorted by id, so that equal bindings compare equal. `None` is a closed span that a registry forgot.
+/// Pairs of an id and its span, sorted by id so that equal bindings compare equal. The span is `None` if it has closed
+/// and a registry has forgotten it.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Bindings(Vec<(Id, Option<SpanIndex>)>);
 
@@ -31,14 +32,15 @@ impl Bindings {
         renumbered
     }
 
-    /// Every way to extend these bindings so that `subject`, which `judge` has accepted, matches.
+    /// Gives each way to extend these bindings so that the ids in `matcher` fit `subject`, which matches it otherwise.
+    /// There can be several, since an id in `within` may stand for any ancestor that matches.
     pub(crate) fn extended(
         mut self,
-        conditions: &Conditions,
-        judge: &mut Judge,
+        matcher: &Matcher,
+        cache: &mut MatchCache,
         subject: Subject<'_>,
     ) -> Vec<Self> {
-        for id in &conditions.ids {
+        for id in &matcher.ids {
             match (self.0.binary_search_by(|(bound, _)| bound.cmp(id)), subject.as_span()) {
                 (Ok(place), Some(span)) if self.0[place].1 == Some(span) => {}
                 (Err(place), Some(span)) => self.0.insert(place, (id.clone(), Some(span))),
@@ -46,37 +48,40 @@ impl Bindings {
             }
         }
         let mut ways = vec![self];
-        for (index, (relation, other)) in conditions.relatives.iter().enumerate() {
+        for (index, (relation, other)) in matcher.relatives.iter().enumerate() {
             if !other.uses_ids() {
                 continue;
             }
-            let (judge, relatives) = (&mut judge.relatives[index], relation.candidates(subject));
+            let (cache, relatives) = (&mut cache.relatives[index], relation.candidates(subject));
             for way in &mem::take(&mut ways) {
                 for &relative in &relatives {
-                    if judge.matches(other, relative) {
-                        ways.append(&mut way.clone().extended(other, judge, relative));
+                    if cache.matches(other, relative) {
+                        ways.append(&mut way.clone().extended(other, cache, relative));
                     }
                 }
             }
         }
-        if !conditions.alternatives.is_empty() {
+        if !matcher.alternatives.is_empty() {
+            // A matcher with alternatives has no other conditions, so there is still just one way.
             let only = ways.remove(0);
-            for (index, alternative) in conditions.alternatives.iter().enumerate() {
-                ways.append(&mut only.through(alternative, &mut judge.parts[index], subject));
+            for (index, alternative) in matcher.alternatives.iter().enumerate() {
+                ways.append(&mut only.extended_by_part(alternative, &mut cache.parts[index], subject));
             }
         }
-        for (index, exception) in conditions.exceptions.iter().enumerate() {
+        for (index, exception) in matcher.exceptions.iter().enumerate() {
             if exception.uses_ids() {
-                ways.retain(|way| way.through(exception, &mut judge.parts[index], subject).is_empty());
+                ways.retain(|way| {
+                    way.extended_by_part(exception, &mut cache.parts[index], subject).is_empty()
+                });
             }
         }
         ways
     }
 
-    /// Like [`extended`](Self::extended), for a part that `subject` may not match.
-    fn through(&self, part: &Conditions, judge: &mut Judge, subject: Subject<'_>) -> Vec<Self> {
-        if judge.verdict_afresh(part, subject).holds {
-            self.clone().extended(part, judge, subject)
+    /// Like [`extended`](Self::extended), for an alternative or an exception, which `subject` may not match at all.
+    fn extended_by_part(&self, part: &Matcher, cache: &mut MatchCache, subject: Subject<'_>) -> Vec<Self> {
+        if cache.answer_for_part(part, subject).holds {
+            self.clone().extended(part, cache, subject)
         } else {
             Vec::new()
         }

@@ -1,15 +1,12 @@
-//! Applies matchers to what was recorded.
+//! Applies matchers to the spans and events in the store.
 
 mod bindings;
-mod judge;
-mod lenient;
+mod cache;
 mod query;
-mod slip;
-mod step_judge;
-mod words;
+mod search;
+mod step_cache;
 
 pub(crate) use bindings::Bindings;
-pub(crate) use judge::{Judge, OwnMerits, Verdict};
-pub(crate) use lenient::{Forgiving, forgive, near_miss};
-pub(crate) use slip::Slip;
-pub(crate) use step_judge::StepJudge;
+pub(crate) use cache::{Answer, MatchCache, PartsMet};
+pub(crate) use search::{counted_subjects, has_match, matches_with_counts};
+pub(crate) use step_cache::StepCache;

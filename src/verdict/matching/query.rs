@@ -1,7 +1,8 @@
-//! Searching a [`Trace`] with a matcher.
+//! The methods that search a [`Trace`] with a matcher. They are here and not with `Trace`, because the module `trace`
+//! lies below the matchers.
 
-use super::judge::Judge;
-use crate::expect::{Conditions, ID_OUTSIDE_SEQUENCE, IntoEventMatcher, IntoSpanMatcher, NO_CLOCK};
+use super::cache::MatchCache;
+use crate::expect::{ID_OUTSIDE_SEQUENCE, IntoEventMatcher, IntoSpanMatcher, Matcher, NO_CLOCK};
 use crate::store::Subject;
 use crate::trace::{Event, Span, Trace};
 
@@ -47,17 +48,18 @@ impl Trace {
         self.events().filter(move |event| matches(event.subject))
     }
 
+    /// Turns `matcher` into a predicate, after refusing one whose answers could not be trusted.
     #[track_caller]
-    fn test_for(&self, conditions: Conditions) -> impl FnMut(Subject<'_>) -> bool + use<> {
-        assert!(self.has_clock || !conditions.uses_time(), "{NO_CLOCK}");
-        assert!(!conditions.uses_ids(), "{ID_OUTSIDE_SEQUENCE}");
-        let mut judge = Judge::new(&conditions);
+    fn test_for(&self, matcher: Matcher) -> impl FnMut(Subject<'_>) -> bool + use<> {
+        assert!(self.has_clock || !matcher.uses_clock(), "{NO_CLOCK}");
+        assert!(!matcher.uses_ids(), "{ID_OUTSIDE_SEQUENCE}");
+        let mut cache = MatchCache::new(&matcher);
         for span in self.spans().filter(|span| matches!(span.subject.duration(), Some(Err(_)))) {
-            if conditions.may_measure(span.subject) {
+            if matcher.may_measure(span.subject) {
                 // This fails, and says that the clock ran back.
                 span.duration();
             }
         }
-        move |subject| judge.matches(&conditions, subject)
+        move |subject| cache.matches(&matcher, subject)
     }
 }

@@ -1,45 +1,44 @@
-//! Explains an `each` that does not hold.
+//! Explains an `each` that does not hold, by listing the first matches that violate it and what each lacks.
 
-use super::counts::{MOST_LISTED, matching};
-use super::finding::{Finding, located};
-use super::reasons::why_not;
+use super::counts::MOST_LISTED;
+use super::finding::Finding;
+use crate::describe::located;
 use crate::store::SubjectId;
 use crate::verdict::Evidence;
-use crate::verdict::check::Breach;
+use crate::verdict::check::Violations;
+use crate::verdict::diagnosis::why_not;
+use crate::verdict::matching::matches_with_counts;
 
-/// `forgotten` is what [`list`] gave before a registry forgot them.
+/// `matches` is how many matched in all. `forgotten` are the lines that [`list`] gave before a registry forgot those.
 pub(super) fn explain(
-    breach: &Breach<'_>,
+    violations: &Violations<'_>,
     matches: usize,
     forgotten: &[String],
     evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
-    if breach.count == 0 {
+    let Violations { wanted, count, .. } = *violations;
+    if count == 0 {
         return;
     }
-    finding.add("expected", format_args!("each to match {}", breach.wanted));
-    finding.add(
-        "found",
-        format_args!("{} of {matches} {} not", breach.count, if breach.count == 1 { "does" } else { "do" }),
-    );
-    let (lines, subjects) = list(breach, evidence);
+    finding.add("expected", format_args!("each to match {wanted}"));
+    finding.add("found", format_args!("{count} of {matches} {} not", if count == 1 { "does" } else { "do" }));
+    let (lines, listed) = list(violations, evidence);
     finding.add_all("", if lines.is_empty() { forgotten } else { &lines });
-    finding.focus.extend(subjects);
+    finding.mentioned.extend(listed);
 }
 
-/// The first few, each with what it lacks.
-pub(super) fn list(breach: &Breach<'_>, evidence: &Evidence<'_>) -> (Vec<String>, Vec<SubjectId>) {
-    let (mut lines, mut subjects) = (Vec::new(), Vec::new());
-    for &(subject, _) in matching(breach.breakers, evidence).iter().take(MOST_LISTED) {
+/// Returns the lines for the first few violators, and the spans or events that they name.
+pub(super) fn list(violations: &Violations<'_>, evidence: &Evidence<'_>) -> (Vec<String>, Vec<SubjectId>) {
+    let (mut lines, mut listed) = (Vec::new(), Vec::new());
+    let violators = matches_with_counts(violations.violators, evidence.store, &evidence.window);
+    for &(subject, _) in violators.iter().take(MOST_LISTED) {
         lines.push(located(subject));
-        if let Some(reason) = why_not(breach.wanted, subject) {
-            lines.push(format!("  {reason}"));
-        }
-        subjects.push(subject.id);
+        lines.extend(why_not(violations.wanted, subject).map(|reason| format!("  {reason}")));
+        listed.push(subject.id);
     }
-    if !subjects.is_empty() && breach.count > subjects.len() {
-        lines.push(format!("… and {} more", breach.count - subjects.len()));
+    if !listed.is_empty() && violations.count > listed.len() {
+        lines.push(format!("… and {} more", violations.count - listed.len()));
     }
-    (lines, subjects)
+    (lines, listed)
 }

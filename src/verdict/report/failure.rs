@@ -1,4 +1,4 @@
-//! The error that carries a report.
+//! The public error type, which carries the text of a report.
 
 use std::error::Error;
 use std::fmt;
@@ -29,14 +29,8 @@ impl Failure {
         warnings: &[impl fmt::Display],
         evidence: &Evidence<'_>,
     ) -> Self {
-        Self {
-            report: layout::report(
-                headline,
-                findings,
-                &warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
-                evidence,
-            ),
-        }
+        let warnings: Vec<_> = warnings.iter().map(ToString::to_string).collect();
+        Self { report: layout::report(headline, findings, &warnings, evidence) }
     }
 }
 

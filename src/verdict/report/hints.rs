@@ -1,49 +1,266 @@
-//! Likely causes, for failures that the trace explains.
+//! The likely causes of a failure, for the lines "hint" of a report: the likeliest first, and none that is ruled out.
+//!
+//! A function here that returns a `bool` adds its hint only if it applies, and says whether it did.
 
-use super::finding::{Finding, named};
-use crate::expect::{Conditions, Counts};
-use crate::store::{Action, Subject};
-use crate::text::quote;
-use crate::verdict::Evidence;
-use crate::verdict::matching::Judge;
+use tracing::Level;
+use tracing::level_filters::STATIC_MAX_LEVEL;
 
-/// For when a span was entered or exited more often than expected.
+use super::finding::Finding;
+use crate::describe::{is_downloaded, located, named};
+use crate::expect::similarity::nearest;
+use crate::expect::{Counts, Kind, Matcher};
+use crate::store::{Action, Subject, UnseenCallsite, UnseenThread};
+use crate::text::{counted, quote};
+use crate::verdict::diagnosis::{
+    DISPLACED_REMEDY, NearMiss, Obstacle, could_have_matched, describe_unseen, near_misses, remedy_for,
+    why_impossible,
+};
+use crate::verdict::matching::MatchCache;
+use crate::verdict::{Evidence, Occasion};
+
+/// Says so if only a slip in `matcher` keeps something from matching.
+pub(super) fn slip(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let Some(NearMiss { subject, slip }) = near_misses(matcher, evidence).into_iter().next() else {
+        return false;
+    };
+    finding.add_all("hint", [format!("it misses {} because {};", named(subject), slip.problem), slip.remedy]);
+    finding.mentioned.push(subject.id);
+    true
+}
+
+/// Says so if there is a match from before the assertion began to count.
+pub(super) fn before_start(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let (action, mut cache) = (matcher.kind.first_action(), MatchCache::new(matcher));
+    let steps = evidence.store.steps(evidence.whole.start..evidence.window.start);
+    let mut subjects = steps.filter(|step| step.action == action).map(|step| evidence.subject(step.subject));
+    let Some(earlier) = subjects.find(|&subject| cache.matches(matcher, subject)) else { return false };
+    finding.add(
+        "hint",
+        format_args!("{} matches, but was {} before `starting_now()`", named(earlier), action.verb()),
+    );
+    finding.mentioned.push(earlier.id);
+    true
+}
+
+/// Explains why a span was entered or exited more often than the test's author expected.
 pub(super) fn entered_at_every_poll(finding: &mut Finding) {
     finding.add("hint", "a future enters its span at every poll and at its drop; for calls, count `closed`");
 }
 
-/// Adds a hint, and says so, if there is a match that `starting_now` hides.
-pub(super) fn before_start(conditions: &Conditions, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
-    let birth = conditions.noun.birth();
-    let mut judge = Judge::new(conditions);
-    let births =
-        evidence.store.steps(evidence.whole.start..evidence.window.start).filter(|step| step.action == birth);
-    let Some(earlier) =
-        births.map(|step| evidence.subject(step.subject)).find(|&it| judge.matches(conditions, it))
-    else {
-        return false;
-    };
-    finding.add(
-        "hint",
-        format_args!("{} matches, but was {} before `starting_now()`", named(earlier), birth.verb()),
-    );
-    finding.focus.push(earlier.id);
-    true
-}
-
-/// For when `span` was expected to have closed. `counts` are its own.
+/// Says what keeps `span` open, which was expected to have closed. `counts` are its own.
 pub(super) fn still_open(span: Subject<'_>, counts: &Counts, evidence: &Evidence<'_>, finding: &mut Finding) {
-    let mut open = evidence
-        .store
-        .spans_open_at(evidence.window.end)
-        .map(|it| evidence.store.span(it, evidence.window.end));
+    let end = evidence.window.end;
+    let mut open = evidence.store.spans_open_at(end).map(|index| evidence.store.span(index, end));
     let holder = if counts.of(Action::Entered) > counts.of(Action::Exited) {
         "it is still entered; drop its guard first".to_owned()
-    } else if let Some(child) = open.find(|it| it.parent().is_some_and(|parent| parent.id == span.id)) {
-        finding.focus.push(child.id);
+    } else if let Some(child) = open.find(|other| other.parent().is_some_and(|parent| parent.id == span.id)) {
+        finding.mentioned.push(child.id);
         format!("its child {} is open and holds it", named(child))
     } else {
         "a handle or a clone holds it; drop that first, or `wait` if a task has it".to_owned()
     };
     finding.add("hint", format_args!("{} is still open: {holder}", quote(span.metadata().name())));
+}
+
+/// Explains why nothing had the name or message that `matcher` asks for. `is_something_close` says whether the report
+/// lists something with a similar one.
+pub(super) fn nothing_recorded(
+    matcher: &Matcher,
+    is_something_close: bool,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) {
+    let names: Vec<_> = matcher.branches().iter().filter_map(Matcher::span_name).collect();
+    let is_named_span = names.len() == matcher.branches().len();
+    let absent = if is_named_span {
+        let names: Vec<_> = names.iter().map(|name| quote(name).to_string()).collect();
+        format!("no span named {} was recorded", names.join(" or "))
+    } else if matcher.branches().iter().all(|branch| branch.message().is_some()) {
+        "no event with that message was recorded".to_owned()
+    } else {
+        format!("no {} was recorded", matcher.kind)
+    };
+    let near = names.iter().find_map(|name| nearest(name, &evidence.span_names()));
+    let near = near.map(|near| format!("; did you mean {}?", quote(near))).unwrap_or_default();
+    let Some(facts) = evidence.facts else {
+        let limits =
+            "the layer sees only the threads that use its subscriber, and only what its filters pass";
+        finding.add_all("hint", [&format!("{absent} since `finalize()`{near}"), limits]);
+        return compiled_out(finding);
+    };
+
+    if evidence.was_displaced() {
+        let cause = "a newer `set_default`, as of a later fixture, took the place of this scope;";
+        return finding.add_all("hint", [cause, DISPLACED_REMEDY]);
+    }
+    // An unseen callsite with the span's name settles the question. An event's callsite does not show its message, so
+    // it is only a lead, and a weaker one than a similar message that was recorded.
+    if is_named_span && on_unseen_thread(matcher, evidence, finding)
+        || in_log_record(matcher, evidence, finding)
+    {
+        return;
+    }
+    let may_be_unseen = !is_named_span && !is_something_close && on_unseen_thread(matcher, evidence, finding);
+    finding.add("hint", format_args!("{absent}{near}"));
+    if facts.is_filtered {
+        finding.add("hint", "this scope's filter may have rejected it");
+    }
+    compiled_out(finding);
+    if may_be_unseen && facts.runs_alone {
+        return;
+    }
+    let may_have_run = !is_named_span || facts.reached.iter().any(|callsite| matcher.could_match(callsite));
+    let has_a_lead = in_a_task(may_have_run, evidence, finding)
+        || may_be_unseen
+        || is_something_close
+        || facts.is_filtered;
+    if may_have_run && !has_a_lead && !facts.owns_process {
+        finding.add_all(
+            "hint",
+            [
+                "if it ran on another thread, a span has to be entered there, or the test needs `own_process!(spans)`;",
+                "nor does a scope see what ran before it opened, or under another subscriber",
+            ],
+        );
+    }
+    finding.may_have_returned_early = true;
+}
+
+/// Explains why there were matches, but too few.
+pub(super) fn too_few_recorded(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) {
+    let has_a_lead = matcher.span_name().is_some() && on_unseen_thread(matcher, evidence, finding)
+        || in_a_task(true, evidence, finding);
+    finding.may_have_returned_early = !has_a_lead;
+}
+
+/// Explains why something had the right name and still nothing matched, if the cause lies with the spans around it.
+pub(super) fn enclosing_span(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) {
+    let Some(Obstacle::NoEnclosingSpan { enclosing, .. }) = why_impossible(matcher, evidence) else { return };
+    let (Some(name), Some(facts)) = (enclosing.span_name(), evidence.facts) else { return };
+    // Where the trace has a span of that or a similar name, the lines "closest" say what is wrong with it.
+    let names = evidence.span_names();
+    if names.contains(&name)
+        || nearest(name, &names).is_some()
+        || on_unseen_thread(enclosing, evidence, finding)
+    {
+        return;
+    }
+    let cause = match facts.is_filtered {
+        true => {
+            "the filter rejected it, or a fixture created it before the scope opened: then put `spans` first"
+        }
+        false => {
+            "if a fixture created it before the scope opened, put `spans` first among the test's arguments"
+        }
+    };
+    finding.add_all("hint", [&format!("no span named {} was recorded;", quote(name)), cause]);
+}
+
+/// For a mandatory assertion whose scope was dropped, says so if the test may have returned before its code ran.
+pub(crate) fn early_return(finding: &mut Finding) {
+    if finding.may_have_returned_early {
+        let cause = "if `?` or `prop_assume!` left the test early, this report hides that error:";
+        finding.add_all("hint", [cause, "declare the assertion after the code"]);
+    }
+}
+
+/// Says so if a record of the `log` crate, which the scope was not asked to take, would have matched.
+pub(super) fn in_log_record(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let ignored = evidence.facts.and_then(|facts| facts.ignored_log_records.as_ref());
+    let Some(store) = ignored.filter(|_| matcher.kind == Kind::Event) else { return false };
+    // The ignored records are kept without their spans.
+    let matcher = matcher.without_relatives();
+    let mut cache = MatchCache::new(&matcher);
+    let mut records = store.steps(store.start()..store.end()).map(|step| store.subject_after(step));
+    let Some(found) = records.find(|&record| cache.matches(&matcher, record)) else { return false };
+    finding.add_all(
+        "hint",
+        [
+            &format!("{} would match, but is a record of the `log` crate;", located(found)),
+            "record those with `SpanAssertions::options().with_log_records()`, from the feature `log`",
+        ],
+    );
+    true
+}
+
+/// Gives the reason why the trace may lack what the test's code has logged, and the remedy. Whoever reads the trace of
+/// a test that has failed for any reason would otherwise take it for complete.
+pub(super) fn what_the_trace_lacks(evidence: &Evidence<'_>) -> Option<(String, &'static str)> {
+    let facts = evidence.facts?;
+    if let Some(runtime) = facts.unseen_runtime {
+        let cause = "this scope cannot see the runtime's worker threads, so the trace may lack what tasks have logged";
+        return Some((cause.to_owned(), remedy_for(runtime)));
+    }
+    let is_of_this_test = |it: &&UnseenCallsite| {
+        facts.runs_alone
+            && it.place != UnseenThread::OwnThread
+            && !it.is_a_question()
+            && !is_downloaded(it.callsite)
+    };
+    let most_severe =
+        evidence.unseen_callsites().iter().filter(is_of_this_test).min_by_key(|it| it.callsite.level())?;
+    Some((
+        format!("{}, which this scope cannot see", describe_unseen(most_severe)),
+        remedy_for(most_severe.place),
+    ))
+}
+
+/// Says so if a callsite that could have matched was reached on a thread that the scope cannot see.
+fn on_unseen_thread(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let Some(facts) = evidence.facts else { return false };
+    // libtest names a test's thread after the test's path.
+    let is_of_another_test = |unseen: &UnseenCallsite| {
+        unseen.place != UnseenThread::OwnThread
+            && unseen.thread_name.as_ref().is_some_and(|name| name.contains("::"))
+    };
+    // A span's name is evidence enough, even for a callsite in a dependency.
+    let fits = |unseen: &UnseenCallsite| {
+        let has_the_name =
+            |branch: &Matcher| branch.span_name().is_some() && branch.could_match(unseen.callsite);
+        matcher.branches().iter().any(|branch| could_have_matched(branch, unseen) || has_the_name(branch))
+    };
+    let is_in_another_file = |unseen: &&UnseenCallsite| {
+        !unseen.callsite.file().is_some_and(|file| finding.heading.starts_with(file))
+    };
+    let candidates = evidence.unseen_callsites().iter().filter(|it| fits(it) && !is_of_another_test(it));
+    let Some(unseen) = candidates.min_by_key(is_in_another_file) else { return false };
+
+    let why = match unseen.place {
+        UnseenThread::OwnThread => "under another subscriber",
+        _ if facts.runs_alone || matcher.span_name().is_some() => "which this scope cannot see",
+        _ => "which this scope cannot see (perhaps by another test)",
+    };
+    finding.add_all("hint", [&format!("{}, {why};", describe_unseen(unseen)), remedy_for(unseen.place)]);
+    finding.blames_unseen_code = true;
+    true
+}
+
+/// Says so if the match may be in a tokio task that the scope cannot see, or that has not run yet. `may_have_run` is
+/// false if no thread has ever reached a callsite that could match.
+fn in_a_task(may_have_run: bool, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let Some(facts) = evidence.facts else { return false };
+    let has_unfinished_tasks = facts.unfinished_tasks > 0 && evidence.occasion != Occasion::Waited;
+    if let Some(runtime) = facts.unseen_runtime.filter(|_| may_have_run || has_unfinished_tasks) {
+        finding.add_all("hint", ["this scope cannot see the runtime's worker threads;", remedy_for(runtime)]);
+        finding.blames_unseen_code = true;
+    }
+    if has_unfinished_tasks {
+        let tasks = counted(facts.unfinished_tasks, "task");
+        let hint = format!(
+            "the runtime still has {tasks}, which may not have run yet: await that, or use `wait_async`"
+        );
+        finding.add("hint", hint);
+    }
+    facts.unseen_runtime.is_some() || has_unfinished_tasks
+}
+
+/// Says so if a `max_level_*` feature of `tracing` has removed some levels from the program.
+fn compiled_out(finding: &mut Finding) {
+    if STATIC_MAX_LEVEL < Level::TRACE {
+        let level = STATIC_MAX_LEVEL.to_string().to_uppercase();
+        finding.add(
+            "hint",
+            format_args!("a feature of `tracing` compiles levels out: `STATIC_MAX_LEVEL` is {level}"),
+        );
+    }
 }

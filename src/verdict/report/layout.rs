@@ -1,9 +1,12 @@
-//! Fits findings and the trace into a report of bounded size.
+//! Fits the findings, the warnings and the trace into a report of bounded size.
+//!
+//! The first findings are given in full. Those for which that leaves no room get only their heading, and some room is
+//! always kept for the trace.
 
 use super::excerpt::excerpt;
 use super::finding::Finding;
+use super::hints::what_the_trace_lacks;
 use super::room::{Room, line};
-use super::unseen::what_a_trace_lacks;
 use crate::store::SubjectId;
 use crate::text::counted;
 use crate::verdict::{Evidence, Occasion};
@@ -14,7 +17,7 @@ pub(crate) const MOST_EXPLAINED: usize = 50;
 const WHOLE: Room = Room { lines: 195, bytes: 31_000 };
 const LEAST_FOR_TRACE: Room = Room { lines: 30, bytes: 6_000 };
 const MOST_FOR_WARNINGS: Room = Room { lines: 45, bytes: 5_000 };
-/// For findings that get only their heading.
+/// The room that is kept for the findings which get only their heading.
 const MOST_FOR_HEADINGS: Room = Room { lines: 120, bytes: 14_000 };
 
 pub(super) fn report(
@@ -30,6 +33,7 @@ pub(super) fn report(
     let mut rest = findings;
     while let [finding, later @ ..] = rest {
         let section = section(finding);
+        // The first finding is given in full if it fits at all. Later ones must leave room for the remaining headings.
         let is_first = rest.len() == findings.len();
         let reserved = if is_first { Room::default() } else { room_for_headings(later) };
         if !room(&text).less(reserved).holds(&section) {
@@ -38,8 +42,8 @@ pub(super) fn report(
         text += &section;
         rest = later;
     }
-    let focus: Vec<_> =
-        findings[..findings.len() - rest.len()].iter().flat_map(|it| it.focus.clone()).collect();
+    let explained = &findings[..findings.len() - rest.len()];
+    let mentioned: Vec<_> = explained.iter().flat_map(|finding| finding.mentioned.clone()).collect();
 
     if !rest.is_empty() {
         text += &format!("\n… {} more failed, with details left out:\n", rest.len());
@@ -60,16 +64,22 @@ pub(super) fn report(
     }
     if !evidence.is_trace_shown {
         text += "\n";
-        text += &trace(evidence, &focus, !text.contains("cannot see"), WHOLE.less(Room::taken_by(&text)));
+        text += &trace(
+            evidence,
+            &mentioned,
+            !explained.iter().any(|finding| finding.blames_unseen_code),
+            WHOLE.less(Room::taken_by(&text)),
+        );
     }
     text
 }
 
-/// The last part of a report, by itself.
+/// Gives the trace alone, as a report would show it.
 pub(crate) fn bounded_trace(evidence: &Evidence<'_>) -> String {
     trace(evidence, &[], true, WHOLE)
 }
 
+/// Gives as many of the warnings as fit, and at least one.
 fn fitting(warnings: &[String]) -> String {
     let mut text = String::new();
     for (shown, warning) in warnings.iter().enumerate() {
@@ -81,17 +91,18 @@ fn fitting(warnings: &[String]) -> String {
     text
 }
 
-fn trace(evidence: &Evidence<'_>, focus: &[SubjectId], notes_unseen: bool, room: Room) -> String {
+/// With `notes_unseen`, a note follows if the scope was blind to some of the code.
+fn trace(evidence: &Evidence<'_>, mentioned: &[SubjectId], notes_unseen: bool, room: Room) -> String {
     let note = match (evidence.incomplete, evidence.has_forgotten) {
         (Some(_), _) => " (until recording stopped)",
         (None, true) => " (only the latest part: a registry forgets the rest)",
         (None, false) => "",
     };
     let unseen =
-        what_a_trace_lacks(evidence).filter(|_| notes_unseen).map_or(String::new(), |(cause, remedy)| {
+        what_the_trace_lacks(evidence).filter(|_| notes_unseen).map_or(String::new(), |(cause, remedy)| {
             line("note: ", &format!("{cause};")) + &line("      ", remedy)
         });
-    let drawing = excerpt(evidence, focus, room.less(Room::taken_by(&unseen)));
+    let drawing = excerpt(evidence, mentioned, room.less(Room::taken_by(&unseen)));
     format!("trace{note}:\n{drawing}{unseen}").trim_end().to_owned()
 }
 
@@ -101,6 +112,7 @@ fn room_for_headings(findings: &[Finding]) -> Room {
     Room { lines: listed.len(), bytes: bytes.min(MOST_FOR_HEADINGS.bytes) }
 }
 
+/// Gives a finding in full, with its labels in a column.
 fn section(finding: &Finding) -> String {
     let mut text = format!("\n{}", line("", &finding.heading));
     for (label, content) in &finding.lines {

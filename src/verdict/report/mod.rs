@@ -1,33 +1,30 @@
-//! The text of a failure.
+//! Puts a failure into words.
+//!
+//! `explain` turns the outcome of one check into a `Finding`, with a file for each kind of outcome. `closest`, `hints`
+//! and `timeline` add the parts that several kinds share. `layout` fits all findings and an `excerpt` of the trace into
+//! the text of a `Failure`.
 
-mod absence;
+mod closest;
 mod counts;
 mod each;
 mod excerpt;
+mod explain;
 mod failure;
 mod finding;
+mod grouped;
 mod hints;
 mod layout;
 mod leaks;
-mod misses;
-mod near;
-mod outcome;
-mod reasons;
 mod room;
 mod sequence;
-mod shape;
-mod slips;
 mod status;
 mod timeline;
-mod unseen;
 
 pub use failure::Failure;
 
-pub(crate) use absence::early_return;
-pub(crate) use finding::{Finding, is_downloaded, located, place_of};
+pub(crate) use explain::{Forgotten, explain};
+pub(crate) use finding::Finding;
+pub(crate) use hints::early_return;
 pub(crate) use layout::{MOST_EXPLAINED, bounded_trace};
-pub(crate) use outcome::{Forgotten, explain};
 pub(crate) use room::line;
-pub(crate) use slips::cause_and_remedy;
 pub(crate) use status::status;
-pub(crate) use unseen::{DISPLACED_REMEDY, describe_sighting, fits_sighting, remedy_for};

@@ -1,9 +1,10 @@
-//! How much text fits in a report.
+//! The limits of a report: how long one line may be, and how many lines and bytes are left for a part.
 
 use crate::text::Escaped;
 
 const LINE_WIDTH: usize = 500;
 
+/// An amount of text, which is limited both in lines and in bytes.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Room {
     pub(super) lines: usize,
@@ -24,7 +25,8 @@ impl Room {
     }
 }
 
-/// Every line of a report goes through here, whatever users' text it holds.
+/// Makes one line of a report, with its newline. Every line goes through here, so no text of the user's can break a
+/// line in two, or make it endless.
 pub(crate) fn line(margin: &str, content: &str) -> String {
     format!("{margin}{}\n", Escaped::bare(content).cut(LINE_WIDTH))
 }

@@ -1,19 +1,21 @@
-//! Explains a sequence that does not hold.
+//! Explains a sequence that does not hold: how far it got, what came instead of its next step, and where that step
+//! happened if it did at all.
 
-use super::finding::{Finding, located, named};
-use super::misses::Misses;
-use super::slips::hint_at_slip;
-use super::{absence, hints, timeline};
+use super::closest::Closest;
+use super::finding::Finding;
+use super::{hints, timeline};
+use crate::describe::{located, named};
 use crate::expect::{ExpectedStep, Sequence, Strictness};
-use crate::store::{Action, Position, Step, Store};
+use crate::store::{Action, Position, Step, Store, Window};
 use crate::text::{REPORT_WIDTH, counted};
 use crate::verdict::Evidence;
-use crate::verdict::check::{Intruder, Progress};
-use crate::verdict::matching::{Judge, StepJudge};
+use crate::verdict::check::{Progress, UnlistedStep};
+use crate::verdict::matching::{MatchCache, StepCache};
 
 const MOST_MATCHED_SHOWN: usize = 10;
 const MOST_INSTEAD_SHOWN: usize = 6;
 
+/// `forgotten` describes the step that ended the sequence, if a registry has forgotten that.
 pub(super) fn explain(
     sequence: &Sequence,
     progress: &Progress,
@@ -39,13 +41,13 @@ pub(super) fn explain(
 
     let since = since.max(evidence.window.start);
     let mut end = evidence.window.end;
-    match progress.intruder {
-        Some(Intruder::At(step)) => {
+    match progress.unlisted {
+        Some(UnlistedStep::At(step)) => {
             finding.add("found", describe_step(evidence.store, step));
-            finding.focus.push(step.subject);
+            finding.mentioned.push(step.subject);
             end = step.position + 1;
         }
-        Some(Intruder::Forgotten) => {
+        Some(UnlistedStep::Forgotten) => {
             finding.add_all("found", forgotten);
             end = since;
         }
@@ -56,6 +58,7 @@ pub(super) fn explain(
     }
 }
 
+/// Gives words such as `entered charge{amount=25} at src/pay.rs:7`.
 pub(super) fn describe_step(store: &Store, step: Step) -> String {
     let subject = store.subject_after(step);
     let detail = match step.action {
@@ -71,6 +74,7 @@ pub(super) fn describe_step(store: &Store, step: Step) -> String {
     format!("{} {}{}", step.action.verb(), detail.unwrap_or_default(), located(subject))
 }
 
+/// Lists the first steps from the position `since` on, where the step after the `matched` ones should have come.
 fn add_what_followed(since: Position, matched: usize, evidence: &Evidence<'_>, finding: &mut Finding) {
     let after = if matched == 0 { String::new() } else { format!(" after step {matched}") };
     let total = (since..evidence.window.end).len();
@@ -80,71 +84,72 @@ fn add_what_followed(since: Position, matched: usize, evidence: &Evidence<'_>, f
     finding.add("found", format_args!("no such step; this happened{after}:"));
     for step in evidence.store.steps(since..evidence.window.end).take(MOST_INSTEAD_SHOWN) {
         finding.add("", describe_step(evidence.store, step));
-        finding.focus.push(step.subject);
+        finding.mentioned.push(step.subject);
     }
     if total > MOST_INSTEAD_SHOWN {
         finding.add("", format_args!("… and {} more", total - MOST_INSTEAD_SHOWN));
     }
 }
 
-/// Looks for the expected step elsewhere, and for near misses in `place`, where it belonged.
+/// Looks for the `expected` step before and after `due`, where it should have come, and for what came closest there.
 fn add_causes(
     expected: &ExpectedStep,
     progress: &Progress,
-    place: std::ops::Range<Position>,
+    due: Window,
     evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
-    let (store, conditions) = (evidence.store, &expected.subject);
-    let (mut step_judge, mut judge) = (StepJudge::new(expected), Judge::new(conditions));
-    let mut misses = Misses::new(conditions);
+    let (store, matcher) = (evidence.store, &expected.matcher);
+    let (mut step_cache, mut cache) = (StepCache::new(expected), MatchCache::new(matcher));
+    let mut closest = Closest::new(matcher);
     let (mut too_early, mut too_late, mut other_span, mut name_is_known) = (None, None, None, false);
     for step in store.steps(evidence.window.clone()) {
         let subject = store.subject_after(step);
+        // A step of a sequence sees the spans as they were then, so the caches must follow each change.
         if step.action.is_late_change() || step.action == Action::Closed {
-            step_judge.revise(expected, subject);
-            judge.revise(conditions, subject);
+            step_cache.revise(expected, subject);
+            cache.revise(matcher, subject);
         }
         name_is_known |=
-            conditions.branches().iter().any(|it| it.span_name() == Some(subject.metadata().name()));
-        if step_judge.matches(expected, store, step) {
+            matcher.branches().iter().any(|it| it.span_name() == Some(subject.metadata().name()));
+        if step_cache.matches(expected, store, step) {
             name_is_known = true;
-            let is_bound = !step_judge.bind(expected, store, step, &progress.bindings).is_empty();
-            match (is_bound, place.contains(&step.position)) {
-                (true, _) if step.position < place.start => too_early = Some(step),
+            let is_bound = !step_cache.bind(expected, store, step, &progress.bindings).is_empty();
+            match (is_bound, due.contains(&step.position)) {
+                (true, _) if step.position < due.start => too_early = Some(step),
                 (true, false) => too_late = too_late.or(Some(step)),
                 (false, true) => other_span = other_span.or(Some(step)),
                 _ => {}
             }
-        } else if step.action == expected.action && place.contains(&step.position) {
-            misses.consider(&mut judge, subject);
+        } else if step.action == expected.action && due.contains(&step.position) {
+            closest.consider(&mut cache, subject);
         }
     }
 
-    misses.add_to(finding);
-    timeline::of_durations(conditions, evidence, finding);
+    closest.add_to(finding);
+    timeline::of_durations(matcher, evidence, finding);
     let mut hint = |step: Option<Step>, text: &str| {
         if let Some(step) = step {
             finding.add_all("hint", [text, &describe_step(store, step)]);
-            finding.focus.push(step.subject);
+            finding.mentioned.push(step.subject);
         }
     };
     hint(too_early, &format!("it happened too early, not after step {}:", progress.matched));
     hint(too_late, "it happened later:");
     let bound = progress.bindings.iter().map(|&(_, span)| {
-        span.map_or("a closed one".to_owned(), |it| named(store.span(it, place.start)).to_string())
+        span.map_or("a closed one".to_owned(), |it| named(store.span(it, due.start)).to_string())
     });
     let bound = bound.collect::<Vec<_>>().join(" and ");
     hint(other_span, &format!("this would match, but the id stands for another span, {bound}:"));
 
-    let is_unexplained = !name_is_known && !misses.found_the_name() && !evidence.has_forgotten;
-    let is_named = conditions.branches().iter().all(|it| it.span_name().is_some() || it.message().is_some());
-    if too_early.or(too_late).or(other_span).is_none() && hint_at_slip(conditions, evidence, finding) {
+    let is_unexplained = !name_is_known && !closest.has_the_name() && !evidence.has_forgotten;
+    let is_named = matcher.branches().iter().all(|it| it.span_name().is_some() || it.message().is_some());
+    if too_early.or(too_late).or(other_span).is_none() && hints::slip(matcher, evidence, finding) {
         return;
     }
-    if is_unexplained && is_named && !hints::before_start(conditions, evidence, finding) {
-        absence::nothing_recorded(conditions, misses.found_any(), evidence, finding);
-    } else if misses.found_the_name() {
-        absence::missing_relative(conditions, evidence, finding);
+    if is_unexplained && is_named && !hints::before_start(matcher, evidence, finding) {
+        hints::nothing_recorded(matcher, !closest.is_empty(), evidence, finding);
+    } else if closest.has_the_name() {
+        hints::enclosing_span(matcher, evidence, finding);
     }
 }

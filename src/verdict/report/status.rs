@@ -1,37 +1,26 @@
-//! What a test that is still running is doing.
+//! Says what a test that is still running is doing, for the note about a slow test.
 
-use super::finding::located;
 use super::room::line;
+use crate::describe::located;
 use crate::store::{Action, Store};
 
 const MOST_SHOWN: usize = 10;
 
-/// Its newest open spans and its last events.
+/// Lists the newest spans that are open and the last events.
 pub(crate) fn status(store: &Store) -> String {
-    let (mut open, mut total) = (Vec::new(), 0);
-    let mut events = Vec::new();
-    for position in (store.start()..store.end()).rev() {
-        let step = store.step(position);
-        let subject = store.subject(step.subject, store.end());
-        if step.action == Action::Emitted && events.len() < MOST_SHOWN {
-            events.push(subject.line());
-        } else if step.action == Action::Created && subject.is_open() {
-            total += 1;
-            if total <= MOST_SHOWN {
-                open.push(located(subject));
-            }
-        }
-    }
-    if total > MOST_SHOWN {
-        open.push(format!("… {} older ones", total - MOST_SHOWN));
-    }
-    section("open spans", open) + &section("last events", events)
+    let open: Vec<_> = store.spans_open_at(store.end()).collect();
+    let (older, newest) = open.split_at(open.len().saturating_sub(MOST_SHOWN));
+    let older = (!older.is_empty()).then(|| format!("… {} older ones", older.len()));
+    let spans = older.into_iter().chain(newest.iter().map(|&span| located(store.span(span, store.end()))));
+
+    let newest_first = (store.start()..store.end()).rev().map(|position| store.step(position));
+    let events: Vec<_> =
+        newest_first.filter(|step| step.action == Action::Emitted).take(MOST_SHOWN).collect();
+    let events = events.iter().rev().map(|&step| store.subject_after(step).line());
+    section("open spans", spans.collect()) + &section("last events", events.collect())
 }
 
-fn section(title: &str, mut newest_first: Vec<String>) -> String {
-    let mut text = format!("  {title}:{}\n", if newest_first.is_empty() { " none" } else { "" });
-    while let Some(oldest) = newest_first.pop() {
-        text += &line("    ", &oldest);
-    }
-    text
+fn section(title: &str, entries: Vec<String>) -> String {
+    let heading = format!("  {title}:{}\n", if entries.is_empty() { " none" } else { "" });
+    entries.iter().fold(heading, |text, entry| text + &line("    ", entry))
 }

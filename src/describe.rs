@@ -1,0 +1,63 @@
+//! How a report or a warning refers to one span, event, callsite or value.
+
+use std::fmt::Display;
+
+use tracing::Metadata;
+
+use crate::store::{PastValue, Subject};
+use crate::text::{Escaped, REPORT_WIDTH, quote};
+use crate::trace::label;
+
+/// Describes a span or event by its values, as in `charge{amount=25}`.
+pub(crate) fn named(subject: Subject<'_>) -> impl Display {
+    label(subject, REPORT_WIDTH)
+}
+
+/// Describes a span or event by its values and its source line, as in `charge{amount=25} at src/pay.rs:7`.
+pub(crate) fn located(subject: Subject<'_>) -> String {
+    match source_line(subject.metadata()) {
+        Some(line) => format!("{} at {line}", named(subject)),
+        None => named(subject).to_string(),
+    }
+}
+
+/// Gives `file:line`, if the callsite knows both.
+pub(crate) fn source_line(callsite: &Metadata<'_>) -> Option<String> {
+    Some(format!("{}:{}", Escaped::bare(short_path(callsite.file()?)), callsite.line()?))
+}
+
+/// Shortens the long absolute path of a dependency's file to the part from its crate's directory on.
+fn short_path(file: &str) -> &str {
+    let crate_directory = || file[..file.rfind("/src/")?].rfind('/');
+    crate_directory().filter(|_| file.starts_with('/')).map_or(file, |slash| &file[slash + 1..])
+}
+
+/// Says which field of `subject` has or had `past`, and whether as an error's source or an overwritten value.
+pub(crate) fn field_of(subject: Subject<'_>, past: &PastValue<'_>) -> String {
+    let is_latest =
+        || subject.values_of(past.name).any(|latest| latest.to_string() == past.value.to_string());
+    let part = match past.is_source {
+        true => "a source of ",
+        false if is_latest() => "",
+        false => "an overwritten value of ",
+    };
+    format!("{part}{}", past.name)
+}
+
+/// Quotes `text` from a little before the byte at `offset`, so that the cut of a long text does not hide that byte.
+pub(crate) fn quote_around(text: &str, offset: usize) -> String {
+    match (0..=offset.saturating_sub(20)).rfind(|&start| text.is_char_boundary(start)).unwrap_or(0) {
+        0 => quote(text).to_string(),
+        start => format!("…{}", quote(&text[start..])),
+    }
+}
+
+/// Whether the callsite is in a crate that cargo has downloaded or vendored. The user cannot change such code, so
+/// like rustc we do not warn about it.
+pub(crate) fn is_downloaded(callsite: &Metadata<'_>) -> bool {
+    let file = format!("/{}", callsite.file().unwrap_or_default().replace('\\', "/"));
+    ["/registry/src/", "/git/checkouts/", "/vendor/"].iter().any(|place| {
+        // A downloaded crate has a folder of its own there, with `src` in it. A user's `src/vendor/x.rs` has not.
+        file.split_once(place).is_some_and(|(_, rest)| rest.contains("/src/"))
+    })
+}

@@ -1,0 +1,179 @@
+//! The condition `with_field`, which `with_message` and `event("message")` also give: a field has a matching value.
+
+use std::fmt;
+
+use super::interface::{Explanation, RecordedNames, ValueCondition};
+use super::line::MOST_ANCESTORS_SEARCHED;
+use super::message::slip_in_message;
+use super::value_slip::{comparable_choices, slip_in_value};
+use crate::describe::{field_of, named, quote_around};
+use crate::expect::pattern::Pattern;
+use crate::expect::similarity::{is_a_slip_for, nearest};
+use crate::store::{MESSAGE, Subject, Typed, Value};
+use crate::text::{Escaped, REPORT_WIDTH, quote};
+
+pub(crate) struct HasField {
+    pub(crate) name: String,
+    pub(crate) pattern: Pattern,
+}
+
+impl ValueCondition for HasField {
+    fn holds(&self, subject: Subject<'_>, _: &[String]) -> bool {
+        subject.values_of(&self.name).any(|value| self.pattern.matches(value))
+    }
+
+    fn why_not(&self, subject: Subject<'_>, _: &[String]) -> String {
+        let Self { name, pattern } = self;
+        let Some(value) = subject.value_of(name) else {
+            return match subject.callsite().field_names.contains(&name.as_str()) {
+                true => format!("{name} is declared but has no value, expected {pattern}"),
+                false => why_undeclared(name, subject),
+            };
+        };
+        let history = subject.history();
+        let note = match history
+            .iter()
+            .find(|past| past.name == name && !past.is_source && pattern.matches(past.value))
+        {
+            Some(_) => " (it matched before `record` overwrote it)",
+            None => "",
+        };
+        format!("{}{note}", self.why_wrong(value))
+    }
+
+    fn slip(&self, subject: Subject<'_>, recorded: &RecordedNames<'_>) -> Option<Explanation> {
+        let mut choices = comparable_choices(&self.pattern);
+        if self.name != MESSAGE || subject.as_span().is_some() {
+            return choices.find_map(|pattern| self.slip_in_field(pattern, subject, recorded));
+        }
+        let slip = choices.find_map(|pattern| slip_in_message(pattern, subject))?;
+        let whole_message = self.pattern.text().filter(|_| self.pattern.is_exact_text());
+        (!whole_message.is_some_and(|text| recorded.has_message(text, &self.pattern))).then_some(slip)
+    }
+
+    fn slip_that_meets_it(&self, subject: Subject<'_>, _: &RecordedNames<'_>) -> Option<Explanation> {
+        let value = subject.value_of(&self.name)?;
+        self.pattern.negated()?.choices().iter().find_map(|pattern| slip_in_value(pattern, value))
+    }
+
+    fn why_impossible(&self, span_name: Option<&str>, recorded: &RecordedNames<'_>) -> Option<Explanation> {
+        let (span, field) = (span_name?, self.name.as_str());
+        let callsites = recorded.callsites_of_span(span);
+        let declares_it = |&index: &usize| recorded.store().callsites()[index].field_names.contains(&field);
+        if callsites.is_empty() || callsites.iter().any(declares_it) {
+            return None;
+        }
+        Some(Explanation::new(
+            format!("no span named {} declares the field {}", quote(span), quote(field)),
+            format!(
+                "name a field that it has, or declare `{field} = tracing::field::Empty` for `record`; to forbid the \
+                 field, use `with_span_field`"
+            ),
+        ))
+    }
+
+    /// The label shows the field, so only a match that needs the escapes of `Debug` undone is a surprise.
+    fn where_met(&self, subject: Subject<'_>) -> Option<String> {
+        let history = if self.pattern.is_literal() { subject.history() } else { Vec::new() };
+        let found = history.iter().find(|past| past.name == self.name && self.pattern.matches(past.value))?;
+        self.pattern.needs_unescaping(found.value).then(|| {
+            let shown = found.value.drawn(REPORT_WIDTH);
+            format!("matched in {}, once its text is unescaped: {shown}", field_of(subject, found))
+        })
+    }
+
+    fn required_field(&self) -> Option<(&str, &Pattern)> {
+        Some((&self.name, &self.pattern))
+    }
+}
+
+impl HasField {
+    /// Compares the field's `value` with the pattern, which it does not match.
+    fn why_wrong(&self, value: Value<'_>) -> String {
+        let Self { name, pattern } = self;
+        let found = match value.as_str() {
+            Some(message) if name == MESSAGE => quote(message).to_string(),
+            _ => value.drawn(REPORT_WIDTH).to_string(),
+        };
+        if let Some((found_type, wanted_type)) = pattern.type_clash(value) {
+            return format!(
+                "{name} is {found}, expected {pattern} ({found_type} never matches {wanted_type})"
+            );
+        }
+        // A report cuts both texts, so a difference that comes late would not show.
+        if let Some((wanted, found)) = pattern.text().filter(|_| !pattern.is_search()).zip(value.as_str()) {
+            let same = wanted.bytes().zip(found.bytes()).take_while(|(a, b)| a == b).count();
+            if same >= REPORT_WIDTH {
+                let (found, wanted) = (quote_around(found, same), quote_around(wanted, same));
+                return format!("{name} differs at byte {same}: it has {found}, expected {wanted}");
+            }
+        }
+        format!("{name} is {found}, expected {pattern}{}", pattern_that_was_meant(value, pattern))
+    }
+
+    /// Looks for the wanted value in another type, under a similar name, or on a span around an event.
+    fn slip_in_field(
+        &self,
+        pattern: &Pattern,
+        subject: Subject<'_>,
+        recorded: &RecordedNames<'_>,
+    ) -> Option<Explanation> {
+        let written = self.name.as_str();
+        if let Some(value) = subject.value_of(written) {
+            return slip_in_value(pattern, value);
+        }
+        let fits = |value| pattern.matches(value) || slip_in_value(pattern, value).is_some();
+        if !recorded.has_field(written) {
+            // A plural alone could be another word, but not when the value is right as well.
+            let is_meant = |name: &str| {
+                is_a_slip_for(written, name) || written.trim_end_matches('s') == name.trim_end_matches('s')
+            };
+            let (name, _) = subject.values().find(|&(name, value)| is_meant(name) && fits(value))?;
+            return Some(Explanation::of_spelling(written, name));
+        }
+        if subject.as_span().is_some() {
+            return None;
+        }
+        // A log line shows the fields of the event's spans, so they are easily taken for the event's own.
+        let mut spans = subject.ancestors().take(MOST_ANCESTORS_SEARCHED);
+        let span = spans.find(|span| span.value_of(written).is_some_and(fits))?;
+        Some(Explanation::new(
+            format!("the field `{written}` is on the enclosing span {}", named(span)),
+            format!("ask with `within(expect::any_span().with_field({}, ..))`", quote(written)),
+        ))
+    }
+}
+
+/// Gives advice to add to a mismatch, if another kind of pattern would match `value`.
+fn pattern_that_was_meant(value: Value<'_>, pattern: &Pattern) -> &'static str {
+    let is_a_part = pattern.text().zip(value.as_str()).is_some_and(|(wanted, found)| found.contains(wanted));
+    let as_f32 = value.as_f64().filter(|&it| f64::from(it as f32) == it).map(|it| (it as f32).to_string());
+    if is_a_part && pattern.is_exact_text() {
+        "; `expect::contains` matches a part"
+    } else if as_f32.is_some_and(|text| pattern.matches(Value(Typed::Text(&text)))) {
+        "; it was an `f32`, so give the pattern as one"
+    } else {
+        ""
+    }
+}
+
+/// Says that `subject` has no field of this name, and where that field may be instead.
+pub(super) fn why_undeclared(name: &str, subject: Subject<'_>) -> String {
+    let declares_it = |other: &Subject<'_>| other.callsite().field_names.contains(&name);
+    let advice = if let Some(near) = nearest(name, &subject.callsite().field_names) {
+        format!("; did you mean {}?", quote(near))
+    } else if let Some(span) = subject.ancestors().find(declares_it) {
+        format!("; {} has it, so ask with `within`", named(span))
+    } else if subject.as_span().is_some() {
+        " (`record` ignores a field that the span did not declare)".to_owned()
+    } else {
+        String::new()
+    };
+    format!("it has no field {}{advice}", quote(name))
+}
+
+impl fmt::Display for HasField {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "with {} {}", Escaped::bare(&self.name), self.pattern.after_name())
+    }
+}

@@ -1,0 +1,130 @@
+//! What one assertion says, as data: a builder makes it, a check tests it, and the lints and reports read it.
+
+use std::{fmt, iter, slice};
+
+use super::criterion::{Counts, Criterion};
+use super::kind::Kind;
+use super::matcher::Matcher;
+use super::secret::Secret;
+use super::sequence::{ExpectedStep, Sequence};
+use super::timing::{Reads, TimingCriterion};
+use crate::store::{Action, Subject};
+
+pub(crate) enum Expectation {
+    Count(Box<CountExpectation>),
+    Sequence(Sequence),
+    SecretWasNotRecorded(Secret),
+}
+
+/// What must have happened to the spans or events that match.
+#[derive(Clone)]
+pub(crate) struct CountExpectation {
+    pub(crate) matcher: Matcher,
+    pub(crate) criteria: Vec<Criterion>,
+    pub(crate) timing: Vec<TimingCriterion>,
+    /// Every match must also match each of these.
+    pub(crate) each: Vec<Matcher>,
+    /// If given, the criteria apply to the matches within each span that this matches.
+    pub(crate) per: Option<Matcher>,
+}
+
+impl CountExpectation {
+    /// Starts an expectation that has no criteria yet.
+    pub(crate) fn new(matcher: Matcher) -> Self {
+        Self { matcher, criteria: Vec::new(), timing: Vec::new(), each: Vec::new(), per: None }
+    }
+
+    /// For each matcher given to `each`, one for the matches that do not match it.
+    pub(crate) fn violators(&self) -> impl Iterator<Item = Matcher> {
+        self.each.iter().map(|wanted| self.matcher.except(wanted))
+    }
+
+    /// Whether one of its timing criteria reads this half of the timeline.
+    pub(crate) fn reads(&self, half: Reads) -> bool {
+        self.timing.iter().any(|criterion| criterion.reads() == half)
+    }
+
+    pub(crate) fn uses_clock(&self) -> bool {
+        self.matchers().any(Matcher::uses_clock)
+    }
+
+    /// Whether its criteria hold when nothing matches.
+    pub(crate) fn needs_no_match(&self) -> bool {
+        self.timing.is_empty() && self.criteria.iter().all(|criterion| criterion.holds(&Counts::default()))
+    }
+
+    fn is_an_absence(&self) -> bool {
+        self.criteria.iter().any(|it| it.is_an_absence())
+            || self.timing.iter().any(TimingCriterion::is_an_absence)
+    }
+
+    fn matchers(&self) -> impl Iterator<Item = &Matcher> {
+        iter::once(&self.matcher).chain(&self.each).chain(&self.per)
+    }
+}
+
+impl Expectation {
+    /// The matchers of which it says that something did not happen, so that one more match could make it fail.
+    pub(crate) fn absences(&self) -> &[Matcher] {
+        static EVENTS_AND_SPANS: [Matcher; 2] = [Matcher::any(Kind::Event), Matcher::any(Kind::Span)];
+        match self {
+            Self::Count(count) if count.is_an_absence() => slice::from_ref(&count.matcher),
+            Self::Sequence(sequence) if sequence.forbids_extra(Action::Entered, 1) => &EVENTS_AND_SPANS,
+            Self::Sequence(sequence) if sequence.forbids_extra(Action::Emitted, 1) => &EVENTS_AND_SPANS[..1],
+            Self::SecretWasNotRecorded(_) => &EVENTS_AND_SPANS,
+            Self::Count(_) | Self::Sequence(_) => &[],
+        }
+    }
+
+    pub(crate) fn as_count(&self) -> Option<&CountExpectation> {
+        if let Self::Count(count) = self { Some(count) } else { None }
+    }
+
+    /// Whether it holds before anything has happened.
+    pub(crate) fn holds_from_the_start(&self) -> bool {
+        match self {
+            Self::Count(count) => count.per.is_none() && count.needs_no_match(),
+            Self::Sequence(_) => false,
+            Self::SecretWasNotRecorded(_) => true,
+        }
+    }
+
+    /// Whether checking it may ask how long this particular span lasted.
+    pub(crate) fn may_measure(&self, span: Subject<'_>) -> bool {
+        match self {
+            // The matcher of an `each` is applied only to the matches, so it is asked together with theirs.
+            Self::Count(count) => {
+                iter::once(&count.matcher).chain(&count.per).any(|matcher| matcher.may_measure(span))
+                    || count.violators().any(|matcher| matcher.may_measure(span))
+            }
+            _ => self.matchers().iter().any(|matcher| matcher.may_measure(span)),
+        }
+    }
+
+    /// How many `follows_from` links away the farthest span that it asks about is.
+    pub(crate) fn link_depth(&self) -> usize {
+        self.matchers().into_iter().map(Matcher::link_depth).max().unwrap_or(0)
+    }
+
+    fn matchers(&self) -> Vec<&Matcher> {
+        match self {
+            Self::Count(count) => count.matchers().collect(),
+            Self::Sequence(sequence) => sequence.steps.iter().flat_map(ExpectedStep::matchers).collect(),
+            Self::SecretWasNotRecorded(_) => Vec::new(),
+        }
+    }
+}
+
+/// Gives its title in a report.
+impl fmt::Display for Expectation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Count(count) => match &count.per {
+                Some(per) => write!(f, "{} per {}", count.matcher.nested(), per.nested()),
+                None => count.matcher.fmt(f),
+            },
+            Self::Sequence(sequence) => sequence.fmt(f),
+            Self::SecretWasNotRecorded(_) => f.write_str("the secret"),
+        }
+    }
+}

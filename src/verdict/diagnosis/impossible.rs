@@ -1,0 +1,69 @@
+//! Finds what would have kept a matcher from matching, whatever values the code had recorded.
+//!
+//! A "was not" with such an obstacle could not have failed, so the lint `Vacuous` warns of it. For an assertion that
+//! needs a match, the same obstacle is the likely cause of the failure, so a report gives it as a hint.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use crate::expect::condition::{Explanation, RecordedNames};
+use crate::expect::{Matcher, Relation};
+use crate::verdict::Evidence;
+use crate::verdict::matching::has_match;
+
+pub(crate) enum Obstacle<'m> {
+    /// One of the conditions says that nothing could meet it.
+    Condition(Explanation),
+    /// Something matches `subject`, which is the matcher without its relatives, but no span matches `enclosing`.
+    NoEnclosingSpan { subject: Box<Matcher>, enclosing: &'m Matcher },
+}
+
+/// The obstacle of the first alternative, if every alternative has one. Otherwise a match was possible.
+pub(crate) fn why_impossible<'m>(matcher: &'m Matcher, evidence: &Evidence<'_>) -> Option<Obstacle<'m>> {
+    let recorded = RecordedNames::new(evidence.store, evidence.window.end);
+    let of_branch = |branch| {
+        impossible_condition(branch, &recorded)
+            .map(Obstacle::Condition)
+            .or_else(|| in_enclosing_spans(branch, evidence))
+    };
+    // The search shows a user's predicate values that the assertion itself never did, and it may panic on those.
+    catch_unwind(AssertUnwindSafe(|| of_every_branch(matcher, of_branch))).ok()?
+}
+
+impl Obstacle<'_> {
+    pub(crate) fn explanation(self) -> Explanation {
+        match self {
+            Self::Condition(explanation) => explanation,
+            Self::NoEnclosingSpan { subject, enclosing } => Explanation::new(
+                format!(
+                    "{} was recorded, but no {}",
+                    subject.nested(),
+                    enclosing.to_string().trim_start_matches("any ")
+                ),
+                "name the span that the code has now; if that rightly did not run, assert that it was not created",
+            ),
+        }
+    }
+}
+
+fn of_every_branch<'m, T>(matcher: &'m Matcher, find: impl FnMut(&'m Matcher) -> Option<T>) -> Option<T> {
+    matcher.branches().iter().map(find).collect::<Option<Vec<_>>>()?.into_iter().next()
+}
+
+/// Asks the conditions of `branch`, and of the spans that it must be related to, whether anything could meet them.
+fn impossible_condition(branch: &Matcher, recorded: &RecordedNames<'_>) -> Option<Explanation> {
+    let of_relative =
+        |(_, other): &(Relation, Matcher)| of_every_branch(other, |it| impossible_condition(it, recorded));
+    (branch.relatives.iter().find_map(of_relative))
+        .or_else(|| branch.on_values.iter().find_map(|it| it.why_impossible(branch.span_name(), recorded)))
+}
+
+/// Looks at the spans that `branch` must lie within. If the rest of `branch` matches nothing either, that code did not
+/// run at all, which is often just what the test wants to show.
+fn in_enclosing_spans<'m>(branch: &'m Matcher, evidence: &Evidence<'_>) -> Option<Obstacle<'m>> {
+    let ever = evidence.store.start()..evidence.window.end;
+    let mut enclosing = branch.relatives.iter().filter(|(relation, _)| *relation != Relation::Cause);
+    let (_, enclosing) = enclosing.find(|(_, other)| !has_match(other, evidence.store, &ever))?;
+    let subject = Box::new(branch.without_relatives());
+    has_match(&subject, evidence.store, &evidence.window)
+        .then_some(Obstacle::NoEnclosingSpan { subject, enclosing })
+}
