@@ -13,6 +13,7 @@ pub(crate) const ARCHITECTURE: Architecture = Architecture {
                 &["background", "fail", "number_map", "settings", "text"],
                 &["store"],
                 &["trace"],
+                &["describe"],
                 &["expect"],
                 &["capture", "verdict"],
                 &["declare"],
@@ -23,7 +24,7 @@ pub(crate) const ARCHITECTURE: Architecture = Architecture {
         ("crate::capture", &[&["record"], &["dispatch"], &["process"], &["subscriber"], &["surroundings"]]),
         (
             "crate::verdict",
-            &[&["evidence"], &["matching"], &["check"], &["report"], &["lint"], &["evaluation"]],
+            &[&["evidence"], &["matching"], &["check", "diagnosis"], &["report"], &["lint"], &["evaluation"]],
         ),
     ],
     // Recording knows nothing of assertions, and judging knows nothing of threads and dispatchers.
