@@ -1,4 +1,6 @@
-//! Work on a thread of its own. Not generic, since each kind of spawn is much code to compile.
+//! Runs work on a thread of its own, and lets the caller wait for it with a timeout, which `JoinHandle` cannot.
+//!
+//! The work is boxed and not generic, because each instance of `thread::spawn` is much code for users to compile.
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
@@ -7,15 +9,17 @@ use std::{io, panic};
 
 use crate::lock::lock;
 
-/// Dropping it lets the work go on.
+/// A handle to the work. If the handle is dropped, the work goes on.
 pub(crate) struct Background {
     thread: JoinHandle<()>,
+    /// Whether the work has ended, and the means to wait for that.
     end: Arc<(Mutex<bool>, Condvar)>,
 }
 
 impl Background {
     pub(crate) fn start(work: Box<dyn FnOnce() + Send>) -> io::Result<Self> {
         let end = Arc::new((Mutex::new(false), Condvar::new()));
+        // A guard announces the end, so that work which panics does so too.
         let announcement = scopeguard::guard(end.clone(), |end| {
             *lock(&end.0) = true;
             end.1.notify_all();
@@ -27,13 +31,14 @@ impl Background {
         Ok(Self { thread, end })
     }
 
+    /// Waits at most `timeout` for the work to end, and returns whether it has.
     pub(crate) fn ends_within(&self, timeout: Duration) -> bool {
         let (has_ended, ending) = &*self.end;
         let waited = ending.wait_timeout_while(lock(has_ended), timeout, |has_ended| !*has_ended);
         *waited.unwrap_or_else(PoisonError::into_inner).0
     }
 
-    /// Waits for the end, and passes a panic on.
+    /// Waits for the work to end. If it has panicked, the panic continues on this thread.
     pub(crate) fn join(self) {
         if let Err(panic) = self.thread.join() {
             panic::resume_unwind(panic);

@@ -21,9 +21,6 @@
 //! | `tokio` | on | The module `tokio`, with which a scope sees every thread of a runtime. |
 //! | `log` | off | `ScopeOptions::with_log_records`. |
 
-// A few methods serve only the module `tokio`.
-#![cfg_attr(not(all(feature = "tokio", not(target_family = "wasm"))), allow(dead_code, unused_imports))]
-
 mod background;
 mod capture;
 mod declare;

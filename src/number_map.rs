@@ -2,9 +2,3 @@
 
 /// From an id, an address or an index to a count or an index.
 pub(crate) type NumberMap = rustc_hash::FxHashMap<u64, usize>;
-
-/// A key for what never moves.
-#[inline]
-pub(crate) fn address_of<T>(place: &T) -> u64 {
-    std::ptr::from_ref(place).addr() as u64
-}

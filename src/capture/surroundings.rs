@@ -1,4 +1,7 @@
-//! Gathers the facts of one scope: what went on around it, and left no step in its trace.
+//! Gathers the [`Facts`] of one scope, which tell what went on around it without leaving a step in its trace.
+//!
+//! Most of them say that the scope may have missed something: a thread that it cannot see has logged, another
+//! subscriber has taken its place, or `log`'s level was lowered. The lints and a report's hints read them.
 
 use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -8,25 +11,34 @@ use std::thread::{self, ThreadId};
 use tracing::Level;
 
 use super::dispatch::runtime::{current_runtime, current_task, runtime_id};
-use super::dispatch::{RootScope, read_global_default, with_installations};
-use super::process::{reached_callsites, runs_alone, unseen_callsites, unseen_callsites_so_far};
+use super::dispatch::thread_default::read_global_default;
+use super::dispatch::{RootScope, with_installations};
+use super::process::callsites::{reached_callsites, unseen_callsites, unseen_callsites_so_far};
+use super::process::runs_alone;
 use super::record::Recorder;
 use super::subscriber::{BoxedFilter, ScopeSubscriber, interest_of};
 use crate::store::{FactCounts, Facts, LEVELS, UnseenThread};
 
 pub(crate) struct Surroundings {
+    /// The wrapper keeps the public types that hold this struct usable in `catch_unwind`.
     pub(crate) root: AssertUnwindSafe<Arc<RootScope>>,
+    /// Whether no other test can be running, so that what happens on other threads is this test's doing.
     runs_alone: bool,
+    /// The thread that opened the scope.
     thread: ThreadId,
-    /// The one that the scope was opened in, if preparing it would let the scope see its threads.
+    /// The id of the tokio runtime that the scope was opened in, if building that runtime with this crate's
+    /// `Builder` would let the scope see its threads. A warning then gives that advice.
     own_runtime: Option<String>,
+    /// This is set once the test is found in a runtime whose worker threads the scope does not see.
     unseen_runtime: OnceLock<UnseenThread>,
+    /// How often another subscriber was found to be the default on top of the scope.
     displacements: AtomicU64,
 }
 
 impl Surroundings {
-    /// For a scope that opens on this thread now.
+    /// Starts to watch the surroundings of a scope that is opening on this thread.
     pub(crate) fn new(root: Arc<RootScope>) -> Self {
+        // A runtime records into the scope of the thread that built it, and not into one that a task opens.
         let could_prepare = |_: &String| current_task().is_none() && !has_prepared_runtime(&root);
         Self {
             own_runtime: runtime_id().filter(could_prepare),
@@ -38,7 +50,9 @@ impl Surroundings {
         }
     }
 
-    /// Also takes a look at the runtime, and at this thread's default.
+    /// Returns the counts as they stand now.
+    ///
+    /// Nothing tells us when the test enters a runtime or sets another default, so this also looks for both.
     pub(crate) fn fact_counts(&self) -> FactCounts {
         let is_own_thread = thread::current().id() == self.thread;
         if is_own_thread && self.has_unseen_workers() {
@@ -57,25 +71,28 @@ impl Surroundings {
             displacements: self.displacements.load(Ordering::Relaxed),
             misuses: self.root.misuses.total(),
             unseen_callsites: unseen_callsites_so_far(),
-            #[cfg(feature = "log")]
-            log_lowerings: if self.root.takes_log_records {
-                crate::capture::process::logger::lowerings()
-            } else {
-                [0; 5]
-            },
-            #[cfg(not(feature = "log"))]
-            log_lowerings: [0; 5],
+            log_lowerings: self.log_lowerings(),
         }
     }
 
+    fn log_lowerings(&self) -> [u64; LEVELS.len()] {
+        #[cfg(feature = "log")]
+        if self.root.takes_log_records {
+            return super::process::logger::lowerings();
+        }
+        [0; LEVELS.len()]
+    }
+
+    /// Returns what was noticed between the moments at which these two counts were taken.
     pub(crate) fn facts(&self, since: FactCounts, until: FactCounts) -> Facts {
         let mut unseen_callsites = unseen_callsites(
             since.unseen_callsites..until.unseen_callsites,
             self.thread,
             self.own_runtime.as_deref(),
         );
+        // A callsite that a filter might have rejected was perhaps not missed at all.
         unseen_callsites
-            .retain(|it| self.filters_agree(&|filter| interest_of(filter, it.callsite).is_always()));
+            .retain(|it| self.all_filters(&|filter| interest_of(filter, it.callsite).is_always()));
         Facts {
             since,
             until,
@@ -92,14 +109,17 @@ impl Surroundings {
         }
     }
 
+    /// Whether the scope sees every thread, through `own_process!` or because the user has made its dispatcher
+    /// the global default.
     fn is_global_default(&self) -> bool {
-        let is_ours = |global| RootScope::behind(&global).is_some_and(|root| Arc::ptr_eq(root, &self.root));
+        let is_ours = |global| RootScope::of(&global).is_some_and(|root| Arc::ptr_eq(root, &self.root));
         self.root.owns_process.load(Ordering::Relaxed)
             || self.root.has_given_dispatch.load(Ordering::Relaxed)
                 && read_global_default().is_some_and(is_ours)
     }
 
-    /// Once the scope has given out a hook or its dispatcher, a newer runtime's threads may have that.
+    /// Whether this thread is in a runtime whose workers the scope surely does not see. Once the scope has given
+    /// out a hook or its dispatcher, the workers may have that, so we cannot be sure.
     fn has_unseen_workers(&self) -> bool {
         current_runtime().is_some_and(|runtime| runtime.has_workers)
             && !self.root.has_given_hook.load(Ordering::Relaxed)
@@ -107,20 +127,23 @@ impl Surroundings {
             && !has_prepared_runtime(&self.root)
     }
 
+    /// Returns the most verbose level of `log` records that the scope would record.
     fn log_level(&self) -> Option<Level> {
         let passes =
-            |level| self.filters_agree(&|filter| filter.max_level_hint().is_none_or(|most| level <= most));
+            |level| self.all_filters(&|filter| filter.max_level_hint().is_none_or(|most| level <= most));
         LEVELS.into_iter().rfind(|&level| self.root.takes_log_records && passes(level))
     }
 
-    /// `false` also if they can no longer be asked.
-    fn filters_agree(&self, test: &dyn Fn(&BoxedFilter) -> bool) -> bool {
-        let all_pass = |subscriber: &ScopeSubscriber| subscriber.stack.filters().all(test);
+    /// Whether `test` holds for each of the scope's filters. The answer is `false` if they have been dropped.
+    fn all_filters(&self, test: &dyn Fn(&BoxedFilter) -> bool) -> bool {
+        let all_pass = |subscriber: &ScopeSubscriber| subscriber.filters().all(test);
         !self.root.is_filtered
             || self.root.dispatch().is_some_and(|it| it.downcast_ref().is_some_and(all_pass))
     }
 }
 
+/// Whether a runtime from this crate's `Builder` records into `root`. While the thread ends we cannot tell, and
+/// say yes so as to raise no false alarm.
 fn has_prepared_runtime(root: &RootScope) -> bool {
     with_installations(|installations| installations.has_runtime_for(root)) != Some(false)
 }

@@ -8,9 +8,9 @@ use std::{fmt, mem, thread};
 use tracing::Dispatch;
 
 use super::slow;
-use crate::capture::dispatch::Installed;
+use crate::capture::dispatch::InstallGuard;
 use crate::capture::process::{announce_end, explain_use_after_rerun, notice_panic_after_rerun};
-use crate::capture::subscriber::{Bound, ScopeDispatch, drop_in_own_test};
+use crate::capture::subscriber::{BoundFuture, ScopeDispatch, drop_in_own_test};
 use crate::declare::{self, Ledger, Owner, entry_points};
 use crate::lock::lock;
 use crate::store::{Incomplete, Position};
@@ -59,7 +59,7 @@ pub struct SpanAssertions {
     pub(super) owner: Arc<Owner>,
     pub(super) dispatch: ScopeDispatch,
     /// Also what makes this neither `Send` nor `Sync`.
-    installed: Option<Installed>,
+    installed: Option<InstallGuard>,
 }
 
 impl SpanAssertions {
@@ -103,7 +103,7 @@ impl SpanAssertions {
     pub fn bind<F: FnOnce() -> R, R>(&self, work: F) -> impl FnOnce() -> R + use<F, R> {
         let dispatch = self.dispatch.clone();
         move || {
-            let _installed = dispatch.install();
+            let _installed = dispatch.bind();
             work()
         }
     }
@@ -120,7 +120,7 @@ impl SpanAssertions {
     /// ```
     #[must_use = "`future` runs only when the returned one is awaited or spawned"]
     pub fn bind_future<F: Future>(&self, future: F) -> impl Future<Output = F::Output> + use<F> {
-        Bound::new(self.dispatch.clone(), future)
+        BoundFuture::new(self.dispatch.clone(), future)
     }
 
     /// A function that makes the thread which calls it record into this scope, until either ends. It
@@ -141,7 +141,7 @@ impl SpanAssertions {
         move || {
             if let Some(dispatch) = root.upgrade().and_then(ScopeDispatch::of) {
                 // The installation lapses by itself when the scope ends.
-                mem::forget(dispatch.install());
+                mem::forget(dispatch.bind());
             }
         }
     }
@@ -205,9 +205,9 @@ impl SpanAssertions {
 
     /// Restores the previous dispatcher and makes every answer final. `None` if there is nothing to verify.
     fn end(&mut self) -> Option<Ledger> {
-        let was_displaced = self.installed.as_ref().is_some_and(Installed::was_displaced);
+        let was_displaced = self.installed.as_ref().is_some_and(InstallGuard::was_displaced);
         let ledger = self.owner.end(was_displaced)?;
-        self.dispatch.root.leave();
+        self.dispatch.root.remove_scope();
         self.installed = None;
         if !self.dispatch.root.is_live() {
             slow::stop_watching(&self.dispatch.root);

@@ -13,7 +13,7 @@ use super::guard::SpanAssertions;
 use super::slow;
 use crate::capture::dispatch::{RootScope, enclosing_scope};
 use crate::capture::process::start_printing_events;
-use crate::capture::subscriber::{BoxedFilter, ScopeDispatch, Setup};
+use crate::capture::subscriber::{BoxedFilter, ScopeConfig, ScopeDispatch};
 use crate::fail::fail;
 use crate::store::Store;
 
@@ -67,7 +67,7 @@ impl SpanAssertions {
     /// spans.any_event().was_not_emitted().assert();
     /// ```
     pub fn options() -> ScopeOptions {
-        ScopeOptions(Setup::default())
+        ScopeOptions(ScopeConfig::default())
     }
 }
 
@@ -86,7 +86,7 @@ impl SpanAssertions {
 /// spans.any_event().was_not_emitted().assert();
 /// ```
 #[must_use = "options do nothing until `scope()` is called"]
-pub struct ScopeOptions(Setup);
+pub struct ScopeOptions(ScopeConfig);
 
 impl ScopeOptions {
     /// Runs `layer` too. Call it again for more.
@@ -109,7 +109,7 @@ impl ScopeOptions {
             Some(earlier) => earlier.and_then(layer).boxed(),
             None => layer.boxed(),
         };
-        Self(Setup { layers: Some(layers), ..self.0 })
+        Self(ScopeConfig { layers: Some(layers), ..self.0 })
     }
 
     /// Records only what `filter` accepts, and what any filter given before does. A span that is
@@ -126,7 +126,7 @@ impl ScopeOptions {
     /// ```
     pub fn with_filter(mut self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
         self.note("with_filter", filter.max_level_hint(), &filter);
-        Self(Setup { filter: Some(both(self.0.filter, filter)), ..self.0 })
+        Self(ScopeConfig { filter: Some(both(self.0.filter, filter)), ..self.0 })
     }
 
     /// Disables what `filter` rejects, as a subscriber in production would: `enabled!` is false, the span
@@ -145,7 +145,7 @@ impl ScopeOptions {
     /// ```
     pub fn with_production_filter(mut self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
         self.note("with_production_filter", filter.max_level_hint(), &filter);
-        Self(Setup { production_filter: Some(both(self.0.production_filter, filter)), ..self.0 })
+        Self(ScopeConfig { production_filter: Some(both(self.0.production_filter, filter)), ..self.0 })
     }
 
     /// Stops recording once the trace is larger than `bytes`: 1 GiB by default. More than 2 GiB counts
@@ -164,7 +164,7 @@ impl ScopeOptions {
     /// ```
     pub fn with_memory_limit(mut self, bytes: usize) -> Self {
         self.0.summary += &format!(".with_memory_limit({bytes})");
-        Self(Setup { memory_limit: Some(bytes), ..self.0 })
+        Self(ScopeConfig { memory_limit: Some(bytes), ..self.0 })
     }
 
     /// Records the `log` crate's records too, as events with their real target and level. Needs the
@@ -185,7 +185,7 @@ impl ScopeOptions {
     #[cfg(feature = "log")]
     pub fn with_log_records(mut self) -> Self {
         self.0.summary += ".with_log_records()";
-        Self(Setup { log_records: true, ..self.0 })
+        Self(ScopeConfig { log_records: true, ..self.0 })
     }
 
     /// Records when things happen, for [`lasting`](crate::AssertionBuilder::lasting),
@@ -208,7 +208,7 @@ impl ScopeOptions {
     /// ```
     pub fn with_clock<T: Into<Instant>>(mut self, now: impl Fn() -> T + Send + Sync + 'static) -> Self {
         self.0.summary += ".with_clock(..)";
-        Self(Setup { clock: Some(Box::new(move || now().into())), ..self.0 })
+        Self(ScopeConfig { clock: Some(Box::new(move || now().into())), ..self.0 })
     }
 
     /// Opens the scope, as [`SpanAssertions::scope`] does.
@@ -231,7 +231,7 @@ impl ScopeOptions {
         if let Some(outer) = enclosing_scope().and_then(ScopeDispatch::of) {
             self.refuse_inside(&outer.root);
             let start = outer.root.recorder.read(Store::end);
-            if outer.root.try_join() {
+            if outer.root.try_add_scope() {
                 return SpanAssertions::open(outer, start);
             }
         }

@@ -1,10 +1,14 @@
 //! Decides which scope is one thread's default dispatcher, and installs it.
 //!
-//! The newest explicit installation wins. Next comes, on a runtime's thread, the scope of its host.
-//! Without either, the thread follows the span it entered last.
+//! A thread records into the first of these that it has:
 //!
-//! `tracing`'s guards must be dropped in reverse order, and cannot be dropped inside a dispatch or
-//! from another thread. So an installation may outstay its welcome, and then relays.
+//! 1. The scope that was last installed on it explicitly, by being opened or bound there.
+//! 2. On a thread of a prepared tokio runtime, the scope of the thread that built the runtime.
+//! 3. The scope of the span that it entered last. We say that the thread follows that span.
+//!
+//! Each installation holds a `DefaultGuard`. Those must be dropped in reverse order, on their own thread, and
+//! not inside a dispatch. So an installation may have to stay after it is no longer wanted. Its subscriber then
+//! asks [`Installations::destination`] where the records belong, and relays them there.
 
 use std::cell::Cell;
 use std::ptr;
@@ -15,63 +19,78 @@ use tracing::Dispatch;
 use tracing::dispatcher::{self, DefaultGuard};
 use tracing::span::Id;
 
-use super::host::Host;
-use super::process_owner::process_owner;
+use super::entered_spans::EnteredSpans;
+use super::global_scope::global_scope;
 use super::recipient::Recipient;
 use super::root_scope::RootScope;
-use super::thread_default::{is_global, with_current};
-use super::visits::Visits;
+use super::runtime_scope::{RuntimeScope, is_runtime_relay};
+use super::thread_default::{is_global, read_default};
 
+/// The scopes that are installed on one thread, and all that decides which of them should be.
 #[derive(Default)]
 pub(crate) struct Installations {
+    /// The newest installation is at the end, which we call the top.
     stack: Vec<Installation>,
-    pub(crate) visits: Visits,
-    last_ticket: u64,
-    /// On a runtime's thread: its host, and the guard of the relay that lies under the stack.
-    pub(crate) working_for: Option<(Arc<Host>, DefaultGuard)>,
-    /// This thread, for the runtimes that it has built.
-    as_host: Weak<Host>,
-    /// What is no longer needed. Dropping it can run users' code, so that waits for the caller.
+    pub(crate) entered: EnteredSpans,
+    /// How many ids have been given to explicit installations.
+    ids_given: u64,
+    /// On a prepared runtime's thread, this holds the runtime's scope and the guard of the relay to it. That
+    /// relay is the thread's default while the stack is empty.
+    own_runtime: Option<(Arc<RuntimeScope>, DefaultGuard)>,
+    /// The scope that the runtimes which this thread has built record into. Those runtimes keep it alive.
+    built_runtimes: Weak<RuntimeScope>,
+    /// The installations that were taken off the stack. Dropping one may run users' code, so the caller does
+    /// that once it no longer borrows this struct.
     pub(super) discarded: Vec<Installation>,
 }
 
-thread_local! {
-    /// The top of the stack, if that is explicit. It spares nearly every record a look at the stack.
-    static EXPLICIT: Cell<*const RootScope> = const { Cell::new(ptr::null()) };
-}
-
-pub(crate) fn is_explicitly(root: &RootScope) -> bool {
-    ptr::eq(EXPLICIT.with(Cell::get), root) && root.is_live()
-}
-
-/// Names an explicit installation.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Ticket {
-    number: u64,
-    /// Whether the scope was opened on this thread, and not just bound to it.
-    is_opening: bool,
-}
-
+/// One scope that was made the thread's default.
 pub(super) struct Installation {
     root: Arc<RootScope>,
     dispatch: Dispatch,
     reason: Reason,
-    /// The nearest dispatcher underneath that is not a scope's.
+    /// The nearest default underneath this installation that is not a scope's.
     outside: Dispatch,
+    /// This is `None` only while the installation is off the stack.
     guard: Option<DefaultGuard>,
 }
 
+/// Why an installation is on the stack.
 #[derive(Clone, Copy, PartialEq)]
 enum Reason {
-    Explicit(Ticket),
+    /// The scope was opened on this thread, or bound to it.
+    Explicit(InstallationId),
+    /// The installation was explicit and has been given up, but could not be removed yet.
     Withdrawn,
+    /// The thread has entered one of the scope's spans.
     Following,
 }
 
-/// Where the records go that a scope's subscriber is given.
-pub(crate) enum Route {
-    Here,
+/// Identifies an explicit installation among those of its thread.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct InstallationId {
+    number: u64,
+    /// Whether the scope was opened on this thread, and not only bound to it.
+    is_opening: bool,
+}
+
+/// Where a record belongs that a scope's subscriber has been given.
+pub(crate) enum Destination {
+    ThisScope,
+    /// The record goes to this recipient, or is dropped if there is none.
     Elsewhere(Option<Recipient>),
+}
+
+thread_local! {
+    /// The scope at the top of the stack if it was installed explicitly, or else null. It is only ever compared.
+    static EXPLICIT_TOP: Cell<*const RootScope> = const { Cell::new(ptr::null()) };
+}
+
+/// Whether `root` is live and is the newest scope installed explicitly on this thread.
+///
+/// That holds for nearly every record, which then needs no look at the stack.
+pub(crate) fn is_installed_on_top(root: &RootScope) -> bool {
+    ptr::eq(EXPLICIT_TOP.with(Cell::get), root) && root.is_live()
 }
 
 impl Installation {
@@ -79,138 +98,155 @@ impl Installation {
         matches!(self.reason, Reason::Explicit(_)) && self.root.is_live()
     }
 
+    /// Whether this installation's scope is the thread's default. The answer is `false` inside a dispatch.
     fn is_default(&self) -> bool {
         default_root().is_some_and(|root| Arc::ptr_eq(&root, &self.root))
     }
 }
 
-/// The root scope behind the thread's default, if that is a scope's.
+/// Returns the root scope whose dispatcher is the thread's default.
 fn default_root() -> Option<Arc<RootScope>> {
-    with_current(|current| RootScope::behind(current).cloned())?
+    read_default(|default| RootScope::of(default).cloned())?
 }
 
 impl Installations {
-    /// `None` inside a dispatch.
+    /// Installs `root` explicitly. Returns `None` inside a dispatch, where the default cannot be changed.
     pub(super) fn install(
         &mut self,
         root: &Arc<RootScope>,
         dispatch: &Dispatch,
         is_opening: bool,
-    ) -> Option<Ticket> {
-        self.settle();
-        self.last_ticket += 1;
-        let ticket = Ticket { number: self.last_ticket, is_opening };
-        self.push(root.clone(), dispatch.clone(), Reason::Explicit(ticket))?;
+    ) -> Option<InstallationId> {
+        self.update_default();
+        self.ids_given += 1;
+        let id = InstallationId { number: self.ids_given, is_opening };
+        self.push(root.clone(), dispatch.clone(), Reason::Explicit(id))?;
         if is_opening {
-            self.tell_runtimes();
+            self.update_built_runtimes();
         }
-        Some(ticket)
+        Some(id)
     }
 
-    pub(super) fn withdraw(&mut self, ticket: Ticket) {
-        if let Some(found) = self.stack.iter_mut().rfind(|it| it.reason == Reason::Explicit(ticket)) {
+    /// Gives up an explicit installation, and removes it if that is possible now.
+    pub(super) fn withdraw(&mut self, id: InstallationId) {
+        if let Some(found) = self.stack.iter_mut().rfind(|it| it.reason == Reason::Explicit(id)) {
             found.reason = Reason::Withdrawn;
         }
-        self.settle();
-        if ticket.is_opening {
-            self.tell_runtimes();
+        self.update_default();
+        if id.is_opening {
+            self.update_built_runtimes();
         }
     }
 
-    /// For a thread that builds a runtime.
-    pub(crate) fn become_host(&mut self) -> Arc<Host> {
-        let host = self.as_host.upgrade().unwrap_or_default();
-        self.as_host = Arc::downgrade(&host);
-        self.tell_runtimes();
-        host
+    /// Returns the scope for a runtime that this thread is building, and keeps it up to date from now on.
+    #[cfg(all(feature = "tokio", not(target_family = "wasm")))]
+    pub(crate) fn scope_for_new_runtime(&mut self) -> Arc<RuntimeScope> {
+        let scope = self.built_runtimes.upgrade().unwrap_or_default();
+        self.built_runtimes = Arc::downgrade(&scope);
+        self.update_built_runtimes();
+        scope
     }
 
-    /// Whether the threads of a runtime that this one built or belongs to would record into `root`.
+    /// Makes `relay`, which leads to `scope`, the default of this thread, which a runtime has just started.
+    #[cfg(all(feature = "tokio", not(target_family = "wasm")))]
+    pub(crate) fn join_runtime(&mut self, scope: Arc<RuntimeScope>, relay: &Dispatch) {
+        self.own_runtime = Some((scope, dispatcher::set_default(relay)));
+    }
+
+    /// Whether this thread has built a prepared runtime, or belongs to one that records into `root`.
     pub(crate) fn has_runtime_for(&self, root: &RootScope) -> bool {
-        self.as_host.strong_count() > 0 || self.hosts_scope().is_some_and(|it| ptr::eq(&*it, root))
+        self.built_runtimes.strong_count() > 0 || self.runtime_scope().is_some_and(|it| ptr::eq(&*it, root))
     }
 
-    /// Points the runtimes that this thread has built at its scope.
-    fn tell_runtimes(&self) {
-        let Some(host) = self.as_host.upgrade() else { return };
-        let opened =
-            self.stack.iter().rfind(|it| matches!(it.reason, Reason::Explicit(ticket) if ticket.is_opening));
-        host.set_scope(opened.map(|it| it.root.clone()).or_else(|| self.assigned()));
+    /// Points the runtimes that this thread has built at the scope that was last opened here. Without one they
+    /// record where this thread does.
+    fn update_built_runtimes(&self) {
+        let Some(runtimes) = self.built_runtimes.upgrade() else { return };
+        let opened = self.stack.iter().rfind(|it| matches!(it.reason, Reason::Explicit(id) if id.is_opening));
+        runtimes.set(opened.map(|it| it.root.clone()).or_else(|| self.assigned_scope()));
     }
 
-    /// Whether a guard from before this installation has been dropped, which uninstalls it unnoticed.
-    /// A newer guard on top looks the same, and is assumed only if no older one can have existed.
-    pub(super) fn was_displaced(&self, ticket: Ticket) -> bool {
-        let ours = self.stack.iter().rfind(|it| it.reason == Reason::Explicit(ticket));
-        let needed_no_guard = |dispatch: &Dispatch| is_global(dispatch) || Host::is_behind(dispatch);
-        let displaced = |current: &Dispatch| {
-            RootScope::behind(current).is_none()
-                && (needed_no_guard(current) || ours.is_some_and(|it| !needed_no_guard(&it.outside)))
+    /// Whether the user has dropped a `DefaultGuard` that is older than this installation. That restores the
+    /// default from before the guard, and so uninstalls the scope without telling us.
+    pub(super) fn was_displaced(&self, id: InstallationId) -> bool {
+        let ours = self.stack.iter().rfind(|it| it.reason == Reason::Explicit(id));
+        let needs_no_guard = |dispatch: &Dispatch| is_global(dispatch) || is_runtime_relay(dispatch);
+        // A default that is no scope's may also come from a newer guard, and we cannot tell the two cases apart.
+        // We assume a newer guard only if this default needs one, and no guard of the user's was there before us.
+        let is_displaced = |default: &Dispatch| {
+            RootScope::of(default).is_none()
+                && (needs_no_guard(default) || ours.is_some_and(|it| !needs_no_guard(&it.outside)))
         };
-        with_current(displaced) == Some(true)
+        read_default(is_displaced) == Some(true)
     }
 
-    /// Whether a newer guard of the user's lies on the installation of `root`, and so gets its records.
+    /// Whether the user has set another default on top of `root`, which gets the records while its guard lives.
     pub(crate) fn is_under_another(&self, root: &RootScope) -> bool {
-        let Some(Installation { reason: Reason::Explicit(ticket), .. }) =
+        let Some(Installation { reason: Reason::Explicit(id), .. }) =
             self.stack.last().filter(|top| ptr::eq(&*top.root, root))
         else {
             return false;
         };
-        with_current(|current| RootScope::behind(current).is_none()) == Some(true)
-            && !self.was_displaced(*ticket)
+        read_default(|default| RootScope::of(default).is_none()) == Some(true) && !self.was_displaced(*id)
     }
 
+    /// Notes that the thread has entered a span of `root`, and follows that span if nothing takes precedence.
     pub(crate) fn enter(&mut self, root: &Arc<RootScope>, span: &Id, at_end_of_poll: fn(u64)) {
-        self.visits.enter(root, span, at_end_of_poll);
-        self.settle_unless_explicit();
+        self.entered.enter(root, span, at_end_of_poll);
+        self.update_default_unless_explicit();
     }
 
+    /// Notes that the thread has exited a span of `root`, and stops following it.
     pub(crate) fn exit(&mut self, root: &RootScope, span: &Id) {
-        self.visits.exit(root, span);
-        self.settle_unless_explicit();
+        self.entered.exit(root, span);
+        self.update_default_unless_explicit();
     }
 
-    /// Elsewhere if `root` has ended, or is the default only because it could not be removed.
-    pub(crate) fn route(&self, root: &RootScope) -> Route {
-        let Some(top) = self.stack.last().filter(|top| ptr::eq(&*top.root, root) && !self.is_wanted(top))
-        else {
-            return if root.is_live() { Route::Here } else { Route::Elsewhere(None) };
+    /// Says where a record belongs that this thread has given to the subscriber of `root`.
+    pub(crate) fn destination(&self, root: &RootScope) -> Destination {
+        let unwanted_top = self.stack.last().filter(|top| ptr::eq(&*top.root, root) && !self.is_wanted(top));
+        let Some(top) = unwanted_top else {
+            return if root.is_live() { Destination::ThisScope } else { Destination::Elsewhere(None) };
         };
-        match self.assigned().or_else(|| self.followed().cloned()) {
-            Some(rightful) if ptr::eq(&*rightful, root) => Route::Here,
-            Some(rightful) => Route::Elsewhere(Recipient::scope(&rightful)),
-            None => Route::Elsewhere(Recipient::other(top.outside.clone())),
+        // `root` is the default only because it could not be removed, so the record goes to what should be.
+        match self.assigned_scope().or_else(|| self.followed_scope().cloned()) {
+            Some(wanted) if ptr::eq(&*wanted, root) => Destination::ThisScope,
+            Some(wanted) => Destination::Elsewhere(Recipient::for_scope(&wanted)),
+            None => Destination::Elsewhere(Recipient::for_dispatch(top.outside.clone())),
         }
     }
 
-    /// What the default would be without any scope.
+    /// Returns the subscriber that would be the default if no scope were installed.
     pub(crate) fn outside(&self) -> Option<Recipient> {
-        Recipient::other(self.stack.last()?.outside.clone())
+        Recipient::for_dispatch(self.stack.last()?.outside.clone())
     }
 
-    /// The root scope that a scope opened now would be a window on.
-    pub(super) fn enclosing(&mut self) -> Option<Arc<RootScope>> {
-        self.settle();
+    /// Returns the root scope that a scope opened now would be nested in. A scope that the thread only follows
+    /// does not count, since the thread may belong to another test.
+    pub(super) fn enclosing_scope(&mut self) -> Option<Arc<RootScope>> {
+        self.update_default();
+        // The global default may be a scope that has ended and now relays to a later one.
         let behind_global_default =
-            || default_root().filter(|root| root.owns_process.load(Ordering::Relaxed)).and(process_owner());
-        self.installed_by_user().or_else(|| self.assigned()).or_else(behind_global_default)
+            || default_root().filter(|root| root.owns_process.load(Ordering::Relaxed)).and(global_scope());
+        self.installed_by_user().or_else(|| self.assigned_scope()).or_else(behind_global_default)
     }
 
-    /// Brings the thread's default in line with what is wanted, as far as that is possible now.
-    pub(crate) fn settle(&mut self) {
-        self.visits.forget_those_over();
+    /// Makes the scope that this thread should record into its default, as far as that is possible now.
+    pub(crate) fn update_default(&mut self) {
+        self.entered.forget_stale();
         self.remove_unwanted();
         let explicit = self.stack.last().filter(|top| top.is_explicit());
-        EXPLICIT.set(explicit.map_or(ptr::null(), |top| Arc::as_ptr(&top.root)));
+        EXPLICIT_TOP.set(explicit.map_or(ptr::null(), |top| Arc::as_ptr(&top.root)));
 
-        let Some(followed) = self.followed() else { return };
+        // All that can be missing now is an installation for a span that the thread follows.
+        let Some(followed) = self.followed_scope() else { return };
         if self.stack.iter().any(|it| self.is_wanted(it)) || self.installed_by_user().is_some() {
             return;
         }
-        // As on the test's own thread, a subscriber that the code installs on a runtime's keeps its records.
-        let is_ours = |current: &Dispatch| Host::is_behind(current) || RootScope::behind(current).is_some();
-        if self.working_for.is_some() && with_current(is_ours) != Some(true) {
+        // A subscriber that the code under test installs keeps its records on the test's own thread, so it
+        // must do the same on a thread of the test's runtime.
+        let is_ours = |default: &Dispatch| is_runtime_relay(default) || RootScope::of(default).is_some();
+        if self.own_runtime.is_some() && read_default(is_ours) != Some(true) {
             return;
         }
         if let Some(dispatch) = followed.dispatch() {
@@ -218,65 +254,77 @@ impl Installations {
         }
     }
 
+    /// Entering or exiting a span changes nothing under an explicit installation. That is the common case, so
+    /// the check is inlined even in a debug build.
     #[inline(always)]
-    fn settle_unless_explicit(&mut self) {
+    fn update_default_unless_explicit(&mut self) {
         if !matches!(self.stack.as_slice(), [.., top] if top.is_explicit()) {
-            self.settle();
+            self.update_default();
         }
     }
 
-    /// Takes installations off down to the lowest unwanted one, and puts the wanted ones back.
+    /// Removes the installations that are no longer wanted. Guards must be dropped newest first, so the wanted
+    /// ones above them are taken off too, and then put back.
     fn remove_unwanted(&mut self) {
         let Some(lowest) = self.stack.iter().position(|it| !self.is_wanted(it)) else { return };
         let mut lifted = Vec::new();
-        // If the top is not the default, a guard of the user's lies on it, or this is a dispatch.
+        // If the top is not the default, then a guard of the user's is newer or we are inside a dispatch. In
+        // both cases the top's guard cannot be dropped yet.
         while self.stack[lowest..].last().is_some_and(Installation::is_default) {
             let Some(mut top) = self.stack.pop() else { break };
             top.guard = None;
             if self.is_wanted(&top) { lifted.push(top) } else { self.discarded.push(top) }
         }
-        while let Some(mut wanted) = lifted.pop() {
+        for mut wanted in lifted.into_iter().rev() {
             wanted.guard = Some(dispatcher::set_default(&wanted.dispatch));
             self.stack.push(wanted);
         }
     }
 
+    /// Makes `dispatch` the default, on top of the stack. Returns `None` inside a dispatch.
     fn push(&mut self, root: Arc<RootScope>, dispatch: Dispatch, reason: Reason) -> Option<()> {
-        let outside = with_current(|current| match self.stack.last() {
-            _ if RootScope::behind(current).is_none() => current.clone(),
+        let outside = read_default(|default| match self.stack.last() {
+            _ if RootScope::of(default).is_none() => default.clone(),
             Some(below) => below.outside.clone(),
+            // The default is a scope that we did not install, so we cannot know what lies under it.
             None => Dispatch::none(),
         })?;
         let guard = Some(dispatcher::set_default(&dispatch));
-        EXPLICIT.set(if reason == Reason::Following { ptr::null() } else { Arc::as_ptr(&root) });
+        EXPLICIT_TOP.set(if reason == Reason::Following { ptr::null() } else { Arc::as_ptr(&root) });
         self.stack.push(Installation { root, dispatch, reason, outside, guard });
         Some(())
     }
 
+    /// Whether the reason for `installation` still holds.
     fn is_wanted(&self, installation: &Installation) -> bool {
         match installation.reason {
-            Reason::Following => self.followed().is_some_and(|it| Arc::ptr_eq(it, &installation.root)),
-            _ => installation.is_explicit(),
+            Reason::Following => self.followed_scope().is_some_and(|it| Arc::ptr_eq(it, &installation.root)),
+            Reason::Explicit(_) | Reason::Withdrawn => installation.is_explicit(),
         }
     }
 
-    /// The root scope that this thread records into whichever span it is in.
-    fn assigned(&self) -> Option<Arc<RootScope>> {
+    /// Returns the root scope that this thread records into no matter which span it is in.
+    fn assigned_scope(&self) -> Option<Arc<RootScope>> {
         let explicit = self.stack.iter().rfind(|it| it.is_explicit());
-        explicit.map(|it| it.root.clone()).or_else(|| self.hosts_scope())
+        explicit.map(|it| it.root.clone()).or_else(|| self.runtime_scope())
     }
 
-    fn hosts_scope(&self) -> Option<Arc<RootScope>> {
-        self.working_for.as_ref()?.0.scope()
+    /// Returns the scope of the prepared runtime that this thread belongs to.
+    fn runtime_scope(&self) -> Option<Arc<RootScope>> {
+        let (scope, _) = self.own_runtime.as_ref()?;
+        scope.get()
     }
 
-    /// A runtime's thread follows its host's spans too, so that their children skip the relay.
-    fn followed(&self) -> Option<&Arc<RootScope>> {
-        let only = self.hosts_scope();
-        self.visits.roots().find(|root| only.as_ref().is_none_or(|only| Arc::ptr_eq(only, root)))
+    /// Returns the root scope of the span that the thread follows.
+    fn followed_scope(&self) -> Option<&Arc<RootScope>> {
+        // A runtime's thread follows only the spans of the runtime's scope. Its records would reach that scope
+        // anyway, but following saves them the way through the relay.
+        let only = self.runtime_scope();
+        self.entered.roots().find(|root| only.as_ref().is_none_or(|only| Arc::ptr_eq(only, root)))
     }
 
-    /// The live root scope whose `dispatch()` the user has made the default.
+    /// Returns the live root scope that is the default although we did not install it. That happens when the
+    /// user installs its `dispatch()`, and when it is the global default.
     fn installed_by_user(&self) -> Option<Arc<RootScope>> {
         default_root().filter(|root| {
             root.is_live() && self.stack.last().is_none_or(|top| !Arc::ptr_eq(&top.root, root))
@@ -286,8 +334,8 @@ impl Installations {
 
 impl Drop for Installations {
     fn drop(&mut self) {
-        EXPLICIT.set(ptr::null());
-        // A `Vec` would drop the guards oldest first.
+        EXPLICIT_TOP.set(ptr::null());
+        // The guards must be dropped newest first, and a `Vec` would drop them oldest first.
         while self.stack.pop().is_some() {}
     }
 }

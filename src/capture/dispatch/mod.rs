@@ -1,28 +1,35 @@
-//! Which scope a thread records into: makes a thread-local dispatcher dependable.
+//! Decides which scope each thread records into, and makes that scope the thread's default dispatcher.
+//!
+//! `tracing::dispatcher::set_default` alone is not enough. Its guards must be dropped in reverse order, it
+//! panics inside a subscriber's callback, and it does not follow a span to another thread. `installations` is
+//! the place to start reading: it keeps a stack of scopes for each thread. `root_scope` holds the state that the
+//! threads of one scope share.
+//!
+//! In these files, "inside a dispatch" means that `tracing` is calling the thread's default subscriber further
+//! up the stack. It allows the default to be neither read nor changed then.
 
-mod blank_spans;
-mod claims;
-mod host;
-mod incidents;
+mod entered_spans;
+mod global_scope;
 mod installations;
-mod poll_end;
-mod process_owner;
+mod misuse_log;
+mod placeholder_spans;
+mod poll_watcher;
 mod recipient;
+mod reserved_ids;
 mod root_scope;
 pub(crate) mod runtime;
-mod thread;
-mod thread_default;
-mod visits;
+mod runtime_scope;
+mod this_thread;
+pub(crate) mod thread_default;
 
-pub(crate) use blank_spans::{BLANK, new_registry, range_of_ids, reserve_first_ids};
-pub(crate) use claims::{IdClaim, IdClaims, is_claimed};
-pub(crate) use host::Host;
-pub(crate) use installations::{Installations, Route, is_explicitly};
-pub(crate) use poll_end::employing_runtime;
-pub(crate) use process_owner::{is_process_taken_over, process_owner, set_process_owner};
+pub(crate) use global_scope::{global_scope, is_process_taken_over, set_global_scope};
+pub(crate) use installations::{Destination, Installations, is_installed_on_top};
+pub(crate) use placeholder_spans::{PLACEHOLDER, first_id_of_thread, new_registry, occupy_first_ids};
+pub(crate) use poll_watcher::runtime_of_thread;
 pub(crate) use recipient::Recipient;
+pub(crate) use reserved_ids::{IdReservation, IdReservations, is_reserved};
 pub(crate) use root_scope::RootScope;
-pub(crate) use thread::{
-    Installed, enclosing_scope, notice_end_of_poll, poll_watching_guards, with_installations,
+pub(crate) use runtime_scope::RuntimeScope;
+pub(crate) use this_thread::{
+    InstallGuard, enclosing_scope, notice_end_of_poll, poll_watching_guards, with_installations,
 };
-pub(crate) use thread_default::{DispatchesVisible, can_change_default, read_global_default, with_current};

@@ -1,4 +1,7 @@
-//! A subscriber that records are relayed to.
+//! Wraps a dispatcher that one of our subscribers passes records on to.
+//!
+//! The recipient may be a scope, the relay of a runtime's threads, or a subscriber of the user's. The last kind
+//! needs care, because a plain `Registry` panics on an id that it does not know.
 
 use std::sync::Arc;
 
@@ -8,43 +11,55 @@ use tracing::subscriber::NoSubscriber;
 use tracing_subscriber::Registry;
 use tracing_subscriber::registry::LookupSpan;
 
-use super::host::Host;
 use super::root_scope::RootScope;
-use super::thread_default::as_default;
+use super::runtime_scope::is_runtime_relay;
+use super::thread_default::with_default_if_possible;
 
 #[derive(Clone)]
-pub(crate) struct Recipient(pub(crate) Dispatch);
+pub(crate) struct Recipient {
+    pub(crate) dispatch: Dispatch,
+}
 
 impl Recipient {
-    pub(crate) fn scope(root: &RootScope) -> Option<Self> {
-        root.dispatch().map(Self)
+    /// Returns `None` if the scope's dispatcher has been dropped.
+    pub(crate) fn for_scope(root: &RootScope) -> Option<Self> {
+        root.dispatch().map(|dispatch| Self { dispatch })
     }
 
-    /// `None` if it is nobody.
-    pub(crate) fn other(dispatch: Dispatch) -> Option<Self> {
-        (Host::is_behind(&dispatch) || !dispatch.is::<NoSubscriber>()).then_some(Self(dispatch))
+    /// Returns `None` if `dispatch` is the one that ignores all records.
+    pub(crate) fn for_dispatch(dispatch: Dispatch) -> Option<Self> {
+        // A runtime's relay passes other downcasts on to its own recipient, so it is recognized first.
+        (is_runtime_relay(&dispatch) || !dispatch.is::<NoSubscriber>()).then_some(Self { dispatch })
     }
 
-    /// Dispatchers cannot be compared, so all that are not a scope's count as one.
-    pub(crate) fn is(&self, other: &Self) -> bool {
-        RootScope::behind(&self.0).map(Arc::as_ptr) == RootScope::behind(&other.0).map(Arc::as_ptr)
+    pub(crate) fn is_scope(&self) -> bool {
+        RootScope::of(&self.dispatch).is_some()
     }
 
-    /// Whether it has this span, if it is somebody else's `Registry`. That panics on an unknown id.
+    /// Whether both are the same scope, or neither is a scope. `tracing` cannot compare other dispatchers.
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        RootScope::of(&self.dispatch).map(Arc::as_ptr) == RootScope::of(&other.dispatch).map(Arc::as_ptr)
+    }
+
+    /// Whether the recipient's `Registry` has a span with this id. Returns `None` if the recipient has no
+    /// `Registry`, or is one of our subscribers, which check ids themselves.
     pub(crate) fn registry_has(&self, id: &Id) -> Option<bool> {
-        if Host::is_behind(&self.0) || RootScope::behind(&self.0).is_some() {
+        if is_runtime_relay(&self.dispatch) || self.is_scope() {
             return None;
         }
-        let registry = self.0.downcast_ref::<Registry>()?;
-        Some(as_default(&self.0, || registry.span_data(id).is_some()))
+        let registry = self.dispatch.downcast_ref::<Registry>()?;
+        // The lookup may end up with the span's last reference, and then releases the span's parent.
+        Some(with_default_if_possible(&self.dispatch, || registry.span_data(id).is_some()))
     }
 
+    /// Drops one reference to a span of the recipient's, and returns whether that closed the span.
     pub(crate) fn try_close(&self, id: Id) -> bool {
-        as_default(&self.0, || self.0.try_close(id))
+        with_default_if_possible(&self.dispatch, || self.dispatch.try_close(id))
     }
 
-    /// For an id that no handle of ours has: a parent, which a `Registry` releases through the default.
+    /// Like [`try_close`](Self::try_close), for an id that may not be the recipient's at all. We get such ids
+    /// when a `Registry` releases a span's parent through the thread's default.
     pub(crate) fn release_parent(&self, id: Id) -> bool {
-        (Host::is_behind(&self.0) || self.registry_has(&id) == Some(true)) && self.try_close(id)
+        (is_runtime_relay(&self.dispatch) || self.registry_has(&id) == Some(true)) && self.try_close(id)
     }
 }

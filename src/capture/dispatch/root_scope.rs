@@ -1,52 +1,61 @@
-//! What an outermost scope shares with its inner scopes and with every thread that records for it.
+//! Holds the state that an outermost scope shares with its inner scopes and with every thread that records
+//! into it.
+//!
+//! Nested scopes have one subscriber and one trace between them, and may end in any order. So this state belongs
+//! to none of them. It is live while any of them is open, and stays in memory while a span still refers to it.
 
 use std::panic::Location;
 use std::ptr;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
+use rustc_hash::FxHashMap;
 use tracing::Dispatch;
 use tracing::dispatcher::WeakDispatch;
 use tracing::span::Id;
 
-use super::claims::IdClaims;
-use super::incidents::Incidents;
+use super::misuse_log::MisuseLog;
+use super::reserved_ids::IdReservations;
 use crate::capture::record::{Recorder, SpanKey};
 use crate::lock::lock;
-use crate::number_map::NumberMap;
 use crate::settings::Settings;
 use crate::store::Misuse;
 
 pub(crate) struct RootScope {
     pub(crate) recorder: Arc<Recorder>,
     pub(crate) opened_at: &'static Location<'static>,
-    /// A summary, which is empty if there are none.
+    /// The calls that set the scope's options, as text. It is empty if there were none.
     pub(crate) options: String,
     pub(crate) is_filtered: bool,
     pub(crate) takes_log_records: bool,
-    /// The `log` records that it did not take, for a hint.
+    /// The `log` records that arrived without `with_log_records`. A report's hint may point to one of them.
     pub(crate) ignored_log_records: OnceLock<Recorder>,
+    /// Whether the test has called `thread_hook`, so that threads which we do not know of may be recording.
     pub(crate) has_given_hook: AtomicBool,
+    /// Whether the test has called `dispatch`, which has the same consequence.
     pub(crate) has_given_dispatch: AtomicBool,
-    /// Whether `own_process!` has made it the global default.
+    /// Whether `own_process!` has made this scope see every thread.
     pub(crate) owns_process: AtomicBool,
     /// Whether `own_process!` has left the test to another process, so that nothing here counts.
     pub(crate) has_moved: AtomicBool,
     pub(crate) settings: Mutex<Settings>,
-    pub(crate) misuses: Incidents,
-    pub(crate) claims: IdClaims,
-    /// Weak, because the dispatcher owns this.
+    pub(crate) misuses: MisuseLog,
+    /// The ids of this scope's open spans that another scope could meet.
+    pub(crate) reserved_ids: IdReservations,
+    /// The scope's dispatcher. The reference is weak because the dispatcher's subscriber owns this struct.
     pub(crate) weak_dispatch: OnceLock<WeakDispatch>,
-    home_thread: usize,
+    /// The [`thread_key`] of the thread that opened the outermost scope.
+    opening_thread: usize,
     open_scopes: AtomicUsize,
-    /// Counts exits on a thread that had not entered: an `Entered` guard crossed an `.await`.
+    /// How many stray exits there have been. An exit is stray if its thread had not entered the span, as when
+    /// a task holds a guard across `.await` and moves to another thread.
     stray_exits: AtomicUsize,
-    /// The value of `stray_exits` after each span's latest.
-    last_stray_exit: Mutex<NumberMap>,
+    /// For each span with a stray exit, the value of `stray_exits` after its latest one.
+    last_stray_exit: Mutex<FxHashMap<u64, usize>>,
 }
 
 impl RootScope {
-    /// A root with one open scope.
+    /// Creates the state for one open scope, which the caller is opening on this thread.
     #[track_caller]
     pub(crate) fn new(
         recorder: Recorder,
@@ -66,66 +75,71 @@ impl RootScope {
             owns_process: AtomicBool::new(false),
             has_moved: AtomicBool::new(false),
             settings: Mutex::new(Settings::from_environment()),
-            misuses: Incidents::default(),
-            claims: IdClaims::default(),
+            misuses: MisuseLog::default(),
+            reserved_ids: IdReservations::default(),
             weak_dispatch: OnceLock::new(),
-            home_thread: this_thread(),
+            opening_thread: thread_key(),
             open_scopes: AtomicUsize::new(1),
             stray_exits: AtomicUsize::new(0),
             last_stray_exit: Mutex::default(),
         }
     }
 
-    /// The root scope that `dispatch` records into, if it is a scope's.
-    pub(crate) fn behind(dispatch: &Dispatch) -> Option<&Arc<Self>> {
+    /// Returns the root scope that `dispatch` records into, if it is a scope's dispatcher.
+    pub(crate) fn of(dispatch: &Dispatch) -> Option<&Arc<Self>> {
         dispatch.downcast_ref()
     }
 
-    /// `None` once nothing can record into this any more.
+    /// Returns the scope's dispatcher, or `None` once no scope, span or thread holds it any more.
     pub(crate) fn dispatch(&self) -> Option<Dispatch> {
         self.weak_dispatch.get()?.upgrade()
     }
 
+    /// Whether any of the scopes that share this state is still open.
     pub(crate) fn is_live(&self) -> bool {
         self.open_scopes.load(Ordering::Acquire) > 0
     }
 
-    pub(crate) fn is_on_home_thread(&self) -> bool {
-        self.home_thread == this_thread()
+    pub(crate) fn is_on_opening_thread(&self) -> bool {
+        self.opening_thread == thread_key()
     }
 
-    /// Adds a scope, unless the last one has just ended on another thread.
-    pub(crate) fn try_join(&self) -> bool {
+    /// Counts one more open scope. Returns `false` if the last one has just ended on another thread.
+    pub(crate) fn try_add_scope(&self) -> bool {
         let one_more = |open: usize| (open > 0).then_some(open + 1);
         self.open_scopes.fetch_update(Ordering::AcqRel, Ordering::Acquire, one_more).is_ok()
     }
 
-    pub(crate) fn leave(&self) {
+    /// Counts one open scope less, and stops recording if it was the last.
+    pub(crate) fn remove_scope(&self) {
         if self.open_scopes.fetch_sub(1, Ordering::AcqRel) == 1 {
             self.recorder.stop(None);
-            // The next scope may have this thread, and meet the spans that outlive this one.
-            self.recorder.for_each_open(&|key| self.claims.add(key.id));
+            // The next scope may open on this thread, and meet the spans that outlive this one.
+            self.recorder.for_each_open(&|key| self.reserved_ids.add(key.id));
         }
     }
 
-    /// A mark to pass to [`exited_elsewhere`](Self::exited_elsewhere) later.
+    /// Returns a count to pass to [`has_stray_exit_since`](Self::has_stray_exit_since) later.
     pub(super) fn stray_exits(&self) -> usize {
         self.stray_exits.load(Ordering::Acquire)
     }
 
+    /// Notes that `span` was exited on a thread that had not entered it. The thread that did enter it learns
+    /// from this that it is no longer in the span.
     pub(super) fn note_stray_exit(&self, span: &Id) {
         let mut last = lock(&self.last_stray_exit);
         last.insert(SpanKey::from(span).scattered(), self.stray_exits.fetch_add(1, Ordering::AcqRel) + 1);
     }
 
-    pub(super) fn exited_elsewhere(&self, span: &Id, since: usize) -> bool {
-        self.stray_exits() != since
+    pub(super) fn has_stray_exit_since(&self, span: &Id, earlier_count: usize) -> bool {
+        // Every exit asks this, so the counts are compared first, which needs no lock.
+        self.stray_exits() != earlier_count
             && lock(&self.last_stray_exit)
                 .get(&SpanKey::from(span).scattered())
-                .is_some_and(|&last| last > since)
+                .is_some_and(|&last| last > earlier_count)
     }
 
-    /// Notes a misuse of a span that is still open.
+    /// Notes a misuse of `span`, unless that span has closed.
     #[cold]
     pub(super) fn note_misuse(&self, span: &Id, what: Misuse) {
         if let Some(span) = self.recorder.open_span(span.into()) {
@@ -134,8 +148,9 @@ impl RootScope {
     }
 }
 
-/// Differs among the threads that are alive, and is cheaper than a `ThreadId`.
-fn this_thread() -> usize {
+/// Returns a number that differs among the threads that are alive. Every new span needs it, and the address of
+/// a thread-local is cheaper to get than a `ThreadId`.
+fn thread_key() -> usize {
     thread_local!(static PLACE: u8 = const { 0 });
     PLACE.with(|place| ptr::from_ref(place).addr())
 }

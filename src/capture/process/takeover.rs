@@ -13,7 +13,7 @@ use tracing::{Dispatch, dispatcher};
 use super::harness::is_started_for_one_test;
 use super::parent::{Message, end_with_parent, has_parent, print_past_capture};
 use super::rerun::RUN_IT_ALONE;
-use crate::capture::dispatch::{RootScope, is_process_taken_over, process_owner, set_process_owner};
+use crate::capture::dispatch::{RootScope, global_scope, is_process_taken_over, set_global_scope};
 use crate::fail::fail;
 
 /// Makes every thread that has no default of its own record into `root`, whose dispatcher is `dispatch`.
@@ -28,7 +28,7 @@ pub(crate) fn take_over(root: &Arc<RootScope>, dispatch: &Dispatch) {
         become_global_default(dispatch);
     }
     root.owns_process.store(true, Ordering::Relaxed);
-    set_process_owner(root);
+    set_global_scope(root);
     if has_parent() {
         Message::ReachedTheMacro.send();
     } else {
@@ -60,7 +60,7 @@ fn become_global_default(dispatch: &Dispatch) {
 /// Fails unless the scope that took the process over before has ended, and belonged to the same test.
 #[track_caller]
 fn refuse_unless_successor() {
-    if process_owner().is_some() {
+    if global_scope().is_some() {
         fail(
             "`own_process!` cannot make this scope the global default, because one is set already: the scope of \
              an earlier `own_process!` is still open. End that first, or open one scope for the whole test and \

@@ -1,7 +1,8 @@
-//! Passes spans on to other subscribers, for a dispatcher that is the default and cannot be replaced.
+//! Passes spans on to other subscribers, on behalf of a dispatcher that is the default and cannot be replaced.
 //!
-//! A `Span` keeps the dispatcher that was the default at its creation. So every later call for such a
-//! guest must be passed on too, to the subscriber that owns it.
+//! A `Span` keeps the dispatcher that was the default at its creation. So once the creation of a span has been
+//! relayed, every later call for that span comes to the relaying subscriber too. The relay remembers where each
+//! such span lives, for as long as a handle to it exists.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -9,122 +10,147 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rustc_hash::FxHashMap;
 use tracing::span::{Attributes, Id};
 
-use crate::capture::dispatch::{IdClaim, IdClaims, Recipient, RootScope};
+use crate::capture::dispatch::{IdReservation, IdReservations, Recipient};
 use crate::lock::lock;
 
-/// The id of a span that nobody records. No `Registry` gives it out.
-pub(super) const NOBODYS: u64 = u64::MAX;
+/// The id that we give to a span which no subscriber takes. No `Registry` gives it out.
+pub(super) const UNRECORDED_ID: u64 = u64::MAX;
 
 #[derive(Default)]
 pub(super) struct Relay {
-    ever_had_guest: AtomicBool,
-    guests: Mutex<FxHashMap<Id, Guest>>,
-    /// Of other subscribers' spans that a child keeps open, and will release through some thread's default.
-    lingering: IdClaims,
+    /// Every entry and exit asks whether its span was relayed. This flag spares it the lock in most scopes.
+    has_ever_relayed: AtomicBool,
+    spans: Mutex<FxHashMap<Id, RelayedSpan>>,
+    /// The ids of spans in the user's subscribers that stay open after a handle was dropped. A child may be
+    /// keeping such a span open, and will release it through some thread's default, which may be a scope.
+    still_open: IdReservations,
     /// The recipients that a downcast has pointed into, which must live as long as the relay does.
     kept_alive: Mutex<Vec<Recipient>>,
 }
 
-struct Guest {
-    owner: Recipient,
+struct RelayedSpan {
+    /// The subscriber that has the span.
+    recipient: Recipient,
+    /// How many handles to the span lead to the relaying subscriber.
     handles: usize,
-    _claim: IdClaim,
+    /// No scope may give this id to another span meanwhile, since the relay tells spans apart only by id.
+    _reservation: IdReservation,
 }
 
 impl Relay {
-    /// `is_own` tells the ids that the relaying subscriber has given out itself.
+    /// Creates a span in `to`. `is_own` tells which ids the relaying subscriber has given out itself.
     pub(super) fn new_span(
         &self,
         to: Option<Recipient>,
         attributes: &Attributes<'_>,
         is_own: impl Fn(&Id) -> bool,
     ) -> Id {
-        let Some(to) = to else { return Id::from_u64(NOBODYS) };
-        let is_anothers = |id: &Id| is_own(id) || self.owner_of(id).is_some_and(|owner| !owner.is(&to));
-        let orphan = Attributes::new_root(attributes.metadata(), attributes.values());
+        let Some(to) = to else { return Id::from_u64(UNRECORDED_ID) };
+        let is_in_use_elsewhere =
+            |id: &Id| is_own(id) || self.recipient_of(id).is_some_and(|other| !other.is_same_as(&to));
+        // A `Registry` panics on a parent that it does not have, so such a span becomes a root.
+        let as_root = Attributes::new_root(attributes.metadata(), attributes.values());
         let attributes = match attributes.parent() {
-            Some(parent) if is_anothers(parent) || to.registry_has(parent) == Some(false) => &orphan,
+            Some(parent) if is_in_use_elsewhere(parent) || to.registry_has(parent) == Some(false) => &as_root,
             _ => attributes,
         };
-        // A scope avoids claimed ids. Another subscriber can only be asked again.
+        // The new id must differ from all that lead here. A scope avoids reserved ids by itself, but any other
+        // subscriber can only be asked again, while the spans that clash stay open. If it repeats an id, it will
+        // never give a better one.
         let mut clashing = Vec::new();
         let id = loop {
-            match to.0.new_span(attributes) {
-                id if is_anothers(&id) && !clashing.contains(&id) => clashing.push(id),
+            match to.dispatch.new_span(attributes) {
+                id if is_in_use_elsewhere(&id) && !clashing.contains(&id) => clashing.push(id),
                 id => break id,
             }
         };
-        clashing.into_iter().for_each(|id| _ = to.0.try_close(id));
+        for id in clashing {
+            to.dispatch.try_close(id);
+        }
         self.add_handle(id, to)
     }
 
-    /// For a guest, or else for the current span of `recipient`.
-    pub(super) fn clone_span(&self, id: &Id, recipient: impl FnOnce() -> Option<Recipient>) -> Id {
-        let is_current = |to: &Recipient| to.0.current_span().id() == Some(id);
-        match self.owner_of(id).or_else(|| recipient().filter(is_current)) {
-            Some(owner) => self.add_handle(owner.0.clone_span(id), owner),
+    /// Clones a handle to a relayed span, or else to the current span of `present_recipient`.
+    pub(super) fn clone_span(&self, id: &Id, present_recipient: impl FnOnce() -> Option<Recipient>) -> Id {
+        // `Span::current()` makes a handle that leads here for a span which was not created through the relay.
+        let is_current_in = |to: &Recipient| to.dispatch.current_span().id() == Some(id);
+        match self.recipient_of(id).or_else(|| present_recipient().filter(is_current_in)) {
+            Some(recipient) => self.add_handle(recipient.dispatch.clone_span(id), recipient),
             None => id.clone(),
         }
     }
 
-    /// For a guest, or else for a parent of the subscriber `outside`.
+    /// Drops a handle to a relayed span, and returns whether that closed the span.
+    ///
+    /// Any other id is a parent that some `Registry` releases through the thread's default. It goes to
+    /// `outside`, the subscriber that would be the default without ours.
     pub(super) fn try_close(&self, id: Id, outside: impl FnOnce() -> Option<Recipient>) -> bool {
         match self.remove_handle(&id) {
-            Some(owner) if RootScope::behind(&owner.0).is_some() => owner.try_close(id),
-            Some(owner) => {
-                self.lingering.add(id.into_u64());
-                let is_closed = owner.try_close(id.clone());
+            // A scope reserves the ids of its open spans itself.
+            Some(recipient) if recipient.is_scope() => recipient.try_close(id),
+            Some(recipient) => {
+                self.still_open.add(id.into_u64());
+                let is_closed = recipient.try_close(id.clone());
                 if is_closed {
-                    self.lingering.remove(id.into_u64());
+                    self.still_open.remove(id.into_u64());
                 }
                 is_closed
             }
-            None => id.into_u64() != NOBODYS && outside().is_some_and(|outside| outside.release_parent(id)),
+            None => id.into_u64() != UNRECORDED_ID && outside().is_some_and(|it| it.release_parent(id)),
         }
     }
 
+    /// Returns the subscriber that has the span with this id, if the span was relayed.
+    // This runs for every entry and exit, so the common case is inlined even in a debug build.
     #[inline(always)]
-    pub(super) fn owner_of(&self, id: &Id) -> Option<Recipient> {
-        if self.ever_had_guest.load(Ordering::Acquire) { self.look_up(id) } else { None }
+    pub(super) fn recipient_of(&self, id: &Id) -> Option<Recipient> {
+        if self.has_ever_relayed.load(Ordering::Acquire) { self.look_up(id) } else { None }
     }
 
     fn look_up(&self, id: &Id) -> Option<Recipient> {
-        lock(&self.guests).get(id).map(|guest| guest.owner.clone())
+        lock(&self.spans).get(id).map(|span| span.recipient.clone())
     }
 
-    /// The owner of a guest: `preferred` if that has one.
-    pub(super) fn some_owner(&self, preferred: Option<&Recipient>) -> Option<Recipient> {
-        let guests = lock(&self.guests);
-        let owners = || guests.values().map(|guest| &guest.owner);
-        owners().find(|owner| preferred.is_some_and(|it| it.is(owner))).or_else(|| owners().next()).cloned()
+    /// Returns a subscriber that has one of the relayed spans. That is `preferred`, if it has one.
+    pub(super) fn any_recipient(&self, preferred: Option<&Recipient>) -> Option<Recipient> {
+        let spans = lock(&self.spans);
+        let recipients = || spans.values().map(|span| &span.recipient);
+        let is_preferred = |recipient: &&Recipient| preferred.is_some_and(|it| it.is_same_as(recipient));
+        recipients().find(is_preferred).or_else(|| recipients().next()).cloned()
     }
 
     /// Keeps `recipient` alive until the relay is dropped.
     pub(super) fn keep_alive(&self, recipient: Recipient) {
         let mut kept_alive = lock(&self.kept_alive);
-        if !kept_alive.iter().any(|it| it.is(&recipient)) {
+        if !kept_alive.iter().any(|it| it.is_same_as(&recipient)) {
             kept_alive.push(recipient);
         }
     }
 
-    fn add_handle(&self, id: Id, owner: Recipient) -> Id {
-        if id.into_u64() != NOBODYS {
-            self.ever_had_guest.store(true, Ordering::Release);
-            let guest = || Guest { owner: owner.clone(), handles: 0, _claim: IdClaim::new(id.into_u64()) };
-            lock(&self.guests).entry(id.clone()).or_insert_with(guest).handles += 1;
+    /// Counts one more handle to a span of `recipient`, and gives the id back.
+    fn add_handle(&self, id: Id, recipient: Recipient) -> Id {
+        if id.into_u64() != UNRECORDED_ID {
+            self.has_ever_relayed.store(true, Ordering::Release);
+            // The recipient is cloned so that ours is never dropped under the lock, as that may run users' code.
+            let new_span = || RelayedSpan {
+                recipient: recipient.clone(),
+                handles: 0,
+                _reservation: IdReservation::new(id.into_u64()),
+            };
+            lock(&self.spans).entry(id.clone()).or_insert_with(new_span).handles += 1;
         }
         id
     }
 
-    /// Returns the owner, which must be told as well.
+    /// Counts one handle less, and returns the subscriber that must be told of it.
     fn remove_handle(&self, id: &Id) -> Option<Recipient> {
-        let mut guests = lock(&self.guests);
-        let guest = guests.get_mut(id)?;
-        guest.handles -= 1;
-        if guest.handles == 0 {
-            guests.remove(id).map(|guest| guest.owner)
+        let mut spans = lock(&self.spans);
+        let span = spans.get_mut(id)?;
+        span.handles -= 1;
+        if span.handles == 0 {
+            spans.remove(id).map(|span| span.recipient)
         } else {
-            Some(guest.owner.clone())
+            Some(span.recipient.clone())
         }
     }
 }

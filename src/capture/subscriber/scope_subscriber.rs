@@ -1,4 +1,9 @@
-//! The subscriber of a scope. It shields its stack from other threads, tests and subscribers.
+//! Implements the subscriber of a scope, which shields the scope's `Registry` from other threads, tests and
+//! subscribers.
+//!
+//! A plain `Registry` assumes that it is the default on every thread and that every id is its own, and panics
+//! or closes the wrong span otherwise. This subscriber checks each call first. It relays the records that belong
+//! to another subscriber, drops ids that it does not know, and makes itself the default while a span closes.
 
 use std::any::TypeId;
 use std::ptr;
@@ -12,91 +17,97 @@ use tracing::{Dispatch, Event, Metadata, Subscriber, dispatcher};
 use tracing_core::span::Current;
 use tracing_subscriber::registry::{LookupSpan, SpanData};
 
-use super::additions::Additions;
-use super::closing;
-use super::relay::{NOBODYS, Relay};
+use super::iterative_close::release_iteratively;
+use super::layered_registry::LayeredRegistry;
+use super::relay::{Relay, UNRECORDED_ID};
 use super::scope_layer::ScopeLayer;
-use super::stack::Stack;
+use super::user_layers::{BoxedFilter, UserLayers};
+use crate::capture::dispatch::thread_default::{DispatchTracking, read_default};
 use crate::capture::dispatch::{
-    DispatchesVisible, Installations, Recipient, RootScope, Route, is_claimed, is_explicitly,
-    is_process_taken_over, notice_end_of_poll, process_owner, with_current, with_installations,
+    Destination, Installations, Recipient, RootScope, global_scope, is_installed_on_top,
+    is_process_taken_over, is_reserved, notice_end_of_poll, with_installations,
 };
-use crate::capture::process::note_dropped_record;
-use crate::store::Misuse;
+use crate::capture::process::callsites::note_dropped_record;
+use crate::store::{Callsite, Misuse};
 
 pub(crate) struct ScopeSubscriber {
     root: Arc<RootScope>,
-    pub(crate) stack: Stack,
+    registry: LayeredRegistry,
     relay: Relay,
-    _dispatches_visible: DispatchesVisible,
+    _dispatch_tracking: DispatchTracking,
 }
 
 impl ScopeSubscriber {
-    pub(super) fn new(root: Arc<RootScope>, additions: Option<Additions>) -> Self {
-        let stack = Stack::new(ScopeLayer { root: root.clone(), additions });
-        Self { root, stack, relay: Relay::default(), _dispatches_visible: DispatchesVisible::new() }
+    pub(super) fn new(root: Arc<RootScope>, user_layers: Option<UserLayers>) -> Self {
+        let registry = LayeredRegistry::new(ScopeLayer { root: root.clone(), user_layers });
+        Self { root, registry, relay: Relay::default(), _dispatch_tracking: DispatchTracking::new() }
     }
 
+    /// Returns the filters that a span or an event must pass to be recorded.
+    pub(crate) fn filters(&self) -> impl Iterator<Item = &BoxedFilter> {
+        self.registry.filters()
+    }
+
+    /// Says where a new span or event of this thread belongs.
+    // This runs for every span and event, so the common case is inlined even in a debug build.
     #[inline(always)]
-    fn route(&self) -> Route {
-        if is_explicitly(&self.root) {
-            return Route::Here;
+    fn destination(&self) -> Destination {
+        if is_installed_on_top(&self.root) {
+            return Destination::ThisScope;
         }
-        self.look_for_route()
+        self.look_up_destination()
     }
 
-    fn look_for_route(&self) -> Route {
-        match with_installations(|installations| installations.route(&self.root)) {
-            // A record that nobody else takes belongs to the scope that has taken the process over.
-            Some(Route::Elsewhere(None)) => match process_owner() {
-                Some(owner) if Arc::ptr_eq(&owner, &self.root) => Route::Here,
-                owner => Route::Elsewhere(owner.and_then(|owner| Recipient::scope(&owner))),
+    fn look_up_destination(&self) -> Destination {
+        match with_installations(|installations| installations.destination(&self.root)) {
+            // A record that no other subscriber takes belongs to the scope that has taken the process over.
+            Some(Destination::Elsewhere(None)) => match global_scope() {
+                Some(global) if Arc::ptr_eq(&global, &self.root) => Destination::ThisScope,
+                global => Destination::Elsewhere(global.and_then(|global| Recipient::for_scope(&global))),
             },
-            Some(route) => route,
-            None => Route::Elsewhere(None),
+            Some(destination) => destination,
+            // The thread is ending, and a `Registry` may no longer be safe to use on it.
+            None => Destination::Elsewhere(None),
         }
     }
 
-    /// Returns the scope that has taken the process over after this one, if this has relayed a span to it that
-    /// is still open.
+    /// Returns a scope that has taken the process over after this one, if this one has relayed a span to it that
+    /// still has a handle.
     fn successor_with_spans(&self) -> Option<Recipient> {
         if self.root.is_live() || !self.root.owns_process.load(Ordering::Relaxed) {
             return None;
         }
-        let successor = process_owner().and_then(|owner| Recipient::scope(&owner));
-        self.relay.some_owner(successor.as_ref())
+        let successor = global_scope().and_then(|global| Recipient::for_scope(&global));
+        self.relay.any_recipient(successor.as_ref())
     }
 
-    /// Asks the recorder, because a look into `Registry` can end up holding a span's last reference.
+    /// Whether this scope has an open span with this id. It is inlined because every handle's drop asks.
     #[inline(always)]
-    fn knows(&self, id: &Id) -> bool {
+    fn has_span(&self, id: &Id) -> bool {
+        // We ask the recorder, because a lookup in the `Registry` may end up holding the span's last reference.
         self.root.recorder.is_open(id.into())
     }
 
-    /// Whether a span that `callsite` refers to is open here. If it has closed, that is a misuse.
-    fn check_reference(
-        &self,
-        id: &Id,
-        callsite: &'static Metadata<'static>,
-        misuse: fn(&'static Metadata<'static>) -> Misuse,
-    ) -> bool {
-        if self.knows(id) {
+    /// Returns whether the span that `callsite` names as its parent or cause is open in this scope. If that span
+    /// was ours and has closed, this notes a `misuse`, which is given the closed span's callsite.
+    fn check_reference(&self, id: &Id, callsite: Callsite, misuse: fn(Callsite) -> Misuse) -> bool {
+        if self.has_span(id) {
             return true;
         }
-        let is_anothers =
-            || is_claimed(id.into_u64()) || outside().is_some_and(|it| it.registry_has(id) == Some(true));
-        if let Some(closed) = self.root.recorder.closed_span(id.into()).filter(|_| !is_anothers()) {
+        // Another subscriber may have an open span with the same id, and then that is more likely the one meant.
+        let is_open_elsewhere =
+            || is_reserved(id.into_u64()) || outside().is_some_and(|it| it.registry_has(id) == Some(true));
+        if let Some(closed) = self.root.recorder.closed_span(id.into()).filter(|_| !is_open_elsewhere()) {
             self.root.misuses.add(callsite, misuse(closed));
         }
         false
     }
 
-    /// Runs `work`, in which `Registry` may release a parent through the thread's default. Gives it
-    /// back if this cannot be made the default now.
+    /// Runs `work` with this scope as the default, which a `Registry` needs to release a span's parent. Inside a
+    /// dispatch the default cannot be changed, and `work` is given back.
     fn as_default<R, F: FnOnce() -> R>(&self, work: F) -> Result<R, F> {
-        match with_current(
-            |current| matches!(RootScope::behind(current), Some(root) if Arc::ptr_eq(root, &self.root)),
-        ) {
+        let is_ours = |default: &Dispatch| matches!(RootScope::of(default), Some(root) if Arc::ptr_eq(root, &self.root));
+        match read_default(is_ours) {
             Some(true) => Ok(work()),
             Some(false) => {
                 Ok(dispatcher::with_default(&self.root.dispatch().unwrap_or_else(Dispatch::none), work))
@@ -105,34 +116,36 @@ impl ScopeSubscriber {
         }
     }
 
-    /// Drops one reference to a span of ours.
+    /// Drops one reference to a span of ours, and returns whether that closed the span.
     #[inline]
     fn release(&self, id: Id) -> bool {
-        closing::without_recursion(&self.root, id, |id| {
-            match self.as_default(|| self.stack.layers.try_close(id.clone())) {
-                Ok(closed) => closed,
-                // The default is nobody now, so the parent is left to us.
-                Err(close) => {
-                    let parent = self.stack.layers.span_data(&id).and_then(|span| span.parent().cloned());
-                    let closed = close();
-                    if let Some(parent) = parent.filter(|_| closed) {
+        release_iteratively(&self.root, id, |id| {
+            match self.as_default(|| self.registry.inner.try_close(id.clone())) {
+                Ok(is_closed) => is_closed,
+                // Inside a dispatch, `tracing` gives the `Registry` a default that ignores everything. Its release
+                // of the parent is lost, so we make that call ourselves.
+                Err(try_close) => {
+                    let parent = self.registry.inner.span_data(&id).and_then(|span| span.parent().cloned());
+                    let is_closed = try_close();
+                    if let Some(parent) = parent.filter(|_| is_closed) {
                         self.release(parent);
                     }
-                    closed
+                    is_closed
                 }
             }
         })
     }
 }
 
+/// Returns the subscriber that would be this thread's default if no scope were installed.
 fn outside() -> Option<Recipient> {
     with_installations(|installations| installations.outside())?
 }
 
-/// Lets a later scope warn of a record that it has missed, in a process that an earlier one had taken over.
+/// Lets a later scope warn of a record that it has missed, in a process that an earlier scope had taken over.
 fn note_if_dropped(recipient: Option<&Recipient>, metadata: &Metadata<'_>) {
     let callsite = metadata.callsite().0.metadata();
-    // A bridge, such as `log`'s, describes each call anew, and its callsite says nothing about the record.
+    // A bridge, such as `log`'s, makes new metadata for each call, so its callsite says nothing.
     if recipient.is_none() && ptr::eq(callsite, metadata) && is_process_taken_over() {
         note_dropped_record(callsite);
     }
@@ -141,115 +154,126 @@ fn note_if_dropped(recipient: Option<&Recipient>, metadata: &Metadata<'_>) {
 impl Subscriber for ScopeSubscriber {
     fn on_register_dispatch(&self, dispatch: &Dispatch) {
         let _ = self.root.weak_dispatch.set(dispatch.downgrade());
-        self.stack.layers.on_register_dispatch(dispatch);
+        self.registry.inner.on_register_dispatch(dispatch);
     }
 
     fn register_callsite(&self, metadata: &'static Metadata<'static>) -> Interest {
-        self.stack.register_callsite(metadata)
+        self.registry.register_callsite(metadata)
     }
 
+    /// A scope asks for every level whatever its filters say, since even a span that it does not record takes
+    /// the scope to other threads.
     fn max_level_hint(&self) -> Option<LevelFilter> {
         Some(LevelFilter::TRACE)
     }
 
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        match self.route() {
-            Route::Here => self.stack.enabled(metadata),
-            Route::Elsewhere(to) => {
+        match self.destination() {
+            Destination::ThisScope => self.registry.enabled(metadata),
+            Destination::Elsewhere(to) => {
                 note_if_dropped(to.as_ref(), metadata);
-                to.is_some_and(|to| to.0.enabled(metadata))
+                to.is_some_and(|to| to.dispatch.enabled(metadata))
             }
         }
     }
 
     fn new_span(&self, attributes: &Attributes<'_>) -> Id {
-        if let Route::Elsewhere(to) = self.route() {
+        if let Destination::Elsewhere(to) = self.destination() {
             note_if_dropped(to.as_ref(), attributes.metadata());
-            return self.relay.new_span(to, attributes, |id| self.knows(id));
+            return self.relay.new_span(to, attributes, |id| self.has_span(id));
         }
-        if !self.root.is_on_home_thread() {
-            self.stack.prepare_thread();
+        if !self.root.is_on_opening_thread() {
+            self.registry.prepare_thread();
         }
-        let (metadata, close) = (attributes.metadata(), |id| _ = self.release(id));
+        let (metadata, release) = (attributes.metadata(), |id| _ = self.release(id));
         match attributes.parent() {
-            // `Registry` panics on a parent that it does not have.
+            // A `Registry` panics on a parent that it does not have, so such a span becomes a root.
             Some(parent) if !self.check_reference(parent, metadata, Misuse::ClosedParent) => {
-                self.stack.new_span(&Attributes::new_root(metadata, attributes.values()), close)
+                self.registry.new_span(&Attributes::new_root(metadata, attributes.values()), release)
             }
-            _ => self.stack.new_span(attributes, close),
+            _ => self.registry.new_span(attributes, release),
         }
     }
 
     fn event(&self, event: &Event<'_>) {
-        if let Route::Elsewhere(to) = self.route() {
+        if let Destination::Elsewhere(to) = self.destination() {
             note_if_dropped(to.as_ref(), event.metadata());
-            return to.into_iter().for_each(|to| to.0.event(event));
+            if let Some(to) = to {
+                to.dispatch.event(event);
+            }
+            return;
         }
+        // An unknown parent does an event no harm, so the check only serves the lint.
         if let Some(parent) = event.parent() {
             self.check_reference(parent, event.metadata(), Misuse::ClosedParent);
         }
-        self.stack.event(event);
+        self.registry.event(event);
     }
 
     fn record(&self, id: &Id, values: &Record<'_>) {
-        match self.relay.owner_of(id) {
-            Some(owner) => owner.0.record(id, values),
-            None if self.knows(id) => self.stack.layers.record(id, values),
+        match self.relay.recipient_of(id) {
+            Some(to) => to.dispatch.record(id, values),
+            None if self.has_span(id) => self.registry.inner.record(id, values),
             None => {}
         }
     }
 
     fn record_follows_from(&self, id: &Id, cause: &Id) {
-        if let Some(owner) = self.relay.owner_of(id) {
-            return owner.0.record_follows_from(id, cause);
+        if let Some(to) = self.relay.recipient_of(id) {
+            return to.dispatch.record_follows_from(id, cause);
         }
         let Some(span) = self.root.recorder.open_span(id.into()) else { return };
         self.check_reference(cause, span.metadata, Misuse::ClosedCause);
-        // A layer that looks the cause up may be left with its last reference.
-        self.as_default(|| self.stack.layers.record_follows_from(id, cause)).unwrap_or_else(|link| link());
+        // A layer that looks the cause up may end up with its last reference, and then releases its parent.
+        self.as_default(|| self.registry.inner.record_follows_from(id, cause)).unwrap_or_else(|link| link());
     }
 
     fn enter(&self, id: &Id) {
-        if let Some(owner) = self.relay.owner_of(id) {
-            with_installations(Installations::settle);
-            owner.0.enter(id);
-        } else if id.into_u64() != NOBODYS
-            && with_installations(|installations| installations.enter(&self.root, id, notice_end_of_poll))
-                .is_some()
-        {
-            self.stack.layers.enter(id);
+        if let Some(to) = self.relay.recipient_of(id) {
+            // The span was relayed because this scope could not be uninstalled then. That may work now, since
+            // `tracing` calls `enter` outside a dispatch.
+            with_installations(Installations::update_default);
+            to.dispatch.enter(id);
+        } else if id.into_u64() != UNRECORDED_ID {
+            // Without our thread-local, those of the `Registry` may be gone too, so it is left alone.
+            let noted = with_installations(|it| it.enter(&self.root, id, notice_end_of_poll));
+            if noted.is_some() {
+                self.registry.inner.enter(id);
+            }
         }
     }
 
     fn exit(&self, id: &Id) {
-        if let Some(owner) = self.relay.owner_of(id) {
-            owner.0.exit(id);
-        } else if id.into_u64() != NOBODYS
-            && with_installations(|installations| installations.exit(&self.root, id)).is_some()
-        {
-            self.stack.layers.exit(id);
+        if let Some(to) = self.relay.recipient_of(id) {
+            to.dispatch.exit(id);
+        } else if id.into_u64() != UNRECORDED_ID {
+            // As in `enter`, the `Registry` is left alone while the thread ends.
+            let noted = with_installations(|it| it.exit(&self.root, id));
+            if noted.is_some() {
+                self.registry.inner.exit(id);
+            }
         }
     }
 
     fn current_span(&self) -> Current {
-        match self.route() {
-            Route::Here => self.stack.layers.current_span(),
-            Route::Elsewhere(to) => to.map_or_else(Current::none, |to| to.0.current_span()),
+        match self.destination() {
+            Destination::ThisScope => self.registry.inner.current_span(),
+            Destination::Elsewhere(to) => to.map_or_else(Current::none, |to| to.dispatch.current_span()),
         }
     }
 
     fn clone_span(&self, id: &Id) -> Id {
-        if self.knows(id) {
-            return self.stack.layers.clone_span(id);
+        if self.has_span(id) {
+            return self.registry.inner.clone_span(id);
         }
-        self.relay.clone_span(id, || match self.route() {
-            Route::Here => None,
-            Route::Elsewhere(to) => to,
+        self.relay.clone_span(id, || match self.destination() {
+            Destination::ThisScope => None,
+            Destination::Elsewhere(to) => to,
         })
     }
 
     fn try_close(&self, id: Id) -> bool {
-        if self.knows(&id) { self.release(id) } else { self.relay.try_close(id, outside) }
+        if self.has_span(&id) { self.release(id) } else { self.relay.try_close(id, outside) }
     }
 
     fn drop_span(&self, id: Id) {
@@ -259,17 +283,20 @@ impl Subscriber for ScopeSubscriber {
     #[expect(unsafe_code, reason = "`SpanTrace` and OpenTelemetry find their layers through this method")]
     unsafe fn downcast_raw(&self, id: TypeId) -> Option<*const ()> {
         if id == TypeId::of::<Arc<RootScope>>() {
+            // This is how `RootScope::of` recognizes a scope's dispatcher.
             Some(ptr::from_ref(&self.root).cast())
         } else if id == TypeId::of::<Self>() {
             Some(ptr::from_ref(self).cast())
         } else {
             // The handle of a relayed span leads here, but its data is in the layers of the scope that has it.
             let successor = self.successor_with_spans();
-            let subscriber = successor.as_ref().and_then(|it| it.0.downcast_ref()).unwrap_or(self);
-            // SAFETY: the stack keeps the same promise. Ours lives as long as `self`, and the relay keeps a
-            // successor's alive as long.
-            let found = unsafe { subscriber.stack.downcast_raw(id) }?;
-            successor.into_iter().for_each(|successor| self.relay.keep_alive(successor));
+            let subscriber = successor.as_ref().and_then(|it| it.dispatch.downcast_ref()).unwrap_or(self);
+            // SAFETY: the registry returns a valid pointer to the type with this id, as we must. Ours lives as
+            // long as `self`, and the relay keeps a successor's alive as long.
+            let found = unsafe { subscriber.registry.downcast_raw(id) }?;
+            if let Some(successor) = successor {
+                self.relay.keep_alive(successor);
+            }
             Some(found)
         }
     }

@@ -1,9 +1,14 @@
-//! The layers and filters that a user gives to a scope.
+//! Holds the layers and filters that the user has given to a scope, and passes each callback on to them.
+//!
+//! In a plain subscriber, one layer whose `enabled` says no disables a span for all layers. Here that must not
+//! hide the span from the assertions. So the span is created anyway, and a per-layer filter of ours hides it from
+//! the user's layers. Only a production filter can really disable a span or an event.
 
 use std::cell::Cell;
 use std::ptr;
 use std::sync::Mutex;
 
+use rustc_hash::FxHashSet;
 use tracing::span::{Attributes, Id, Record};
 use tracing::subscriber::Interest;
 use tracing::{Event, Metadata};
@@ -13,99 +18,108 @@ use tracing_subscriber::{Layer, Registry};
 
 use crate::capture::record::{OpenSpan, real_metadata};
 use crate::lock::lock;
-use crate::number_map::NumberMap;
 
 pub(crate) type BoxedLayer = Box<dyn Layer<Registry> + Send + Sync>;
 pub(crate) type BoxedFilter = Box<dyn Filter<Registry> + Send + Sync>;
 
-pub(super) struct Additions {
-    /// What they reject as a whole still exists for the assertions, so a filter has to hide it from them.
-    pub(super) layers: Option<Filtered<BoxedLayer, Curtain, Registry>>,
-    /// By id. Only the keys count.
-    hidden: Mutex<NumberMap>,
-    /// Applied by us and not by `Filtered`, so that what it rejects is still a real span. Such a span
-    /// carries the scope to other threads and leads to its parent, whatever other tests enable.
+pub(super) struct UserLayers {
+    /// All layers from `with_layer`, behind the filter that hides from them what they have rejected.
+    pub(super) layers: Option<Filtered<BoxedLayer, HidingFilter, Registry>>,
+    /// The ids of the open spans that are hidden from `layers`.
+    hidden_spans: Mutex<FxHashSet<u64>>,
+    /// The filter from `with_filter`, which decides what is recorded.
+    ///
+    /// We apply it ourselves and not through `Filtered`, so that a span which it rejects still exists. That span
+    /// then takes the scope to other threads and leads to its parent, whatever other tests have enabled.
     pub(super) filter: Option<BoxedFilter>,
+    /// The filter from `with_production_filter`, which decides what is enabled at all.
     pub(super) production_filter: Option<BoxedFilter>,
 }
 
-/// What a call to `enabled` means. It is the only way to get a `Context` before a span exists.
+/// Why we are calling `enabled` or `event_enabled` on the scope's `Registry` and layer.
+///
+/// Filters and layers need a `Context`, and those calls are the only way to get one before a span exists. They
+/// have no room for an argument of ours, so the purpose travels in [`PURPOSE`].
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Question {
-    InProduction,
-    ForLayers,
-    /// No question: it draws the [`Curtain`] over the next span or event.
-    Hide,
+pub(super) enum Purpose {
+    AskProductionFilter,
+    AskLayers,
+    /// The call makes the [`HidingFilter`] reject the next span or event. Its answer does not matter.
+    HideFromLayers,
 }
 
 thread_local! {
-    pub(super) static QUESTION: Cell<Question> = const { Cell::new(Question::InProduction) };
+    pub(super) static PURPOSE: Cell<Purpose> = const { Cell::new(Purpose::AskProductionFilter) };
 }
 
-pub(super) struct Curtain;
+/// A per-layer filter that rejects exactly what we tell it to, through [`Purpose::HideFromLayers`].
+pub(super) struct HidingFilter;
 
-impl Filter<Registry> for Curtain {
+impl Filter<Registry> for HidingFilter {
     fn enabled(&self, _: &Metadata<'_>, _: &Context<'_, Registry>) -> bool {
-        QUESTION.get() != Question::Hide
+        PURPOSE.get() != Purpose::HideFromLayers
     }
 }
 
-impl Additions {
-    /// `None` if there are none.
+impl UserLayers {
+    /// Returns `None` if the user has given nothing, so that a plain scope can skip all of this.
     pub(super) fn new(
         layers: Option<BoxedLayer>,
         filter: Option<BoxedFilter>,
         production_filter: Option<BoxedFilter>,
     ) -> Option<Self> {
-        let layers = layers.map(|layers| layers.with_filter(Curtain));
+        let layers = layers.map(|layers| layers.with_filter(HidingFilter));
         (layers.is_some() || filter.is_some() || production_filter.is_some()).then(|| Self {
             layers,
-            hidden: Mutex::default(),
+            hidden_spans: Mutex::default(),
             filter,
             production_filter,
         })
     }
 
+    /// Asks the layers or the production filter, as [`PURPOSE`] says.
     pub(super) fn enabled(&self, metadata: &Metadata<'_>, context: Context<'_, Registry>) -> bool {
-        if QUESTION.get() != Question::InProduction {
+        if PURPOSE.get() != Purpose::AskProductionFilter {
             return self.layers.enabled(metadata, context);
         }
         let Some(filter) = &self.production_filter else { return true };
         match metadata.callsite().0.metadata() {
-            own if ptr::eq(own, metadata) => accepts(filter, own, &context),
-            // A bridge, such as `log`'s, describes each call anew.
+            of_callsite if ptr::eq(of_callsite, metadata) => accepts(filter, of_callsite, &context),
+            // A bridge, such as `log`'s, makes new metadata for each call, so its callsite says nothing.
             _ => is_within_level(filter, metadata) && filter.enabled(metadata, &context),
         }
     }
 
+    /// Asks the layers or the production filter, as [`PURPOSE`] says.
     pub(super) fn event_enabled(&self, event: &Event<'_>, context: Context<'_, Registry>) -> bool {
-        match QUESTION.get() {
-            Question::InProduction => self.production_filter.event_enabled(event, &context),
+        match PURPOSE.get() {
+            Purpose::AskProductionFilter => self.production_filter.event_enabled(event, &context),
             _ => self.layers.as_ref().is_none_or(|layers| layers.event_enabled(event, context)),
         }
     }
 
-    /// Returns whether the span is to be recorded.
+    /// Passes a new span on, and returns whether it is to be recorded.
     pub(super) fn on_new_span(
         &self,
         attributes: &Attributes<'_>,
         id: &Id,
         context: Context<'_, Registry>,
     ) -> bool {
-        if self.layers.is_some() && QUESTION.get() == Question::Hide {
-            lock(&self.hidden).insert(id.into_u64(), 0);
+        if self.layers.is_some() && PURPOSE.get() == Purpose::HideFromLayers {
+            lock(&self.hidden_spans).insert(id.into_u64());
         }
         Filter::on_new_span(&self.production_filter, attributes, id, context.clone());
         self.layers.on_new_span(attributes, id, context.clone());
         let Some(filter) = &self.filter else { return true };
         let is_accepted = accepts(filter, attributes.metadata(), &context);
+        // As under `Filtered`, a filter hears only of the spans that it has accepted.
         if is_accepted {
             filter.on_new_span(attributes, id, context);
         }
         is_accepted
     }
 
-    /// Returns whether the event is to be recorded.
+    /// Passes an event on, and returns whether it is to be recorded.
     pub(super) fn on_event(&self, event: &Event<'_>, context: Context<'_, Registry>) -> bool {
         self.layers.on_event(event, context.clone());
         let passes =
@@ -115,15 +129,16 @@ impl Additions {
 
     pub(super) fn on_follows_from(&self, id: &Id, cause: &Id, context: Context<'_, Registry>) {
         match &self.layers {
-            // `Filtered` would keep an unknown cause to itself.
-            Some(layers) if !context.exists(cause) && !lock(&self.hidden).contains_key(&id.into_u64()) => {
+            // `Filtered` drops a link whose cause it does not know. The layers would get that link in a
+            // subscriber of their own, so we go around it.
+            Some(layers) if !context.exists(cause) && !lock(&self.hidden_spans).contains(&id.into_u64()) => {
                 layers.inner().on_follows_from(id, cause, context)
             }
             layers => layers.on_follows_from(id, cause, context),
         }
     }
 
-    /// Returns whether the values are to be recorded.
+    /// Passes a span's new values on, and returns whether they are to be recorded.
     pub(super) fn on_record(
         &self,
         span: OpenSpan,
@@ -149,31 +164,33 @@ impl Additions {
     pub(super) fn on_close(&self, span: OpenSpan, id: &Id, context: Context<'_, Registry>) {
         self.filters_of(span).for_each(|filter| filter.on_close(id.clone(), context.clone()));
         self.layers.on_close(id.clone(), context);
-        lock(&self.hidden).remove(&id.into_u64());
+        lock(&self.hidden_spans).remove(&id.into_u64());
     }
 
-    /// The filters that were told of its creation.
+    /// Returns the filters that were told of the creation of `span`, and so must hear what becomes of it.
     fn filters_of(&self, span: OpenSpan) -> impl Iterator<Item = &BoxedFilter> {
         self.production_filter.iter().chain(self.filter.iter().filter(move |_| span.is_accepted))
     }
 }
 
-/// What `filter` says of a callsite, whatever the levels of other tests' subscribers are.
+/// Returns the interest that `filter` would have in a callsite if its subscriber were the only one.
 pub(crate) fn interest_of(filter: &BoxedFilter, metadata: &'static Metadata<'static>) -> Interest {
     let interest = filter.callsite_enabled(metadata);
+    // A filter may count on `tracing` to apply its level hint, but other subscribers raise the process's level.
     if is_within_level(filter, metadata) { interest } else { Interest::never() }
 }
 
 fn is_within_level(filter: &BoxedFilter, metadata: &Metadata<'_>) -> bool {
-    filter.max_level_hint().is_none_or(|most| *metadata.level() <= most)
+    filter.max_level_hint().is_none_or(|most_verbose| *metadata.level() <= most_verbose)
 }
 
-/// Asks about the callsite every time: another thread may still be registering it.
+/// Whether `filter` accepts a span or an event of this callsite now.
 fn accepts(
     filter: &BoxedFilter,
     metadata: &'static Metadata<'static>,
     context: &Context<'_, Registry>,
 ) -> bool {
+    // We ask about the callsite every time, because another thread may still be in the middle of registering it.
     let interest = interest_of(filter, metadata);
     interest.is_always() || interest.is_sometimes() && filter.enabled(metadata, context)
 }

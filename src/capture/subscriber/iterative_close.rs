@@ -1,0 +1,43 @@
+//! Closes a chain of spans in a loop, so that a long chain cannot overflow the stack.
+//!
+//! When a span closes, `Registry` releases its parent by calling the default subscriber again, and so on up the
+//! chain. We let that inner call only note the parent and return. The outermost call then releases it.
+
+use std::cell::Cell;
+use std::num::NonZeroU64;
+use std::ptr;
+
+use tracing::span::Id;
+
+use crate::capture::dispatch::RootScope;
+
+/// The state of the loop that is running on this thread.
+#[derive(Clone, Copy, PartialEq)]
+struct CloseLoop {
+    /// The scope whose spans the loop closes. The pointer is only ever compared.
+    root: *const RootScope,
+    /// The span to release once the present one is done.
+    next: Option<NonZeroU64>,
+}
+
+thread_local! {
+    static CLOSE_LOOP: Cell<Option<CloseLoop>> = const { Cell::new(None) };
+}
+
+/// Calls `release` for `id`, or leaves that to a loop further up the stack. Returns whether the span has closed.
+// This runs for every handle that is dropped, so it is inlined even in a debug build.
+#[inline(always)]
+pub(super) fn release_iteratively(root: &RootScope, id: Id, release: impl Fn(Id) -> bool) -> bool {
+    let has_room = CloseLoop { root: ptr::from_ref(root), next: None };
+    if CLOSE_LOOP.get() == Some(has_room) {
+        CLOSE_LOOP.set(Some(CloseLoop { next: Some(id.into_non_zero_u64()), ..has_room }));
+        return false;
+    }
+    // A loop further up may be another scope's, or have a span waiting already. It goes on after this one.
+    let _outer = scopeguard::guard(CLOSE_LOOP.replace(Some(has_room)), |outer| CLOSE_LOOP.set(outer));
+    let is_closed = release(id);
+    while let Some(CloseLoop { next: Some(next), .. }) = CLOSE_LOOP.replace(Some(has_room)) {
+        release(Id::from_non_zero_u64(next));
+    }
+    is_closed
+}
