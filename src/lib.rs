@@ -29,7 +29,6 @@ pub mod expect;
 mod fail;
 pub mod guide;
 mod lock;
-mod number_map;
 mod registry;
 mod scope;
 mod settings;

@@ -10,7 +10,7 @@ pub(crate) const ARCHITECTURE: Architecture = Architecture {
             "crate",
             &[
                 &["lock"],
-                &["background", "fail", "number_map", "settings", "text"],
+                &["background", "fail", "settings", "text"],
                 &["store"],
                 &["trace"],
                 &["describe"],
