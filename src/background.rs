@@ -1,6 +1,8 @@
-//! Runs work on a thread of its own, and lets the caller wait for it with a timeout, which `JoinHandle` cannot.
+//! Runs work on a thread of its own, and lets the caller wait for it with a timeout, which `JoinHandle`
+//! cannot.
 //!
-//! The work is boxed and not generic, because each instance of `thread::spawn` is much code for users to compile.
+//! The work is boxed and not generic, because each instance of `thread::spawn` is much code for users to
+//! compile.
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};

@@ -109,8 +109,8 @@ impl Surroundings {
         }
     }
 
-    /// Whether the scope sees every thread, through `own_process!` or because the user has made its dispatcher
-    /// the global default.
+    /// Whether the scope sees every thread, through `own_process!` or because the user has made its
+    /// dispatcher the global default.
     fn is_global_default(&self) -> bool {
         let is_ours = |global| RootScope::of(&global).is_some_and(|root| Arc::ptr_eq(root, &self.root));
         self.root.owns_process.load(Ordering::Relaxed)
@@ -118,8 +118,8 @@ impl Surroundings {
                 && read_global_default().is_some_and(is_ours)
     }
 
-    /// Whether this thread is in a runtime whose workers the scope surely does not see. Once the scope has given
-    /// out a hook or its dispatcher, the workers may have that, so we cannot be sure.
+    /// Whether this thread is in a runtime whose workers the scope surely does not see. Once the scope has
+    /// given out a hook or its dispatcher, the workers may have that, so we cannot be sure.
     fn has_unseen_workers(&self) -> bool {
         current_runtime().is_some_and(|runtime| runtime.has_workers)
             && !self.root.has_given_hook.load(Ordering::Relaxed)
@@ -142,8 +142,8 @@ impl Surroundings {
     }
 }
 
-/// Whether a runtime from this crate's `Builder` records into `root`. While the thread ends we cannot tell, and
-/// say yes so as to raise no false alarm.
+/// Whether a runtime from this crate's `Builder` records into `root`. While the thread ends we cannot tell,
+/// and say yes so as to raise no false alarm.
 fn has_prepared_runtime(root: &RootScope) -> bool {
     with_installations(|installations| installations.has_runtime_for(root)) != Some(false)
 }

@@ -1,7 +1,8 @@
 //! Tracks the spans that one thread has entered and not yet exited, across all scopes.
 //!
-//! The list tells which scope the thread should follow, and which span is the parent of its next record. It also
-//! shows when a guard is misused: dropped out of order, dropped on another thread, or held across `.await`.
+//! The list tells which scope the thread should follow, and which span is the parent of its next record. It
+//! also shows when a guard is misused: dropped out of order, dropped on another thread, or held across
+//! `.await`.
 
 use std::ptr;
 use std::sync::Arc;
@@ -27,13 +28,15 @@ struct EnteredSpan {
     span: Id,
     /// How many entries the thread had made before this one.
     number: u64,
-    /// Whether the thread was in the span already. As in a `Registry`, such an entry does not make it current.
+    /// Whether the thread was in the span already. As in a `Registry`, such an entry does not make it
+    /// current.
     is_repeat: bool,
     /// The scope's count of stray exits at the entry. Only a later stray exit can be this entry's.
     stray_exits_before: usize,
     /// The poll in which the span was entered, if tokio was polling.
     poll: Option<WatchedPoll>,
-    /// Whether a misuse has been noted for this entry. One misuse often leads to others, which would be noise.
+    /// Whether a misuse has been noted for this entry. One misuse often leads to others, which would be
+    /// noise.
     is_reported: bool,
 }
 
@@ -144,7 +147,8 @@ impl EnteredSpan {
         self.span.into_u64() == span.into_u64() && ptr::eq(&*self.root, root)
     }
 
-    /// Whether this entry no longer counts, because its scope has ended or another thread has dropped its guard.
+    /// Whether this entry no longer counts, because its scope has ended or another thread has dropped its
+    /// guard.
     fn is_stale(&self) -> bool {
         !self.root.is_live() || self.root.has_stray_exit_since(&self.span, self.stray_exits_before)
     }

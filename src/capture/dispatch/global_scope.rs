@@ -1,7 +1,8 @@
 //! Remembers the global scope, which is the one that `own_process!` has last given this process to.
 //!
 //! That scope gets the records of every thread that has no other default. The first one is the global default
-//! itself. A later one gets the records from the first one's subscriber, which stays the global default for good.
+//! itself. A later one gets the records from the first one's subscriber, which stays the global default for
+//! good.
 
 use std::sync::{Arc, Mutex, Weak};
 

@@ -7,8 +7,8 @@
 //! 3. The scope of the span that it entered last. We say that the thread follows that span.
 //!
 //! Each installation holds a `DefaultGuard`. Those must be dropped in reverse order, on their own thread, and
-//! not inside a dispatch. So an installation may have to stay after it is no longer wanted. Its subscriber then
-//! asks [`Installations::destination`] where the records belong, and relays them there.
+//! not inside a dispatch. So an installation may have to stay after it is no longer wanted. Its subscriber
+//! then asks [`Installations::destination`] where the records belong, and relays them there.
 
 use std::cell::Cell;
 use std::ptr;
@@ -82,7 +82,8 @@ pub(crate) enum Destination {
 }
 
 thread_local! {
-    /// The scope at the top of the stack if it was installed explicitly, or else null. It is only ever compared.
+    /// The scope at the top of the stack if it was installed explicitly, or else null. It is only ever
+    /// compared.
     static EXPLICIT_TOP: Cell<*const RootScope> = const { Cell::new(ptr::null()) };
 }
 
@@ -158,8 +159,8 @@ impl Installations {
         self.built_runtimes.strong_count() > 0 || self.runtime_scope().is_some_and(|it| ptr::eq(&*it, root))
     }
 
-    /// Points the runtimes that this thread has built at the scope that was last opened here. Without one they
-    /// record where this thread does.
+    /// Points the runtimes that this thread has built at the scope that was last opened here. Without one
+    /// they record where this thread does.
     fn update_built_runtimes(&self) {
         let Some(runtimes) = self.built_runtimes.upgrade() else { return };
         let opened = self.stack.iter().rfind(|it| matches!(it.reason, Reason::Explicit(id) if id.is_opening));
@@ -171,8 +172,9 @@ impl Installations {
     pub(super) fn was_displaced(&self, id: InstallationId) -> bool {
         let ours = self.stack.iter().rfind(|it| it.reason == Reason::Explicit(id));
         let needs_no_guard = |dispatch: &Dispatch| is_global(dispatch) || is_runtime_relay(dispatch);
-        // A default that is no scope's may also come from a newer guard, and we cannot tell the two cases apart.
-        // We assume a newer guard only if this default needs one, and no guard of the user's was there before us.
+        // A default that is no scope's may also come from a newer guard, and we cannot tell the two cases
+        // apart. We assume a newer guard only if this default needs one, and no guard of the user's was there
+        // before us.
         let is_displaced = |default: &Dispatch| {
             RootScope::of(default).is_none()
                 && (needs_no_guard(default) || ours.is_some_and(|it| !needs_no_guard(&it.outside)))
@@ -180,7 +182,8 @@ impl Installations {
         read_default(is_displaced) == Some(true)
     }
 
-    /// Whether the user has set another default on top of `root`, which gets the records while its guard lives.
+    /// Whether the user has set another default on top of `root`, which gets the records while its guard
+    /// lives.
     pub(crate) fn is_under_another(&self, root: &RootScope) -> bool {
         let Some(Installation { reason: Reason::Explicit(id), .. }) =
             self.stack.last().filter(|top| ptr::eq(&*top.root, root))
@@ -221,8 +224,8 @@ impl Installations {
         Recipient::for_dispatch(self.stack.last()?.outside.clone())
     }
 
-    /// Returns the root scope that a scope opened now would be nested in. A scope that the thread only follows
-    /// does not count, since the thread may belong to another test.
+    /// Returns the root scope that a scope opened now would be nested in. A scope that the thread only
+    /// follows does not count, since the thread may belong to another test.
     pub(super) fn enclosing_scope(&mut self) -> Option<Arc<RootScope>> {
         self.update_default();
         // The global default may be a scope that has ended and now relays to a later one.
@@ -263,8 +266,8 @@ impl Installations {
         }
     }
 
-    /// Removes the installations that are no longer wanted. Guards must be dropped newest first, so the wanted
-    /// ones above them are taken off too, and then put back.
+    /// Removes the installations that are no longer wanted. Guards must be dropped newest first, so the
+    /// wanted ones above them are taken off too, and then put back.
     fn remove_unwanted(&mut self) {
         let Some(lowest) = self.stack.iter().position(|it| !self.is_wanted(it)) else { return };
         let mut lifted = Vec::new();
@@ -317,8 +320,8 @@ impl Installations {
 
     /// Returns the root scope of the span that the thread follows.
     fn followed_scope(&self) -> Option<&Arc<RootScope>> {
-        // A runtime's thread follows only the spans of the runtime's scope. Its records would reach that scope
-        // anyway, but following saves them the way through the relay.
+        // A runtime's thread follows only the spans of the runtime's scope. Its records would reach that
+        // scope anyway, but following saves them the way through the relay.
         let only = self.runtime_scope();
         self.entered.roots().find(|root| only.as_ref().is_none_or(|only| Arc::ptr_eq(only, root)))
     }

@@ -1,7 +1,7 @@
 //! Keeps the misuses of spans that leave no step in the trace, so that the lints can report them later.
 //!
-//! An example is a guard that is held across `.await`. A loop may repeat a misuse without end, so the log keeps
-//! only the latest one of each kind at each callsite.
+//! An example is a guard that is held across `.await`. A loop may repeat a misuse without end, so the log
+//! keeps only the latest one of each kind at each callsite.
 
 use std::sync::Mutex;
 use std::{mem, ptr};

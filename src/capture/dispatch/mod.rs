@@ -2,11 +2,11 @@
 //!
 //! `tracing::dispatcher::set_default` alone is not enough. Its guards must be dropped in reverse order, it
 //! panics inside a subscriber's callback, and it does not follow a span to another thread. `installations` is
-//! the place to start reading: it keeps a stack of scopes for each thread. `root_scope` holds the state that the
-//! threads of one scope share.
+//! the place to start reading: it keeps a stack of scopes for each thread. `root_scope` holds the state that
+//! the threads of one scope share.
 //!
-//! In these files, "inside a dispatch" means that `tracing` is calling the thread's default subscriber further
-//! up the stack. It allows the default to be neither read nor changed then.
+//! In these files, "inside a dispatch" means that `tracing` is calling the thread's default subscriber
+//! further up the stack. It allows the default to be neither read nor changed then.
 
 mod entered_spans;
 mod global_scope;

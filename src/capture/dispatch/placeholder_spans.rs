@@ -1,9 +1,9 @@
 //! Opens spans directly on a `Registry`, where no layer hears of them, to put it in the state that we need.
 //!
 //! A `Registry` keeps its spans in a slab with one range of ids for each thread, and every `Registry` numbers
-//! that range alike. It also releases a span's parent through the thread's default dispatcher, whichever that is.
-//! So when a span of another `Registry` closes while a scope is the default, the scope is told to release an id
-//! that may be one of its own. Placeholders take up the ids that the other `Registry` most likely uses.
+//! that range alike. It also releases a span's parent through the thread's default dispatcher, whichever that
+//! is. So when a span of another `Registry` closes while a scope is the default, the scope is told to release
+//! an id that may be one of its own. Placeholders take up the ids that the other `Registry` most likely uses.
 
 use tracing::metadata::Kind;
 use tracing::span::{Attributes, Id};

@@ -1,8 +1,9 @@
-//! Learns from tokio that a poll is over. A span that was entered in that poll and is still entered has a guard
-//! that is held across `.await`.
+//! Learns from tokio that a poll is over. A span that was entered in that poll and is still entered has a
+//! guard that is held across `.await`.
 //!
 //! Stable tokio has no hook for the end of a poll. But `yield_now` leaves a waker with the scheduler, which
-//! wakes it on the same thread when it next runs out of work. By then every poll that was running has returned.
+//! wakes it on the same thread when it next runs out of work. By then every poll that was running has
+//! returned.
 
 use std::sync::{Arc, Weak};
 use std::task::{Wake, Waker};
@@ -19,8 +20,8 @@ pub(super) struct PollWatcher {
 }
 
 impl PollWatcher {
-    /// Watches the poll that is running, or returns `None` if no scheduler is polling the caller. `on_idle` is
-    /// later called on this thread, with a number for [`WatchedPoll::is_ended_by`].
+    /// Watches the poll that is running, or returns `None` if no scheduler is polling the caller. `on_idle`
+    /// is later called on this thread, with a number for [`WatchedPoll::is_ended_by`].
     pub(super) fn watch(&mut self, on_idle: fn(u64)) -> Option<WatchedPoll> {
         if !is_in_runtime() {
             return None;
@@ -31,7 +32,8 @@ impl PollWatcher {
             self.waker = Arc::downgrade(&waker);
             wake_when_idle(&Waker::from(waker));
         }
-        // If no scheduler has kept the waker, the caller has only entered the runtime and is not being polled.
+        // If no scheduler has kept the waker, the caller has only entered the runtime and is not being
+        // polled.
         let is_polled = self.waker.strong_count() > 0;
         is_polled.then(|| WatchedPoll { waker_number: self.waker_number, task: current_task() })
     }
@@ -64,8 +66,8 @@ impl Wake for IdleWaker {
     }
 }
 
-/// Returns the id of the runtime that has started the calling thread. A runtime that the thread has only built
-/// or entered does not count.
+/// Returns the id of the runtime that has started the calling thread. A runtime that the thread has only
+/// built or entered does not count.
 pub(crate) fn runtime_of_thread() -> Option<String> {
     // A current-thread runtime polls its tasks on the thread that calls `block_on`. The only threads that it
     // starts are those of `spawn_blocking`, where there is a task but no scheduler that polls it.

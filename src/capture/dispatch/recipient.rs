@@ -1,7 +1,7 @@
 //! Wraps a dispatcher that one of our subscribers passes records on to.
 //!
-//! The recipient may be a scope, the relay of a runtime's threads, or a subscriber of the user's. The last kind
-//! needs care, because a plain `Registry` panics on an id that it does not know.
+//! The recipient may be a scope, the relay of a runtime's threads, or a subscriber of the user's. The last
+//! kind needs care, because a plain `Registry` panics on an id that it does not know.
 
 use std::sync::Arc;
 

@@ -1,8 +1,9 @@
 //! Keeps a scope from giving a span an id that another subscriber's span on the same thread may have.
 //!
-//! Every `Registry` numbers a thread's spans alike, and `parent:` and `follows_from` name a span only by its id.
-//! So a span that another scope may come to meet reserves its id for the whole process, and no scope gives a
-//! reserved id to a new span. That concerns spans on shared threads, and spans that outlive their scope.
+//! Every `Registry` numbers a thread's spans alike, and `parent:` and `follows_from` name a span only by its
+//! id. So a span that another scope may come to meet reserves its id for the whole process, and no scope
+//! gives a reserved id to a new span. That concerns spans on shared threads, and spans that outlive their
+//! scope.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex};

@@ -1,8 +1,9 @@
 //! Holds the state that an outermost scope shares with its inner scopes and with every thread that records
 //! into it.
 //!
-//! Nested scopes have one subscriber and one trace between them, and may end in any order. So this state belongs
-//! to none of them. It is live while any of them is open, and stays in memory while a span still refers to it.
+//! Nested scopes have one subscriber and one trace between them, and may end in any order. So this state
+//! belongs to none of them. It is live while any of them is open, and stays in memory while a span still
+//! refers to it.
 
 use std::panic::Location;
 use std::ptr;
@@ -148,8 +149,8 @@ impl RootScope {
     }
 }
 
-/// Returns a number that differs among the threads that are alive. Every new span needs it, and the address of
-/// a thread-local is cheaper to get than a `ThreadId`.
+/// Returns a number that differs among the threads that are alive. Every new span needs it, and the address
+/// of a thread-local is cheaper to get than a `ThreadId`.
 fn thread_key() -> usize {
     thread_local!(static PLACE: u8 = const { 0 });
     PLACE.with(|place| ptr::from_ref(place).addr())

@@ -1,7 +1,7 @@
 //! Tells the threads of a tokio runtime which scope they record into.
 //!
-//! A runtime that was built with this crate's `Builder` belongs to the thread that built it. Its threads record
-//! into whichever scope is open on that thread, even one that opens after they have started.
+//! A runtime that was built with this crate's `Builder` belongs to the thread that built it. Its threads
+//! record into whichever scope is open on that thread, even one that opens after they have started.
 
 use std::sync::{Arc, Mutex};
 

@@ -1,7 +1,7 @@
 //! Gives access to the calling thread's [`Installations`], without panicking even while the thread ends.
 //!
-//! Spans are also entered and dropped in the destructors of thread-locals, where a panic aborts the process. So
-//! every function here does nothing once the thread's state is gone.
+//! Spans are also entered and dropped in the destructors of thread-locals, where a panic aborts the process.
+//! So every function here does nothing once the thread's state is gone.
 
 use std::cell::{RefCell, RefMut};
 use std::marker::PhantomData;
@@ -25,8 +25,8 @@ thread_local! {
 
 /// Creates the thread-locals of `tracing` and of `Registry`, which panics if it is used after they are gone.
 ///
-/// A thread destroys its newest thread-local first. Ours is created after these, so for as long as ours exists,
-/// a `Registry` is safe to use.
+/// A thread destroys its newest thread-local first. Ours is created after these, so for as long as ours
+/// exists, a `Registry` is safe to use.
 fn create_foreign_thread_locals() {
     can_change_default();
     create_registry_thread_locals();
@@ -88,8 +88,8 @@ pub(crate) struct InstallGuard {
 }
 
 impl InstallGuard {
-    /// Makes `dispatch`, which belongs to `root`, the thread's default. `is_opening` says that a scope is being
-    /// opened here, and not only bound. Returns `None` inside a dispatch, and if the thread is ending.
+    /// Makes `dispatch`, which belongs to `root`, the thread's default. `is_opening` says that a scope is
+    /// being opened here, and not only bound. Returns `None` inside a dispatch, and if the thread is ending.
     pub(crate) fn new(root: &Arc<RootScope>, dispatch: &Dispatch, is_opening: bool) -> Option<Self> {
         let id = with_installations(|installations| installations.install(root, dispatch, is_opening))??;
         Some(Self { id, on_this_thread: PhantomData })

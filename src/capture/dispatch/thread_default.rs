@@ -1,8 +1,8 @@
 //! Reads and changes a thread's default dispatcher, at the times when `tracing` allows that.
 //!
-//! Inside a dispatch, `tracing` has borrowed the thread's default. Reading it then gives a dispatcher that ignores
-//! everything, and changing it panics. Users' code runs there too, in a `Debug` impl or a layer, and may enter a
-//! span or end a scope. So we always ask first.
+//! Inside a dispatch, `tracing` has borrowed the thread's default. Reading it then gives a dispatcher that
+//! ignores everything, and changing it panics. Users' code runs there too, in a `Debug` impl or a layer, and
+//! may enter a span or end a scope. So we always ask first.
 
 use std::mem::ManuallyDrop;
 use std::sync::{Arc, OnceLock};
@@ -17,7 +17,8 @@ pub(crate) fn can_change_default() -> bool {
     read_default(|_| ()).is_some()
 }
 
-/// Calls `read` with the thread's default. Returns `None` inside a dispatch, and once the thread's state is gone.
+/// Calls `read` with the thread's default. Returns `None` inside a dispatch, and once the thread's state is
+/// gone.
 #[inline]
 pub(crate) fn read_default<R>(read: impl FnOnce(&Dispatch) -> R) -> Option<R> {
     tracing_core::dispatcher::get_current(read)
@@ -72,7 +73,8 @@ impl Drop for DispatchTracking {
             // Dropping the guard overwrites this thread's default, so `with_default` is there to restore it.
             dispatcher::with_default(&Dispatch::none(), || drop(guard));
         } else {
-            // Dropping the guard here would panic, so a new thread does it. If none starts, the guard is leaked.
+            // Dropping the guard here would panic, so a new thread does it. If none starts, the guard is
+            // leaked.
             let guard = ManuallyDrop::new(guard);
             let _ = Background::start(Box::new(|| drop(ManuallyDrop::into_inner(guard))));
         }

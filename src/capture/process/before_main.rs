@@ -2,9 +2,9 @@
 //!
 //! Any test or fixture may change the working directory before the first scope opens, and no variable says
 //! reliably what it was: `CARGO_MANIFEST_DIR` and `PWD` are inherited unchanged by a program that is started
-//! somewhere else. A fixture may also hang before the first scope opens, and its process must still end with its
-//! parent. So this module has the loader call it before `main`. On other platforms than those below, and under
-//! Miri, it is never called.
+//! somewhere else. A fixture may also hang before the first scope opens, and its process must still end with
+//! its parent. So this module has the loader call it before `main`. On other platforms than those below, and
+//! under Miri, it is never called.
 
 use std::env;
 use std::path::{Path, PathBuf};

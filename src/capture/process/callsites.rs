@@ -1,8 +1,8 @@
 //! Hears of every callsite that the process reaches, through a dispatcher that is never installed.
 //!
 //! While only one dispatcher exists, `tracing` asks the *calling thread's* default about a new callsite. On a
-//! thread without one, the answer "never" is cached for every thread. A second dispatcher makes it ask them all,
-//! on the thread that reached the callsite. That also shows what runs where no scope can see it.
+//! thread without one, the answer "never" is cached for every thread. A second dispatcher makes it ask them
+//! all, on the thread that reached the callsite. That also shows what runs where no scope can see it.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -52,8 +52,8 @@ static CALLSITES: LazyLock<Mutex<Callsites>> = LazyLock::new(Mutex::default);
 static FOREIGN_DISPATCHERS: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
-    /// A new dispatcher makes `tracing` register every known callsite again, although no code has reached it on
-    /// this thread. This many of those calls are still to come.
+    /// A new dispatcher makes `tracing` register every known callsite again, although no code has reached it
+    /// on this thread. This many of those calls are still to come.
     static REPEATS_LEFT: Cell<usize> = const { Cell::new(0) };
     /// Whether this thread is creating a dispatcher for one of our own subscribers.
     static IS_CREATING_OURS: Cell<bool> = const { Cell::new(false) };
@@ -88,14 +88,16 @@ pub(crate) fn foreign_dispatchers() -> usize {
     FOREIGN_DISPATCHERS.load(Ordering::Acquire)
 }
 
-/// Returns how many uses of callsites have gone unseen. Two such counts make a range for [`unseen_callsites`].
+/// Returns how many uses of callsites have gone unseen. Two such counts make a range for
+/// [`unseen_callsites`].
 pub(crate) fn unseen_callsites_so_far() -> usize {
     let mut callsites = lock(&CALLSITES);
     callsites.counted = callsites.unseen.len();
     callsites.counted
 }
 
-/// Returns the unseen uses with these `numbers`, for a scope that was opened on `own_thread` in `own_runtime`.
+/// Returns the unseen uses with these `numbers`, for a scope that was opened on `own_thread` in
+/// `own_runtime`.
 pub(crate) fn unseen_callsites(
     numbers: Range<usize>,
     own_thread: ThreadId,
@@ -164,13 +166,14 @@ impl Subscriber for CallsiteListener {
                 repeats => REPEATS_LEFT.set(repeats - 1),
             }
         }
-        // Any other answer would turn another subscriber's "always" into "sometimes". `EnvFilter` relies on its
-        // "always" to enable the spans that its directives name.
+        // Any other answer would turn another subscriber's "always" into "sometimes". `EnvFilter` relies on
+        // its "always" to enable the spans that its directives name.
         Interest::always()
     }
 
     fn max_level_hint(&self) -> Option<LevelFilter> {
-        // `tracing` asks this when a dispatcher is created, just before it registers the known callsites again.
+        // `tracing` asks this when a dispatcher is created, just before it registers the known callsites
+        // again.
         if self.takes_notes {
             REPEATS_LEFT.set(lock(&CALLSITES).reached.len());
             FOREIGN_DISPATCHERS.fetch_add(usize::from(!IS_CREATING_OURS.get()), Ordering::AcqRel);

@@ -1,7 +1,7 @@
 //! Starts the test binary again for one test, and follows that child process until it ends.
 //!
-//! Two threads read the child's pipes and a third waits for its exit. They send all to the test's thread, which
-//! does the printing. So a slow reader of our own output never delays the reading of the child's.
+//! Two threads read the child's pipes and a third waits for its exit. They send all to the test's thread,
+//! which does the printing. So a slow reader of our own output never delays the reading of the child's.
 
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
@@ -109,7 +109,8 @@ fn this_binary() -> io::Result<Command> {
         return Ok(Command::new(path));
     }
     // Linux appends these words to the path once the file has been replaced, and keeps the old code under
-    // `/proc`. If no new file has come, the build is being cleaned away, along with any libraries that it loads.
+    // `/proc`. If no new file has come, the build is being cleaned away, along with any libraries that it
+    // loads.
     let original_path = path.to_str().and_then(|path| path.strip_suffix(" (deleted)"));
     if cfg!(target_os = "linux") && original_path.is_some_and(|path| Path::new(path).exists()) {
         return Ok(Command::new("/proc/self/exe"));

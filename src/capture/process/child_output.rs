@@ -26,7 +26,8 @@ pub(super) struct ChildOutput {
     heading: String,
     /// The harness lists a failed test on a line like this.
     listed_as_failure: String,
-    /// Lines that look like those with which the harness ends. They are the test's if more of its output follows.
+    /// Lines that look like those with which the harness ends. They are the test's if more of its output
+    /// follows.
     held_back: String,
     pub(super) progress: Progress,
 }

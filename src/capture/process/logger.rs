@@ -1,7 +1,7 @@
 //! Points the process's `log` logger at `tracing`, for `with_log_records`, and watches `log`'s maximum level.
 //!
-//! That level belongs to the whole process, so any test may lower it while a scope relies on it. The scope then
-//! misses records. We count how often each level was seen to be off, so that a lint can say so.
+//! That level belongs to the whole process, so any test may lower it while a scope relies on it. The scope
+//! then misses records. We count how often each level was seen to be off, so that a lint can say so.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};

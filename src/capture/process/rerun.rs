@@ -2,8 +2,8 @@
 //!
 //! This is the side of the first process, in which the test began. The macro returns from the test here, but
 //! more code may run all the same: the destructors of fixtures, the caller of a helper, the next case of a
-//! `proptest!`, or what follows a `catch_unwind`. None of it may turn a failure into a pass, and if it turns a
-//! pass into a failure, the output has to say why.
+//! `proptest!`, or what follows a `catch_unwind`. None of it may turn a failure into a pass, and if it turns
+//! a pass into a failure, the output has to say why.
 
 use std::backtrace::Backtrace;
 use std::cell::{Cell, OnceCell};
@@ -157,8 +157,8 @@ pub(crate) fn explain_use_after_rerun(what: &str) {
 pub(crate) fn notice_panic_after_rerun() {
     match verdict() {
         Some(Verdict::Passed) => explain_failure(),
-        // This panic would satisfy `#[should_panic]`, and a destructor cannot stop it. Ending the whole run is
-        // the only way left to report the failure.
+        // This panic would satisfy `#[should_panic]`, and a destructor cannot stop it. Ending the whole run
+        // is the only way left to report the failure.
         Some(Verdict::FailedToPanic(reason)) => {
             let thread = thread::current();
             print_past_capture(&format!(

@@ -1,4 +1,5 @@
-//! Implements the future that `bind_future` returns, which installs a scope on whichever thread polls or drops it.
+//! Implements the future that `bind_future` returns, which installs a scope on whichever thread polls or
+//! drops it.
 
 use std::pin::Pin;
 use std::task::{Context, Poll};

@@ -1,7 +1,7 @@
 //! Closes a chain of spans in a loop, so that a long chain cannot overflow the stack.
 //!
-//! When a span closes, `Registry` releases its parent by calling the default subscriber again, and so on up the
-//! chain. We let that inner call only note the parent and return. The outermost call then releases it.
+//! When a span closes, `Registry` releases its parent by calling the default subscriber again, and so on up
+//! the chain. We let that inner call only note the parent and return. The outermost call then releases it.
 
 use std::cell::Cell;
 use std::num::NonZeroU64;
@@ -24,7 +24,8 @@ thread_local! {
     static CLOSE_LOOP: Cell<Option<CloseLoop>> = const { Cell::new(None) };
 }
 
-/// Calls `release` for `id`, or leaves that to a loop further up the stack. Returns whether the span has closed.
+/// Calls `release` for `id`, or leaves that to a loop further up the stack. Returns whether the span has
+/// closed.
 // This runs for every handle that is dropped, so it is inlined even in a debug build.
 #[inline(always)]
 pub(super) fn release_iteratively(root: &RootScope, id: Id, release: impl Fn(Id) -> bool) -> bool {

@@ -1,9 +1,9 @@
 //! Drops the user's layers and filters in a place where their destructors may safely log.
 //!
-//! They are dropped with the scope's dispatcher, by whoever holds that last. This may be `tracing` itself, which
-//! holds every dispatcher for a moment while it has locked its list of them. A destructor that logs would deadlock
-//! there, and on another test's thread it would log into that test's scope. So unless the scope's own test drops
-//! the dispatcher, the layers are dropped on a new thread.
+//! They are dropped with the scope's dispatcher, by whoever holds that last. This may be `tracing` itself,
+//! which holds every dispatcher for a moment while it has locked its list of them. A destructor that logs
+//! would deadlock there, and on another test's thread it would log into that test's scope. So unless the
+//! scope's own test drops the dispatcher, the layers are dropped on a new thread.
 
 use std::cell::Cell;
 use std::thread;
@@ -20,7 +20,8 @@ thread_local! {
     static IS_IN_OWN_TEST: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Drops a scope's dispatcher as the scope ends. If that is the last reference, the layers are dropped right here.
+/// Drops a scope's dispatcher as the scope ends. If that is the last reference, the layers are dropped right
+/// here.
 pub(crate) fn drop_in_own_test<T>(dispatcher: T) {
     let _restore = scopeguard::guard(IS_IN_OWN_TEST.replace(true), |before| IS_IN_OWN_TEST.set(before));
     drop(dispatcher);

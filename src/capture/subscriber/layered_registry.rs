@@ -1,9 +1,9 @@
-//! Wraps a scope's `Registry` and its layer, and makes the calls that `tracing` would make if the scope were the
-//! only subscriber in the process.
+//! Wraps a scope's `Registry` and its layer, and makes the calls that `tracing` would make if the scope were
+//! the only subscriber in the process.
 //!
-//! `tracing` combines the interests of all subscribers in a callsite. So whether it calls `enabled` before a span
-//! or an event depends on which other tests are running. We keep the interests of the user's layers to ourselves,
-//! and ask those layers as each span or event arrives.
+//! `tracing` combines the interests of all subscribers in a callsite. So whether it calls `enabled` before a
+//! span or an event depends on which other tests are running. We keep the interests of the user's layers to
+//! ourselves, and ask those layers as each span or event arrives.
 
 use std::any::TypeId;
 use std::cell::Cell;
@@ -76,8 +76,8 @@ impl LayeredRegistry {
 
     /// Tells the user's layers of a callsite, and returns the interest that `tracing` is to be given.
     ///
-    /// That is never "never", since the scope may have to relay the callsite's records. It is "always" wherever
-    /// possible, because any other answer turns every other subscriber's "always" into "sometimes".
+    /// That is never "never", since the scope may have to relay the callsite's records. It is "always"
+    /// wherever possible, because any other answer turns every other subscriber's "always" into "sometimes".
     pub(super) fn register_callsite(&self, metadata: &'static Metadata<'static>) -> Interest {
         if let Some(interests) = &self.interests {
             self.register_with_layers(interests, metadata);
@@ -107,8 +107,8 @@ impl LayeredRegistry {
         let take_refused = || REFUSED_SPAN.with(Cell::take).map(Id::from_non_zero_u64);
         // The refused spans stay open until we are done, so that each try gets another id.
         let mut refused = scopeguard::guard(Vec::new(), |refused| {
-            // If users' code has panicked, no handle will ever close the span that was being created. Its lock
-            // may be poisoned, so we leave it alone, and only release its hold on its parent.
+            // If users' code has panicked, no handle will ever close the span that was being created. Its
+            // lock may be poisoned, so we leave it alone, and only release its hold on its parent.
             let parent = take_refused().and_then(|id| self.inner.span_data(&id)?.parent().cloned());
             refused.into_iter().chain(parent).for_each(release);
         });
@@ -147,7 +147,8 @@ impl LayeredRegistry {
     #[expect(unsafe_code, reason = "`SpanTrace` and OpenTelemetry find their layers through this method")]
     pub(super) unsafe fn downcast_raw(&self, id: TypeId) -> Option<*const ()> {
         let layers = self.user_layers().and_then(|it| it.layers.as_ref());
-        // SAFETY: both return a valid pointer to the type with this id, as we must, and live as long as `self`.
+        // SAFETY: both return a valid pointer to the type with this id, as we must, and live as long as
+        // `self`.
         unsafe { self.inner.downcast_raw(id).or_else(|| layers?.inner().downcast_raw(id)) }
     }
 
@@ -155,7 +156,8 @@ impl LayeredRegistry {
         self.inner.downcast_ref::<ScopeLayer>()?.user_layers.as_ref()
     }
 
-    /// Asks the user's layers whether they want the next span or event, and hides it from them if they do not.
+    /// Asks the user's layers whether they want the next span or event, and hides it from them if they do
+    /// not.
     fn consult_layers(
         &self,
         interests: &Interests,

@@ -1,8 +1,9 @@
-//! Passes spans on to other subscribers, on behalf of a dispatcher that is the default and cannot be replaced.
+//! Passes spans on to other subscribers, on behalf of a dispatcher that is the default and cannot be
+//! replaced.
 //!
-//! A `Span` keeps the dispatcher that was the default at its creation. So once the creation of a span has been
-//! relayed, every later call for that span comes to the relaying subscriber too. The relay remembers where each
-//! such span lives, for as long as a handle to it exists.
+//! A `Span` keeps the dispatcher that was the default at its creation. So once the creation of a span has
+//! been relayed, every later call for that span comes to the relaying subscriber too. The relay remembers
+//! where each such span lives, for as long as a handle to it exists.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -54,9 +55,9 @@ impl Relay {
             Some(parent) if is_in_use_elsewhere(parent) || to.registry_has(parent) == Some(false) => &as_root,
             _ => attributes,
         };
-        // The new id must differ from all that lead here. A scope avoids reserved ids by itself, but any other
-        // subscriber can only be asked again, while the spans that clash stay open. If it repeats an id, it will
-        // never give a better one.
+        // The new id must differ from all that lead here. A scope avoids reserved ids by itself, but any
+        // other subscriber can only be asked again, while the spans that clash stay open. If it repeats an
+        // id, it will never give a better one.
         let mut clashing = Vec::new();
         let id = loop {
             match to.dispatch.new_span(attributes) {
@@ -72,7 +73,8 @@ impl Relay {
 
     /// Clones a handle to a relayed span, or else to the current span of `present_recipient`.
     pub(super) fn clone_span(&self, id: &Id, present_recipient: impl FnOnce() -> Option<Recipient>) -> Id {
-        // `Span::current()` makes a handle that leads here for a span which was not created through the relay.
+        // `Span::current()` makes a handle that leads here for a span which was not created through the
+        // relay.
         let is_current_in = |to: &Recipient| to.dispatch.current_span().id() == Some(id);
         match self.recipient_of(id).or_else(|| present_recipient().filter(is_current_in)) {
             Some(recipient) => self.add_handle(recipient.dispatch.clone_span(id), recipient),
@@ -131,7 +133,8 @@ impl Relay {
     fn add_handle(&self, id: Id, recipient: Recipient) -> Id {
         if id.into_u64() != UNRECORDED_ID {
             self.has_ever_relayed.store(true, Ordering::Release);
-            // The recipient is cloned so that ours is never dropped under the lock, as that may run users' code.
+            // The recipient is cloned so that ours is never dropped under the lock, as that may run users'
+            // code.
             let new_span = || RelayedSpan {
                 recipient: recipient.clone(),
                 handles: 0,

@@ -1,9 +1,9 @@
-//! Implements the default subscriber of a tokio runtime's threads, which relays every record to the scope that is
-//! open on the thread that built the runtime.
+//! Implements the default subscriber of a tokio runtime's threads, which relays every record to the scope
+//! that is open on the thread that built the runtime.
 //!
 //! Under `#[tokio::test]` those threads start before the scope opens. Only a thread itself can change its
-//! default, and it cannot do so while it is recording. So each one gets this subscriber as it starts. While no
-//! scope is open, the records go to the global default, as they would without us.
+//! default, and it cannot do so while it is recording. So each one gets this subscriber as it starts. While
+//! no scope is open, the records go to the global default, as they would without us.
 
 use std::any::TypeId;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -47,7 +47,8 @@ fn remember_global_default(dispatch: Dispatch) {
 
 /// Returns the global default, which may have been set since the runtime's threads started.
 fn global_default() -> Option<Recipient> {
-    /// Reading the global default starts a thread, so we do it only this often, unless there is a new dispatcher.
+    /// Reading the global default starts a thread, so we do it only this often, unless there is a new
+    /// dispatcher.
     const PAUSE: Duration = Duration::from_millis(1);
     /// How many foreign dispatchers there were at the last reading, and when that was.
     static LAST_READING: Mutex<Option<(usize, Instant)>> = Mutex::new(None);
@@ -154,7 +155,8 @@ impl Subscriber for RuntimeRelay {
 
     #[expect(unsafe_code, reason = "`SpanTrace` and OpenTelemetry find their layers through this method")]
     unsafe fn downcast_raw(&self, id: TypeId) -> Option<*const ()> {
-        // Our own code recognizes a relay and a scope by these two types, and must not take one for the other.
+        // Our own code recognizes a relay and a scope by these two types, and must not take one for the
+        // other.
         if id == TypeId::of::<RuntimeScope>() {
             return Some(Arc::as_ptr(&self.scope).cast());
         }
@@ -164,8 +166,8 @@ impl Subscriber for RuntimeRelay {
         let to = self.recipient_of_downcast()?;
         // `Dispatch` has no downcast by `TypeId`, so we can only ask a subscriber whose type we know.
         let scope = to.dispatch.downcast_ref::<ScopeSubscriber>()?;
-        // SAFETY: the scope returns a valid pointer to the type with this id, as we must, and the relay keeps the
-        // scope alive as long as `self`.
+        // SAFETY: the scope returns a valid pointer to the type with this id, as we must, and the relay keeps
+        // the scope alive as long as `self`.
         let found = unsafe { scope.downcast_raw(id) }?;
         self.relay.keep_alive(to);
         Some(found)

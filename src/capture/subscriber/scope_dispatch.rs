@@ -50,13 +50,14 @@ impl ScopeDispatch {
         Some(Self { dispatch: root.dispatch()?, root })
     }
 
-    /// Installs the scope on the thread that is opening it. Returns `None` if the default cannot be changed now.
+    /// Installs the scope on the thread that is opening it. Returns `None` if the default cannot be changed
+    /// now.
     pub(crate) fn open(&self) -> Option<InstallGuard> {
         InstallGuard::new(&self.root, &self.dispatch, true)
     }
 
-    /// Installs the scope for work that was bound to it. Returns `None` if the default cannot be changed now, or
-    /// if the scope has ended.
+    /// Installs the scope for work that was bound to it. Returns `None` if the default cannot be changed now,
+    /// or if the scope has ended.
     pub(crate) fn bind(&self) -> Option<InstallGuard> {
         if self.root.is_live() { InstallGuard::new(&self.root, &self.dispatch, false) } else { None }
     }

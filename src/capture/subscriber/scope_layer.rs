@@ -1,8 +1,8 @@
-//! Implements the only layer on a scope's `Registry`, which passes each callback to the user's layers and then
-//! to the recorder.
+//! Implements the only layer on a scope's `Registry`, which passes each callback to the user's layers and
+//! then to the recorder.
 //!
-//! The order matters. Recording a step may end a `wait` on another thread, and the test may then look at what its
-//! own layers have seen.
+//! The order matters. Recording a step may end a `wait` on another thread, and the test may then look at what
+//! its own layers have seen.
 
 use std::cell::Cell;
 use std::num::NonZeroU64;
@@ -73,7 +73,8 @@ impl Layer<Registry> for ScopeLayer {
         }
     }
 
-    /// Returns the interest of the user's layers alone. The caller keeps it, and does not give it to `tracing`.
+    /// Returns the interest of the user's layers alone. The caller keeps it, and does not give it to
+    /// `tracing`.
     fn register_callsite(&self, metadata: &'static Metadata<'static>) -> Interest {
         let layers = self.user_layers.as_ref().and_then(|it| it.layers.as_ref());
         layers.map_or_else(Interest::always, |layers| layers.inner().register_callsite(metadata))
@@ -116,7 +117,8 @@ impl Layer<Registry> for ScopeLayer {
         if matches!(&self.user_layers, Some(user_layers) if !user_layers.on_event(event, context)) {
             return;
         }
-        // Whether `log` records arrive unasked depends on which tests ran before, so they stay out of the trace.
+        // Whether `log` records arrive unasked depends on which tests ran before, so they stay out of the
+        // trace.
         if is_log_callsite(event.metadata()) && !self.root.takes_log_records {
             let new_recorder = || Recorder::for_scope(IGNORED_LOG_BYTES, None);
             return self.root.ignored_log_records.get_or_init(new_recorder).emit(event, None);

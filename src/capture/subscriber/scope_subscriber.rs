@@ -2,8 +2,9 @@
 //! subscribers.
 //!
 //! A plain `Registry` assumes that it is the default on every thread and that every id is its own, and panics
-//! or closes the wrong span otherwise. This subscriber checks each call first. It relays the records that belong
-//! to another subscriber, drops ids that it does not know, and makes itself the default while a span closes.
+//! or closes the wrong span otherwise. This subscriber checks each call first. It relays the records that
+//! belong to another subscriber, drops ids that it does not know, and makes itself the default while a span
+//! closes.
 
 use std::any::TypeId;
 use std::ptr;
@@ -71,8 +72,8 @@ impl ScopeSubscriber {
         }
     }
 
-    /// Returns a scope that has taken the process over after this one, if this one has relayed a span to it that
-    /// still has a handle.
+    /// Returns a scope that has taken the process over after this one, if this one has relayed a span to it
+    /// that still has a handle.
     fn successor_with_spans(&self) -> Option<Recipient> {
         if self.root.is_live() || !self.root.owns_process.load(Ordering::Relaxed) {
             return None;
@@ -84,17 +85,19 @@ impl ScopeSubscriber {
     /// Whether this scope has an open span with this id. It is inlined because every handle's drop asks.
     #[inline(always)]
     fn has_span(&self, id: &Id) -> bool {
-        // We ask the recorder, because a lookup in the `Registry` may end up holding the span's last reference.
+        // We ask the recorder, because a lookup in the `Registry` may end up holding the span's last
+        // reference.
         self.root.recorder.is_open(id.into())
     }
 
-    /// Returns whether the span that `callsite` names as its parent or cause is open in this scope. If that span
-    /// was ours and has closed, this notes a `misuse`, which is given the closed span's callsite.
+    /// Returns whether the span that `callsite` names as its parent or cause is open in this scope. If that
+    /// span was ours and has closed, this notes a `misuse`, which is given the closed span's callsite.
     fn check_reference(&self, id: &Id, callsite: Callsite, misuse: fn(Callsite) -> Misuse) -> bool {
         if self.has_span(id) {
             return true;
         }
-        // Another subscriber may have an open span with the same id, and then that is more likely the one meant.
+        // Another subscriber may have an open span with the same id, and then that is more likely the one
+        // meant.
         let is_open_elsewhere =
             || is_reserved(id.into_u64()) || outside().is_some_and(|it| it.registry_has(id) == Some(true));
         if let Some(closed) = self.root.recorder.closed_span(id.into()).filter(|_| !is_open_elsewhere()) {
@@ -103,8 +106,8 @@ impl ScopeSubscriber {
         false
     }
 
-    /// Runs `work` with this scope as the default, which a `Registry` needs to release a span's parent. Inside a
-    /// dispatch the default cannot be changed, and `work` is given back.
+    /// Runs `work` with this scope as the default, which a `Registry` needs to release a span's parent.
+    /// Inside a dispatch the default cannot be changed, and `work` is given back.
     fn as_default<R, F: FnOnce() -> R>(&self, work: F) -> Result<R, F> {
         let is_ours = |default: &Dispatch| matches!(RootScope::of(default), Some(root) if Arc::ptr_eq(root, &self.root));
         match read_default(is_ours) {
@@ -122,8 +125,8 @@ impl ScopeSubscriber {
         release_iteratively(&self.root, id, |id| {
             match self.as_default(|| self.registry.inner.try_close(id.clone())) {
                 Ok(is_closed) => is_closed,
-                // Inside a dispatch, `tracing` gives the `Registry` a default that ignores everything. Its release
-                // of the parent is lost, so we make that call ourselves.
+                // Inside a dispatch, `tracing` gives the `Registry` a default that ignores everything. Its
+                // release of the parent is lost, so we make that call ourselves.
                 Err(try_close) => {
                     let parent = self.registry.inner.span_data(&id).and_then(|span| span.parent().cloned());
                     let is_closed = try_close();
@@ -288,11 +291,12 @@ impl Subscriber for ScopeSubscriber {
         } else if id == TypeId::of::<Self>() {
             Some(ptr::from_ref(self).cast())
         } else {
-            // The handle of a relayed span leads here, but its data is in the layers of the scope that has it.
+            // The handle of a relayed span leads here, but its data is in the layers of the scope that has
+            // it.
             let successor = self.successor_with_spans();
             let subscriber = successor.as_ref().and_then(|it| it.dispatch.downcast_ref()).unwrap_or(self);
-            // SAFETY: the registry returns a valid pointer to the type with this id, as we must. Ours lives as
-            // long as `self`, and the relay keeps a successor's alive as long.
+            // SAFETY: the registry returns a valid pointer to the type with this id, as we must. Ours lives
+            // as long as `self`, and the relay keeps a successor's alive as long.
             let found = unsafe { subscriber.registry.downcast_raw(id) }?;
             if let Some(successor) = successor {
                 self.relay.keep_alive(successor);

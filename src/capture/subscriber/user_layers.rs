@@ -1,8 +1,8 @@
 //! Holds the layers and filters that the user has given to a scope, and passes each callback on to them.
 //!
-//! In a plain subscriber, one layer whose `enabled` says no disables a span for all layers. Here that must not
-//! hide the span from the assertions. So the span is created anyway, and a per-layer filter of ours hides it from
-//! the user's layers. Only a production filter can really disable a span or an event.
+//! In a plain subscriber, one layer whose `enabled` says no disables a span for all layers. Here that must
+//! not hide the span from the assertions. So the span is created anyway, and a per-layer filter of ours hides
+//! it from the user's layers. Only a production filter can really disable a span or an event.
 
 use std::cell::Cell;
 use std::ptr;
@@ -29,8 +29,8 @@ pub(super) struct UserLayers {
     hidden_spans: Mutex<FxHashSet<u64>>,
     /// The filter from `with_filter`, which decides what is recorded.
     ///
-    /// We apply it ourselves and not through `Filtered`, so that a span which it rejects still exists. That span
-    /// then takes the scope to other threads and leads to its parent, whatever other tests have enabled.
+    /// We apply it ourselves and not through `Filtered`, so that a span which it rejects still exists. That
+    /// span then takes the scope to other threads and leads to its parent, whatever other tests have enabled.
     pub(super) filter: Option<BoxedFilter>,
     /// The filter from `with_production_filter`, which decides what is enabled at all.
     pub(super) production_filter: Option<BoxedFilter>,
@@ -38,8 +38,8 @@ pub(super) struct UserLayers {
 
 /// Why we are calling `enabled` or `event_enabled` on the scope's `Registry` and layer.
 ///
-/// Filters and layers need a `Context`, and those calls are the only way to get one before a span exists. They
-/// have no room for an argument of ours, so the purpose travels in [`PURPOSE`].
+/// Filters and layers need a `Context`, and those calls are the only way to get one before a span exists.
+/// They have no room for an argument of ours, so the purpose travels in [`PURPOSE`].
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
     AskProductionFilter,
@@ -176,7 +176,8 @@ impl UserLayers {
 /// Returns the interest that `filter` would have in a callsite if its subscriber were the only one.
 pub(crate) fn interest_of(filter: &BoxedFilter, metadata: &'static Metadata<'static>) -> Interest {
     let interest = filter.callsite_enabled(metadata);
-    // A filter may count on `tracing` to apply its level hint, but other subscribers raise the process's level.
+    // A filter may count on `tracing` to apply its level hint, but other subscribers raise the process's
+    // level.
     if is_within_level(filter, metadata) { interest } else { Interest::never() }
 }
 
@@ -190,7 +191,8 @@ fn accepts(
     metadata: &'static Metadata<'static>,
     context: &Context<'_, Registry>,
 ) -> bool {
-    // We ask about the callsite every time, because another thread may still be in the middle of registering it.
+    // We ask about the callsite every time, because another thread may still be in the middle of registering
+    // it.
     let interest = interest_of(filter, metadata);
     interest.is_always() || interest.is_sometimes() && filter.enabled(metadata, context)
 }
