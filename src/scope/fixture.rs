@@ -1,9 +1,12 @@
-//! The rstest fixture.
+//! Defines the rstest fixture, which opens a scope for any test that takes an argument named `spans`.
 
 use super::guard::SpanAssertions;
 
-/// An rstest fixture that opens a [scope](SpanAssertions::scope) for the test. Needs the feature
-/// `rstest`, which is on by default. The [guide](crate::guide::rstest) has more.
+/// An rstest fixture that opens a [scope](SpanAssertions::scope) for the test.
+///
+/// It needs the feature `rstest`, which is on by default. The [guide](crate::guide::rstest) has more.
+///
+/// # Examples
 ///
 /// ```test_harness
 /// use rstest::rstest;

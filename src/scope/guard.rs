@@ -1,4 +1,7 @@
-//! The guard that records a test and verifies it.
+//! Defines [`SpanAssertions`], the guard that records a test while it lives and verifies it as it is dropped.
+//!
+//! The guard joins the two wings: it keeps a scope's dispatcher installed, and holds the assertions that were
+//! declared on it. Its two constructors are in `options`, beside the type that they go through.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
@@ -13,9 +16,11 @@ use crate::capture::process::{announce_end, explain_use_after_rerun, notice_pani
 use crate::capture::subscriber::{BoundFuture, ScopeDispatch, drop_in_own_test};
 use crate::declare::{self, Ledger, Owner, entry_points};
 use crate::lock::lock;
+use crate::settings::{Lint, Severity};
 use crate::store::{Incomplete, Position};
 use crate::trace::Trace;
 use crate::verdict::Occasion;
+use crate::verdict::lint::Warning;
 use crate::verdict::report::Failure;
 
 /// Records this thread's spans and events while it lives, and verifies its mandatory assertions when
@@ -24,6 +29,15 @@ use crate::verdict::report::Failure;
 /// An assertion sees everything from the scope's opening to its end, so it can be declared before or
 /// after the code runs. If the thread is already panicking, the drop prints the trace and the unmet
 /// assertions instead.
+///
+/// A scope belongs to the thread that opened it. The guide says how to record
+/// [other threads](crate::guide::threads).
+///
+/// # Panics
+///
+/// The drop panics wherever [`verify`](Self::verify) would return an error.
+///
+/// # Examples
 ///
 /// ```
 /// use tracing_span_assertions::SpanAssertions;
@@ -43,7 +57,7 @@ use crate::verdict::report::Failure;
 /// tracing::info_span!("charge", amount = 25);
 /// ```
 ///
-/// It belongs to its thread. The guide says how to record [other threads](crate::guide::threads).
+/// A scope can be neither sent to another thread nor shared with one:
 ///
 /// ```compile_fail,E0277
 /// let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -56,17 +70,19 @@ use crate::verdict::report::Failure;
 /// ```
 #[must_use = "the scope ends when this is dropped: bind it, as in `let spans = SpanAssertions::scope();`"]
 pub struct SpanAssertions {
-    pub(super) owner: Arc<Owner>,
+    owner: Arc<Owner>,
     pub(super) dispatch: ScopeDispatch,
-    /// Also what makes this neither `Send` nor `Sync`.
+    /// This is `None` once the scope has ended, or if it could not be installed. Its type is also what makes
+    /// the scope neither `Send` nor `Sync`.
     installed: Option<InstallGuard>,
 }
 
 impl SpanAssertions {
-    /// A scope that sees the steps of `dispatch` from `start` on.
+    /// Opens a scope that sees the steps of `dispatch` from `start` on.
     #[track_caller]
     pub(crate) fn open(dispatch: ScopeDispatch, start: Position) -> Self {
-        // In this order, or what a runtime's thread reached in between would count as unseen.
+        // The scope is installed before it starts to watch its surroundings. In the other order, a callsite
+        // that a runtime's thread reached in between would count as unseen.
         let installed = dispatch.open();
         let owner = Owner::for_scope(&dispatch.root, start);
         if installed.is_none() {
@@ -77,7 +93,9 @@ impl SpanAssertions {
 
     entry_points!("# let spans = tracing_span_assertions::SpanAssertions::scope();");
 
-    /// A copy of what has been recorded so far, to query or to draw.
+    /// Returns a copy of what has been recorded so far, to query or to draw.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -91,8 +109,120 @@ impl SpanAssertions {
         self.owner.snapshot()
     }
 
-    /// Makes `work` record into this scope, on whichever thread runs it, even inside another test's span.
-    /// Nested scopes share one trace, so it is recorded until all of them have ended.
+    /// Returns the [line](crate::guide::logs) of each event that the scope sees, in order.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("checkout", order = 7).in_scope(|| tracing::warn!(target: "shop", "declined"));
+    /// assert_eq!(spans.logs(), [" WARN checkout{order=7}: shop: declined"]);
+    /// ```
+    #[must_use]
+    #[track_caller]
+    pub fn logs(&self) -> Vec<String> {
+        self.explain_if_moved("`logs()`");
+        declare::log_lines(&self.owner)
+    }
+
+    /// Returns whether one of the [`logs`](Self::logs) contains `text`.
+    ///
+    /// Asking again reads only the lines that are new, so it is cheap to poll. If the last answer for a text
+    /// is `false`, the lints `UnseenWork` and `NearMiss` treat it as an assertion that the text was not
+    /// logged.
+    ///
+    /// # Panics
+    ///
+    /// Panics if there is no answer, because recording stopped at the memory limit or because
+    /// [`own_process!`](crate::own_process) has left the test to another process.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::warn!(row = 0, "skipped");
+    /// assert!(spans.logs_contain("skipped row=0"));
+    /// assert!(!spans.logs_contain("ERROR"));
+    /// ```
+    #[must_use = "this only returns the answer: put it in `assert!`"]
+    #[track_caller]
+    pub fn logs_contain(&self, text: impl AsRef<str>) -> bool {
+        declare::logs_contain(&self.owner, text.as_ref())
+    }
+
+    /// Silences `lint`.
+    ///
+    /// The call may come before or after the lint fires. It also applies to the scopes around this one and
+    /// inside it.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::{Lint, SpanAssertions};
+    /// # let spans = SpanAssertions::scope();
+    /// spans.allow(Lint::SecretField);
+    /// tracing::info!(password = "hunter2");
+    /// assert!(spans.warnings().is_empty());
+    /// ```
+    pub fn allow(&self, lint: Lint) {
+        lock(&self.dispatch.root.settings).choose(lint, Severity::Allow);
+    }
+
+    /// Makes `lint` fail the scope as it ends.
+    ///
+    /// This also applies to the scopes around this one and inside it. If a lint is both denied and
+    /// [allowed](Self::allow), the later call counts.
+    ///
+    /// # Examples
+    ///
+    /// ```should_panic
+    /// # use tracing_span_assertions::{Lint, SpanAssertions};
+    /// # let spans = SpanAssertions::scope();
+    /// spans.deny(Lint::SecretField);
+    /// tracing::info!(password = "hunter2"); // The scope panics as it is dropped.
+    /// ```
+    pub fn deny(&self, lint: Lint) {
+        lock(&self.dispatch.root.settings).choose(lint, Severity::Deny);
+    }
+
+    /// Makes every lint fail the scope, except those that are [allowed](Self::allow).
+    ///
+    /// A lint may be allowed before or after this call. Lints that later releases add are denied too.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.deny_warnings();
+    /// tracing::info!(id = 1, id = 2);
+    /// assert!(spans.verify().is_err());
+    /// ```
+    pub fn deny_warnings(&self) {
+        lock(&self.dispatch.root.settings).denies_warnings = true;
+    }
+
+    /// Returns what the scope would warn of, or fail on, if it ended now.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!(user = "ann", "logged in");
+    /// assert!(spans.warnings().is_empty());
+    /// ```
+    #[must_use]
+    #[track_caller]
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.explain_if_moved("`warnings()`");
+        declare::warnings(&self.owner)
+    }
+
+    /// Makes `work` record into this scope, on whichever thread runs it.
+    ///
+    /// That holds even inside another test's span. Nested scopes share one trace, so `work` is recorded until
+    /// all of them have ended.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -108,8 +238,11 @@ impl SpanAssertions {
         }
     }
 
-    /// Makes `future` record into this scope, on whichever thread polls or drops it. Tasks that it
-    /// spawns are not covered.
+    /// Makes `future` record into this scope, on whichever thread polls or drops it.
+    ///
+    /// Tasks that the future spawns are not covered.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # #[tokio::main] async fn main() {
@@ -123,8 +256,12 @@ impl SpanAssertions {
         BoundFuture::new(self.dispatch.clone(), future)
     }
 
-    /// A function that makes the thread which calls it record into this scope, until either ends. It
-    /// is for the threads of a pool that belongs to this test alone. tokio has a module of its own.
+    /// Returns a function that makes the thread which calls it record into this scope.
+    ///
+    /// That lasts until the thread or the scope ends. Use it for the threads of a pool that belongs to this
+    /// test alone. For a tokio runtime, use this crate's module `tokio` instead.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -140,13 +277,15 @@ impl SpanAssertions {
         let root = Arc::downgrade(&self.dispatch.root);
         move || {
             if let Some(dispatch) = root.upgrade().and_then(ScopeDispatch::of) {
-                // The installation lapses by itself when the scope ends.
+                // There is nowhere to keep the guard. The installation lapses by itself when the scope ends.
                 mem::forget(dispatch.bind());
             }
         }
     }
 
-    /// This scope's dispatcher, for `with_subscriber` and `with_default`.
+    /// Returns this scope's dispatcher, for `with_subscriber` and `with_default`.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -166,8 +305,10 @@ impl SpanAssertions {
     ///
     /// # Errors
     ///
-    /// One report of every mandatory assertion that failed, every builder that was never ended, and every
-    /// denied warning.
+    /// Returns one report of every mandatory assertion that failed, every builder that was never ended, and
+    /// every denied warning.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -184,6 +325,8 @@ impl SpanAssertions {
 
     /// Ends the scope without verifying anything, or warning of anything.
     ///
+    /// # Examples
+    ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
     /// spans.event("paid").was_emitted().mandatory();
@@ -197,13 +340,15 @@ impl SpanAssertions {
 
     /// Explains that `method` has nothing to read, if `own_process!` has run the test in another process.
     #[track_caller]
-    pub(super) fn explain_if_moved(&self, method: &str) {
+    fn explain_if_moved(&self, method: &str) {
         if self.owner.has_moved() {
             explain_use_after_rerun(method);
         }
     }
 
-    /// Restores the previous dispatcher and makes every answer final. `None` if there is nothing to verify.
+    /// Restores the previous dispatcher, makes every answer final, and returns what is left to verify.
+    ///
+    /// Returns `None` if the scope has ended before, or if another process has run the test.
     fn end(&mut self) -> Option<Ledger> {
         let was_displaced = self.installed.as_ref().is_some_and(InstallGuard::was_displaced);
         let ledger = self.owner.end(was_displaced)?;
@@ -228,7 +373,9 @@ impl SpanAssertions {
 
 impl Drop for SpanAssertions {
     fn drop(&mut self) {
-        let _last =
+        // The dispatcher is dropped last, even if verifying panics, because a layer may verify something as
+        // it is dropped and must not hide our report.
+        let _drop_dispatcher =
             scopeguard::guard(mem::replace(&mut self.dispatch.dispatch, Dispatch::none()), drop_in_own_test);
         let Some(ledger) = self.end() else { return };
         if thread::panicking() {
@@ -243,7 +390,7 @@ impl Drop for SpanAssertions {
     }
 }
 
-// A panic in users' code leaves the trace whole.
+// A panic in users' code never leaves the trace half written, so a scope may be used after `catch_unwind`.
 impl UnwindSafe for SpanAssertions {}
 impl RefUnwindSafe for SpanAssertions {}
 

@@ -1,10 +1,11 @@
-//! The front door for a test: the guard, and the ways to open one.
+//! Holds what a test starts with: the guard [`SpanAssertions`], and the ways to open one.
+//!
+//! A scope is opened by `options` or by the rstest `fixture`. `own_process` and `tokio` let it see more
+//! threads, and `slow` notes one that stays open for long.
 
 #[cfg(feature = "rstest")]
 mod fixture;
 mod guard;
-mod lints;
-mod logs;
 mod options;
 mod own_process;
 mod slow;

@@ -1,4 +1,7 @@
-//! Opening a scope: a new root scope with these options, or a window on the enclosing one.
+//! Opens scopes, with or without options.
+//!
+//! If no scope is open on the thread, the options make a new subscriber. Inside another scope there is no new
+//! subscriber: the inner scope only sees the later part of the outer one's trace, and so can have no options.
 
 use std::any::Any;
 use std::fmt;
@@ -18,11 +21,14 @@ use crate::fail::fail;
 use crate::store::Store;
 
 impl SpanAssertions {
-    /// Opens a scope, which records every level and target whatever `RUST_LOG` says. It never sets a
-    /// global default.
+    /// Opens a scope, which records this thread's spans and events until it is dropped.
     ///
-    /// Inside another scope it is a window on that one's trace: the outer sees all that the inner
+    /// It records every level and target, whatever `RUST_LOG` says, and never sets a global default.
+    ///
+    /// Inside another scope it is a window on that one's trace: the outer scope sees all that the inner one
     /// sees, and they may end in any order.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -42,7 +48,8 @@ impl SpanAssertions {
     /// - A level that a `max_level_*` feature of `tracing` compiles out is never recorded. Nor is what a
     ///   `Debug` impl logs while its value is being recorded, which a global default misses too while a
     ///   scope or one of its spans lives.
-    /// - Records made in a thread-local's destructor may be lost. A layer of yours may abort there, as `fmt` does.
+    /// - Records made in a thread-local's destructor may be lost. A layer of yours may abort there, as `fmt`
+    ///   does.
     /// - A scope opened on a thread that only follows a span is a separate one. On a thread that is bound,
     ///   or is the runtime's, it is a window on the outer scope.
     /// - A parent or cause from another subscriber, or from another scope, counts as none. If its id
@@ -60,6 +67,8 @@ impl SpanAssertions {
 
     /// Prepares a scope with more layers, a filter, a clock or another memory limit.
     ///
+    /// # Examples
+    ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
     /// let spans = SpanAssertions::options().with_filter(tracing::level_filters::LevelFilter::INFO).scope();
@@ -67,11 +76,13 @@ impl SpanAssertions {
     /// spans.any_event().was_not_emitted().assert();
     /// ```
     pub fn options() -> ScopeOptions {
-        ScopeOptions(ScopeConfig::default())
+        ScopeOptions { config: ScopeConfig::default() }
     }
 }
 
-/// Options for a scope, from [`SpanAssertions::options`].
+/// The options for a new scope, which start with [`SpanAssertions::options`].
+///
+/// # Examples
 ///
 /// ```
 /// use tracing::level_filters::LevelFilter;
@@ -86,15 +97,19 @@ impl SpanAssertions {
 /// spans.any_event().was_not_emitted().assert();
 /// ```
 #[must_use = "options do nothing until `scope()` is called"]
-pub struct ScopeOptions(ScopeConfig);
+pub struct ScopeOptions {
+    config: ScopeConfig,
+}
 
 impl ScopeOptions {
-    /// Runs `layer` too. Call it again for more.
+    /// Adds a layer to the scope's subscriber.
     ///
-    /// No layer can hide anything from the assertions: one that filters for the whole subscriber applies
-    /// only to your other layers. The layers are dropped with the dispatcher. If a span, another thread
-    /// or `tracing` itself still holds that as the scope ends, they are dropped later, on a thread of
-    /// their own, so that what they log reaches no other test.
+    /// Call this again for more layers. No layer can hide anything from the assertions: one that filters for
+    /// the whole subscriber applies only to your other layers. The layers are dropped with the dispatcher. If
+    /// a span, another thread or `tracing` itself still holds that as the scope ends, they are dropped later,
+    /// on a thread of their own, so that what they log reaches no other test.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -104,17 +119,22 @@ impl ScopeOptions {
     /// assert!(captured.to_string().contains("charge"));
     /// ```
     pub fn with_layer(mut self, layer: impl Layer<Registry> + Send + Sync + 'static) -> Self {
-        self.note("with_layer", layer.max_level_hint(), &layer);
-        let layers = match self.0.layers {
+        self.summarize("with_layer", layer.max_level_hint(), &layer);
+        let layers = match self.config.layers {
             Some(earlier) => earlier.and_then(layer).boxed(),
             None => layer.boxed(),
         };
-        Self(ScopeConfig { layers: Some(layers), ..self.0 })
+        self.config.layers = Some(layers);
+        self
     }
 
-    /// Records only what `filter` accepts, and what any filter given before does. A span that is
-    /// filtered out is skipped in ancestry. Other layers still see everything, and so does the filter
-    /// itself if it asks its `Context` for the current span.
+    /// Records only what `filter` accepts.
+    ///
+    /// With several filters, a span or an event must pass them all. A span that is filtered out is skipped in
+    /// ancestry. Your layers still see everything, and so does the filter itself if it asks its `Context` for
+    /// the current span.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -125,14 +145,18 @@ impl ScopeOptions {
     /// spans.any_event().was_not_emitted().assert();
     /// ```
     pub fn with_filter(mut self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
-        self.note("with_filter", filter.max_level_hint(), &filter);
-        Self(ScopeConfig { filter: Some(both(self.0.filter, filter)), ..self.0 })
+        self.summarize("with_filter", filter.max_level_hint(), &filter);
+        self.config.filter = Some(both(self.config.filter, filter));
+        self
     }
 
-    /// Disables what `filter` rejects, as a subscriber in production would: `enabled!` is false, the span
-    /// has no id, no layer hears of it, and context that hung on it is lost. Filters add up.
+    /// Disables what `filter` rejects, as a subscriber in production would.
     ///
-    /// A span that is disabled does not take the scope to another thread either.
+    /// `enabled!` is then false, and no layer hears of the span or event. A disabled span has no id, so it is
+    /// nobody's parent and does not take the scope to another thread. With several filters, a span or an
+    /// event must pass them all.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing::level_filters::LevelFilter;
@@ -144,15 +168,19 @@ impl ScopeOptions {
     /// spans.event("paid").without_parent().was_emitted().assert();
     /// ```
     pub fn with_production_filter(mut self, filter: impl Filter<Registry> + Send + Sync + 'static) -> Self {
-        self.note("with_production_filter", filter.max_level_hint(), &filter);
-        Self(ScopeConfig { production_filter: Some(both(self.0.production_filter, filter)), ..self.0 })
+        self.summarize("with_production_filter", filter.max_level_hint(), &filter);
+        self.config.production_filter = Some(both(self.config.production_filter, filter));
+        self
     }
 
-    /// Stops recording once the trace is larger than `bytes`: 1 GiB by default. More than 2 GiB counts
-    /// as 2 GiB.
+    /// Stops recording once the trace is larger than `bytes`.
     ///
-    /// From then on every check fails and names the limit. So does the scope if
+    /// The default is 1 GiB, and more than 2 GiB counts as 2 GiB.
+    ///
+    /// Once recording has stopped, every check fails and names the limit. So does the scope if
     /// [`trace`](SpanAssertions::trace) is called, since a query on part of a trace could wrongly pass.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -163,17 +191,21 @@ impl ScopeOptions {
     /// assert!(spans.verify().unwrap_err().to_string().contains("memory limit"));
     /// ```
     pub fn with_memory_limit(mut self, bytes: usize) -> Self {
-        self.0.summary += &format!(".with_memory_limit({bytes})");
-        Self(ScopeConfig { memory_limit: Some(bytes), ..self.0 })
+        self.config.summary += &format!(".with_memory_limit({bytes})");
+        self.config.memory_limit = Some(bytes);
+        self
     }
 
-    /// Records the `log` crate's records too, as events with their real target and level. Needs the
-    /// feature `log`.
+    /// Records the `log` crate's records too, as events with their real target and level.
+    ///
+    /// This needs the feature `log`.
     ///
     /// A process has one logger, so [`scope`](Self::scope) installs `tracing-log`'s for good. Scopes
     /// without this option ignore its records, so that the order of tests does not matter. If you
     /// install a `LogTracer` yourself, the crates that it ignores are not recorded. A later `fmt().init()` in
     /// the process panics, and `try_init` does not. `log`'s key-values never reach `tracing`.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -184,8 +216,9 @@ impl ScopeOptions {
     /// ```
     #[cfg(feature = "log")]
     pub fn with_log_records(mut self) -> Self {
-        self.0.summary += ".with_log_records()";
-        Self(ScopeConfig { log_records: true, ..self.0 })
+        self.config.summary += ".with_log_records()";
+        self.config.log_records = true;
+        self
     }
 
     /// Records when things happen, for [`lasting`](crate::AssertionBuilder::lasting),
@@ -194,6 +227,8 @@ impl ScopeOptions {
     /// `now` is `Instant::now`, `tokio::time::Instant::now`, or a function of yours. tokio's follows a paused
     /// clock only on the threads of that runtime. On any other it gives the real time, which may lie far
     /// behind. An assertion on a duration or a gap in which the clock ran back fails, and says so.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use std::time::Duration;
@@ -207,8 +242,9 @@ impl ScopeOptions {
     /// # }
     /// ```
     pub fn with_clock<T: Into<Instant>>(mut self, now: impl Fn() -> T + Send + Sync + 'static) -> Self {
-        self.0.summary += ".with_clock(..)";
-        Self(ScopeConfig { clock: Some(Box::new(move || now().into())), ..self.0 })
+        self.config.summary += ".with_clock(..)";
+        self.config.clock = Some(Box::new(move || now().into()));
+        self
     }
 
     /// Opens the scope, as [`SpanAssertions::scope`] does.
@@ -218,8 +254,11 @@ impl ScopeOptions {
     /// - If options are set and a scope is open on this thread already, unless that one was opened by
     ///   this very line: a fixture that is built twice just gives a second window.
     /// - If such a fixture's options visibly differ: in their calls, the memory limit, the most verbose level
-    ///   of a filter or a layer, or a `Targets`. Other differences cannot be seen, and the first options apply.
+    ///   of a filter or a layer, or a `Targets`. Other differences cannot be seen, and the first options
+    ///   apply.
     /// - With `with_log_records`, if another logger is installed that does not forward to `tracing`.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::SpanAssertions;
@@ -231,33 +270,37 @@ impl ScopeOptions {
         if let Some(outer) = enclosing_scope().and_then(ScopeDispatch::of) {
             self.refuse_inside(&outer.root);
             let start = outer.root.recorder.read(Store::end);
+            // The outer scope may have just ended on another thread, and then this one stands alone.
             if outer.root.try_add_scope() {
                 return SpanAssertions::open(outer, start);
             }
         }
 
         #[cfg(feature = "log")]
-        if self.0.log_records {
+        if self.config.log_records {
             crate::capture::process::logger::forward_to_tracing();
         }
-        let dispatch = ScopeDispatch::new(self.0);
+        let dispatch = ScopeDispatch::new(self.config);
         start_printing_events(&dispatch.root);
         slow::watch(&dispatch.root);
         SpanAssertions::open(dispatch, 0)
     }
 
-    fn note(&mut self, method: &str, most_verbose: Option<LevelFilter>, option: &dyn Any) {
-        self.0.summary += &match (option.downcast_ref::<Targets>(), most_verbose) {
+    /// Adds a call of `method` to the summary, with as much as can be seen of its argument.
+    fn summarize(&mut self, method: &str, most_verbose: Option<LevelFilter>, option: &dyn Any) {
+        self.config.summary += &match (option.downcast_ref::<Targets>(), most_verbose) {
             (Some(targets), _) => format!(".{method}({targets})"),
             (None, Some(level)) => format!(".{method}({level})"),
             (None, None) => format!(".{method}(..)"),
         };
     }
 
+    /// Fails the test if these options would be ignored, because the scope is going to be nested in `outer`.
     #[track_caller]
     fn refuse_inside(&self, outer: &RootScope) {
-        let (here, there, ours) = (Location::caller(), outer.opened_at, &self.0.summary);
+        let (here, there, ours) = (Location::caller(), outer.opened_at, &self.config.summary);
         let (file, line) = (there.file(), there.line());
+        // rstest builds a fixture once for each use, so the same line may open a scope twice in one test.
         let is_same_fixture = (here.file(), here.line()) == (file, line);
         if is_same_fixture && *ours != outer.options {
             fail(format!(
@@ -276,6 +319,7 @@ impl ScopeOptions {
     }
 }
 
+/// Returns a filter that accepts what both `earlier` and `filter` accept.
 fn both(earlier: Option<BoxedFilter>, filter: impl Filter<Registry> + Send + Sync + 'static) -> BoxedFilter {
     match earlier {
         Some(earlier) => Box::new(earlier.and(filter)),
@@ -285,6 +329,8 @@ fn both(earlier: Option<BoxedFilter>, filter: impl Filter<Registry> + Send + Syn
 
 impl fmt::Debug for ScopeOptions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ScopeOptions").field("memory_limit", &self.0.memory_limit).finish_non_exhaustive()
+        f.debug_struct("ScopeOptions")
+            .field("memory_limit", &self.config.memory_limit)
+            .finish_non_exhaustive()
     }
 }

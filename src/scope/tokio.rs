@@ -1,7 +1,10 @@
-//! tokio, with runtimes whose every thread a scope can see. Needs the feature `tokio`, which is on by
-//! default.
+//! A stand-in for tokio whose runtimes let a scope see all of their threads.
 //!
-//! Name this module in the `crate` option of tokio's own attribute:
+//! Name this module in the `crate` option of tokio's own attribute. All but [`runtime::Builder`] is tokio's
+//! own. The module needs the feature `tokio`, which is on by default. The [guide](crate::guide::threads) has
+//! more.
+//!
+//! # Examples
 //!
 //! ```test_harness
 //! use tracing_span_assertions::SpanAssertions;
@@ -16,26 +19,30 @@
 //! }
 //! ```
 //!
-//! All but [`runtime::Builder`] is tokio's own. The [guide](crate::guide::threads) has more.
+//! # Rare limits
 //!
-//! `SpanTrace` and OpenTelemetry find their layers through a span's dispatcher. For a span made on a
-//! runtime's thread outside any other, that leads to the scope that is open now. So ask such a span only
-//! while its own scope is open. They cannot find a global subscriber's layers from those threads.
+//! `SpanTrace` and OpenTelemetry find their layers through a span's dispatcher. If a span was created on a
+//! runtime's thread outside any other span, its dispatcher leads to whichever scope is open now. So ask such
+//! a span only while its own scope is open. From those threads, the two cannot find a global subscriber's
+//! layers.
 
 #[doc(hidden)]
 pub use ::tokio::*;
 
 pub mod runtime {
-    //! `tokio::runtime`, with a [`Builder`] that prepares the threads.
+    //! A stand-in for `tokio::runtime`, with a [`Builder`] that prepares the threads.
 
     #[doc(hidden)]
     pub use ::tokio::runtime::*;
 
-    /// Gives tokio's own builder, prepared so that each thread of the runtime records into the scope
-    /// that is open on the calling thread, now or later.
+    /// Creates tokio's own builders, prepared so that a scope sees the threads of their runtimes.
+    ///
+    /// Each thread of such a runtime records into the scope that is open on the calling thread, now or later.
     ///
     /// The runtime must belong to that one test. Calling `on_thread_start` on the builder undoes the
     /// preparation.
+    ///
+    /// # Examples
     ///
     /// ```
     /// use tracing_span_assertions::SpanAssertions;
@@ -52,7 +59,9 @@ pub mod runtime {
     pub struct Builder;
 
     impl Builder {
-        /// A builder for a runtime with worker threads.
+        /// Returns a builder for a runtime with worker threads.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # use tracing_span_assertions::tokio::runtime::Builder;
@@ -64,7 +73,9 @@ pub mod runtime {
             prepared(::tokio::runtime::Builder::new_multi_thread())
         }
 
-        /// A builder for a runtime whose only other threads are those of `spawn_blocking`.
+        /// Returns a builder for a runtime whose only other threads are those of `spawn_blocking`.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # use tracing_span_assertions::tokio::runtime::Builder;
