@@ -1,38 +1,36 @@
-//! The manual. Start with [`recipes`] or [`matching`].
+//! The manual. If you are new to the crate, read [`getting_started`] first.
+//!
+//! [`recipes`] has examples to copy, and [`matching`] lists everything that an assertion can say. When a test
+//! does not do what you expect, see [`troubleshooting`].
 
-#[doc = include_str!("internals.md")]
-pub mod internals {}
+// Without the feature, the page `rstest` is missing and the links to it lead nowhere.
+#![cfg_attr(not(feature = "rstest"), allow(rustdoc::broken_intra_doc_links))]
 
-#[doc = include_str!("lints.md")]
-pub mod lints {}
+/// Makes a module of a Markdown file, which people also read as it is in the repository.
+///
+/// A page links to another by a label, as in `[text][threads#limits]`, and defines that label at its end with the
+/// path of the file. Rustdoc needs the path of the module instead. The first definition of a label wins, so we
+/// put rustdoc's before the page. Doctests go without them, so that a failing one names its line in the page.
+macro_rules! page {
+    ($name:ident) => {
+        #[cfg_attr(not(doctest), doc = include_str!("rustdoc_links.txt"))]
+        #[doc = include_str!(concat!(stringify!($name), ".md"))]
+        pub mod $name {}
+    };
+}
 
-#[doc = include_str!("logs.md")]
-pub mod logs {}
-
-#[doc = include_str!("matching.md")]
-pub mod matching {}
-
-#[doc = include_str!("migrating.md")]
-pub mod migrating {}
-
-#[doc = include_str!("performance.md")]
-pub mod performance {}
-
-#[doc = include_str!("recipes.md")]
-pub mod recipes {}
-
-#[doc = include_str!("registry.md")]
-pub mod registry {}
-
+page!(getting_started);
+page!(internals);
+page!(lints);
+page!(logs);
+page!(matching);
+page!(migrating);
+page!(performance);
+page!(recipes);
+page!(registry);
 #[cfg(feature = "rstest")]
-#[doc = include_str!("rstest.md")]
-pub mod rstest {}
-
-#[doc = include_str!("sequences.md")]
-pub mod sequences {}
-
-#[doc = include_str!("threads.md")]
-pub mod threads {}
-
-#[doc = include_str!("traces.md")]
-pub mod traces {}
+page!(rstest);
+page!(sequences);
+page!(threads);
+page!(traces);
+page!(troubleshooting);
