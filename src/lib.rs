@@ -1,25 +1,44 @@
-//! A test fixture that asserts on `tracing` spans and events. Each test sees only its own, with no
-//! global subscriber, and the guide says [on which threads](guide::threads).
+//! Test the spans and events that your code records with [`tracing`].
+//!
+//! A test opens a *scope*, of type [`SpanAssertions`], which records until it is dropped. Each test sees only its
+//! own spans and events, also when tests run in parallel, and there is no subscriber to set up.
 //!
 //! ```
 //! use tracing::{Level, info, info_span};
-//! use tracing_span_assertions::SpanAssertions;
+//! use tracing_span_assertions::prelude::*;
 //!
-//! let spans = SpanAssertions::scope(); // Or take the rstest fixture `spans`.
+//! let spans = SpanAssertions::scope(); // With rstest, take the argument `spans: SpanAssertions` instead.
 //! spans.span("charge").with_field("amount", 30).was_closed_once().mandatory();
 //! spans.any_event().at_or_above(Level::WARN).was_not_emitted().mandatory();
 //!
 //! info_span!("charge", amount = 30).in_scope(|| info!("paid"));
-//! // `spans` drops here and verifies both.
+//! // `spans` is dropped here, and checks both assertions.
 //! ```
 //!
-//! [`SpanAssertions`] is the way in, and the [`guide`] is the manual.
+//! An assertion says which spans or events it is about (`span("charge")`), adds any conditions (`with_field`),
+//! says what must be true of them (`was_closed_once`), and ends with when to check that (`mandatory`). If it
+//! fails, the report shows what came closest, and everything that the scope recorded.
 //!
-//! | feature | default | adds |
+//! A scope records the thread that opened it. For [other threads](guide::threads), a test needs one more line.
+//!
+//! # Where to look
+//!
+//! | to | read |
+//! |---|---|
+//! | Write a first test | [Getting started](guide::getting_started) |
+//! | Copy an example | [Recipes](guide::recipes) |
+//! | Find a condition, a pattern or a way to count | [Matching and counting](guide::matching) |
+//! | Find out why a test does not do what you expect | [Troubleshooting](guide::troubleshooting) |
+//! | Move from `tracing-test` or a similar crate | [Migrating](guide::migrating) |
+//! | See all the pages | The [`guide`] |
+//!
+//! # Features
+//!
+//! | feature | default | what it adds |
 //! |---|---|---|
-//! | `rstest` | on | The fixture `spans`. |
-//! | `tokio` | on | The module `tokio`, with which a scope sees every thread of a runtime. |
-//! | `log` | off | `ScopeOptions::with_log_records`. |
+//! | `rstest` | on | The rstest fixture `spans`. |
+//! | `tokio` | on | The module `tokio`, which lets a scope record every thread of a runtime. |
+//! | `log` | off | `ScopeOptions::with_log_records`, which lets a scope record the `log` crate. |
 
 mod background;
 mod capture;
@@ -73,7 +92,14 @@ pub use verdict::lint::Lint;
 pub use verdict::report::Failure;
 
 pub mod prelude {
-    //! All that the crate's root has but the module `tokio`, which in a glob would clash with tokio itself.
+    //! Everything that a test needs, for `use tracing_span_assertions::prelude::*`.
+    //!
+    //! Most tests use [`SpanAssertions`], the rstest fixture `spans`, the module [`expect`], the macro
+    //! [`own_process!`] and [`Lint`]. The prelude also has everything else at the crate's root, except the module
+    //! `tokio`, which would make `#[tokio::test]` ambiguous. It has nothing of `tracing` or rstest, so import
+    //! `Level` and `rstest` from those crates.
+    //!
+    //! # Examples
     //!
     //! ```test_harness
     //! use tracing_span_assertions::prelude::*;

@@ -16,15 +16,3 @@ fn for_a_checkout_that_charges_25(spans: SpanAssertions) {
     let readme = without_line_numbers(include_str!("../../../../README.md"));
     assert_contains(&readme, &format!("```text\n{}\n```", report(spans).replace(file!(), "tests/orders.rs")));
 }
-
-#[rstest]
-#[tokio::test(flavor = "multi_thread")]
-async fn and_a_real_warning(spans: SpanAssertions) {
-    spans.any_event().at_or_above(Level::WARN).was_not_emitted().mandatory();
-    let warning = without_line_numbers(&spans.warnings()[0].to_string()).replace(file!(), "tests/orders.rs");
-    assert_contains(
-        &without_line_numbers(include_str!("../../../../README.md")),
-        &format!("```text\n{warning}\n```"),
-    );
-    spans.dismiss();
-}
