@@ -1,0 +1,9 @@
+//! Checks the README and the guide: their links, the output that they quote, and claims that no example shows.
+//!
+//! Their examples run as doctests.
+
+#![cfg(all(feature = "rstest", feature = "tokio"))]
+
+mod claims;
+mod markdown;
+mod quoted_output;
