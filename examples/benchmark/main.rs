@@ -1,12 +1,15 @@
-//! Times this crate in turn with a bare `Registry`, `tracing-fluent-assertions` and `tracing-capture`.
+//! Times this crate in turn with a `fmt` subscriber, a bare `Registry`,
+//! `tracing-fluent-assertions` and `tracing-capture`.
 //!
 //! `cargo run --release --example benchmark`. An argument picks the rows whose title contains it.
 //! `once JOB UNITS` runs one job once, for a tool that counts its instructions or its memory.
+//! `with-capture TEST ours|fmt SPANS` does the same for a test on real logs.
 
 mod crowd;
 mod jobs;
 mod memory;
 mod own_process;
+mod real_logs;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -22,13 +25,16 @@ static ALLOCATOR: memory::Counting = memory::Counting;
 
 #[expect(unsafe_code, reason = "no harness captures what a scope on a named thread prints as it ends")]
 fn main() {
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    if arguments.first().is_some_and(|first| first == real_logs::ARGUMENT) {
+        return real_logs::on_a_test_thread(move || on_real_logs(&arguments[1..]));
+    }
     // SAFETY: there is no other thread yet.
     unsafe {
         std::env::set_var("RUST_TEST_NOCAPTURE", "1");
         // Without capture a scope prints its events, unless `RUST_LOG` is empty.
         std::env::set_var("RUST_LOG", "");
     }
-    let arguments: Vec<_> = std::env::args().skip(1).collect();
     let wanted = match arguments.as_slice() {
         [once, job, units] if once == "once" => {
             return run_once(job, units.parse().expect("a number of units"));
@@ -39,7 +45,8 @@ fn main() {
     println!("{} build, median of {ROUNDS} rounds", if IS_DEBUG { "debug" } else { "release" });
 
     let large = Work { units: 100_000, assertions: 1, threads: 1 };
-    let rows: [(&str, &dyn Fn()); 13] = [
+    let rows: [(&str, &dyn Fn()); 14] = [
+        ("a whole test on real logs, 10,000 spans", &real_logs::run_in_another_process),
         ("100,000 units, 1 assertion", &|| against_others(large, 1)),
         ("100,000 units, 100 assertions", &|| against_others(Work { assertions: 100, ..large }, 1)),
         ("small test: 10 units, 3 assertions", &|| {
@@ -78,6 +85,24 @@ fn run_once(job: &str, units: usize) {
         _ => panic!("the jobs are `ours`, `timed`, `bare` and `fluent`"),
     };
     job(Work { units, assertions: 1, threads: 1 });
+}
+
+/// Without `arguments` it times every test. With `TEST ours|fmt SPANS` it runs one of them once.
+fn on_real_logs(arguments: &[String]) {
+    for test in &real_logs::TESTS {
+        match arguments {
+            [name, ..] if name != test.name => {}
+            [_, job, spans] if job == "fmt" => test.fmt(spans.parse().expect("a number of spans")),
+            [_, _, spans] => test.ours(spans.parse().expect("a number of spans")),
+            _ => {
+                println!(" {}", test.title);
+                let (ours, fmt) = (|| test.ours(real_logs::SPANS), || test.fmt(real_logs::SPANS));
+                let tenfold = || test.ours(10 * real_logs::SPANS);
+                compare(1, &[("tracing-span-assertions", &ours), ("fmt into a buffer", &fmt)]);
+                compare(1, &[("ten times the logs", &tenfold), ("the logs above", &ours)]);
+            }
+        }
+    }
 }
 
 fn against_others(work: Work, repeats: u32) {

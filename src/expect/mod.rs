@@ -29,6 +29,7 @@ mod pattern_functions;
 mod secret;
 mod sequence;
 pub(crate) mod similarity;
+mod spellings;
 mod timing;
 mod typed_matchers;
 
@@ -48,7 +49,8 @@ pub(crate) use kind::Kind;
 pub(crate) use matcher::{Clause, ID_OUTSIDE_SEQUENCE, Matcher, NO_CLOCK};
 pub(crate) use methods::{event_conditions, shared_conditions, span_conditions};
 pub(crate) use pattern::IntoPattern;
-pub(crate) use secret::{IntoSecret, Secret, Spelling};
+pub(crate) use secret::{IntoSecret, Secret};
 pub(crate) use sequence::{Detail, ExpectedStep, Sequence, Strictness};
+pub(crate) use spellings::Spelling;
 pub(crate) use timing::{Reads, Timeline, TimingCriterion, gap};
 pub(crate) use typed_matchers::{IntoEventMatcher, IntoSpanMatcher};

@@ -92,6 +92,14 @@ fn write_value(text: &mut String, &LogField { name, kind, value }: &LogField<'_>
 /// Appends `raw`, and spells out the characters that a terminal would act on. `fmt` does this only for
 /// messages and errors.
 fn escape_terminal_codes(text: &mut String, raw: &str) {
+    // Nearly every text has none, and in a debug build a look at its bytes is much quicker than one at its characters.
+    // In UTF-8 the characters from 0x80 to 0x9f all start with the byte 0xc2.
+    let mut rest = raw.as_bytes();
+    while let [0x20..=0x7e | 0x80..=0xc1 | 0xc3.., later @ ..] = rest {
+        rest = later;
+    }
+    let (harmless, raw) = raw.split_at(raw.len() - rest.len());
+    text.push_str(harmless);
     for character in raw.chars() {
         match u32::from(character) {
             code @ (0x07 | 0x08 | 0x0c | 0x1b | 0x7f) => _ = write!(text, "\\x{code:02x}"),

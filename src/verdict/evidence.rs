@@ -130,20 +130,47 @@ impl<'a> Evidence<'a> {
         callsites.filter(|callsite| callsite.is_span()).map(|callsite| callsite.name()).collect()
     }
 
-    /// The spans or events of one callsite that a lint reads, in order. They are those that were created or emitted in
-    /// the window, and the spans that were open at its start.
+    /// The spans or events of one callsite that a lint reads, in order: of those that were open at the start of the
+    /// window or began in it, the first and the last few hundred.
+    ///
+    /// Comparing texts word by word costs many times what recording them does, and what one callsite records is much
+    /// alike. So reading it all would make a passing test slow, and seldom find more. Assertions never use this.
     pub(crate) fn sample(&self, callsite: usize, kind: Kind) -> Vec<Subject<'a>> {
-        let is_new = |step: &crate::store::Step| step.action == kind.first_action();
-        let new = self.store.steps_at_callsite(callsite, self.window.clone()).filter(is_new);
-        let mut subjects: Vec<_> = new.map(|step| self.subject(step.subject)).collect();
-        if kind == Kind::Span {
-            let open = self
-                .store
-                .spans_open_at(self.window.start)
-                .map(|span| self.store.span(span, self.window.end));
-            subjects.extend(open.filter(|span| span.callsite_index() == callsite));
+        let (store, action) = (self.store, kind.first_action());
+        if store.callsites()[callsite].count_of(action) == 0 {
+            return Vec::new();
         }
-        subjects.reverse();
-        subjects
+        let open = (kind == Kind::Span).then(|| store.spans_open_at(self.window.start)).into_iter().flatten();
+        let open =
+            open.map(|span| store.span(span, self.window.end)).filter(|it| it.callsite_index() == callsite);
+        // The positions are turned into subjects only as they are needed, since most of them never are.
+        let newest_first: Vec<_> = store.callsites()[callsite].positions(self.window.clone()).collect();
+        let new = newest_first
+            .iter()
+            .rev()
+            .map(|&position| store.step(position))
+            .filter(|step| step.action == action);
+        let (open, new) = (open.collect::<Vec<_>>(), new.map(|step| self.subject(step.subject)));
+
+        let mut subjects = open.into_iter().chain(new);
+        let mut sample = one_end_of_a_sample(&mut subjects);
+        sample.extend(one_end_of_a_sample(&mut subjects.rev()).into_iter().rev());
+        sample
     }
+}
+
+/// A lint reads at most this many spans or events from each end of a callsite.
+const SUBJECTS_AT_EACH_END: usize = 500;
+
+/// It stops sooner once their values have this much text.
+const BYTES_AT_EACH_END: usize = 16 << 10;
+
+fn one_end_of_a_sample<'a>(subjects: &mut dyn Iterator<Item = Subject<'a>>) -> Vec<Subject<'a>> {
+    let (mut taken, mut bytes) = (Vec::new(), 0);
+    while taken.len() < SUBJECTS_AT_EACH_END && bytes < BYTES_AT_EACH_END {
+        let Some(subject) = subjects.next() else { break };
+        bytes += subject.values().filter_map(|(_, value)| value.as_str()).map(str::len).sum::<usize>();
+        taken.push(subject);
+    }
+    taken
 }

@@ -1,0 +1,115 @@
+//! A whole passing test on logs like those of a real program, beside a `fmt` subscriber that writes into a buffer.
+//!
+//! A scope leaves its trace with the test harness as it ends, and that is part of what a test costs. So these jobs run
+//! on a named thread, as libtest's tests do, in a process whose standard error goes nowhere.
+
+use std::process::{Command, Stdio};
+use std::sync::{Arc, Mutex};
+use std::{env, io, thread};
+
+use tracing::{Level, debug, info, info_span};
+use tracing_span_assertions::SpanAssertions;
+
+/// The argument with which the benchmark starts itself for these jobs.
+pub(crate) const ARGUMENT: &str = "with-capture";
+
+pub(crate) const SPANS: usize = 10_000;
+
+/// One kind of test.
+pub(crate) struct Test {
+    pub(crate) name: &'static str,
+    pub(crate) title: &'static str,
+    check: fn(&SpanAssertions),
+    /// The text that the `fmt` subscriber's lines are searched for, as `tracing-test` would.
+    searched: Option<&'static str>,
+}
+
+pub(crate) const TESTS: [Test; 4] = [
+    Test { name: "plain", title: "no assertion", check: |_| {}, searched: None },
+    Test {
+        name: "event",
+        title: r#"event("overflow").was_not_emitted()"#,
+        check: |spans| drop(spans.event("overflow").was_not_emitted().mandatory()),
+        searched: Some("overflow"),
+    },
+    Test {
+        name: "lines",
+        title: r#"!logs_contain("overflow")"#,
+        check: |spans| assert!(!spans.logs_contain("overflow")),
+        searched: Some("overflow"),
+    },
+    Test {
+        name: "secret",
+        title: r#"secret("opal-7731").was_not_recorded()"#,
+        check: |spans| drop(spans.secret("opal-7731").was_not_recorded().mandatory()),
+        searched: Some("opal-7731"),
+    },
+];
+
+#[derive(Debug)]
+#[expect(dead_code, reason = "the members are only logged")]
+struct Order {
+    id: usize,
+    customer: String,
+    amount: f64,
+    is_express: bool,
+    coupon: Option<&'static str>,
+}
+
+fn program(spans: usize) {
+    for id in 0..spans {
+        let customer = format!("customer-{}", id % 97);
+        let order =
+            Order { id, customer, amount: id as f64 / 4.0, is_express: id % 3 == 0, coupon: Some("SPRING") };
+        let url = format!("https://shop.example/orders/{id}?page={}&q=red%20shoes", id % 7);
+        let _request = info_span!("request", url).entered();
+        info!("processing {order:?}");
+        debug!(?order, "validated");
+        info!("stored id={id} shard={} status=ok elapsed_ms={}", id % 16, id % 40);
+    }
+}
+
+impl Test {
+    pub(crate) fn ours(&self, spans: usize) {
+        let scope = SpanAssertions::scope();
+        program(spans);
+        (self.check)(&scope);
+    }
+
+    pub(crate) fn fmt(&self, spans: usize) {
+        let buffer = Buffer::default();
+        let writer = buffer.clone();
+        let subscriber = tracing_subscriber::fmt().with_max_level(Level::TRACE).with_ansi(false);
+        tracing::subscriber::with_default(subscriber.with_writer(move || writer.clone()).finish(), || {
+            program(spans)
+        });
+        if let Some(text) = self.searched {
+            let logs = buffer.0.lock().unwrap();
+            assert!(!std::str::from_utf8(&logs).unwrap().lines().any(|line| line.contains(text)));
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+struct Buffer(Arc<Mutex<Vec<u8>>>);
+
+impl io::Write for Buffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Starts this program again with [`ARGUMENT`], and waits for it.
+pub(crate) fn run_in_another_process() {
+    let mut command = Command::new(env::current_exe().unwrap());
+    command.arg(ARGUMENT).env_remove("RUST_TEST_NOCAPTURE").stderr(Stdio::null());
+    assert!(command.status().unwrap().success());
+}
+
+pub(crate) fn on_a_test_thread(work: impl FnOnce() + Send + 'static) {
+    thread::Builder::new().name("a_test".to_owned()).spawn(work).unwrap().join().unwrap();
+}
