@@ -78,7 +78,7 @@ impl Surroundings {
     fn log_lowerings(&self) -> [u64; LEVELS.len()] {
         #[cfg(feature = "log")]
         if self.root.takes_log_records {
-            return super::process::logger::lowerings();
+            return super::process::log_level::lowerings();
         }
         [0; LEVELS.len()]
     }

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, Weak};
 use std::{ptr, thread};
 
 use super::owner::Owner;
-use crate::capture::process::{is_output_captured, print_past_capture};
+use crate::capture::process::{is_main_thread, is_output_captured, print_past_capture};
 use crate::capture::record::Recorder;
 use crate::lock::lock;
 use crate::store::{Action, Window};
@@ -72,7 +72,7 @@ pub(super) fn print_once(warning: &Warning) {
         let thread = thread::current();
         let test = thread
             .name()
-            .filter(|&name| name != "main")
+            .filter(|_| !is_main_thread())
             .map(|name| format!("\n   = note: in the test {name}"));
         print_past_capture(&format!("{warning}{}", test.unwrap_or_default()));
     }

@@ -205,6 +205,9 @@ impl ScopeOptions {
     /// install a `LogTracer` yourself, the crates that it ignores are not recorded. A later `fmt().init()` in
     /// the process panics, and `try_init` does not. `log`'s key-values never reach `tracing`.
     ///
+    /// Opening the scope also sets `log::max_level`. That is TRACE unless every open scope has a
+    /// [production filter](Self::with_production_filter) that disables more, and the process has no other subscriber.
+    ///
     /// # Examples
     ///
     /// ```
@@ -280,7 +283,11 @@ impl ScopeOptions {
         if self.config.log_records {
             crate::capture::process::logger::forward_to_tracing();
         }
+        #[cfg(feature = "log")]
+        let most_verbose = self.config.production_filter.max_level_hint().unwrap_or(LevelFilter::TRACE);
         let dispatch = ScopeDispatch::new(self.config);
+        #[cfg(feature = "log")]
+        crate::capture::process::log_level::add_scope(&dispatch.root, most_verbose);
         start_printing_events(&dispatch.root);
         slow::watch(&dispatch.root);
         SpanAssertions::open(dispatch, 0)

@@ -43,7 +43,13 @@ impl Run {
 /// For the one test whose path holds `filter`. Without `--exact`, it cannot know that it is alone.
 pub(crate) fn command(filter: &str, arguments: &[&str], variables: &[(&str, &str)]) -> Command {
     let mut command = Command::new(env::current_exe().unwrap());
-    for inherited in ["NEXTEST_EXECUTION_MODE", "SPAN_ASSERTIONS", "RUST_LOG", "RUST_TEST_NOCAPTURE"] {
+    for inherited in [
+        "NEXTEST_EXECUTION_MODE",
+        "SPAN_ASSERTIONS",
+        "RUST_LOG",
+        "RUST_LOG_SPAN_EVENTS",
+        "RUST_TEST_NOCAPTURE",
+    ] {
         command.env_remove(inherited);
     }
     command.env("RUST_BACKTRACE", "0").env("RUST_TEST_THREADS", "2").envs(variables.iter().copied());

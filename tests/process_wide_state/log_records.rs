@@ -15,7 +15,11 @@ fn a_record_has_its_real_target_level_and_line() {
     let spans = SpanAssertions::options().with_log_records().scope();
     let line = info_span!("connect").in_scope(|| (log::trace!(target: "pool", "{} idle", 3), line!()).1);
 
-    let record = spans.event("3 idle").with_target("pool").at_level(Level::TRACE).in_module("log_records");
+    let record = spans
+        .event("3 idle")
+        .with_target("pool")
+        .at_level(Level::TRACE)
+        .in_module("process_wide_log_records");
     record.with_parent("connect").with_no_other_fields().was_emitted_exactly(1).assert();
     spans.any_event().with_target("log").was_not_emitted().assert();
     assert_eq!(spans.trace().events().next().unwrap().metadata().line(), Some(line));

@@ -68,7 +68,15 @@ pub(crate) fn new_dispatch(subscriber: impl Subscriber + Send + Sync) -> Dispatc
 /// Creates the dispatcher that hears of callsites, unless it exists. It stays for good, because dropping it
 /// would bring back a time with only one dispatcher.
 pub(crate) fn start_listening() {
-    LISTENER.get_or_init(|| create_ours(CallsiteListener { takes_notes: true }));
+    LISTENER.get_or_init(|| {
+        let listener = create_ours(CallsiteListener { takes_notes: true });
+        // The listener wants no level, so any that `tracing` has now comes from an older subscriber of the user's.
+        #[cfg(feature = "log")]
+        if LevelFilter::current() != LevelFilter::OFF {
+            super::log_level::share();
+        }
+        listener
+    });
 }
 
 fn create_ours(subscriber: impl Subscriber + Send + Sync) -> Dispatch {
@@ -177,6 +185,10 @@ impl Subscriber for CallsiteListener {
         if self.takes_notes {
             REPEATS_LEFT.set(lock(&CALLSITES).reached.len());
             FOREIGN_DISPATCHERS.fetch_add(usize::from(!IS_CREATING_OURS.get()), Ordering::AcqRel);
+            #[cfg(feature = "log")]
+            if !IS_CREATING_OURS.get() {
+                super::log_level::share();
+            }
         }
         // The listener must not raise the process's maximum level.
         Some(LevelFilter::OFF)

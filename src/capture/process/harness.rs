@@ -71,7 +71,7 @@ pub(crate) fn runs_alone() -> bool {
 }
 
 /// Whether this is the thread that the process began with.
-pub(super) fn is_main_thread() -> bool {
+pub(crate) fn is_main_thread() -> bool {
     // The name is not enough, because libtest gives it to the thread of `#[test] fn main()` too. The main
     // thread gets the first id, unless a thread was started before `main`. Only `Debug` shows the number.
     let thread = thread::current();

@@ -12,6 +12,8 @@ mod child;
 mod child_output;
 mod harness;
 #[cfg(feature = "log")]
+pub(crate) mod log_level;
+#[cfg(feature = "log")]
 pub(crate) mod logger;
 mod macro_site;
 mod output;
@@ -21,7 +23,7 @@ mod rust_log;
 mod takeover;
 
 pub(crate) use callsites::second_dispatcher;
-pub(crate) use harness::{has_process_to_itself, runs_alone};
+pub(crate) use harness::{has_process_to_itself, is_main_thread, runs_alone};
 pub(crate) use output::is_output_captured;
 pub(crate) use parent::print_past_capture;
 pub(crate) use rerun::{explain_use_after_rerun, notice_panic_after_rerun, rerun_alone};

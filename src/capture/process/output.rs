@@ -8,7 +8,7 @@ use std::io::{self, IsTerminal};
 use std::sync::LazyLock;
 use std::{env, thread};
 
-use super::harness::COMMAND;
+use super::harness::{COMMAND, is_main_thread};
 use super::parent::{IS_CAPTURED, has_parent};
 
 /// Whether the output of this whole process is captured. It is `None` if nothing says so either way, as
@@ -30,13 +30,13 @@ static IS_PROCESS_CAPTURED: LazyLock<Option<bool>> = LazyLock::new(|| {
 /// Whether the harness keeps what this thread prints, to show it only if the test fails.
 pub(crate) fn is_output_captured() -> bool {
     // libtest names each test's thread after the test.
-    IS_PROCESS_CAPTURED.unwrap_or_else(|| thread::current().name().is_some_and(|name| name != "main"))
+    IS_PROCESS_CAPTURED.unwrap_or_else(|| thread::current().name().is_some() && !is_main_thread())
 }
 
 /// Whether this thread belongs to a test whose output the user has asked to see, as by `--nocapture`.
 pub(super) fn is_capture_turned_off() -> bool {
     // A program that is no test may inherit `RUST_TEST_NOCAPTURE`, but it runs on the main thread.
-    *IS_PROCESS_CAPTURED == Some(false) && thread::current().name() != Some("main")
+    *IS_PROCESS_CAPTURED == Some(false) && !is_main_thread()
 }
 
 /// rustdoc gives the program of every doctest the same name, and captures its output.

@@ -112,7 +112,7 @@ impl Layer<Registry> for ScopeLayer {
     fn on_event(&self, event: &Event<'_>, context: Context<'_, Registry>) {
         #[cfg(feature = "log")]
         if self.root.takes_log_records {
-            crate::capture::process::logger::watch_level();
+            crate::capture::process::log_level::watch();
         }
         if matches!(&self.user_layers, Some(user_layers) if !user_layers.on_event(event, context)) {
             return;

@@ -176,3 +176,51 @@ fn a_mistake_in_a_loop_is_one_warning(spans: SpanAssertions) {
     assert_eq!(lints, [Lint::NearMiss, Lint::LostParent, Lint::SecretField]);
     spans.dismiss();
 }
+
+/// How often the scope's end shows a predicate the one value, after an assertion on it has held.
+fn calls_after_the_check(spans: SpanAssertions) -> usize {
+    let calls = std::sync::Arc::new(std::sync::atomic::AtomicUsize::new(0));
+    let counter = calls.clone();
+    let count = move || counter.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+    tracing::info!(status = 200);
+    let failing = tracing_span_assertions::expect::satisfies("an error", move |_| count() == usize::MAX);
+    spans.any_event().with_field("status", failing).was_not_emitted().assert();
+    drop(spans);
+    calls.load(std::sync::atomic::Ordering::Relaxed) - 1
+}
+
+#[test]
+fn a_lint_that_is_allowed_does_no_work() {
+    assert!(calls_after_the_check(SpanAssertions::scope()) > 0);
+    let spans = SpanAssertions::scope();
+    spans.allow(Lint::NearMiss);
+    assert_eq!(calls_after_the_check(spans), 0);
+}
+
+#[test]
+fn under_quiet_only_a_denied_lint_works() {
+    let Some(run) = alone("quiet", || {
+        assert_eq!(calls_after_the_check(SpanAssertions::scope()), 0);
+        let spans = SpanAssertions::scope();
+        tracing::info!(status = "500");
+        spans.any_event().with_field("status", 500).was_not_emitted().assert();
+        spans.deny(Lint::NearMiss);
+        assert!(spans.verify().unwrap_err().to_string().contains("error[near_miss]"));
+    }) else {
+        return;
+    };
+    assert!(run.has_passed, "{}", run.stderr);
+}
+
+#[rstest::rstest]
+#[case::first(0, true)]
+#[case::middle(2500, false)]
+#[case::last(4999, true)]
+fn a_lint_reads_both_ends_of_a_callsite_and_an_assertion_all(#[case] leak: usize, #[case] warns: bool) {
+    let spans = SpanAssertions::scope();
+    (0..5000).for_each(|n| tracing::info!("password={}", if n == leak { "hunter2" } else { "***" }));
+    assert_eq!(!spans.warnings().is_empty(), warns);
+    assert!(!spans.secret("hunter2").was_not_recorded().finalize().try_assert());
+    assert!(spans.logs_contain("hunter2"));
+    spans.dismiss();
+}
