@@ -174,6 +174,25 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::on_values($crate::expect::condition::NoOtherFields))
         }
 
+        /// Requires that every field which has a value is one of `names`.
+        ///
+        /// A listed field need not be there, and an event's message is always allowed. Give it to `each` to say that no
+        /// span or event has a field outside the list.
+        ///
+        /// # Examples
+        ///
+        /// ```
+        /// # use tracing_span_assertions::expect;
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::info!(job.id = 7, "started");
+        /// spans.any_event().each(expect::any_event().with_only_fields(["job.id", "attempt"])).assert();
+        /// ```
+        #[track_caller]
+        pub fn with_only_fields(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> $refined {
+            let names = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
+            self.refine($crate::expect::Clause::on_values($crate::expect::condition::OnlyFields(names)))
+        }
+
         /// The direct parent matches.
         ///
         /// ```

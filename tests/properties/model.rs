@@ -319,6 +319,7 @@ impl Moment<'_> {
             Condition::NoOtherFields => {
                 (span.is_some() || last_name.is_some()) && (0..2).all(|it| is_named(it) || history(it).next().is_none())
             }
+            Condition::OnlyField(listed) => (0..2).all(|it| it == listed || history(it).next().is_none()),
             Condition::Root(is_explicit) => node.parent.is_none() && is_explicit.is_none_or(|it| it == node.is_explicit),
             Condition::Relative(Relation::Parent(is_explicit), ref other) => {
                 is_explicit.is_none_or(|it| it == node.is_explicit)

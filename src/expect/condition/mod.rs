@@ -25,6 +25,6 @@ pub(crate) use lasting::Lasting;
 pub(crate) use level::{AtLevel, AtOrAbove};
 pub(crate) use line::LineMatches;
 pub(crate) use name::Named;
-pub(crate) use other_fields::NoOtherFields;
+pub(crate) use other_fields::{NoOtherFields, OnlyFields};
 pub(crate) use target::{InModule, Target, UnderTarget};
 pub(crate) use without_field::WithoutField;

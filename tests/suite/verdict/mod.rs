@@ -7,6 +7,7 @@ mod criteria;
 mod each;
 mod exporter;
 mod lints;
+mod only_fields;
 mod patterns;
 mod per;
 mod reports;
