@@ -96,6 +96,52 @@ impl<S> EventBuilder<S> {
 }
 
 impl EventBuilder<NoCriteria> {
+    /// Counts only what happens after the first event that matches `event`, which is a message or an event matcher.
+    ///
+    /// That event itself does not count, and the assertion fails if there is none. A span that is open then counts as it
+    /// does for [`starting_now`](Self::starting_now).
+    ///
+    /// # Panics
+    ///
+    /// On a registry, and if it is called twice.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.any_event().at_or_above(tracing::Level::WARN).after("ready").was_not_emitted().mandatory();
+    ///
+    /// tracing::warn!("cache is cold");
+    /// tracing::info!("ready");
+    /// ```
+    #[track_caller]
+    pub fn after(self, event: impl IntoEventMatcher) -> Self {
+        Self(self.0.after(event))
+    }
+
+    /// Counts only what happens before the first event that matches `event`, which is a message or an event matcher.
+    ///
+    /// That event itself does not count, and the assertion fails if there is none. Together with [`after`](Self::after),
+    /// the first such event after that one is meant. Spans have the values that they had when it was emitted.
+    ///
+    /// # Panics
+    ///
+    /// On a registry, and if it is called twice.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.event("migrated").before("ready").was_emitted_once().mandatory();
+    ///
+    /// tracing::info!("migrated");
+    /// tracing::info!("ready");
+    /// ```
+    #[track_caller]
+    pub fn before(self, event: impl IntoEventMatcher) -> Self {
+        Self(self.0.before(event))
+    }
+
     /// Applies the criteria to each span that matches `enclosing`, counting only what lies within it at any
     /// depth. The assertion fails if no span matches.
     ///

@@ -12,8 +12,8 @@ use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::state::{Constrained, HasMatcher, NoCriteria, State};
 use crate::expect::{
-    Clause, CountExpectation, Criterion, Expectation, Interval, IntoSpanMatcher, Matcher, TimingCriterion,
-    span_conditions,
+    Clause, CountExpectation, Criterion, Expectation, Interval, IntoEventMatcher, IntoSpanMatcher, Matcher,
+    TimingCriterion, span_conditions,
 };
 
 /// Builds an assertion on spans: first which spans, then how often something happened to them, then
@@ -190,6 +190,52 @@ impl<S: HasMatcher> AssertionBuilder<S> {
 }
 
 impl AssertionBuilder<NoCriteria> {
+    /// Counts only what happens after the first event that matches `event`, which is a message or an event matcher.
+    ///
+    /// That event itself does not count, and the assertion fails if there is none. A span that is open then counts as it
+    /// does for [`starting_now`](Self::starting_now).
+    ///
+    /// # Panics
+    ///
+    /// On a registry, and if it is called twice.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.span("job").after("queue stopped").was_not_created().mandatory();
+    ///
+    /// tracing::info_span!("job");
+    /// tracing::info!("queue stopped");
+    /// ```
+    #[track_caller]
+    pub fn after(self, event: impl IntoEventMatcher) -> Self {
+        self.narrow("after", event.into_matcher().0, |expectation| &mut expectation.after)
+    }
+
+    /// Counts only what happens before the first event that matches `event`, which is a message or an event matcher.
+    ///
+    /// That event itself does not count, and the assertion fails if there is none. Together with [`after`](Self::after),
+    /// the first such event after that one is meant. Spans have the values that they had when it was emitted.
+    ///
+    /// # Panics
+    ///
+    /// On a registry, and if it is called twice.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.span("job").before("queue stopped").all_closed().mandatory();
+    ///
+    /// drop(tracing::info_span!("job"));
+    /// tracing::info!("queue stopped");
+    /// ```
+    #[track_caller]
+    pub fn before(self, event: impl IntoEventMatcher) -> Self {
+        self.narrow("before", event.into_matcher().0, |expectation| &mut expectation.before)
+    }
+
     /// Applies the criteria to each span that matches `enclosing`, counting only what lies within it at any
     /// depth. The assertion fails if no span matches.
     ///
@@ -212,13 +258,23 @@ impl AssertionBuilder<NoCriteria> {
     /// spans.span("db").was_created().per("request").mandatory();
     /// ```
     #[track_caller]
-    pub fn per(mut self, enclosing: impl IntoSpanMatcher) -> Self {
-        let enclosing = enclosing.into_matcher().0;
-        self.declaration.require_whole_trace("per");
-        self.declaration.refuse_if_unusable(&enclosing);
-        if self.expectation.per.replace(enclosing).is_some() {
+    pub fn per(self, enclosing: impl IntoSpanMatcher) -> Self {
+        self.narrow("per", enclosing.into_matcher().0, |expectation| &mut expectation.per)
+    }
+
+    /// Puts the `matcher` that was given to `method` into its `place` in the expectation.
+    #[track_caller]
+    fn narrow(
+        mut self,
+        method: &str,
+        matcher: Matcher,
+        place: fn(&mut CountExpectation) -> &mut Option<Matcher>,
+    ) -> Self {
+        self.declaration.require_whole_trace(method);
+        self.declaration.refuse_if_unusable(&matcher);
+        if place(&mut self.expectation).replace(matcher).is_some() {
             self.declaration
-                .refuse(format_args!("`per` was given twice: narrow its matcher with `within` instead"));
+                .refuse(format_args!("`{method}` was given twice: narrow its matcher with `within` instead"));
         }
         self
     }

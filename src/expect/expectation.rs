@@ -1,6 +1,6 @@
 //! What one assertion says, as data: a builder makes it, a check tests it, and the lints and reports read it.
 
-use std::{fmt, iter, slice};
+use std::{fmt, slice};
 
 use super::criterion::{Counts, Criterion};
 use super::kind::Kind;
@@ -26,12 +26,24 @@ pub(crate) struct CountExpectation {
     pub(crate) each: Vec<Matcher>,
     /// If given, the criteria apply to the matches within each span that this matches.
     pub(crate) per: Option<Matcher>,
+    /// If given, only what happens after the first event that this matches counts.
+    pub(crate) after: Option<Matcher>,
+    /// If given, only what happens before the first such event counts. With `after`, it is the first after that one.
+    pub(crate) before: Option<Matcher>,
 }
 
 impl CountExpectation {
     /// Starts an expectation that has no criteria yet.
     pub(crate) fn new(matcher: Matcher) -> Self {
-        Self { matcher, criteria: Vec::new(), timing: Vec::new(), each: Vec::new(), per: None }
+        Self {
+            matcher,
+            criteria: Vec::new(),
+            timing: Vec::new(),
+            each: Vec::new(),
+            per: None,
+            after: None,
+            before: None,
+        }
     }
 
     /// For each matcher given to `each`, one for the matches that do not match it.
@@ -44,8 +56,19 @@ impl CountExpectation {
         self.timing.iter().any(|criterion| criterion.reads() == half)
     }
 
+    /// The matchers of the events that mark the stretch.
+    pub(crate) fn marking_events(&self) -> impl Iterator<Item = &Matcher> {
+        self.after.iter().chain(&self.before)
+    }
+
     pub(crate) fn uses_clock(&self) -> bool {
-        self.matchers().any(Matcher::uses_clock)
+        // This runs at each check, so it does not build the list of `matchers`.
+        let uses_clock = |matcher: &Option<Matcher>| matches!(matcher, Some(matcher) if matcher.uses_clock());
+        self.matcher.uses_clock()
+            || self.each.iter().any(Matcher::uses_clock)
+            || uses_clock(&self.per)
+            || uses_clock(&self.after)
+            || uses_clock(&self.before)
     }
 
     /// Whether its criteria hold when nothing matches.
@@ -58,8 +81,11 @@ impl CountExpectation {
             || self.timing.iter().any(TimingCriterion::is_an_absence)
     }
 
-    fn matchers(&self) -> impl Iterator<Item = &Matcher> {
-        iter::once(&self.matcher).chain(&self.each).chain(&self.per)
+    fn matchers(&self) -> Vec<&Matcher> {
+        let mut matchers = vec![&self.matcher];
+        matchers.extend(self.each.iter().chain(&self.per));
+        matchers.extend(self.marking_events());
+        matchers
     }
 }
 
@@ -94,7 +120,8 @@ impl Expectation {
         match self {
             // The matcher of an `each` is applied only to the matches, so it is asked together with theirs.
             Self::Count(count) => {
-                iter::once(&count.matcher).chain(&count.per).any(|matcher| matcher.may_measure(span))
+                count.matcher.may_measure(span)
+                    || count.per.iter().chain(count.marking_events()).any(|matcher| matcher.may_measure(span))
                     || count.violators().any(|matcher| matcher.may_measure(span))
             }
             _ => self.matchers().iter().any(|matcher| matcher.may_measure(span)),
@@ -108,7 +135,7 @@ impl Expectation {
 
     fn matchers(&self) -> Vec<&Matcher> {
         match self {
-            Self::Count(count) => count.matchers().collect(),
+            Self::Count(count) => count.matchers(),
             Self::Sequence(sequence) => sequence.steps.iter().flat_map(ExpectedStep::matchers).collect(),
             Self::SecretWasNotRecorded(_) => Vec::new(),
         }
@@ -119,10 +146,19 @@ impl Expectation {
 impl fmt::Display for Expectation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Count(count) => match &count.per {
-                Some(per) => write!(f, "{} per {}", count.matcher.nested(), per.nested()),
-                None => count.matcher.fmt(f),
-            },
+            Self::Count(count) => {
+                let narrowing = [("per", &count.per), ("after", &count.after), ("before", &count.before)];
+                if narrowing.iter().all(|(_, matcher)| matcher.is_none()) {
+                    return count.matcher.fmt(f);
+                }
+                count.matcher.nested().fmt(f)?;
+                for (word, matcher) in narrowing {
+                    if let Some(matcher) = matcher {
+                        write!(f, " {word} {}", matcher.nested())?;
+                    }
+                }
+                Ok(())
+            }
             Self::Sequence(sequence) => sequence.fmt(f),
             Self::SecretWasNotRecorded(_) => f.write_str("the secret"),
         }

@@ -9,10 +9,10 @@ use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use super::check::{Check, new_check, wake_condition};
+use super::check::{Check, Stretch, StretchSearch, new_check, wake_condition};
 use super::evidence::{Evidence, Moment, Occasion, View};
 use super::lint::HeldAbsence;
-use super::report::{Failure, Finding, Forgotten, explain};
+use super::report::{Failure, Finding, Forgotten, describe_stretch, explain, explain_missing_event};
 use crate::expect::Expectation;
 use crate::lock::lock;
 use crate::store::{Facts, Renumbering, SpanIndex, StepReader, Store, Subject, WakeCondition, Window};
@@ -31,6 +31,9 @@ pub(crate) struct Evaluation {
 
 struct State {
     check: Box<dyn Check>,
+    search: StretchSearch,
+    /// The stretch that the last check found. `None` before the first.
+    stretch: Option<Stretch>,
     /// The moment from which the assertion counts.
     start: Moment,
     /// `None` until a registry forgets steps that the assertion saw.
@@ -48,7 +51,7 @@ impl Evaluation {
     ) -> Self {
         static DECLARED: AtomicUsize = AtomicUsize::new(0);
         let number = DECLARED.fetch_add(1, Ordering::Relaxed);
-        let state = State { check: new_check(&expectation), start, forgotten: None, panic: None };
+        let state = State::new(&expectation, start);
         Self { declared_at, number, expectation: Arc::new(expectation), reason, state: Mutex::new(state) }
     }
 
@@ -57,14 +60,14 @@ impl Evaluation {
         let mut state = lock(&self.state);
         // A panic leaves the check half updated, so it starts again, unless a registry has forgotten what it read.
         if state.panic.is_some() && state.forgotten.is_none() {
-            (state.check, state.panic) = (new_check(&self.expectation), None);
+            *state = State::new(&self.expectation, state.start);
         }
         if view.incomplete.is_some() {
             return None;
         }
         let window = view.window_from(state.start.position);
         state.catching_panics(&mut |state| {
-            let holds = state.check.advance(view.store, &window);
+            let holds = state.advance(&self.expectation, view.store, &window);
             self.span_without_duration(view.store, &window).is_none().then_some(holds)
         })?
     }
@@ -77,12 +80,12 @@ impl Evaluation {
     /// Gives what the lints need to look at the assertion, which has just held. `facts` are those of this moment, if
     /// the lints will run later.
     pub(crate) fn as_held(&self, view: &View<'_>, occasion: Occasion, facts: Option<Facts>) -> HeldAbsence {
-        let start = lock(&self.state).start;
+        let state = lock(&self.state);
         HeldAbsence {
             expectation: self.expectation.clone(),
             declared_at: self.declared_at,
-            window: view.window_from(start.position),
-            since: start.fact_counts,
+            window: state.stretch.as_ref().map_or(view.whole.clone(), |stretch| stretch.window.clone()),
+            since: state.start.fact_counts,
             occasion,
             facts,
         }
@@ -113,7 +116,7 @@ impl Evaluation {
     }
 
     pub(crate) fn wake_condition(&self) -> WakeCondition {
-        wake_condition(&self.expectation, Vec::new())
+        wake_condition(&self.expectation)
     }
 
     fn explain(&self, state: &State, evidence: &Evidence<'_>, finding: &mut Finding) {
@@ -125,10 +128,15 @@ impl Evaluation {
         }
         let nothing_forgotten = Forgotten::default();
         let forgotten = state.forgotten.as_ref().unwrap_or(&nothing_forgotten);
+        let window = evidence.view().window_from(state.start.position);
+        let missing =
+            state.stretch.as_ref().and_then(|stretch| stretch.missing).zip(self.expectation.as_count());
+        describe_stretch(evidence, finding);
         let explained = catch_unwind(AssertUnwindSafe(|| {
-            match self.span_without_duration(evidence.store, &evidence.window) {
-                Some(span) => finding.add_clock_ran_back(span),
-                None => explain(&state.check.outcome(), forgotten, evidence, finding),
+            match (self.span_without_duration(evidence.store, &window), missing) {
+                (Some(span), _) => finding.add_clock_ran_back(span),
+                (_, Some((method, count))) => explain_missing_event(count, method, evidence, finding),
+                _ => explain(&state.check.outcome(), forgotten, evidence, finding),
             }
         }));
         // The search for what came closest shows a predicate values that the check itself never did.
@@ -174,9 +182,36 @@ impl StepReader for Evaluation {
 }
 
 impl State {
+    fn new(expectation: &Expectation, start: Moment) -> Self {
+        let (check, search) = (new_check(expectation), StretchSearch::new(expectation));
+        Self { check, search, stretch: None, start, forgotten: None, panic: None }
+    }
+
+    /// Finds the stretch within `window`, has the check read that, and says whether the assertion holds.
+    fn advance(&mut self, expectation: &Expectation, store: &Store, window: &Window) -> bool {
+        let stretch = self.search.find(store, window);
+        // A check can only read on, so it starts again if one of the events that mark the stretch has moved.
+        if self
+            .stretch
+            .as_ref()
+            .is_some_and(|last| (last.after, last.before) != (stretch.after, stretch.before))
+        {
+            self.check = new_check(expectation);
+        }
+        let stretch = self.stretch.insert(stretch);
+        stretch.missing.is_none() && self.check.advance(store, &stretch.window)
+    }
+
     /// Narrows the evidence of the scope or registry to that of this assertion.
     fn narrow<'a>(&self, evidence: &Evidence<'a>) -> Evidence<'a> {
-        Evidence { has_forgotten: self.forgotten.is_some(), ..evidence.starting_at(self.start) }
+        let mut evidence =
+            Evidence { has_forgotten: self.forgotten.is_some(), ..evidence.starting_at(self.start) };
+        if let Some(stretch) = self.stretch.as_ref().filter(|it| it.after.or(it.before).is_some()) {
+            let event_at = |position| evidence.store.subject_after(evidence.store.step(position));
+            (evidence.after, evidence.before) = (stretch.after.map(event_at), stretch.before.map(event_at));
+            evidence.window = stretch.window.clone();
+        }
+        evidence
     }
 
     /// Runs `work`, which may call a user's predicate. `None` if that panics now, or has before.

@@ -36,7 +36,10 @@ pub(crate) struct Evidence<'a> {
     pub(crate) store: &'a Store,
     /// The steps that the assertion sees.
     pub(crate) window: Window,
-    /// The steps that its scope sees, which are more if the assertion has `starting_now`.
+    /// The events that mark the window of an assertion with `after` or `before`.
+    pub(crate) after: Option<Subject<'a>>,
+    pub(crate) before: Option<Subject<'a>>,
+    /// The steps that its scope sees, which are more if the assertion has `starting_now`, `after` or `before`.
     pub(crate) whole: Window,
     pub(crate) incomplete: Option<Incomplete>,
     /// Whether a registry has forgotten steps that the assertion saw.
@@ -75,6 +78,8 @@ impl<'a> Evidence<'a> {
         Self {
             store: view.store,
             window: view.whole.clone(),
+            after: None,
+            before: None,
             whole: view.whole.clone(),
             incomplete: view.incomplete,
             has_forgotten: false,

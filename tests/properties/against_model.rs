@@ -67,6 +67,17 @@ macro_rules! declare {
             Claim::Shape(false, all, per, criteria) => {
                 claim::shape_of_spans($on.span(claim::spans(all, &[]))$(.$start())?, per.as_ref(), criteria).$end()
             }
+            Claim::Stretch(after, before, shape) => {
+                let Claim::Shape(on_events, all, per, criteria) = &**shape else { unreachable!("only shapes are drawn") };
+                let [after, before] = [after, before].map(|it| it.as_ref().map(|it| claim::events(it, &[])));
+                if *on_events {
+                    let it = after.into_iter().fold($on.event(claim::events(all, &[]))$(.$start())?, |it, event| it.after(event));
+                    claim::shape_of_events(before.into_iter().fold(it, |it, event| it.before(event)), per.as_ref(), criteria).$end()
+                } else {
+                    let it = after.into_iter().fold($on.span(claim::spans(all, &[]))$(.$start())?, |it, event| it.after(event));
+                    claim::shape_of_spans(before.into_iter().fold(it, |it, event| it.before(event)), per.as_ref(), criteria).$end()
+                }
+            }
             Claim::Secret(value) => $on.secret(value)$(.$start())?.was_not_recorded().$end(),
             Claim::Sequence(steps, strictness, is_consecutive) => {
                 claim::in_order($on.sequence()$(.$start())?, steps, *strictness, *is_consecutive).$end()

@@ -21,6 +21,8 @@ pub(crate) enum Claim {
     Secret(u8),
     /// On events if so, else on spans, with the matcher for `per`.
     Shape(bool, Matcher, Option<Matcher>, Vec<Criterion>),
+    /// A claim of the kind `Shape`, with the matchers for `after` and `before`.
+    Stretch(Option<Matcher>, Option<Matcher>, Box<Claim>),
     /// With whether the steps are consecutive.
     Sequence(Vec<Expected>, Strictness, bool),
 }
@@ -142,6 +144,9 @@ pub(crate) fn claim(has_clock: bool) -> impl Strategy<Value = Claim> {
         }
         Claim::Shape(on_events, all, per, criteria)
     });
+    let marking_event = || prop::option::weighted(0.7, matcher(1, 0));
+    let stretch = (marking_event(), marking_event(), shape.clone());
+    let stretch = stretch.prop_map(|(after, before, shape)| Claim::Stretch(after, before, Box::new(shape)));
     let others = prop_oneof![
         5 => (kind(5), matcher(2, 0), bound, 0..3_usize).prop_map(|(a, b, c, d)| Claim::Count(a, b, c, d)),
         1 => matcher(2, 0).prop_map(Claim::AllClosed),
@@ -151,7 +156,7 @@ pub(crate) fn claim(has_clock: bool) -> impl Strategy<Value = Claim> {
         5 => (prop::collection::vec(step, 1..4), strictness, prop::bool::weighted(0.3))
             .prop_map(|(steps, it, is_consecutive)| Claim::Sequence(steps, it, is_consecutive)),
     ];
-    if has_clock { prop_oneof![others, shape].boxed() } else { others.boxed() }
+    if has_clock { prop_oneof![2 => others, 2 => shape, 1 => stretch].boxed() } else { others.boxed() }
 }
 
 fn limits() -> impl Strategy<Value = Limits> {

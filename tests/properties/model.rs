@@ -135,6 +135,17 @@ impl Model {
                     None => holds_within(None),
                 }
             }
+            Claim::Stretch(after, before, shape) => {
+                let first = |event: &Matcher, start: usize| {
+                    (start..window.end).find(|&it| {
+                        self.steps[it].kind() == Kind::Emitted && now.subject_matches(event, self.steps[it])
+                    })
+                };
+                let start = after.as_ref().map_or(Some(start), |event| Some(first(event, start)? + 1));
+                let end = start
+                    .and_then(|start| before.as_ref().map_or(Some(window.end), |event| first(event, start)));
+                start.zip(end).is_some_and(|(start, end)| self.answer(shape, start..end))
+            }
             Claim::Secret(secret) => self.steps[window].iter().all(|step| match *step {
                 Step::Created(span) => self.spans[span].x != Some(*secret),
                 Step::Emitted(node) => node.x != Some(*secret),

@@ -12,6 +12,7 @@ mod interface;
 mod outcome;
 mod secret;
 mod sequence;
+mod stretch;
 mod tally;
 mod tree;
 mod waking;
@@ -20,6 +21,7 @@ use crate::expect::Expectation;
 
 pub(crate) use interface::Check;
 pub(crate) use outcome::{FailedGroup, GroupedOutcome, Leaks, Outcome, Progress, UnlistedStep, Violations};
+pub(crate) use stretch::{Stretch, StretchSearch};
 pub(crate) use tally::Flight;
 pub(crate) use waking::wake_condition;
 

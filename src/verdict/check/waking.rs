@@ -5,9 +5,9 @@
 use crate::expect::{Expectation, Matcher, Reads};
 use crate::store::{Action, WakeCondition};
 
-/// `also` are further steps to wake for, each as an action and the matcher that its callsite must allow.
-pub(crate) fn wake_condition(expectation: &Expectation, also: Vec<(Action, Matcher)>) -> WakeCondition {
-    let mut steps = also;
+pub(crate) fn wake_condition(expectation: &Expectation) -> WakeCondition {
+    // Each entry is an action, and the matcher that must allow its callsite.
+    let mut steps: Vec<(Action, Matcher)> = Vec::new();
     let uses_clock = match expectation {
         Expectation::Count(count) => {
             let mut actions: Vec<_> = count.criteria.iter().map(|criterion| criterion.action()).collect();
@@ -19,6 +19,7 @@ pub(crate) fn wake_condition(expectation: &Expectation, also: Vec<(Action, Match
             }
             steps.extend(actions.into_iter().map(|action| (action, count.matcher.clone())));
             steps.extend(count.per.iter().map(|per| (Action::Created, per.clone())));
+            steps.extend(count.marking_events().map(|event| (Action::Emitted, event.clone())));
             count.uses_clock()
         }
         Expectation::Sequence(sequence) => {

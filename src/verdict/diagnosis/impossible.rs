@@ -60,7 +60,7 @@ fn impossible_condition(branch: &Matcher, recorded: &RecordedNames<'_>) -> Optio
 /// Looks at the spans that `branch` must lie within. If the rest of `branch` matches nothing either, that code did not
 /// run at all, which is often just what the test wants to show.
 fn in_enclosing_spans<'m>(branch: &'m Matcher, evidence: &Evidence<'_>) -> Option<Obstacle<'m>> {
-    let ever = evidence.store.start()..evidence.window.end;
+    let ever = evidence.store.start()..evidence.whole.end;
     let mut enclosing = branch.relatives.iter().filter(|(relation, _)| *relation != Relation::Cause);
     let (_, enclosing) = enclosing.find(|(_, other)| !has_match(other, evidence.store, &ever))?;
     let subject = Box::new(branch.without_relatives());

@@ -45,12 +45,14 @@ pub(super) fn explain(
     if is_entered_too_often && matches.iter().any(|(_, counts)| counts.of(Action::Entered) > 1) {
         hints::entered_at_every_poll(finding);
     }
-    match matches.iter().find(|(span, _)| span.is_open()) {
-        Some((span, counts)) if has(Ordering::Less, Action::Closed) => {
-            hints::still_open(*span, counts, evidence, finding)
-        }
-        _ if unmet.iter().any(|it| it.compare(total).is_lt()) => explain_too_few(matcher, evidence, finding),
-        _ => {}
+    let Some(lacking) = unmet.iter().find(|criterion| criterion.compare(total).is_lt()) else { return };
+    let open =
+        matches.iter().find(|(span, _)| span.is_open()).filter(|_| has(Ordering::Less, Action::Closed));
+    let mut cache = MatchCache::new(matcher);
+    if let Some((span, counts)) = open {
+        hints::still_open(*span, counts, evidence, finding);
+    } else if !hints::after_end(lacking.action(), &mut |it| cache.matches(matcher, it), evidence, finding) {
+        explain_too_few(matcher, evidence, finding);
     }
 }
 

@@ -9,7 +9,7 @@ use super::finding::Finding;
 use crate::describe::{is_downloaded, located, named};
 use crate::expect::similarity::nearest;
 use crate::expect::{Counts, Kind, Matcher};
-use crate::store::{Action, Subject, UnseenCallsite, UnseenThread};
+use crate::store::{Action, Position, Subject, UnseenCallsite, UnseenThread};
 use crate::text::{counted, quote};
 use crate::verdict::diagnosis::{
     DISPLACED_REMEDY, NearMiss, Obstacle, could_have_matched, describe_unseen, near_misses, remedy_for,
@@ -31,14 +31,33 @@ pub(super) fn slip(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Fin
 /// Says so if there is a match from before the assertion began to count.
 pub(super) fn before_start(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
     let (action, mut cache) = (matcher.kind.first_action(), MatchCache::new(matcher));
-    let steps = evidence.store.steps(evidence.whole.start..evidence.window.start);
+    // The event that `after` has found is no part of what came before it.
+    let end = evidence.window.start - Position::from(evidence.after.is_some());
+    let steps = evidence.store.steps(evidence.whole.start..end);
     let mut subjects = steps.filter(|step| step.action == action).map(|step| evidence.subject(step.subject));
     let Some(earlier) = subjects.find(|&subject| cache.matches(matcher, subject)) else { return false };
-    finding.add(
-        "hint",
-        format_args!("{} matches, but was {} before `starting_now()`", named(earlier), action.verb()),
-    );
+    let start = evidence.after.map_or("`starting_now()`".to_owned(), |event| named(event).to_string());
+    finding.add("hint", format_args!("{} matches, but was {} before {start}", named(earlier), action.verb()));
     finding.mentioned.push(earlier.id);
+    true
+}
+
+/// Says so if `action` happened to a subject that `is_meant` accepts, but only after the event given to `before`.
+pub(super) fn after_end(
+    action: Action,
+    is_meant: &mut dyn FnMut(Subject<'_>) -> bool,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) -> bool {
+    let Some(end) = evidence.before else { return false };
+    let steps = evidence
+        .store
+        .steps(evidence.window.end + 1..evidence.whole.end)
+        .filter(|step| step.action == action);
+    let mut subjects = steps.map(|step| evidence.store.subject(step.subject, evidence.whole.end));
+    let Some(late) = subjects.find(|&subject| is_meant(subject)) else { return false };
+    finding.add("hint", format_args!("{} was {} only after {}", named(late), action.verb(), named(end)));
+    finding.mentioned.push(late.id);
     true
 }
 
@@ -49,6 +68,9 @@ pub(super) fn entered_at_every_poll(finding: &mut Finding) {
 
 /// Says what keeps `span` open, which was expected to have closed. `counts` are its own.
 pub(super) fn still_open(span: Subject<'_>, counts: &Counts, evidence: &Evidence<'_>, finding: &mut Finding) {
+    if after_end(Action::Closed, &mut |closed| closed.id == span.id, evidence, finding) {
+        return;
+    }
     let end = evidence.window.end;
     let mut open = evidence.store.spans_open_at(end).map(|index| evidence.store.span(index, end));
     let holder = if counts.of(Action::Entered) > counts.of(Action::Exited) {

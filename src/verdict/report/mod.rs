@@ -18,6 +18,7 @@ mod leaks;
 mod room;
 mod sequence;
 mod status;
+mod stretch;
 mod timeline;
 
 pub use failure::Failure;
@@ -28,3 +29,4 @@ pub(crate) use hints::early_return;
 pub(crate) use layout::{MOST_EXPLAINED, bounded_trace};
 pub(crate) use room::line;
 pub(crate) use status::status;
+pub(crate) use stretch::{describe_stretch, explain_missing_event};

@@ -13,4 +13,5 @@ mod per;
 mod reports;
 mod secrets;
 mod sequences;
+mod stretches;
 mod time;
