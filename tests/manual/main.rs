@@ -4,6 +4,7 @@
 
 #![cfg(all(feature = "rstest", feature = "tokio"))]
 
+mod cheat_sheet;
 mod claims;
 mod markdown;
 mod quoted_output;
