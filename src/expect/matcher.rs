@@ -129,6 +129,11 @@ impl Matcher {
         if self.alternatives.is_empty() { slice::from_ref(self) } else { &self.alternatives }
     }
 
+    /// The matchers for the parent and the ancestors that a match of this branch must have.
+    pub(crate) fn enclosing_spans(&self) -> impl Iterator<Item = &Self> {
+        self.relatives.iter().filter(|(relation, _)| *relation != Relation::Cause).map(|(_, other)| other)
+    }
+
     /// The inner matchers that are applied to the same span or event: the alternatives, or else the exceptions.
     pub(crate) fn parts(&self) -> &[Self] {
         if self.alternatives.is_empty() { &self.exceptions } else { &self.alternatives }

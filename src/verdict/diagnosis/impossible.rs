@@ -5,6 +5,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::lost_context::{ever, lost_its_parent, never_entered};
 use crate::expect::condition::{Explanation, RecordedNames};
 use crate::expect::{Matcher, Relation};
 use crate::verdict::Evidence;
@@ -13,17 +14,25 @@ use crate::verdict::matching::has_match;
 pub(crate) enum Obstacle<'m> {
     /// One of the conditions says that nothing could meet it.
     Condition(Explanation),
+    /// The work ran outside the span that it must lie in.
+    LostContext(Explanation),
     /// Something matches `subject`, which is the matcher without its relatives, but no span matches `enclosing`.
     NoEnclosingSpan { subject: Box<Matcher>, enclosing: &'m Matcher },
 }
 
 /// The obstacle of the first alternative, if every alternative has one. Otherwise a match was possible.
-pub(crate) fn why_impossible<'m>(matcher: &'m Matcher, evidence: &Evidence<'_>) -> Option<Obstacle<'m>> {
+///
+/// `allows_some` says that the assertion allows or needs some matches, so that its author expects there to be some.
+pub(crate) fn why_impossible<'m>(
+    matcher: &'m Matcher,
+    allows_some: bool,
+    evidence: &Evidence<'_>,
+) -> Option<Obstacle<'m>> {
     let recorded = RecordedNames::new(evidence.store, evidence.window.end);
     let of_branch = |branch| {
         impossible_condition(branch, &recorded)
             .map(Obstacle::Condition)
-            .or_else(|| in_enclosing_spans(branch, evidence))
+            .or_else(|| in_enclosing_spans(branch, allows_some, evidence))
     };
     // The search shows a user's predicate values that the assertion itself never did, and it may panic on those.
     catch_unwind(AssertUnwindSafe(|| of_every_branch(matcher, of_branch))).ok()?
@@ -32,7 +41,7 @@ pub(crate) fn why_impossible<'m>(matcher: &'m Matcher, evidence: &Evidence<'_>) 
 impl Obstacle<'_> {
     pub(crate) fn explanation(self) -> Explanation {
         match self {
-            Self::Condition(explanation) => explanation,
+            Self::Condition(explanation) | Self::LostContext(explanation) => explanation,
             Self::NoEnclosingSpan { subject, enclosing } => Explanation::new(
                 format!(
                     "{} was recorded, but no {}",
@@ -59,11 +68,30 @@ fn impossible_condition(branch: &Matcher, recorded: &RecordedNames<'_>) -> Optio
 
 /// Looks at the spans that `branch` must lie within. If the rest of `branch` matches nothing either, that code did not
 /// run at all, which is often just what the test wants to show.
-fn in_enclosing_spans<'m>(branch: &'m Matcher, evidence: &Evidence<'_>) -> Option<Obstacle<'m>> {
-    let ever = evidence.store.start()..evidence.whole.end;
-    let mut enclosing = branch.relatives.iter().filter(|(relation, _)| *relation != Relation::Cause);
-    let (_, enclosing) = enclosing.find(|(_, other)| !has_match(other, evidence.store, &ever))?;
+fn in_enclosing_spans<'m>(
+    branch: &'m Matcher,
+    allows_some: bool,
+    evidence: &Evidence<'_>,
+) -> Option<Obstacle<'m>> {
+    let mut contexts = branch.enclosing_spans().peekable();
+    contexts.peek()?;
     let subject = Box::new(branch.without_relatives());
-    has_match(&subject, evidence.store, &evidence.window)
-        .then_some(Obstacle::NoEnclosingSpan { subject, enclosing })
+    if !has_match(&subject, evidence.store, &evidence.window) {
+        return None;
+    }
+    if let Some(enclosing) =
+        branch.enclosing_spans().find(|it| !has_match(it, evidence.store, &ever(evidence)))
+    {
+        return Some(Obstacle::NoEnclosingSpan { subject, enclosing });
+    }
+    let explanation = contexts.find_map(|context| {
+        let never_entered = never_entered(context, evidence);
+        // A test may well say that *no* detached work lies in a span that ran, but hardly that some is allowed to.
+        if never_entered.is_none() && !allows_some {
+            return None;
+        }
+        let lost = lost_its_parent(&subject, context, evidence)?;
+        Some(never_entered.unwrap_or(lost))
+    });
+    explanation.map(Obstacle::LostContext)
 }

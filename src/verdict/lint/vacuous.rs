@@ -1,17 +1,22 @@
 //! `Lint::Vacuous` finds an assertion that something did not happen, which could not have failed.
 //!
 //! It asks for an enclosing span that never was, or for a field that its span does not have, so it stays green after
-//! a rename. The fix is to name what the code has.
+//! a rename. Or the work ran outside the enclosing span, because an `.instrument` was lost. The fix is to name what the
+//! code has, or to mend the code.
 
 use super::interface::Message;
 use super::near_miss;
-use crate::expect::Expectation;
+use crate::expect::{Clause, Criterion, Expectation, Relation, Times};
 use crate::verdict::Evidence;
 use crate::verdict::diagnosis::why_impossible;
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
     let count = expectation.as_count().filter(|count| count.needs_no_match())?;
-    let why = why_impossible(&count.matcher, evidence)?.explanation();
+    let allows_some = count.criteria.iter().any(|it| matches!(it, Criterion::Count(_, Times::AtMost(1..))));
+    let within_per =
+        count.per.clone().map(|per| count.matcher.with(Clause::Relative(Relation::Ancestor, per)));
+    let why =
+        why_impossible(within_per.as_ref().unwrap_or(&count.matcher), allows_some, evidence)?.explanation();
     // A misspelt name is an obstacle too, but `NearMiss` says more about it, and one warning is enough.
     if near_miss::find(expectation, evidence).is_some() {
         return None;

@@ -5,6 +5,7 @@ use std::mem;
 use std::panic::Location;
 
 use crate::describe::located;
+use crate::expect::condition::Explanation;
 use crate::store::{ClockRanBack, Incomplete, Subject, SubjectId};
 use crate::verdict::Evidence;
 
@@ -49,6 +50,11 @@ impl Finding {
         for line in lines {
             self.add(mem::take(&mut label), line);
         }
+    }
+
+    /// Adds a hint of two lines: the problem, and the remedy.
+    pub(super) fn add_hint(&mut self, why: Explanation) {
+        self.add_all("hint", [format!("{};", why.problem), why.remedy]);
     }
 
     /// Says that there is no answer because the trace lacks some steps.

@@ -3,7 +3,7 @@
 
 use super::counts::{MOST_LISTED, explain_too_few, joined};
 use super::finding::Finding;
-use super::timeline;
+use super::{hints, timeline};
 use crate::describe::{located, named};
 use crate::expect::{CountExpectation, Reads, Timeline, gap};
 use crate::store::{ClockRanBack, Subject};
@@ -51,6 +51,8 @@ pub(super) fn explain(outcome: &GroupedOutcome<'_>, evidence: &Evidence<'_>, fin
     }
     if !expectation.needs_no_match() && !has_match(&expectation.matcher, evidence.store, &evidence.window) {
         explain_too_few(&expectation.matcher, evidence, finding);
+    } else if let Some(per) = expectation.per.as_ref().filter(|_| first.counts.matches() == 0) {
+        hints::outside_per(&expectation.matcher, per, evidence, finding);
     }
 }
 

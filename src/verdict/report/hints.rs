@@ -12,8 +12,8 @@ use crate::expect::{Counts, Kind, Matcher};
 use crate::store::{Action, Position, Subject, UnseenCallsite, UnseenThread};
 use crate::text::{counted, quote};
 use crate::verdict::diagnosis::{
-    DISPLACED_REMEDY, NearMiss, Obstacle, could_have_matched, describe_unseen, near_misses, remedy_for,
-    why_impossible,
+    DISPLACED_REMEDY, NearMiss, Obstacle, could_have_matched, describe_unseen, lost_its_parent, near_misses,
+    never_entered, remedy_for, why_impossible,
 };
 use crate::verdict::matching::MatchCache;
 use crate::verdict::{Evidence, Occasion};
@@ -111,6 +111,11 @@ pub(super) fn nothing_recorded(
         return compiled_out(finding);
     };
 
+    // A future that was never polled has never entered its span, so nothing in it has run.
+    let mut contexts = matcher.branches().iter().flat_map(Matcher::enclosing_spans);
+    if near.is_empty() && contexts.any(|context| context_never_entered(context, evidence, finding)) {
+        return;
+    }
     if evidence.was_displaced() {
         let cause = "a newer `set_default`, as of a later fixture, took the place of this scope;";
         return finding.add_all("hint", [cause, DISPLACED_REMEDY]);
@@ -155,9 +160,34 @@ pub(super) fn too_few_recorded(matcher: &Matcher, evidence: &Evidence<'_>, findi
     finding.may_have_returned_early = !has_a_lead;
 }
 
+/// Says so if the spans that match `context`, in which something should have happened, were never entered.
+pub(super) fn context_never_entered(
+    context: &Matcher,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) -> bool {
+    never_entered(context, evidence).map(|why| finding.add_hint(why)).is_some()
+}
+
+/// Says so if what should have happened within the spans that match `per` happened outside of them.
+pub(super) fn outside_per(subject: &Matcher, per: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) {
+    if let Some(why) = never_entered(per, evidence).or_else(|| lost_its_parent(subject, per, evidence)) {
+        finding.add_hint(why);
+    }
+}
+
 /// Explains why something had the right name and still nothing matched, if the cause lies with the spans around it.
 pub(super) fn enclosing_span(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) {
-    let Some(Obstacle::NoEnclosingSpan { enclosing, .. }) = why_impossible(matcher, evidence) else { return };
+    let mut contexts = matcher.branches().iter().flat_map(Matcher::enclosing_spans);
+    if contexts.any(|context| context_never_entered(context, evidence, finding)) {
+        return;
+    }
+    let enclosing = match why_impossible(matcher, true, evidence) {
+        Some(Obstacle::NoEnclosingSpan { enclosing, .. }) => enclosing,
+        Some(Obstacle::LostContext(why)) => return finding.add_hint(why),
+        // The lines "closest" have said which condition is not met.
+        Some(Obstacle::Condition(_)) | None => return,
+    };
     let (Some(name), Some(facts)) = (enclosing.span_name(), evidence.facts) else { return };
     // Where the trace has a span of that or a similar name, the lines "closest" say what is wrong with it.
     let names = evidence.span_names();

@@ -1,10 +1,11 @@
 use insta::assert_snapshot;
 use rstest::rstest;
-use tracing::{info, info_span};
+use tracing::{Instrument, Span, info, info_span};
 use tracing_span_assertions::expect::{any_value, span};
 use tracing_span_assertions::{Lint, SpanAssertions, spans};
 
 use super::{assert_fires, assert_silent, text};
+use crate::support::{assert_contains, report};
 
 fn request() {
     let request = info_span!("request", path = "/").entered();
@@ -59,4 +60,107 @@ fn is_silent(spans: SpanAssertions, #[case] ask: Asks) {
     request();
     ask(&spans);
     assert_silent(spans);
+}
+
+#[rstest]
+#[case::within(|it: &SpanAssertions| it.span("fetch").within("job").was_not_created().assert())]
+#[case::parent(|it: &SpanAssertions| it.event("fetched").with_parent("job").was_not_emitted().assert())]
+#[case::per(|it: &SpanAssertions| it.span("fetch").per("job").was_not_created().assert())]
+#[case::some_allowed(|it: &SpanAssertions| it.span("fetch").per("job").was_created_at_most(1).assert())]
+fn a_span_that_was_never_entered(spans: SpanAssertions, #[case] ask: Asks) {
+    let _job = info_span!("job");
+    info_span!("fetch").in_scope(|| info!("fetched"));
+    ask(&spans);
+    let warning = text(spans);
+    assert_contains(&warning, "warning[vacuous]: this assertion could not have failed: job at tests");
+    assert_contains(&warning, "was never entered, and has nothing in it");
+    assert_contains(&warning, "`.instrument(span)`");
+}
+
+#[rstest]
+#[case::a_child_by_name(|job: &Span| info!(parent: job, "queued"))]
+#[case::entered(|job: &Span| job.in_scope(|| ()))]
+#[case::another_was_entered(|_: &Span| info_span!("job").in_scope(|| ()))]
+fn a_span_that_is_in_use_is_silent(spans: SpanAssertions, #[case] use_it: fn(&Span)) {
+    spans.span("fetch").within("job").was_not_created().mandatory();
+    let job = info_span!("job");
+    use_it(&job);
+    info_span!("fetch").in_scope(|| ());
+    assert_silent(spans);
+}
+
+async fn request_that_spawns(query: fn()) {
+    let spawn = async {
+        for _ in 0..5 {
+            tokio::spawn(async move { query() }).await.unwrap();
+        }
+    };
+    spawn.instrument(info_span!("request", cached = true)).await;
+}
+
+#[rstest]
+#[case::per(|it: &SpanAssertions| it.span("db").per("request").was_created_at_most(1).assert())]
+#[case::within(|it: &SpanAssertions| it.span("db").within("request").was_closed_at_most(3).assert())]
+#[tokio::test]
+async fn work_that_lost_its_parent(
+    spans: SpanAssertions,
+    #[case] ask: Asks,
+    #[values(|| drop(info_span!("db")), || info_span!("load").in_scope(|| drop(info_span!("db"))))]
+    query: fn(),
+) {
+    request_that_spawns(query).await;
+    ask(&spans);
+    let warning = text(spans);
+    assert_contains(&warning, "warning[vacuous]: this assertion could not have failed: db at tests");
+    assert_contains(&warning, "is outside request{cached=true}");
+    assert_contains(&warning, "`.in_current_span()`");
+}
+
+#[rstest]
+#[tokio::test]
+async fn detached_work_may_be_asserted_to_be_outside(spans: SpanAssertions) {
+    spans.span("db").within("request").was_not_created().mandatory();
+    spans.span("db").per("request").was_not_created().mandatory();
+    request_that_spawns(|| drop(info_span!("db"))).await;
+    assert_silent(spans);
+}
+
+#[rstest]
+#[case::in_another_request(|| (), || info_span!("request", cached = false).in_scope(|| drop(info_span!("db"))))]
+#[case::at_the_start(|| drop(info_span!("db")), || ())]
+#[case::in_a_later_job(|| (), || info_span!("cleanup").in_scope(|| drop(info_span!("db"))))]
+#[case::a_root_on_purpose(|| (), || drop(info_span!(parent: None, "db")))]
+#[tokio::test]
+async fn work_that_belongs_elsewhere_is_silent(
+    spans: SpanAssertions,
+    #[case] before: fn(),
+    #[case] after: fn(),
+) {
+    let cached = span("request").with_field("cached", true);
+    spans.span("db").per(&cached).was_created_at_most(1).mandatory();
+    spans.span("db").within(&cached).was_not_created().mandatory();
+    before();
+    request_that_spawns(|| ()).await;
+    after();
+    assert_silent(spans);
+}
+
+#[rstest]
+#[case::within(|it: &SpanAssertions| drop(it.span("fetch").within("job").was_created().mandatory()))]
+#[case::nothing_ran(|it: &SpanAssertions| drop(it.event("done").within("job").was_emitted().mandatory()))]
+#[case::per(|it: &SpanAssertions| drop(it.span("fetch").per("job").was_created().mandatory()))]
+fn a_failure_says_that_the_span_was_never_entered(spans: SpanAssertions, #[case] ask: Asks) {
+    ask(&spans);
+    let _job = info_span!("job");
+    info_span!("fetch").in_scope(|| ());
+    assert_contains(&report(spans), "was never entered, and has nothing in it;");
+}
+
+#[rstest]
+#[tokio::test]
+async fn a_failure_says_that_the_work_lost_its_parent(spans: SpanAssertions) {
+    spans.span("db").within("request").was_created().mandatory();
+    spans.span("db").per("request").was_created().mandatory();
+    request_that_spawns(|| drop(info_span!("db"))).await;
+    assert_eq!(report(spans).matches("does not inherit the current span").count(), 2);
 }
