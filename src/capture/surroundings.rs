@@ -15,7 +15,7 @@ use super::dispatch::thread_default::read_global_default;
 use super::dispatch::{RootScope, with_installations};
 use super::process::callsites::{reached_callsites, unseen_callsites, unseen_callsites_so_far};
 use super::process::runs_alone;
-use super::record::Recorder;
+use super::record::{Clock, Recorder};
 use super::subscriber::{BoxedFilter, ScopeSubscriber, interest_of};
 use crate::store::{FactCounts, Facts, LEVELS, UnseenThread};
 
@@ -101,6 +101,7 @@ impl Surroundings {
             runs_alone: self.runs_alone,
             owns_process: self.root.owns_process.load(Ordering::Relaxed),
             is_filtered: self.root.is_filtered,
+            clock_lags_behind_tokio: self.root.recorder.clock.as_ref().is_some_and(Clock::lags_behind_tokio),
             unseen_runtime: self.unseen_runtime.get().copied().filter(|_| !self.is_global_default()),
             unfinished_tasks: current_runtime().map_or(0, |runtime| runtime.unfinished_tasks),
             reached: reached_callsites(),

@@ -115,6 +115,12 @@ impl Expectation {
         }
     }
 
+    /// Whether it asks about a duration or a gap.
+    pub(crate) fn is_about_time(&self) -> bool {
+        self.matchers().into_iter().any(Matcher::uses_clock)
+            || self.as_count().is_some_and(|it| it.reads(Reads::Starts))
+    }
+
     /// Whether checking it may ask how long this particular span lasted.
     pub(crate) fn may_measure(&self, span: Subject<'_>) -> bool {
         match self {

@@ -28,6 +28,8 @@ pub(crate) struct Facts {
     pub(crate) owns_process: bool,
     /// Whether the scope has a filter, which may be why something was not recorded.
     pub(crate) is_filtered: bool,
+    /// Whether the scope's clock was seen to be behind tokio's, while that was paused and ahead of the real time.
+    pub(crate) clock_lags_behind_tokio: bool,
     /// This is set if the test has been in a multi-thread runtime whose workers the scope does not record.
     pub(crate) unseen_runtime: Option<UnseenThread>,
     /// How many tasks have not finished in the tokio runtime that the checking thread is in.
@@ -69,7 +71,7 @@ pub(crate) struct UnseenCallsite {
 
 impl UnseenCallsite {
     /// Whether the callsite is that of an `enabled!`, whose "no" may have kept the code from logging at all.
-    pub(crate) fn is_a_question(&self) -> bool {
+    pub(crate) fn is_enabled_check(&self) -> bool {
         self.callsite.name().starts_with("enabled ")
     }
 }

@@ -12,7 +12,9 @@ use std::sync::{Arc, Mutex};
 use super::check::{Check, Stretch, StretchSearch, new_check, wake_condition};
 use super::evidence::{Evidence, Moment, Occasion, View};
 use super::lint::HeldAbsence;
-use super::report::{Failure, Finding, Forgotten, describe_stretch, explain, explain_missing_event};
+use super::report::{
+    Failure, Finding, Forgotten, describe_stretch, explain, explain_missing_event, wrong_clock,
+};
 use crate::expect::Expectation;
 use crate::lock::lock;
 use crate::store::{Facts, Renumbering, SpanIndex, StepReader, Store, Subject, WakeCondition, Window};
@@ -139,6 +141,9 @@ impl Evaluation {
                 _ => explain(&state.check.outcome(), forgotten, evidence, finding),
             }
         }));
+        if self.expectation.is_about_time() {
+            wrong_clock(evidence, finding);
+        }
         // The search for what came closest shows a predicate values that the check itself never did.
         if let Err(panic) = explained {
             finding

@@ -5,7 +5,7 @@
 //! have happened, which tells such a race from a clock that really runs back.
 
 use std::panic::AssertUnwindSafe;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Instant;
 
 use crate::store::Time;
@@ -19,6 +19,7 @@ pub(crate) struct Clock {
     origin: Instant,
     /// How many readings have been stored.
     stored: AtomicUsize,
+    lags_behind_tokio: AtomicBool,
 }
 
 /// A reading that has been taken and not stored yet.
@@ -31,18 +32,43 @@ pub(super) struct Reading<'a> {
 
 impl Clock {
     pub(crate) fn starting_now(now: Now) -> Self {
-        Self { origin: now(), now: AssertUnwindSafe(now), stored: AtomicUsize::new(0) }
+        Self {
+            origin: now(),
+            now: AssertUnwindSafe(now),
+            stored: AtomicUsize::new(0),
+            lags_behind_tokio: AtomicBool::new(false),
+        }
+    }
+
+    /// Whether a reading has missed time that had passed on tokio's paused clock, as one of the real time does.
+    pub(crate) fn lags_behind_tokio(&self) -> bool {
+        self.lags_behind_tokio.load(Ordering::Relaxed)
     }
 
     pub(super) fn read(&self) -> Reading<'_> {
         let stored_before = self.stored.load(Ordering::Acquire);
+        let on_tokios_clock = tokio_now();
         let now = (self.now.0)();
+        // tokio's clock was read first, so it can be ahead of the real time only if it is paused and has skipped.
+        if matches!(on_tokios_clock, Some(tokio) if tokio > now && tokio > Instant::now()) {
+            self.lags_behind_tokio.store(true, Ordering::Relaxed);
+        }
         let nanoseconds = match now.checked_duration_since(self.origin) {
             Some(later) => later.as_nanos().try_into().unwrap_or(i64::MAX),
             None => -(self.origin - now).as_nanos().try_into().unwrap_or(i64::MAX),
         };
         Reading { clock: self, nanoseconds, stored_before }
     }
+}
+
+/// The time of the tokio runtime that the caller is in, if it is in one.
+fn tokio_now() -> Option<Instant> {
+    // Without this check, tokio would panic on a thread whose thread-locals are being destroyed.
+    #[cfg(all(feature = "tokio", not(target_family = "wasm")))]
+    if tokio::runtime::Handle::try_current().is_ok() {
+        return Some(tokio::time::Instant::now().into_std());
+    }
+    None
 }
 
 impl Reading<'_> {

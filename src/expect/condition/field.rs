@@ -9,7 +9,7 @@ use super::value_slip::{comparable_choices, slip_in_value};
 use crate::describe::{field_of, named, quote_around};
 use crate::expect::pattern::Pattern;
 use crate::expect::similarity::{is_a_slip_for, nearest};
-use crate::store::{MESSAGE, Subject, Typed, Value};
+use crate::store::{MESSAGE, PastValue, Store, Subject, Typed, Value};
 use crate::text::{Escaped, REPORT_WIDTH, quote};
 
 pub(crate) struct HasField {
@@ -25,16 +25,16 @@ impl ValueCondition for HasField {
     fn why_not(&self, subject: Subject<'_>, _: &[String]) -> String {
         let Self { name, pattern } = self;
         let Some(value) = subject.value_of(name) else {
-            return match subject.callsite().field_names.contains(&name.as_str()) {
-                true => format!("{name} is declared but has no value, expected {pattern}"),
-                false => why_undeclared(name, subject),
-            };
+            if !subject.callsite().field_names.contains(&name.as_str()) {
+                return why_undeclared(name, subject);
+            }
+            let advice = on_a_child_event(name, subject).unwrap_or_default();
+            return format!("{name} is declared but has no value, expected {pattern}{advice}");
         };
-        let history = subject.history();
-        let note = match history
-            .iter()
-            .find(|past| past.name == name && !past.is_source && pattern.matches(past.value))
-        {
+        let note = match self.hidden_match(subject) {
+            Some(past) if past.is_source => {
+                " (a source of the error matches, and only `with_any_field` searches those)"
+            }
             Some(_) => " (it matched before `record` overwrote it)",
             None => "",
         };
@@ -63,13 +63,28 @@ impl ValueCondition for HasField {
         if callsites.is_empty() || callsites.iter().any(declares_it) {
             return None;
         }
-        Some(Explanation::new(
-            format!("no span named {} declares the field {}", quote(span), quote(field)),
-            format!(
-                "name a field that it has, or declare `{field} = tracing::field::Empty` for `record`; to forbid the \
-                 field, use `with_span_field`"
+        let undeclared = format!("no span named {} declares the field {}", quote(span), quote(field));
+        let is_meant = |parent: Subject<'_>| callsites.contains(&parent.callsite_index());
+        Some(match event_with_field(field, recorded.store(), &is_meant) {
+            Some(event) => Explanation::new(
+                format!("{undeclared}, which is on its event {}", named(event)),
+                ask_of_the_event(field, span),
             ),
-        ))
+            None if is_added_by_instrument(field) => Explanation::new(
+                undeclared,
+                format!(
+                    "`#[instrument]` puts `{field}` on an event inside the span, so {}",
+                    ask_of_the_event(field, span)
+                ),
+            ),
+            None => Explanation::new(
+                undeclared,
+                format!(
+                    "name a field that it has, or declare `{field} = tracing::field::Empty` for `record`; to forbid \
+                     the field, use `with_span_field`"
+                ),
+            ),
+        })
     }
 
     /// The label shows the field, so only a match that needs the escapes of `Debug` undone is a surprise.
@@ -88,6 +103,11 @@ impl ValueCondition for HasField {
 }
 
 impl HasField {
+    /// A value of the field that matches, though the latest does not: an overwritten one, or an error's source.
+    fn hidden_match<'a>(&self, subject: Subject<'a>) -> Option<PastValue<'a>> {
+        subject.history().into_iter().find(|past| past.name == self.name && self.pattern.matches(past.value))
+    }
+
     /// Compares the field's `value` with the pattern, which it does not match.
     fn why_wrong(&self, value: Value<'_>) -> String {
         let Self { name, pattern } = self;
@@ -120,6 +140,14 @@ impl HasField {
     ) -> Option<Explanation> {
         let written = self.name.as_str();
         if let Some(value) = subject.value_of(written) {
+            if pattern.is_literal() && self.hidden_match(subject).is_some_and(|past| past.is_source) {
+                return Some(Explanation::new(
+                    format!(
+                        "the text is in a source of the error in `{written}`, and not in its own message"
+                    ),
+                    "use `with_any_field(..)`, which searches the sources of an error too",
+                ));
+            }
             return slip_in_value(pattern, value);
         }
         let fits = |value| pattern.matches(value) || slip_in_value(pattern, value).is_some();
@@ -160,16 +188,54 @@ fn pattern_that_was_meant(value: Value<'_>, pattern: &Pattern) -> &'static str {
 /// Says that `subject` has no field of this name, and where that field may be instead.
 pub(super) fn why_undeclared(name: &str, subject: Subject<'_>) -> String {
     let declares_it = |other: &Subject<'_>| other.callsite().field_names.contains(&name);
-    let advice = if let Some(near) = nearest(name, &subject.callsite().field_names) {
+    let advice = if let Some(advice) = on_a_child_event(name, subject) {
+        advice
+    } else if let Some(near) = nearest(name, &subject.callsite().field_names) {
         format!("; did you mean {}?", quote(near))
     } else if let Some(span) = subject.ancestors().find(declares_it) {
         format!("; {} has it, so ask with `within`", named(span))
+    } else if subject.as_span().is_some() && is_added_by_instrument(name) {
+        format!(" (`#[instrument]` puts `{name}` on an event inside the span, and it has no such event)")
     } else if subject.as_span().is_some() {
         " (`record` ignores a field that the span did not declare)".to_owned()
     } else {
         String::new()
     };
     format!("it has no field {}{advice}", quote(name))
+}
+
+/// Gives advice to add to a mismatch, if `subject` is a span that lacks the field `name` and has an event with it.
+fn on_a_child_event(name: &str, subject: Subject<'_>) -> Option<String> {
+    subject.as_span()?;
+    let event = event_with_field(name, subject.store, &|parent| parent.id == subject.id)?;
+    Some(format!(
+        "; its event {} has it, so {}",
+        named(event),
+        ask_of_the_event(name, subject.metadata().name())
+    ))
+}
+
+/// Finds an event that has a value for the field `name`, and whose parent `is_meant` accepts.
+fn event_with_field<'a>(
+    name: &str,
+    store: &'a Store,
+    is_meant: &dyn Fn(Subject<'_>) -> bool,
+) -> Option<Subject<'a>> {
+    let callsites =
+        store.callsites().iter().enumerate().filter(|(_, callsite)| callsite.field_names.contains(&name));
+    callsites
+        .flat_map(|(index, _)| store.steps_at_callsite(index, store.start()..store.end()))
+        .map(|step| store.subject_after(step))
+        .find(|it| it.as_span().is_none() && it.parent().is_some_and(is_meant) && it.value_of(name).is_some())
+}
+
+fn ask_of_the_event(field: &str, span: &str) -> String {
+    format!("ask with `any_event().with_field({}, ..).with_parent({})`", quote(field), quote(span))
+}
+
+/// Whether `#[instrument(err)]` or `#[instrument(ret)]` records a field of this name.
+fn is_added_by_instrument(name: &str) -> bool {
+    matches!(name, "error" | "return")
 }
 
 impl fmt::Display for HasField {

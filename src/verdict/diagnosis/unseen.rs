@@ -31,7 +31,7 @@ pub(crate) fn remedy_for(thread: UnseenThread) -> &'static str {
 /// Says what was reached, at which line and on which thread.
 pub(crate) fn describe_unseen(unseen: &UnseenCallsite) -> String {
     let UnseenCallsite { callsite, thread_name, .. } = unseen;
-    let what = if unseen.is_a_question() {
+    let what = if unseen.is_enabled_check() {
         format!("`enabled!` for {}", callsite.level())
     } else if callsite.is_span() {
         format!("span {}", quote(callsite.name()))
@@ -50,7 +50,7 @@ pub(crate) fn describe_unseen(unseen: &UnseenCallsite) -> String {
 /// those two count only for a matcher that names a target or a module.
 pub(crate) fn could_have_matched(branch: &Matcher, unseen: &UnseenCallsite) -> bool {
     let names_a_path = branch.on_callsite.iter().any(|condition| condition.names_a_path());
-    if unseen.is_a_question() {
+    if unseen.is_enabled_check() {
         names_a_path && branch.kind == Kind::Event && branch.allows(unseen.callsite)
     } else {
         (names_a_path || !is_downloaded(unseen.callsite)) && branch.could_match(unseen.callsite)

@@ -85,6 +85,11 @@ impl<'a> Closest<'a> {
         self.distance.is_some_and(|best| best.name == Name::Right)
     }
 
+    /// Whether something had the right name or message, or a similar one, which is then the likely cause.
+    pub(super) fn has_a_similar_name(&self) -> bool {
+        self.distance.is_some_and(|best| best.name != Name::Other)
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.distance.is_none()
     }

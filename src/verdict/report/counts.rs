@@ -75,12 +75,12 @@ pub(super) fn explain_too_few(matcher: &Matcher, evidence: &Evidence<'_>, findin
         return;
     }
     if !has_a_match && !closest.has_the_name() {
-        return hints::nothing_recorded(matcher, !closest.is_empty(), evidence, finding);
+        return hints::nothing_recorded(matcher, &closest, evidence, finding);
     }
     hints::in_log_record(matcher, evidence, finding);
     match has_a_match {
         false => hints::enclosing_span(matcher, evidence, finding),
-        true => hints::too_few_recorded(matcher, evidence, finding),
+        true => hints::too_few_recorded(matcher, &closest, evidence, finding),
     }
 }
 

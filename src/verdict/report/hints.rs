@@ -5,6 +5,7 @@
 use tracing::Level;
 use tracing::level_filters::STATIC_MAX_LEVEL;
 
+use super::closest::Closest;
 use super::finding::Finding;
 use crate::describe::{is_downloaded, located, named};
 use crate::expect::similarity::nearest;
@@ -84,11 +85,12 @@ pub(super) fn still_open(span: Subject<'_>, counts: &Counts, evidence: &Evidence
     finding.add("hint", format_args!("{} is still open: {holder}", quote(span.metadata().name())));
 }
 
-/// Explains why nothing had the name or message that `matcher` asks for. `is_something_close` says whether the report
-/// lists something with a similar one.
+/// Explains why nothing had the name or message that `matcher` asks for. `closest` is what the report has listed.
+///
+/// The general hints, which name what *might* have happened, come only if nothing points to a cause.
 pub(super) fn nothing_recorded(
     matcher: &Matcher,
-    is_something_close: bool,
+    closest: &Closest<'_>,
     evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
@@ -127,21 +129,23 @@ pub(super) fn nothing_recorded(
     {
         return;
     }
-    let may_be_unseen = !is_named_span && !is_something_close && on_unseen_thread(matcher, evidence, finding);
+    let may_be_unseen = !is_named_span && closest.is_empty() && on_unseen_thread(matcher, evidence, finding);
     finding.add("hint", format_args!("{absent}{near}"));
-    if facts.is_filtered {
-        finding.add("hint", "this scope's filter may have rejected it");
+    let has_a_similar_name = !near.is_empty() || closest.has_a_similar_name();
+    if !has_a_similar_name {
+        if facts.is_filtered {
+            finding.add("hint", "this scope's filter may have rejected it");
+        }
+        compiled_out(finding);
     }
-    compiled_out(finding);
     if may_be_unseen && facts.runs_alone {
         return;
     }
     let may_have_run = !is_named_span || facts.reached.iter().any(|callsite| matcher.could_match(callsite));
-    let has_a_lead = in_a_task(may_have_run, evidence, finding)
-        || may_be_unseen
-        || is_something_close
-        || facts.is_filtered;
-    if may_have_run && !has_a_lead && !facts.owns_process {
+    if in_a_task(may_have_run, evidence, finding) || may_be_unseen || has_a_similar_name {
+        return;
+    }
+    if may_have_run && closest.is_empty() && !facts.is_filtered && !facts.owns_process {
         finding.add_all(
             "hint",
             [
@@ -154,10 +158,15 @@ pub(super) fn nothing_recorded(
 }
 
 /// Explains why there were matches, but too few.
-pub(super) fn too_few_recorded(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) {
+pub(super) fn too_few_recorded(
+    matcher: &Matcher,
+    closest: &Closest<'_>,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) {
     let has_a_lead = matcher.span_name().is_some() && on_unseen_thread(matcher, evidence, finding)
         || in_a_task(true, evidence, finding);
-    finding.may_have_returned_early = !has_a_lead;
+    finding.may_have_returned_early = !has_a_lead && !closest.has_the_name();
 }
 
 /// Says so if the spans that match `context`, in which something should have happened, were never entered.
@@ -208,6 +217,15 @@ pub(super) fn enclosing_span(matcher: &Matcher, evidence: &Evidence<'_>, finding
     finding.add_all("hint", [&format!("no span named {} was recorded;", quote(name)), cause]);
 }
 
+/// For an assertion about time, says so if the scope's clock has missed time that passed on tokio's paused one.
+pub(crate) fn wrong_clock(evidence: &Evidence<'_>, finding: &mut Finding) {
+    if evidence.facts.is_some_and(|facts| facts.clock_lags_behind_tokio) {
+        let cause =
+            "tokio's clock is paused and has skipped ahead, but this scope's clock does not follow it;";
+        finding.add_all("hint", [cause, "open the scope with `with_clock(tokio::time::Instant::now)`"]);
+    }
+}
+
 /// For a mandatory assertion whose scope was dropped, says so if the test may have returned before its code ran.
 pub(crate) fn early_return(finding: &mut Finding) {
     if finding.may_have_returned_early {
@@ -246,7 +264,7 @@ pub(super) fn what_the_trace_lacks(evidence: &Evidence<'_>) -> Option<(String, &
     let is_of_this_test = |it: &&UnseenCallsite| {
         facts.runs_alone
             && it.place != UnseenThread::OwnThread
-            && !it.is_a_question()
+            && !it.is_enabled_check()
             && !is_downloaded(it.callsite)
     };
     let most_severe =

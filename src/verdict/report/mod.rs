@@ -25,7 +25,7 @@ pub use failure::Failure;
 
 pub(crate) use explain::{Forgotten, explain};
 pub(crate) use finding::Finding;
-pub(crate) use hints::early_return;
+pub(crate) use hints::{early_return, wrong_clock};
 pub(crate) use layout::{MOST_EXPLAINED, bounded_trace};
 pub(crate) use room::line;
 pub(crate) use status::status;

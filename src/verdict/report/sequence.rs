@@ -148,7 +148,7 @@ fn add_causes(
         return;
     }
     if is_unexplained && is_named && !hints::before_start(matcher, evidence, finding) {
-        hints::nothing_recorded(matcher, !closest.is_empty(), evidence, finding);
+        hints::nothing_recorded(matcher, &closest, evidence, finding);
     } else if closest.has_the_name() {
         hints::enclosing_span(matcher, evidence, finding);
     }

@@ -2,6 +2,7 @@
 
 mod causes;
 mod counts;
+mod hints;
 mod meanings;
 mod names;
 mod places;
