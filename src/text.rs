@@ -73,9 +73,9 @@ fn disturbs_layout(character: char) -> bool {
 }
 
 /// Makes a `Display` of a closure. `fmt::from_fn` does the same, but is newer than the oldest Rust we support.
-pub(crate) struct Lazy<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result>(pub(crate) F);
+pub(crate) struct DisplayFn<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result>(pub(crate) F);
 
-impl<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> fmt::Display for Lazy<F> {
+impl<F: Fn(&mut fmt::Formatter<'_>) -> fmt::Result> fmt::Display for DisplayFn<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0(f)
     }

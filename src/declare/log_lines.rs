@@ -15,7 +15,7 @@ use crate::verdict::Evaluation;
 pub(crate) fn log_lines(owner: &Owner) -> Vec<String> {
     owner.read_for_user("`logs()`", |view| {
         let events = view.store.steps(view.whole.clone()).filter(|step| step.action == Action::Emitted);
-        events.map(|step| view.store.subject_after(step).line()).collect()
+        events.map(|step| view.store.subject_after(step).log_line()).collect()
     })
 }
 

@@ -20,8 +20,8 @@ impl ParentSource {
     pub(crate) fn allows(self, subject: Subject<'_>) -> bool {
         match self {
             Self::Either => true,
-            Self::Explicit => subject.is_explicit(),
-            Self::Contextual => !subject.is_explicit(),
+            Self::Explicit => subject.has_explicit_parent(),
+            Self::Contextual => !subject.has_explicit_parent(),
         }
     }
 }

@@ -15,7 +15,7 @@ use super::id::Id;
 use super::kind::Kind;
 use super::pattern::Pattern;
 use crate::store::{MESSAGE, Subject};
-use crate::text::{Lazy, quote};
+use crate::text::{DisplayFn, quote};
 
 pub(crate) const ID_OUTSIDE_SEQUENCE: &str = "`expect::id()` ties the steps of a sequence to one span, and means \
     nothing here: use it in `sequence()`, or tell the span apart with `with_field` or `within`";
@@ -284,7 +284,7 @@ impl Matcher {
 
     /// The description, in brackets if it could be taken for part of the text around it.
     pub(crate) fn nested(&self) -> impl Display {
-        Lazy(move |f| match self.details().is_empty() && self.alternatives.is_empty() {
+        DisplayFn(move |f| match self.details().is_empty() && self.alternatives.is_empty() {
             true => self.fmt(f),
             false => write!(f, "({self})"),
         })

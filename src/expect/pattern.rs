@@ -9,7 +9,7 @@ use std::{fmt, slice};
 use super::debug_escapes::unquote;
 use super::number::Numbers;
 use crate::store::{Sign, Typed, Value};
-use crate::text::{Escaped, Lazy, REPORT_WIDTH, quote};
+use crate::text::{DisplayFn, Escaped, REPORT_WIDTH, quote};
 
 /// What a value must be.
 ///
@@ -98,7 +98,7 @@ impl Pattern {
 
     /// Gives the words that follow a field's name in a description: `= 30`, `in 1..5`, `containing "a"`.
     pub(super) fn after_name(&self) -> impl fmt::Display {
-        Lazy(move |f| match &self.0 {
+        DisplayFn(move |f| match &self.0 {
             Rule::Numbers(numbers) if numbers.is_range() => write!(f, "in {numbers}"),
             Rule::Contains { text, .. } => write!(f, "containing {}", quote(text)),
             Rule::StartsWith(text) => write!(f, "starting with {}", quote(text)),

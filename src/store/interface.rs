@@ -220,7 +220,7 @@ impl<'a> Subject<'a> {
     }
 
     /// Whether the subject's macro was given `parent:`, in place of taking the current span.
-    pub(crate) fn is_explicit(self) -> bool {
+    pub(crate) fn has_explicit_parent(self) -> bool {
         self.stored.has_explicit_parent
     }
 
@@ -296,12 +296,12 @@ impl<'a> Subject<'a> {
 
     /// Returns the log line of an event, in which its spans have the values that they had when it was emitted.
     /// A span has no log line, and gives an empty string.
-    pub(crate) fn line(self) -> String {
-        self.line_within(self.ancestors().collect())
+    pub(crate) fn log_line(self) -> String {
+        self.log_line_within(self.ancestors().collect())
     }
 
     /// Returns the log line that an event would have if only `spans` were around it, the innermost first.
-    pub(crate) fn line_within(self, spans: Vec<Self>) -> String {
+    pub(crate) fn log_line_within(self, spans: Vec<Self>) -> String {
         let SubjectId::Event(event) = self.id else { return String::new() };
         let metadata = self.metadata();
         let spans = spans.iter().rev().map(|span| (span.metadata().name(), span.logged_fields_at(event)));

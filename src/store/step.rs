@@ -40,16 +40,6 @@ pub(crate) enum SubjectId {
     Event(u32),
 }
 
-impl SubjectId {
-    /// Returns a number that no other span or event of the store has.
-    pub(crate) fn key(self) -> u64 {
-        match self {
-            Self::Span(span) => u64::from(span.0) << 1,
-            Self::Event(event) => u64::from(event) << 1 | 1,
-        }
-    }
-}
-
 /// What happened in a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {

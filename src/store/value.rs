@@ -5,7 +5,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 
-use crate::text::{Escaped, Lazy};
+use crate::text::{DisplayFn, Escaped};
 
 /// The name of the field that holds an event's message.
 pub(crate) const MESSAGE: &str = "message";
@@ -137,7 +137,7 @@ impl<'a> Value<'a> {
 
     /// Formats the value as the drawing shows it, with text cut after `width` characters.
     pub(crate) fn drawn(self, width: usize) -> impl fmt::Display {
-        Lazy(move |f| match self.0 {
+        DisplayFn(move |f| match self.0 {
             Typed::Str(text) => write!(f, "{}", Escaped::quoted(text).cut(width)),
             Typed::Text(text) => write!(f, "{}", Escaped::bare(text).cut(width)),
             Typed::Float(number) => write!(f, "{number:?}"),

@@ -1,10 +1,10 @@
 //! Draws a whole trace, with options that make the text the same on every run.
 //!
-//! This file decides which lines there are and in what order. `pen` writes each one.
+//! This file decides which lines there are and in what order. `line_writer` writes each one.
 
 use std::fmt;
 
-use super::pen::{EMPTY, Pen, Style};
+use super::line_writer::{LineWriter, NOTHING_RECORDED, Style};
 use super::tree::Tree;
 use crate::store::Store;
 
@@ -74,27 +74,27 @@ impl<'a> Drawing<'a> {
 
 impl fmt::Display for Drawing<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut pen = Pen::new(
+        let mut writer = LineWriter::new(
             self.store,
             self.tree.window.clone(),
             Style { width: usize::MAX, redacted: &self.redacted },
         );
         let text_of = |subject| {
             let mut text = String::new();
-            pen.write_subject(subject, &mut text).expect("writing to a string cannot fail");
+            writer.write_subject(subject, &mut text).expect("writing to a string cannot fail");
             text
         };
         let sorted = self.is_sorted.then(|| self.tree.sorted_by(text_of));
         let mut separator = "";
         for place in sorted.as_ref().unwrap_or(self.tree).places() {
             f.write_str(separator)?;
-            pen.draw(place, f)?;
+            writer.draw(place, f)?;
             separator = "\n";
         }
         if self.store.incomplete().is_some() {
             write!(f, "{separator}(incomplete: recording stopped at the memory limit, or never began)")
         } else if separator.is_empty() {
-            f.write_str(EMPTY)
+            f.write_str(NOTHING_RECORDED)
         } else {
             Ok(())
         }

@@ -18,7 +18,7 @@
 
 mod drawing;
 mod line_numbers;
-mod pen;
+mod line_writer;
 mod snapshot;
 mod tree;
 mod views;
@@ -30,4 +30,4 @@ pub use views::{Event, Span};
 pub use crate::store::Value;
 
 pub(crate) use line_numbers::LineNumbers;
-pub(crate) use pen::{EMPTY, Pen, Style, label};
+pub(crate) use line_writer::{LineWriter, NOTHING_RECORDED, Style, label};

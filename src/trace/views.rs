@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use tracing::Metadata;
 
-use super::pen::label;
+use super::line_writer::label;
 use super::tree::{SpanActivity, Tree};
 use crate::fail::fail;
 use crate::store::{ClockRanBack, MESSAGE, Store, Subject, SubjectId, Value};
@@ -419,7 +419,7 @@ impl fmt::Debug for Span<'_> {
 /// ```
 impl fmt::Display for Event<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.subject.line())
+        f.pad(&self.subject.log_line())
     }
 }
 

@@ -28,7 +28,7 @@ impl EventPrinter {
             .filter(|step| step.action == Action::Emitted)
             .map(|step| store.subject_after(step))
             .filter(|event| self.filter.would_enable(event.metadata().target(), event.metadata().level()))
-            .map(|event| event.line() + "\n")
+            .map(|event| event.log_line() + "\n")
             .collect()
     }
 }

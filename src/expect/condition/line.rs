@@ -19,11 +19,15 @@ pub(crate) struct LineMatches(pub(crate) Pattern);
 
 impl ValueCondition for LineMatches {
     fn holds(&self, event: Subject<'_>, _: &[String]) -> bool {
-        self.0.matches(Value(Typed::Str(&event.line())))
+        self.0.matches(Value(Typed::Str(&event.log_line())))
     }
 
     fn why_not(&self, event: Subject<'_>, _: &[String]) -> String {
-        format!("its line is {}, expected {}", Escaped::quoted(&event.line()).cut(3 * REPORT_WIDTH), self.0)
+        format!(
+            "its line is {}, expected {}",
+            Escaped::quoted(&event.log_line()).cut(3 * REPORT_WIDTH),
+            self.0
+        )
     }
 
     fn slip(&self, event: Subject<'_>, _: &RecordedNames<'_>) -> Option<Explanation> {
@@ -58,7 +62,7 @@ pub(super) fn slip_elsewhere_in_line(written: &str, event: Subject<'_>) -> Optio
         span.callsite().field_names.iter().any(|name| written.contains(name))
             && has_the_words(&label(span, LONGEST_COMPARED).to_string())
     };
-    let is_found = has_the_words(&event.line_within(Vec::new()))
+    let is_found = has_the_words(&event.log_line_within(Vec::new()))
         || event.ancestors().take(MOST_ANCESTORS_SEARCHED).any(is_in_span);
     is_found.then(|| {
         Explanation::new(

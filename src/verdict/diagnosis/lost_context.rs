@@ -99,5 +99,5 @@ fn any_of_that_name(context: &Matcher) -> Matcher {
 }
 
 fn is_detached_on_purpose(subject: Subject<'_>) -> bool {
-    subject.ancestors().last().unwrap_or(subject).is_explicit()
+    subject.ancestors().last().unwrap_or(subject).has_explicit_parent()
 }

@@ -191,7 +191,9 @@ fn why_no_relative(relation: Relation, wanted: &Matcher, subject: Subject<'_>) -
         let why = match why_not(wanted, relative) {
             Some(reason) => reason,
             // The parent itself matches, so it must have been given in the wrong way.
-            None if subject.is_explicit() => "it came from `parent:`, expected the current span".into(),
+            None if subject.has_explicit_parent() => {
+                "it came from `parent:`, expected the current span".into()
+            }
             None => "it was the current span, expected `parent:`".into(),
         };
         return format!("{one} is {}, but {why}", named(relative));

@@ -12,7 +12,7 @@ use super::interface::Message;
 use crate::describe::located;
 use crate::expect::condition::ValueCondition;
 use crate::expect::{Clause, CountExpectation, Expectation, Matcher, TimingCriterion};
-use crate::store::Subject;
+use crate::store::{Subject, SubjectId};
 use crate::verdict::Evidence;
 use crate::verdict::check::new_check;
 use crate::verdict::diagnosis::{NearMiss, near_misses};
@@ -54,15 +54,14 @@ fn would_hold(mut meant: CountExpectation, evidence: &Evidence<'_>) -> bool {
 
 /// A matcher of the same kind as `like` for just these spans or events.
 fn one_of(missed: &[NearMiss<'_>], like: &Matcher) -> Matcher {
-    Matcher::any(like.kind)
-        .with(Clause::on_values(IsOneOf(missed.iter().map(|it| it.subject.id.key()).collect())))
+    Matcher::any(like.kind).with(Clause::on_values(IsOneOf(missed.iter().map(|it| it.subject.id).collect())))
 }
 
-struct IsOneOf(FxHashSet<u64>);
+struct IsOneOf(FxHashSet<SubjectId>);
 
 impl ValueCondition for IsOneOf {
     fn holds(&self, subject: Subject<'_>, _: &[String]) -> bool {
-        self.0.contains(&subject.id.key())
+        self.0.contains(&subject.id)
     }
 
     fn why_not(&self, _: Subject<'_>, _: &[String]) -> String {

@@ -10,7 +10,7 @@ use tracing::Level;
 use super::room::{Room, line};
 use crate::store::{Subject, SubjectId};
 use crate::text::{REPORT_WIDTH, counted};
-use crate::trace::{EMPTY, LineNumbers, Pen, Style};
+use crate::trace::{LineNumbers, LineWriter, NOTHING_RECORDED, Style};
 use crate::verdict::Evidence;
 
 /// Beside the errors and warnings, more lines than this would only bury those that matter.
@@ -31,7 +31,7 @@ pub(super) fn excerpt(evidence: &Evidence<'_>, mentioned: &[SubjectId], room: Ro
     let mut numbers = LineNumbers::new(evidence.store, evidence.whole.clone());
     let total = numbers.total();
     if total == 0 {
-        return line("  ", EMPTY);
+        return line("  ", NOTHING_RECORDED);
     }
     let candidates = Candidates::find(&mut numbers, mentioned, room.lines);
     let (problems, others) = (candidates.problems(&numbers, mentioned), candidates.others(&numbers));
@@ -170,7 +170,7 @@ impl<'a> Selection<'a> {
 
     fn draw(&self, numbers: &LineNumbers<'a>, evidence: &Evidence<'_>) -> String {
         let style = Style { width: REPORT_WIDTH, redacted: &[] };
-        let mut pen = Pen::new(evidence.store, evidence.whole.clone(), style);
+        let mut writer = LineWriter::new(evidence.store, evidence.whole.clone(), style);
         let left_out = |lines: usize| match lines {
             0 => String::new(),
             _ => line("  ", &format!("… {} left out", counted(lines, "line"))),
@@ -178,8 +178,8 @@ impl<'a> Selection<'a> {
         let (mut text, mut next) = (String::new(), 0);
         for (&number, &subject) in &self.lines {
             let (path, mut drawn) = (numbers.path_to(number, subject), String::new());
-            path.iter().for_each(|&line| pen.skip(line));
-            pen.draw(path[path.len() - 1], &mut drawn).expect("writing to a string cannot fail");
+            path.iter().for_each(|&line| writer.skip(line));
+            writer.draw(path[path.len() - 1], &mut drawn).expect("writing to a string cannot fail");
             text += &left_out(number - next);
             text += &line("  ", &drawn);
             next = number + 1;

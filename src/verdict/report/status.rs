@@ -16,7 +16,7 @@ pub(crate) fn status(store: &Store) -> String {
     let newest_first = (store.start()..store.end()).rev().map(|position| store.step(position));
     let events: Vec<_> =
         newest_first.filter(|step| step.action == Action::Emitted).take(MOST_SHOWN).collect();
-    let events = events.iter().rev().map(|&step| store.subject_after(step).line());
+    let events = events.iter().rev().map(|&step| store.subject_after(step).log_line());
     section("open spans", spans.collect()) + &section("last events", events.collect())
 }
 

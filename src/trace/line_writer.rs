@@ -6,10 +6,10 @@ use std::fmt::{self, Display};
 
 use super::tree::TreePlace;
 use crate::store::{MESSAGE, Store, Subject, SubjectId, Value, Window};
-use crate::text::{Escaped, Lazy};
+use crate::text::{DisplayFn, Escaped};
 
 /// The whole drawing of a trace that has no spans and no events.
-pub(crate) const EMPTY: &str = "(nothing recorded)";
+pub(crate) const NOTHING_RECORDED: &str = "(nothing recorded)";
 
 /// A line that is deeper than this gives its depth as a number. If the indentation went on growing, the size
 /// of the drawing would be quadratic in the depth.
@@ -43,9 +43,9 @@ impl Style<'_> {
     }
 }
 
-/// Draws the lines of a tree. A line's indentation depends on its ancestors, so the pen must have been given
+/// Draws the lines of a tree. A line's indentation depends on its ancestors, so the writer must have been given
 /// those first, to draw or to skip.
-pub(crate) struct Pen<'a> {
+pub(crate) struct LineWriter<'a> {
     store: &'a Store,
     window: Window,
     style: Style<'a>,
@@ -54,7 +54,7 @@ pub(crate) struct Pen<'a> {
     has_more_siblings: Vec<bool>,
 }
 
-impl<'a> Pen<'a> {
+impl<'a> LineWriter<'a> {
     pub(crate) fn new(store: &'a Store, window: Window, style: Style<'a>) -> Self {
         Self { store, window, style, has_more_siblings: Vec::new() }
     }
@@ -114,7 +114,7 @@ pub(crate) fn label(subject: Subject<'_>, width: usize) -> impl Display {
 }
 
 fn styled(subject: Subject<'_>, style: Style<'_>) -> impl Display {
-    Lazy(move |f| match subject.as_span() {
+    DisplayFn(move |f| match subject.as_span() {
         Some(_) => span_label(subject, style, f),
         None => event_label(subject, style, f),
     })
