@@ -44,9 +44,7 @@ pub(crate) fn logs_contain(owner: &Owner, text: &str) -> bool {
     let is_absent = try_answer(owner, &absence, &mut |view| _ = keep_for_lints(owner, &absence, view));
     if !is_absent {
         // A test that polls for the text has had `false` only while it waited, which deserves no warning.
-        owner.with_ledger(|ledger| {
-            ledger.searches[text].iter().for_each(|it| _ = ledger.held.remove(&it.number))
-        });
+        owner.with_ledger(|ledger| ledger.forget_searches_for(text));
     }
     !is_absent
 }

@@ -184,8 +184,7 @@ impl<S> SequenceBuilder<S> {
     fn then(self, action: Action, matcher: Matcher, detail: Detail) -> SequenceBuilder<Constrained> {
         let Self { mut declaration, mut sequence, .. } = self;
         let step = ExpectedStep { action, matcher, detail };
-        let is_bound =
-            |id: &Id| sequence.steps.iter().flat_map(ExpectedStep::matchers).any(|it| it.binds(id));
+        let is_bound = |id: &Id| sequence.matchers().iter().any(|it| it.binds(id));
         if step.matchers().any(|it| it.excepts_an_unbound_id(&is_bound)) {
             declaration.refuse(format_args!(
                 "an id in `except` stands for no span yet: use it in an earlier step first"

@@ -70,7 +70,7 @@ pub(super) fn keep_for_lints(
     // No lint reads these records, and a copy of them for each assertion would take much memory.
     facts.iter_mut().for_each(|facts| facts.ignored_log_records = None);
     let held = Arc::new(evaluation.as_held(view, Occasion::Asked, facts));
-    owner.with_ledger(|ledger| _ = ledger.held.insert(evaluation.number, held.clone())).ok_or(held)
+    owner.with_ledger(|ledger| ledger.keep_held(evaluation.number, held.clone())).ok_or(held)
 }
 
 /// Verifies all that the `ledger` of a scope holds, as that ends.

@@ -43,14 +43,18 @@ impl From<&Pattern> for Pattern {
 }
 
 /// Converts each `$number` type, a reference to it, and each kind of range of it.
+//
+// The conversions are `#[inline]` so that only those which a test uses are compiled, out of about a hundred.
 macro_rules! patterns_from {
     ($($number:ty),+ => $variant:ident, $convert:expr) => {$(
         impl From<$number> for Pattern {
+            #[inline]
             fn from(number: $number) -> Self {
                 Self(Rule::Numbers(Numbers::$variant(Set::One(number).map($convert))))
             }
         }
         impl From<&$number> for Pattern {
+            #[inline]
             fn from(number: &$number) -> Self {
                 Self::from(*number)
             }
@@ -59,6 +63,7 @@ macro_rules! patterns_from {
     )+};
     (@ranges $number:ty, $variant:ident, $convert:expr, $($range:ident)+) => {$(
         impl From<$range<$number>> for Pattern {
+            #[inline]
             fn from(range: $range<$number>) -> Self {
                 let set = Set::Between(range.start_bound().cloned(), range.end_bound().cloned());
                 Self(Rule::Numbers(Numbers::$variant(set.map($convert))))

@@ -6,7 +6,7 @@ use super::criterion::{Counts, Criterion};
 use super::kind::Kind;
 use super::matcher::Matcher;
 use super::secret::Secret;
-use super::sequence::{ExpectedStep, Sequence};
+use super::sequence::Sequence;
 use super::timing::{Reads, TimingCriterion};
 use crate::store::{Action, Subject};
 
@@ -83,7 +83,8 @@ impl CountExpectation {
 
     fn matchers(&self) -> Vec<&Matcher> {
         let mut matchers = vec![&self.matcher];
-        matchers.extend(self.each.iter().chain(&self.per));
+        matchers.extend(&self.each);
+        matchers.extend(&self.per);
         matchers.extend(self.marking_events());
         matchers
     }
@@ -142,7 +143,7 @@ impl Expectation {
     fn matchers(&self) -> Vec<&Matcher> {
         match self {
             Self::Count(count) => count.matchers(),
-            Self::Sequence(sequence) => sequence.steps.iter().flat_map(ExpectedStep::matchers).collect(),
+            Self::Sequence(sequence) => sequence.matchers(),
             Self::SecretWasNotRecorded(_) => Vec::new(),
         }
     }

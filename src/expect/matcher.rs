@@ -230,9 +230,14 @@ impl Matcher {
 
     /// How many `follows_from` links away the farthest span that it asks about is.
     pub(crate) fn link_depth(&self) -> usize {
-        let relatives =
-            self.relatives.iter().map(|(it, other)| usize::from(*it == Relation::Cause) + other.link_depth());
-        relatives.chain(self.parts().iter().map(Self::link_depth)).max().unwrap_or(0)
+        let mut depth = 0;
+        for (relation, other) in &self.relatives {
+            depth = depth.max(usize::from(*relation == Relation::Cause) + other.link_depth());
+        }
+        for part in self.parts() {
+            depth = depth.max(part.link_depth());
+        }
+        depth
     }
 
     /// Whether it, or a matcher inside it, uses any id.
@@ -272,14 +277,18 @@ impl Matcher {
 
     /// How many levels above a match the span of an id can be.
     pub(crate) fn height_of_ids(&self) -> usize {
-        let relatives = self.branches().iter().flat_map(|branch| &branch.relatives);
-        let heights =
-            relatives.filter(|(_, other)| other.uses_ids()).map(|(relation, other)| match relation {
-                Relation::Parent(_) => other.height_of_ids().saturating_add(1),
-                Relation::Ancestor => usize::MAX,
-                Relation::Cause => 0,
-            });
-        heights.max().unwrap_or(0)
+        let mut height = 0;
+        for branch in self.branches() {
+            for (relation, other) in &branch.relatives {
+                height = height.max(match relation {
+                    _ if !other.uses_ids() => 0,
+                    Relation::Parent(_) => other.height_of_ids().saturating_add(1),
+                    Relation::Ancestor => usize::MAX,
+                    Relation::Cause => 0,
+                });
+            }
+        }
+        height
     }
 
     /// The description, in brackets if it could be taken for part of the text around it.
@@ -293,15 +302,26 @@ impl Matcher {
     /// Describes each condition but the span's name or the event's whole message, with which the description starts.
     fn details(&self) -> Vec<String> {
         let message = self.message().filter(|(_, pattern)| pattern.is_exact_text()).map(|(index, _)| index);
-        let on_callsite =
-            self.on_callsite.iter().filter(|it| self.kind == Kind::Event || it.required_name().is_none());
-        let on_values = self.on_values.iter().enumerate().filter(|(index, _)| Some(*index) != message);
-        let mut details: Vec<_> = on_callsite.map(ToString::to_string).collect();
-        details.extend(on_values.map(|(_, condition)| condition.to_string()));
-        details.extend(self.roots.iter().map(ToString::to_string));
-        details
-            .extend(self.relatives.iter().map(|(relation, other)| format!("{relation} {}", other.nested())));
-        details.extend(self.exceptions.iter().map(|other| format!("except {}", other.nested())));
+        let mut details = Vec::new();
+        for condition in &self.on_callsite {
+            if self.kind == Kind::Event || condition.required_name().is_none() {
+                details.push(condition.to_string());
+            }
+        }
+        for (index, condition) in self.on_values.iter().enumerate() {
+            if Some(index) != message {
+                details.push(condition.to_string());
+            }
+        }
+        for root in &self.roots {
+            details.push(root.to_string());
+        }
+        for (relation, other) in &self.relatives {
+            details.push(format!("{relation} {}", other.nested()));
+        }
+        for other in &self.exceptions {
+            details.push(format!("except {}", other.nested()));
+        }
         if !self.ids.is_empty() && self.span_name().is_some() {
             details.push("with an id".to_owned());
         }

@@ -46,6 +46,15 @@ pub(crate) enum Detail {
 }
 
 impl Sequence {
+    /// The matchers of all steps.
+    pub(crate) fn matchers(&self) -> Vec<&Matcher> {
+        let mut matchers = Vec::new();
+        for step in &self.steps {
+            matchers.extend(step.matchers());
+        }
+        matchers
+    }
+
     /// Whether an unlisted step with this action ends an attempt that has got through `matched` of the listed steps.
     pub(crate) fn forbids_extra(&self, action: Action, matched: usize) -> bool {
         let is_under_way = self.is_consecutive && (1..self.steps.len()).contains(&matched);

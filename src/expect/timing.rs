@@ -62,8 +62,9 @@ impl TimingCriterion {
         match self {
             Self::Peak(_) if timeline.peak() == 0 => ("none was entered".to_owned(), Vec::new()),
             Self::Peak(_) => {
-                let spans = at_peak.iter().take(MOST_LISTED).map(|&span| located(span));
-                (format!("a peak of {}", timeline.peak()), spans.chain(unlisted(at_peak.len())).collect())
+                let mut lines: Vec<_> = at_peak.iter().take(MOST_LISTED).map(|&span| located(span)).collect();
+                lines.extend(unlisted(at_peak.len()));
+                (format!("a peak of {}", timeline.peak()), lines)
             }
             Self::Gaps(ranges) => compare_gaps(ranges, timeline),
         }
@@ -130,7 +131,9 @@ fn compare_gaps(ranges: &[Interval<Duration>], timeline: &dyn Timeline<'_>) -> (
         1 => "1 match".to_owned(),
         _ => format!("{matches} matches"),
     };
-    (summary, listed.map(describe).chain(unlisted(wrong)).collect())
+    let mut lines: Vec<_> = listed.map(describe).collect();
+    lines.extend(unlisted(wrong));
+    (summary, lines)
 }
 
 /// The line that ends a list of `total` things, if that had to be cut.

@@ -34,7 +34,8 @@ impl Store {
     /// Stores `step`, or becomes incomplete if that would pass the memory limit.
     ///
     /// Add nothing to a store that is incomplete, since the step may refer to a span that it lacks.
-    #[inline(always)]
+    // A release build removes from each inlined copy the arms for other kinds of step. A debug build would keep them.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn add(&mut self, step: &NewStep, values: &NewValues) {
         self.tables.add(step, values);
     }
@@ -100,6 +101,16 @@ impl Store {
         self.tables.callsites[callsite].positions(window).map(|position| self.step(position))
     }
 
+    /// Returns the steps in `window` of one callsite after another, for those that `is_wanted` accepts.
+    pub(crate) fn steps_at_callsites<'a>(
+        &'a self,
+        is_wanted: &'a dyn Fn(&StoredCallsite) -> bool,
+        window: &'a Window,
+    ) -> impl Iterator<Item = Step> {
+        let wanted = (0..self.callsites().len()).filter(|&index| is_wanted(&self.callsites()[index]));
+        wanted.flat_map(|index| self.steps_at_callsite(index, window.clone()))
+    }
+
     /// Returns a span or an event as it stood just before the step at `as_of`.
     pub(crate) fn subject(&self, id: SubjectId, as_of: Position) -> Subject<'_> {
         let stored = match id {
@@ -133,16 +144,16 @@ impl Store {
     /// Returns the spans that got a late value or a link in `window`, each once and the oldest first. If
     /// `closing_counts`, the spans that closed in `window` are among them too.
     pub(crate) fn changed_spans(&self, window: Window, closing_counts: bool) -> Vec<SpanIndex> {
-        let mut spans: Vec<_> = self.tables.late_changes.in_window(&window).map(|late| late.span).collect();
+        let mut spans: Vec<_> = self.tables.late_changes.in_window(&window).map(|late| late.span.0).collect();
         if closing_counts {
             spans.extend(window.filter_map(|position| match self.tables.steps.get(position) {
-                (Action::Closed, span) => Some(SpanIndex(span)),
+                (Action::Closed, span) => Some(span),
                 _ => None,
             }));
         }
         spans.sort_unstable();
         spans.dedup();
-        spans
+        spans.into_iter().map(SpanIndex).collect()
     }
 
     /// Returns the spans whose time of closing is earlier than their time of creation.
@@ -268,9 +279,14 @@ impl<'a> Subject<'a> {
 
     /// Returns every value that the subject has had, with those that were replaced and the sources of errors.
     pub(crate) fn history(self) -> Vec<PastValue<'a>> {
-        let changes = self.field_parts().flat_map(|part| self.changes_to(part));
-        let late_values = changes.flat_map(|&index| self.change(index).values());
-        self.stored.values().chain(late_values).map(|index| self.past_value(index)).collect()
+        let past_values = |indices: Range<usize>| indices.map(|index| self.past_value(index));
+        let mut history: Vec<_> = past_values(self.stored.values()).collect();
+        for part in self.field_parts() {
+            for &change in self.changes_to(part) {
+                history.extend(past_values(self.change(change).values()));
+            }
+        }
+        history
     }
 
     /// Returns the values that `step`, which is one of the subject's own, gave it, with the sources of errors.
@@ -321,9 +337,11 @@ impl<'a> Subject<'a> {
             // The event decides which changes show, whatever moment the span is seen at.
             let span = Self { as_of: NEVER, ..self };
             let is_earlier = |&index: &u32| self.store.tables.late_changes.get(index).earlier_events <= event;
-            let parts = self.field_parts().chain([SpanPart::Nothing]);
-            let mut changes: Vec<_> =
-                parts.flat_map(|part| span.changes_to(part).iter().copied().take_while(is_earlier)).collect();
+            let mut changes = Vec::new();
+            for part in self.field_parts().chain([SpanPart::Nothing]) {
+                let of_part = span.changes_to(part);
+                changes.extend_from_slice(&of_part[..of_part.partition_point(is_earlier)]);
+            }
             changes.sort_unstable();
             for index in changes {
                 log_line::append_record(&mut text, self.log_fields(self.change(index).values()));

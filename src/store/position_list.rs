@@ -32,7 +32,8 @@ impl PositionList {
 
     #[cold]
     fn push_far(&mut self, distance: Position) -> usize {
-        self.distances.extend(distance.to_le_bytes().into_iter().chain([FAR]));
+        self.distances.extend_from_slice(&distance.to_le_bytes());
+        self.distances.push(FAR);
         size_of::<Position>() + 1
     }
 

@@ -74,7 +74,8 @@ impl<'a> LineNumbers<'a> {
 
     /// Returns the places in the tree from the root down to `subject`, which stands on the line `number`.
     pub(crate) fn path_to(&self, number: usize, subject: Subject<'a>) -> Vec<TreePlace> {
-        let upwards: Vec<_> = [(number, subject)].into_iter().chain(self.ancestors(subject)).collect();
+        let mut upwards = vec![(number, subject)];
+        upwards.extend(self.ancestors(subject));
         let place = |(depth, &(number, subject)): (usize, &(usize, Subject<'_>))| {
             let end = subject.as_span().map_or(number + 1, |span| self.ends[span.get()] as usize);
             let end_of_parent =

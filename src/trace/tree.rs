@@ -111,33 +111,44 @@ impl Tree {
 
     /// Returns a copy in which siblings are sorted by their own text, and then by their sorted children.
     pub(super) fn sorted_by(&self, text_of: impl Fn(SubjectId) -> String) -> Self {
-        let mut by_depth: Vec<Vec<SubjectId>> = Vec::new();
+        // For each depth, this lists the spans and events there, each with its parent.
+        let mut by_depth: Vec<Vec<(SubjectId, Option<SpanIndex>)>> = Vec::new();
         for place in self.places() {
             if place.depth == by_depth.len() {
                 by_depth.push(Vec::new());
             }
-            by_depth[place.depth].push(place.subject);
+            let parent = match by_depth[..place.depth].last().and_then(|above| above.last()) {
+                Some(&(SubjectId::Span(span), _)) => Some(span),
+                _ => None,
+            };
+            by_depth[place.depth].push((place.subject, parent));
         }
+        let mut sorted = Self { roots: Vec::new(), ..self.clone() };
+        sorted.spans.values_mut().for_each(|span| span.children.clear());
+
         // Comparing whole subtrees would take quadratic time in a deep trace. So we work from the bottom up, and
         // give each subtree a rank among all at its depth. Subtrees that are drawn alike get the same rank.
-        let (mut sorted, mut ranks) = (self.clone(), FxHashMap::<SubjectId, usize>::default());
-        for subjects in by_depth.into_iter().rev() {
+        let mut ranks = FxHashMap::<SubjectId, usize>::default();
+        for subjects in by_depth.iter().rev() {
             let mut keyed = Vec::new();
-            for subject in subjects {
+            for &(subject, parent) in subjects {
                 let mut ranks_of_children = Vec::new();
                 if let SubjectId::Span(span) = subject {
-                    let children = &mut sorted.activity_mut(span).children;
-                    children.sort_by_cached_key(|child| ranks[child]);
-                    ranks_of_children.extend(children.iter().map(|child| ranks[child]));
+                    ranks_of_children.extend(sorted.spans[&span].children.iter().map(|child| ranks[child]));
                 }
-                keyed.push(((text_of(subject), ranks_of_children), subject));
+                keyed.push(((text_of(subject), ranks_of_children), subject, parent));
             }
-            keyed.sort_unstable_by(|(one, _), (other, _)| one.cmp(other));
-            for (rank, alike) in keyed.chunk_by(|(one, _), (other, _)| one == other).enumerate() {
-                ranks.extend(alike.iter().map(|&(_, subject)| (subject, rank)));
+            keyed.sort_unstable_by(|one, other| one.0.cmp(&other.0));
+            for (rank, alike) in keyed.chunk_by(|one, other| one.0 == other.0).enumerate() {
+                for &(_, subject, parent) in alike {
+                    ranks.insert(subject, rank);
+                    match parent {
+                        Some(span) => sorted.activity_mut(span).children.push(subject),
+                        None => sorted.roots.push(subject),
+                    }
+                }
             }
         }
-        sorted.roots.sort_by_cached_key(|root| ranks[root]);
         sorted
     }
 }

@@ -145,21 +145,24 @@ impl<'a> Evidence<'a> {
         if store.callsites()[callsite].count_of(action) == 0 {
             return Vec::new();
         }
-        let open = (kind == Kind::Span).then(|| store.spans_open_at(self.window.start)).into_iter().flatten();
-        let open =
-            open.map(|span| store.span(span, self.window.end)).filter(|it| it.callsite_index() == callsite);
-        // The positions are turned into subjects only as they are needed, since most of them never are.
-        let newest_first: Vec<_> = store.callsites()[callsite].positions(self.window.clone()).collect();
-        let new = newest_first
-            .iter()
-            .rev()
-            .map(|&position| store.step(position))
-            .filter(|step| step.action == action);
-        let (open, new) = (open.collect::<Vec<_>>(), new.map(|step| self.subject(step.subject)));
+        let mut ids = Vec::new();
+        for position in store.callsites()[callsite].positions(self.window.clone()) {
+            let step = store.step(position);
+            if step.action == action {
+                ids.push(step.subject);
+            }
+        }
+        ids.reverse();
+        if kind == Kind::Span {
+            let open = store.spans_open_at(self.window.start).map(SubjectId::Span);
+            ids = [open.filter(|&id| self.subject(id).callsite_index() == callsite).collect(), ids].concat();
+        }
 
-        let mut subjects = open.into_iter().chain(new);
+        let mut subjects = ids.iter().map(|&id| self.subject(id));
         let mut sample = one_end_of_a_sample(&mut subjects);
-        sample.extend(one_end_of_a_sample(&mut subjects.rev()).into_iter().rev());
+        let mut last = one_end_of_a_sample(&mut subjects.rev());
+        last.reverse();
+        sample.append(&mut last);
         sample
     }
 }

@@ -27,7 +27,7 @@ struct Callsites {
     /// Every callsite that has been reached. The list is shared, so that a report can have it without a copy.
     reached: Arc<Vec<Callsite>>,
     /// The address of the metadata of each callsite in `reached`.
-    addresses: FxHashSet<usize>,
+    addresses: FxHashSet<u64>,
     unseen: Vec<UnseenUse>,
     /// The length that `unseen` had when a scope last asked for it.
     counted: usize,
@@ -140,7 +140,7 @@ pub(crate) fn note_dropped_record(callsite: Callsite) {
 /// Notes that this thread has reached `callsite`, and whether a scope could see that.
 fn note_reached(callsite: Callsite) {
     let Callsites { reached, addresses, unseen, .. } = &mut *lock(&CALLSITES);
-    if !addresses.insert(ptr::from_ref(callsite).addr()) {
+    if !addresses.insert(ptr::from_ref(callsite).addr() as u64) {
         return;
     }
     Arc::make_mut(reached).push(callsite);

@@ -85,8 +85,8 @@ fn start(test: &str) -> io::Result<Receiver<Update>> {
 
     let (sender, updates) = mpsc::channel();
     let readers = [
-        forward_lines(Box::new(child.stdout.take().expect("it is piped")), Update::Stdout, sender.clone())?,
-        forward_lines(Box::new(child.stderr.take().expect("it is piped")), Update::Stderr, sender.clone())?,
+        forward_lines(child.stdout.take().expect("it is piped"), Update::Stdout, sender.clone())?,
+        forward_lines(child.stderr.take().expect("it is piped"), Update::Stderr, sender.clone())?,
     ];
     Background::start(Box::new(move || {
         let status = child.wait();
@@ -121,7 +121,7 @@ fn this_binary() -> io::Result<Command> {
 /// Starts a thread that sends each line of `pipe`. That thread reads on when nobody listens any more, so that
 /// a process which the test has left behind can still write.
 fn forward_lines(
-    pipe: Box<dyn Read + Send>,
+    pipe: impl Read + Send + 'static,
     update: fn(String) -> Update,
     sender: Sender<Update>,
 ) -> io::Result<Background> {

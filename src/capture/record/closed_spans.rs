@@ -31,7 +31,9 @@ impl ClosedSpans {
 
     /// Returns the callsite of the last span that closed with this key.
     pub(super) fn get(&mut self, key: SpanKey) -> Option<Callsite> {
-        self.by_id.extend(self.latest.drain(..).map(|(key, callsite)| (key.scattered(), callsite)));
+        for (key, callsite) in self.latest.drain(..) {
+            self.by_id.insert(key.scattered(), callsite);
+        }
         self.by_id.get(&key.scattered()).copied()
     }
 }

@@ -188,11 +188,20 @@ impl WriteState {
 
     /// Updates every span index that is held here, now that the lent `store` has forgotten its old steps.
     pub(super) fn after_forgetting(&mut self, store: &Store, renumbering: &Renumbering) {
-        let in_backlog = self.backlog.iter_mut().flat_map(|(step, _)| step.spans_mut());
-        let of_open_spans = self.open.spans_mut().filter_map(|span| span.nearest_stored.as_mut());
-        for span in in_backlog.chain(of_open_spans).chain([&mut self.next_span]) {
+        let renumber = |span: &mut SpanIndex| {
             *span = renumbering.get(*span).expect("open spans and their ancestors are kept");
+        };
+        for (step, _) in &mut self.backlog {
+            for span in step.spans_mut() {
+                renumber(span);
+            }
         }
+        for open in self.open.spans_mut() {
+            if let Some(span) = &mut open.nearest_stored {
+                renumber(span);
+            }
+        }
+        renumber(&mut self.next_span);
         // Waiting until the store has doubled keeps the total work linear when little can be forgotten.
         self.retention = Retention::ForgetAt { bytes: 2 * store.unshared_bytes() + REMEMBERED_BYTES };
     }

@@ -110,7 +110,12 @@ impl LayeredRegistry {
             // If users' code has panicked, no handle will ever close the span that was being created. Its
             // lock may be poisoned, so we leave it alone, and only release its hold on its parent.
             let parent = take_refused().and_then(|id| self.inner.span_data(&id)?.parent().cloned());
-            refused.into_iter().chain(parent).for_each(release);
+            for id in refused {
+                release(id);
+            }
+            if let Some(parent) = parent {
+                release(parent);
+            }
         });
         if let Some(interests) = &self.interests {
             self.consult_layers(interests, attributes.metadata(), None);

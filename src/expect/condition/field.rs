@@ -221,12 +221,15 @@ fn event_with_field<'a>(
     store: &'a Store,
     is_meant: &dyn Fn(Subject<'_>) -> bool,
 ) -> Option<Subject<'a>> {
-    let callsites =
-        store.callsites().iter().enumerate().filter(|(_, callsite)| callsite.field_names.contains(&name));
-    callsites
-        .flat_map(|(index, _)| store.steps_at_callsite(index, store.start()..store.end()))
-        .map(|step| store.subject_after(step))
-        .find(|it| it.as_span().is_none() && it.parent().is_some_and(is_meant) && it.value_of(name).is_some())
+    let ever = store.start()..store.end();
+    for step in store.steps_at_callsites(&|callsite| callsite.field_names.contains(&name), &ever) {
+        let event = store.subject_after(step);
+        if event.as_span().is_none() && event.parent().is_some_and(is_meant) && event.value_of(name).is_some()
+        {
+            return Some(event);
+        }
+    }
+    None
 }
 
 fn ask_of_the_event(field: &str, span: &str) -> String {

@@ -5,7 +5,6 @@
 //! mistake in the test, such as a typo. Failure reports and the lint `NearMiss` both get their slips from it.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::panic::RefUnwindSafe;
 
@@ -140,7 +139,7 @@ pub(crate) struct RecordedNames<'a> {
     /// The end of the steps that the assertion saw.
     until: Position,
     /// The answers of `has_message`, which reads every event.
-    messages: RefCell<BTreeMap<String, bool>>,
+    messages: RefCell<Vec<(String, bool)>>,
 }
 
 impl<'a> RecordedNames<'a> {
@@ -173,12 +172,16 @@ impl<'a> RecordedNames<'a> {
 
     /// Whether some event's whole message is `text`, for which `pattern` stands.
     pub(super) fn has_message(&self, text: &str, pattern: &Pattern) -> bool {
-        *self.messages.borrow_mut().entry(text.to_owned()).or_insert_with(|| {
-            let steps = self.store.steps(self.store.start()..self.store.end());
-            steps
-                .filter(|step| step.action == Action::Emitted)
-                .filter_map(|step| self.store.subject_after(step).value_of(MESSAGE))
-                .any(|message| pattern.matches(message))
-        })
+        let mut answers = self.messages.borrow_mut();
+        if let Some(&(_, answer)) = answers.iter().find(|(asked, _)| asked == text) {
+            return answer;
+        }
+        let steps = self.store.steps(self.store.start()..self.store.end());
+        let answer = steps
+            .filter(|step| step.action == Action::Emitted)
+            .filter_map(|step| self.store.subject_after(step).value_of(MESSAGE))
+            .any(|message| pattern.matches(message));
+        answers.push((text.to_owned(), answer));
+        answer
     }
 }

@@ -3,8 +3,6 @@
 //! The past changes when a late `record` makes an old span match, or stop matching. A change costs as much as there are
 //! changes after it, so the usual one, at the end of the trace, is quick.
 
-use std::iter;
-
 use crate::store::Position;
 
 #[derive(Default)]
@@ -35,11 +33,10 @@ impl Gauge {
         // The points from the earliest change on are turned back into changes, and built anew together with the others.
         let kept =
             self.points.len() - self.points.iter().rev().take_while(|point| point.at >= earliest).count();
-        let before = iter::once(kept.checked_sub(1).map_or(0, |last| self.points[last].value));
-        let later = &self.points[kept..];
-        let values_before = before.chain(later.iter().map(|point| point.value));
-        self.pending
-            .extend(later.iter().zip(values_before).map(|(point, before)| (point.at, point.value - before)));
+        for index in kept..self.points.len() {
+            let before = if index == 0 { 0 } else { self.points[index - 1].value };
+            self.pending.push((self.points[index].at, self.points[index].value - before));
+        }
         self.points.truncate(kept);
 
         self.pending.sort_unstable();

@@ -159,9 +159,11 @@ impl Tree {
         let matchers = iter::once(&mut self.matcher).chain(&mut self.violators).chain(&mut self.per);
         let mut oldest_stale: Option<SpanIndex> = None;
         for CachedMatcher(matcher, cache) in matchers {
-            let stale =
-                changed.iter().filter_map(|&span| cache.revise(matcher, store.span(span, unread.end)));
-            oldest_stale = stale.chain(oldest_stale).min();
+            for &span in &changed {
+                if let Some(stale) = cache.revise(matcher, store.span(span, unread.end)) {
+                    oldest_stale = Some(oldest_stale.map_or(stale, |oldest| oldest.min(stale)));
+                }
+            }
         }
         let node_of = |tree: &Self, span| tree.node_of(store.span(span, unread.end));
         let first_stale = oldest_stale.map_or(self.nodes.len(), |span| node_of(self, span).unwrap_or(0));

@@ -8,22 +8,30 @@ use crate::store::{Action, WakeCondition};
 pub(crate) fn wake_condition(expectation: &Expectation) -> WakeCondition {
     // Each entry is an action, and the matcher that must allow its callsite.
     let mut steps: Vec<(Action, Matcher)> = Vec::new();
+    let mut add = |action: Action, matcher: &Matcher| steps.push((action, matcher.clone()));
     let uses_clock = match expectation {
         Expectation::Count(count) => {
-            let mut actions: Vec<_> = count.criteria.iter().map(|criterion| criterion.action()).collect();
+            for criterion in &count.criteria {
+                add(criterion.action(), &count.matcher);
+            }
             if count.per.is_some() || !count.timing.is_empty() {
-                actions.push(count.matcher.kind.first_action());
+                add(count.matcher.kind.first_action(), &count.matcher);
             }
             if count.reads(Reads::Concurrency) {
-                actions.push(Action::Entered);
+                add(Action::Entered, &count.matcher);
             }
-            steps.extend(actions.into_iter().map(|action| (action, count.matcher.clone())));
-            steps.extend(count.per.iter().map(|per| (Action::Created, per.clone())));
-            steps.extend(count.marking_events().map(|event| (Action::Emitted, event.clone())));
+            if let Some(per) = &count.per {
+                add(Action::Created, per);
+            }
+            for event in count.marking_events() {
+                add(Action::Emitted, event);
+            }
             count.uses_clock()
         }
         Expectation::Sequence(sequence) => {
-            steps.extend(sequence.steps.iter().map(|step| (step.action, step.matcher.clone())));
+            for step in &sequence.steps {
+                add(step.action, &step.matcher);
+            }
             sequence.steps.iter().any(|step| step.uses_clock())
         }
         // Once a secret has been recorded, no later step can make that untrue.

@@ -54,8 +54,12 @@ impl Obstacle<'_> {
     }
 }
 
-fn of_every_branch<'m, T>(matcher: &'m Matcher, find: impl FnMut(&'m Matcher) -> Option<T>) -> Option<T> {
-    matcher.branches().iter().map(find).collect::<Option<Vec<_>>>()?.into_iter().next()
+fn of_every_branch<'m, T>(matcher: &'m Matcher, mut find: impl FnMut(&'m Matcher) -> Option<T>) -> Option<T> {
+    let mut first = None;
+    for branch in matcher.branches() {
+        first = first.or(Some(find(branch)?));
+    }
+    first
 }
 
 /// Asks the conditions of `branch`, and of the spans that it must be related to, whether anything could meet them.

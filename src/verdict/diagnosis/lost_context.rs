@@ -6,7 +6,7 @@
 use crate::describe::{located, named};
 use crate::expect::condition::{Explanation, Named};
 use crate::expect::{Clause, Kind, Matcher, ParentSource, Relation};
-use crate::store::{Action, SpanIndex, Subject, Window};
+use crate::store::{Action, Subject, Window};
 use crate::verdict::Evidence;
 use crate::verdict::matching::{MatchCache, has_match, matches_with_counts};
 
@@ -14,11 +14,9 @@ use crate::verdict::matching::{MatchCache, has_match, matches_with_counts};
 pub(crate) fn never_entered(context: &Matcher, evidence: &Evidence<'_>) -> Option<Explanation> {
     let (store, ever) = (evidence.store, ever(evidence));
     let mut cache = MatchCache::new(context);
-    let callsites =
-        store.callsites().iter().enumerate().filter(|(_, callsite)| context.allows(callsite.metadata));
     let mut first = None;
     // The steps of a callsite come newest first, so the last one to be seen is the creation of its first span.
-    for step in callsites.flat_map(|(index, _)| store.steps_at_callsite(index, ever.clone())) {
+    for step in store.steps_at_callsites(&|callsite| context.allows(callsite.metadata), &ever) {
         let span = store.subject(step.subject, ever.end);
         if span.as_span().is_some() && cache.matches(context, span) {
             if step.action == Action::Entered {
@@ -54,8 +52,8 @@ pub(crate) fn lost_its_parent(
     }
     let contexts = matches_with_counts(context, store, window);
     let contexts: Vec<_> = contexts.iter().filter_map(|(span, _)| span.as_span()).collect();
-    let (mut open, mut latest) = (Vec::<SpanIndex>::new(), None);
-    open.extend(contexts.iter().filter(|&&span| store.is_older(span, window.start)));
+    let older = contexts.partition_point(|&span| store.is_older(span, window.start));
+    let (mut open, mut latest) = (contexts[..older].to_vec(), None);
 
     let mut cache = MatchCache::new(subject);
     for step in store.steps(window.clone()) {

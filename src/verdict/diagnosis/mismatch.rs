@@ -37,21 +37,30 @@ pub(crate) fn mismatches<'a>(
     cache: &mut MatchCache,
     subject: Subject<'a>,
 ) -> Vec<Mismatch<'a>> {
-    let mut unmet = Vec::new();
-    let on_callsite = branch.on_callsite.iter().filter(|it| !it.holds(subject.metadata()));
-    unmet.extend(on_callsite.map(|it| Unmet::Callsite(&**it)));
-    let on_values = branch.on_values.iter().filter(|it| !it.holds(subject, &branch.named_fields));
-    unmet.extend(on_values.map(|it| Unmet::Value(&**it)));
-    unmet.extend(branch.roots.iter().filter(|root| !root.holds(subject)).map(|&root| Unmet::Root(root)));
-    let relatives =
-        (0..branch.relatives.len()).filter(|&index| !cache.relative_matches(branch, index, subject));
-    unmet.extend(relatives.map(Unmet::Relative));
-    for (index, exception) in branch.exceptions.iter().enumerate() {
-        if !exception.uses_ids() && cache.parts[index].answer_for_part(exception, subject).holds {
-            unmet.push(Unmet::Exception(index));
+    let mut mismatches = Vec::new();
+    let mut require = |holds: bool, unmet: Unmet<'a>| {
+        if !holds {
+            mismatches.push(Mismatch { subject, branch, unmet });
         }
+    };
+    for condition in &branch.on_callsite {
+        require(condition.holds(subject.metadata()), Unmet::Callsite(&**condition));
     }
-    unmet.into_iter().map(|unmet| Mismatch { subject, branch, unmet }).collect()
+    for condition in &branch.on_values {
+        require(condition.holds(subject, &branch.named_fields), Unmet::Value(&**condition));
+    }
+    for &root in &branch.roots {
+        require(root.holds(subject), Unmet::Root(root));
+    }
+    for index in 0..branch.relatives.len() {
+        require(cache.relative_matches(branch, index, subject), Unmet::Relative(index));
+    }
+    for (index, exception) in branch.exceptions.iter().enumerate() {
+        let is_excepted =
+            !exception.uses_ids() && cache.parts[index].answer_for_part(exception, subject).holds;
+        require(!is_excepted, Unmet::Exception(index));
+    }
+    mismatches
 }
 
 /// Words the first mismatch of `subject` with the alternative that comes closest. `None` if it matches.
@@ -73,9 +82,11 @@ pub(super) fn misses_only_by_slips(
     recorded: &RecordedNames<'_>,
 ) -> Option<Explanation> {
     cache.branches(matcher).find_map(|(branch, cache)| {
-        let found = mismatches(branch, cache, subject);
-        let slips: Option<Vec<_>> = found.iter().map(|mismatch| mismatch.slip(cache, recorded)).collect();
-        slips?.into_iter().next()
+        let mut first = None;
+        for mismatch in mismatches(branch, cache, subject) {
+            first = first.or(Some(mismatch.slip(cache, recorded)?));
+        }
+        first
     })
 }
 
@@ -162,10 +173,14 @@ fn matches_only_by_a_slip(
             .or_else(|| exceptions.find_map(|(it, cache)| misses_only_by_slips(it, cache, subject, recorded)))
             .or_else(|| {
                 relatives.find_map(|((relation, other), cache)| {
-                    let mut matching = relation.candidates(subject);
-                    matching.retain(|&relative| cache.matches(other, relative));
-                    let slips = matching.iter().map(|&it| matches_only_by_a_slip(other, cache, it, recorded));
-                    slips.collect::<Option<Vec<_>>>()?.into_iter().next()
+                    // Every relative that matches must owe that to a slip.
+                    let mut first = None;
+                    for relative in relation.candidates(subject) {
+                        if cache.matches(other, relative) {
+                            first = first.or(Some(matches_only_by_a_slip(other, cache, relative, recorded)?));
+                        }
+                    }
+                    first
                 })
             })?;
         slip = slip.or(Some(of_branch));

@@ -1,6 +1,6 @@
 //! Finds a credential inside a longer text: as a member of a struct or a map, as `name=value`, or in a URL.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 use super::credentials::{
     Suspicion, has_credential_shape, is_in_the_clear, is_outside_a_token, literal_at, suspicion_of,
@@ -15,7 +15,7 @@ pub(super) struct Revealed<'a> {
 
 /// Searches the texts of one callsite. They repeat the same few names, so it remembers what each name suggests.
 #[derive(Default)]
-pub(super) struct TextSearch<'a>(BTreeMap<&'a str, Suspicion>);
+pub(super) struct TextSearch<'a>(FxHashMap<&'a str, Suspicion>);
 
 impl<'a> TextSearch<'a> {
     pub(super) fn suspicion_of(&mut self, name: &'a str) -> Suspicion {

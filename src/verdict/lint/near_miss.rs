@@ -54,7 +54,11 @@ fn would_hold(mut meant: CountExpectation, evidence: &Evidence<'_>) -> bool {
 
 /// A matcher of the same kind as `like` for just these spans or events.
 fn one_of(missed: &[NearMiss<'_>], like: &Matcher) -> Matcher {
-    Matcher::any(like.kind).with(Clause::on_values(IsOneOf(missed.iter().map(|it| it.subject.id).collect())))
+    let mut ids = FxHashSet::default();
+    for near_miss in missed {
+        ids.insert(near_miss.subject.id);
+    }
+    Matcher::any(like.kind).with(Clause::on_values(IsOneOf(ids)))
 }
 
 struct IsOneOf(FxHashSet<SubjectId>);

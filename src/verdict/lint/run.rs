@@ -49,7 +49,7 @@ impl Lints {
     /// Gives the warnings about the instrumentation itself, apart from code that cargo has downloaded.
     pub(crate) fn on_instrumentation(&self, evidence: &Evidence<'_>) -> Vec<Warning> {
         let mut warnings = Vec::new();
-        let misuses = evidence.facts.iter().flat_map(|facts| &facts.misuses);
+        let misuses = evidence.facts.map_or(&[][..], |facts| &facts.misuses).iter();
         for misuse in misuses.filter(|misuse| !is_downloaded(misuse.callsite)) {
             self.run(&mut warnings, &|| place_of(misuse.callsite), &|looks_at| match looks_at {
                 LooksAt::Misuses(find) => find(misuse),

@@ -22,8 +22,8 @@ pub(super) fn find(index: usize, evidence: &Evidence<'_>) -> Option<Message> {
         return None;
     }
     let mut search = TextSearch::default();
-    let subjects = [Kind::Event, Kind::Span].into_iter().flat_map(|kind| evidence.sample(index, kind));
-    subjects.flat_map(|subject| subject.history()).find_map(|past| leak_in(&past, &mut search))
+    let subjects = [evidence.sample(index, Kind::Event), evidence.sample(index, Kind::Span)].concat();
+    subjects.iter().find_map(|subject| subject.history().iter().find_map(|past| leak_in(past, &mut search)))
 }
 
 fn leak_in<'a>(past: &PastValue<'a>, search: &mut TextSearch<'a>) -> Option<Message> {

@@ -4,16 +4,18 @@ use rustc_hash::FxHashMap;
 
 use super::cache::MatchCache;
 use crate::expect::{Counts, Kind, Matcher};
-use crate::store::{Store, Subject, Window};
+use crate::store::{Store, Subject, SubjectId, Window};
 
 /// Whether a span or event that has a step in `window` matches. Only the callsites that allow a match are read.
 pub(crate) fn has_match(matcher: &Matcher, store: &Store, window: &Window) -> bool {
     let mut cache = MatchCache::new(matcher);
-    let callsites = store.callsites().iter().enumerate().filter(|(_, it)| matcher.allows(it.metadata));
-    callsites
-        .flat_map(|(index, _)| store.steps_at_callsite(index, window.clone()))
-        .map(|step| store.subject(step.subject, window.end))
-        .any(|subject| matcher.kind.includes(subject) && cache.matches(matcher, subject))
+    for step in store.steps_at_callsites(&|callsite| matcher.allows(callsite.metadata), window) {
+        let subject = store.subject(step.subject, window.end);
+        if matcher.kind.includes(subject) && cache.matches(matcher, subject) {
+            return true;
+        }
+    }
+    false
 }
 
 /// Those of [`counted_subjects`] that match.
@@ -36,7 +38,7 @@ pub(crate) fn counted_subjects<'a>(
     let (mut subjects, mut places) = (Vec::new(), FxHashMap::default());
     if kind == Kind::Span {
         for span in store.spans_open_at(window.start) {
-            places.insert(span.get(), subjects.len());
+            places.insert(SubjectId::Span(span), subjects.len());
             subjects.push((store.span(span, window.end), Counts::one_open_span()));
         }
     }
@@ -44,7 +46,7 @@ pub(crate) fn counted_subjects<'a>(
         let subject = store.subject(step.subject, window.end);
         if kind.includes(subject) {
             let next = subjects.len();
-            let place = subject.as_span().map_or(next, |span| *places.entry(span.get()).or_insert(next));
+            let place = if kind == Kind::Span { *places.entry(subject.id).or_insert(next) } else { next };
             if place == next {
                 subjects.push((subject, Counts::default()));
             }

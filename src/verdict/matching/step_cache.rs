@@ -56,6 +56,10 @@ impl StepCache {
         let ways = bindings.clone().extended(&expected.matcher, &mut self.subject, subject);
         let Detail::Cause(matcher) = &expected.detail else { return ways };
         let Some(cause) = subject.linked_by(step) else { return Vec::new() };
-        ways.into_iter().flat_map(|way| way.extended(matcher, &mut self.cause, cause)).collect()
+        let mut with_cause = Vec::new();
+        for way in ways {
+            with_cause.append(&mut way.extended(matcher, &mut self.cause, cause));
+        }
+        with_cause
     }
 }

@@ -28,11 +28,11 @@ pub(super) fn explain(
         return;
     }
     let matches = matches_with_counts(matcher, evidence.store, &evidence.window);
-    finding.add("expected", joined(unmet.iter().map(Criterion::to_string)));
+    finding.add("expected", joined(unmet.iter().map(Criterion::to_string).collect()));
     if matches.is_empty() && !evidence.has_forgotten {
         finding.add("found", format_args!("no matching {}", matcher.kind));
     } else {
-        finding.add("found", joined(unmet.iter().map(|criterion| criterion.found(total))));
+        finding.add("found", joined(unmet.iter().map(|criterion| criterion.found(total)).collect()));
     }
     let (lines, listed) = list_matches(matcher, &unmet, total, &matches);
     finding.add_all("", if forgotten.is_empty() { &lines } else { forgotten });
@@ -104,11 +104,15 @@ pub(super) fn list_matches(
 
     let (mut lines, listed) = (Vec::new(), &relevant[..relevant.len().min(MOST_LISTED)]);
     for &(subject, counts) in listed {
-        let is_asked = |action: &Action| criteria.iter().any(|criterion| criterion.action() == *action);
-        let visits = [Action::Entered, Action::Exited].into_iter().filter(is_asked);
-        let mut notes: Vec<_> =
-            visits.map(|it| format!("{} {}", it.verb(), counted(counts.of(it), "time"))).collect();
-        notes.extend(subject.is_open().then(|| "open".to_owned()));
+        let mut notes = Vec::new();
+        for action in [Action::Entered, Action::Exited] {
+            if criteria.iter().any(|criterion| criterion.action() == action) {
+                notes.push(format!("{} {}", action.verb(), counted(counts.of(action), "time")));
+            }
+        }
+        if subject.is_open() {
+            notes.push("open".to_owned());
+        }
         let notes = if notes.is_empty() { String::new() } else { format!(" ({})", notes.join(", ")) };
         lines.push(format!("{}{notes}", located(subject)));
 
@@ -124,7 +128,7 @@ pub(super) fn list_matches(
 }
 
 /// Joins `parts` with commas. Two criteria on one count find the same thing, which is said once.
-pub(super) fn joined(parts: impl Iterator<Item = String>) -> String {
+pub(super) fn joined(parts: Vec<String>) -> String {
     let mut different = Vec::new();
     for part in parts {
         if !different.contains(&part) {

@@ -3,8 +3,6 @@
 //! A trace that fits is shown whole. Of a longer one, the errors and warnings are kept first, because they are the
 //! likeliest cause of any failure. Next come the spans and events that the report mentions, and then both ends.
 
-use std::collections::{BTreeMap, VecDeque};
-
 use tracing::Level;
 
 use super::room::{Room, line};
@@ -37,7 +35,7 @@ pub(super) fn excerpt(evidence: &Evidence<'_>, mentioned: &[SubjectId], room: Ro
     let (problems, others) = (candidates.problems(&numbers, mentioned), candidates.others(&numbers));
     let mut lines = room.lines;
     loop {
-        let mut kept = Selection { total, lines: BTreeMap::new(), height: 1 };
+        let mut kept = Selection { total, lines: Lines::default(), height: 1 };
         if total <= lines {
             kept.lines = candidates.ends.clone();
         } else {
@@ -61,7 +59,7 @@ struct Candidates<'a> {
     mentioned: Vec<Numbered<'a>>,
     neighbours: Vec<Numbered<'a>>,
     /// The first and the last lines, or all if the trace is short enough.
-    ends: BTreeMap<usize, Subject<'a>>,
+    ends: Lines<'a>,
 }
 
 impl<'a> Candidates<'a> {
@@ -96,60 +94,86 @@ impl<'a> Candidates<'a> {
     fn problems(&self, numbers: &LineNumbers<'a>, mentioned: &[SubjectId]) -> Vec<Numbered<'a>> {
         let mut ranked = Vec::new();
         for events in [&self.errors, &self.warnings] {
-            let mut events = events.outside_in();
-            events.sort_by_key(|(_, event)| !mentioned.contains(&event.id));
+            let (mut events, others): (Vec<_>, Vec<_>) = outside_in(&events.0, PROBLEMS_AT_EACH_END)
+                .into_iter()
+                .partition(|(_, event)| mentioned.contains(&event.id));
+            events.extend(others);
             ranked.extend(&events);
-            ranked.extend(events.iter().flat_map(|it| spans_around(it.1, ANCESTORS_OF_A_PROBLEM, numbers)));
+            ranked.extend(spans_around(&events, ANCESTORS_OF_A_PROBLEM, numbers));
         }
         ranked
     }
 
     /// The other lines, the most important first.
     fn others(&self, numbers: &LineNumbers<'a>) -> Vec<Numbered<'a>> {
-        let around = |it: &Numbered<'a>| spans_around(it.1, ANCESTORS_OF_A_MENTIONED_LINE, numbers);
         let at_each_end =
             if self.mentioned.is_empty() { LONGEST_EXCERPT } else { ENDS_BESIDE_MENTIONED_LINES };
         let mut ranked = self.mentioned.clone();
-        ranked.extend(self.mentioned.iter().flat_map(around));
+        ranked.extend(spans_around(&self.mentioned, ANCESTORS_OF_A_MENTIONED_LINE, numbers));
         ranked.extend(&self.neighbours);
-        for (first, last) in self.ends.iter().zip(self.ends.iter().rev()).take(at_each_end) {
-            ranked.extend([(*first.0, *first.1), (*last.0, *last.1)]);
-        }
+        ranked.extend(outside_in(&self.ends.0, at_each_end));
         ranked
     }
 }
 
-/// The `nearest` innermost ancestors of `subject`, and its outermost one.
-fn spans_around<'a>(subject: Subject<'a>, nearest: usize, numbers: &LineNumbers<'a>) -> Vec<Numbered<'a>> {
-    let mut ancestors = numbers.ancestors(subject);
-    let mut spans: Vec<_> = ancestors.by_ref().take(nearest).collect();
-    spans.extend(ancestors.last());
+/// For each of `lines`, its `nearest` innermost ancestors and its outermost one.
+fn spans_around<'a>(lines: &[Numbered<'a>], nearest: usize, numbers: &LineNumbers<'a>) -> Vec<Numbered<'a>> {
+    let mut spans = Vec::new();
+    for &(_, subject) in lines {
+        let mut ancestors = numbers.ancestors(subject);
+        spans.extend(ancestors.by_ref().take(nearest));
+        spans.extend(ancestors.last());
+    }
     spans
+}
+
+/// The first of `lines`, the last, the second, the second last, and so on. Some may come twice.
+fn outside_in<'a>(lines: &[Numbered<'a>], at_each_end: usize) -> Vec<Numbered<'a>> {
+    let mut ordered = Vec::new();
+    for index in 0..at_each_end.min(lines.len()) {
+        ordered.push(lines[index]);
+        ordered.push(lines[lines.len() - 1 - index]);
+    }
+    ordered
 }
 
 /// The first and the last few of any number of events.
 #[derive(Default)]
-struct FirstAndLast<'a>(VecDeque<Numbered<'a>>);
+struct FirstAndLast<'a>(Vec<Numbered<'a>>);
 
 impl<'a> FirstAndLast<'a> {
     fn add(&mut self, event: Numbered<'a>) {
         if self.0.len() == 2 * PROBLEMS_AT_EACH_END {
             self.0.remove(PROBLEMS_AT_EACH_END);
         }
-        self.0.push_back(event);
+        self.0.push(event);
+    }
+}
+
+/// Some lines of the drawing, in the order of their numbers.
+#[derive(Clone, Default)]
+struct Lines<'a>(Vec<Numbered<'a>>);
+
+impl<'a> Lines<'a> {
+    fn contains(&self, number: usize) -> bool {
+        self.search(number).is_ok()
     }
 
-    /// The first, the last, the second, the second last, and so on. Some may come twice.
-    fn outside_in(&self) -> Vec<Numbered<'a>> {
-        let pairs = self.0.iter().zip(self.0.iter().rev()).take(PROBLEMS_AT_EACH_END);
-        pairs.flat_map(|(first, last)| [*first, *last]).collect()
+    fn insert(&mut self, number: usize, subject: Subject<'a>) {
+        if let Err(index) = self.search(number) {
+            self.0.insert(index, (number, subject));
+        }
+    }
+
+    fn search(&self, number: usize) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&number, |&(number, _)| number)
     }
 }
 
 /// The lines that will be shown.
 struct Selection<'a> {
     total: usize,
-    lines: BTreeMap<usize, Subject<'a>>,
+    lines: Lines<'a>,
     /// How many lines they take, with the one that stands for each run of lines that are left out.
     height: usize,
 }
@@ -157,7 +181,7 @@ struct Selection<'a> {
 impl<'a> Selection<'a> {
     fn add_up_to(&mut self, height: usize, ranked: &[Numbered<'a>]) {
         for &(number, subject) in ranked {
-            let is_left_out = |number: usize| number < self.total && !self.lines.contains_key(&number);
+            let is_left_out = |number: usize| number < self.total && !self.lines.contains(number);
             // A line splits its run of left-out lines in two, shortens it, or takes its place.
             let more =
                 usize::from(number > 0 && is_left_out(number - 1)) + usize::from(is_left_out(number + 1));
@@ -176,7 +200,7 @@ impl<'a> Selection<'a> {
             _ => line("  ", &format!("… {} left out", counted(lines, "line"))),
         };
         let (mut text, mut next) = (String::new(), 0);
-        for (&number, &subject) in &self.lines {
+        for &(number, subject) in &self.lines.0 {
             let (path, mut drawn) = (numbers.path_to(number, subject), String::new());
             path.iter().for_each(|&line| writer.skip(line));
             writer.draw(path[path.len() - 1], &mut drawn).expect("writing to a string cannot fail");

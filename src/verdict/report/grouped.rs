@@ -57,9 +57,10 @@ pub(super) fn explain(outcome: &GroupedOutcome<'_>, evidence: &Evidence<'_>, fin
 }
 
 fn all_criteria(expectation: &CountExpectation) -> String {
-    let criteria = expectation.criteria.iter().map(ToString::to_string);
-    let each = expectation.each.iter().map(|wanted| format!("each to match {wanted}"));
-    joined(criteria.chain(each).chain(expectation.timing.iter().map(ToString::to_string)))
+    let mut criteria: Vec<_> = expectation.criteria.iter().map(ToString::to_string).collect();
+    criteria.extend(expectation.each.iter().map(|wanted| format!("each to match {wanted}")));
+    criteria.extend(expectation.timing.iter().map(ToString::to_string));
+    joined(criteria)
 }
 
 /// Says what was found in `group`, in one line and then in lines of detail.
@@ -93,7 +94,7 @@ fn what_is_wrong(
             details.extend(lines);
         }
     }
-    (joined(summary.into_iter()), details)
+    (joined(summary), details)
 }
 
 /// Draws the flights of the group's matches if a peak has failed, and else their times if the criteria read those.

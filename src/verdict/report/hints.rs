@@ -114,8 +114,7 @@ pub(super) fn nothing_recorded(
     };
 
     // A future that was never polled has never entered its span, so nothing in it has run.
-    let mut contexts = matcher.branches().iter().flat_map(Matcher::enclosing_spans);
-    if near.is_empty() && contexts.any(|context| context_never_entered(context, evidence, finding)) {
+    if near.is_empty() && any_context_never_entered(matcher, evidence, finding) {
         return;
     }
     if evidence.was_displaced() {
@@ -185,10 +184,15 @@ pub(super) fn outside_per(subject: &Matcher, per: &Matcher, evidence: &Evidence<
     }
 }
 
+/// Says so if a span that `matcher` asks to be inside was never entered, and returns whether it did.
+fn any_context_never_entered(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let mut contexts = matcher.branches().iter().flat_map(Matcher::enclosing_spans);
+    contexts.any(|context| context_never_entered(context, evidence, finding))
+}
+
 /// Explains why something had the right name and still nothing matched, if the cause lies with the spans around it.
 pub(super) fn enclosing_span(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) {
-    let mut contexts = matcher.branches().iter().flat_map(Matcher::enclosing_spans);
-    if contexts.any(|context| context_never_entered(context, evidence, finding)) {
+    if any_context_never_entered(matcher, evidence, finding) {
         return;
     }
     let enclosing = match why_impossible(matcher, true, evidence) {

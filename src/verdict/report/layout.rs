@@ -43,7 +43,10 @@ pub(super) fn report(
         rest = later;
     }
     let explained = &findings[..findings.len() - rest.len()];
-    let mentioned: Vec<_> = explained.iter().flat_map(|finding| finding.mentioned.clone()).collect();
+    let mut mentioned = Vec::new();
+    for finding in explained {
+        mentioned.extend(&finding.mentioned);
+    }
 
     if !rest.is_empty() {
         text += &format!("\n… {} more failed, with details left out:\n", rest.len());

@@ -26,8 +26,11 @@ pub(super) fn explain(
     let Progress { matched, since, .. } = *progress;
     let numbered = |index: usize| format!("{}. {}", index + 1, sequence.steps[index]);
     let first_shown = matched.saturating_sub(MOST_MATCHED_SHOWN);
-    let earlier = (first_shown > 0).then(|| format!("… {}", counted(first_shown, "earlier step")));
-    finding.add_all("matched", earlier.into_iter().chain((first_shown..matched).map(numbered)));
+    let mut lines: Vec<_> = (first_shown..matched).map(numbered).collect();
+    if first_shown > 0 {
+        lines.insert(0, format!("… {}", counted(first_shown, "earlier step")));
+    }
+    finding.add_all("matched", lines);
 
     let expected = sequence.steps.get(matched);
     match expected {

@@ -10,14 +10,22 @@ const MOST_SHOWN: usize = 10;
 pub(crate) fn status(store: &Store) -> String {
     let open: Vec<_> = store.spans_open_at(store.end()).collect();
     let (older, newest) = open.split_at(open.len().saturating_sub(MOST_SHOWN));
-    let older = (!older.is_empty()).then(|| format!("… {} older ones", older.len()));
-    let spans = older.into_iter().chain(newest.iter().map(|&span| located(store.span(span, store.end()))));
+    let mut spans: Vec<_> = newest.iter().map(|&span| located(store.span(span, store.end()))).collect();
+    if !older.is_empty() {
+        spans.insert(0, format!("… {} older ones", older.len()));
+    }
 
-    let newest_first = (store.start()..store.end()).rev().map(|position| store.step(position));
-    let events: Vec<_> =
-        newest_first.filter(|step| step.action == Action::Emitted).take(MOST_SHOWN).collect();
-    let events = events.iter().rev().map(|&step| store.subject_after(step).log_line());
-    section("open spans", spans.collect()) + &section("last events", events.collect())
+    let mut events = Vec::new();
+    for position in (store.start()..store.end()).rev() {
+        let step = store.step(position);
+        if step.action == Action::Emitted {
+            events.insert(0, store.subject_after(step).log_line());
+        }
+        if events.len() == MOST_SHOWN {
+            break;
+        }
+    }
+    section("open spans", spans) + &section("last events", events)
 }
 
 fn section(title: &str, entries: Vec<String>) -> String {

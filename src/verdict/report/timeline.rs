@@ -30,28 +30,31 @@ pub(super) fn of_flights(
     evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
-    let entered: Vec<_> =
-        matches.iter().filter_map(|&(id, flight)| Some((id, flight.start?, flight))).collect();
-    let at_peak = entered.iter().filter(|(_, _, flight)| flight.covers(peak_at)).count();
+    let at_peak = matches.iter().filter(|(_, flight)| flight.covers(peak_at)).count();
     let (mut room_at_peak, mut room_for_others) = (MOST_BARS, MOST_BARS.saturating_sub(at_peak));
-    let has_room = |(_, _, flight): &&(SubjectId, Position, Flight)| {
+    let (mut entered, mut shown, mut ends) = (0, Vec::new(), Vec::new());
+    for &(id, flight) in matches {
+        let Some(start) = flight.start else { continue };
+        entered += 1;
         let room = if flight.covers(peak_at) { &mut room_at_peak } else { &mut room_for_others };
-        room.checked_sub(1).map(|left| *room = left).is_some()
-    };
-    let shown: Vec<_> = entered.iter().filter(has_room).collect();
+        if *room > 0 {
+            *room -= 1;
+            shown.push((id, start, flight));
+            ends.push(start);
+            ends.push(flight.end.unwrap_or(Position::MAX));
+        }
+    }
 
     // The ends of the bars are spread evenly over the columns, in their order.
-    let ends: Vec<_> =
-        shown.iter().flat_map(|(_, start, flight)| [*start, flight.end.unwrap_or(Position::MAX)]).collect();
     let column =
         |end: Position| ends.iter().filter(|&&other| other < end).count() * (COLUMNS - 1) / (ends.len() - 1);
-    let bars = shown.iter().map(|&&(id, start, flight)| Bar {
+    let bars = shown.iter().map(|&(id, start, flight)| Bar {
         subject: evidence.subject(id),
         first_column: column(start),
         last_column: flight.end.map(column),
         note: if flight.covers(peak_at) { "at the peak" } else { "" }.to_owned(),
     });
-    draw("from first entry to close, in the order of the steps", bars.collect(), entered.len(), finding);
+    draw("from first entry to close, in the order of the steps", bars.collect(), entered, finding);
 }
 
 /// Draws the spans whose duration `expectation` asks about, if it asks about any.
