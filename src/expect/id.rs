@@ -2,20 +2,33 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// Stands for one span throughout a sequence. See [`id`].
+/// A placeholder that makes several steps of a sequence refer to the same span.
+///
+/// Create one with [`id`]. Attach it to a matcher with [`with_id`](super::SpanMatcher::with_id), or pass
+/// `&id` where a step takes a span.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::expect;
-/// let request: expect::Id = expect::id();
-/// let matcher = expect::span("request").with_id(&request);
-/// assert_eq!(matcher.to_string(), "span \"request\" with an id");
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::info_span!("job").in_scope(|| ());
+///
+/// let job: expect::Id = expect::id();
+/// spans.sequence().entered(expect::span("job").with_id(&job)).closed(&job).assert();
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Id(u64);
 
-/// A new id. It binds to the span of the first step that uses it, and later steps mean that span.
+/// Returns a new [`Id`], which makes several steps of a sequence refer to the same span.
 ///
-/// A sequence holds if there is any span that the id can stand for. Each sequence binds it anew.
+/// Without an id, two steps that both say `"job"` may match two different spans. With one, the sequence holds
+/// only if a single span fits every place where the id is used.
+///
+/// You can use an id in several sequences, and it may stand for a different span in each. Any other kind of
+/// assertion panics if it is given an id.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};

@@ -7,7 +7,21 @@
 /// The conditions for both spans and events. `$same_kind` is the trait of what `or` and `except` take.
 macro_rules! shared_conditions {
     ($refined:ty, $same_kind:path) => {
-        /// The conditions so far hold, or `other` matches. Conditions that follow apply to both.
+        /// Widens the match to whatever `other` matches.
+        ///
+        /// A span or event then matches if it meets the conditions before `or`, or if it matches `other`.
+        /// Conditions after `or` apply to both sides.
+        ///
+        /// For spans, `other` is a span's name or a
+        /// [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). For events, it is a whole message, a
+        /// pattern or an [`EventMatcher`](crate::expect::EventMatcher#what-converts).
+        ///
+        /// # Panics
+        ///
+        /// On a builder, panics if `other` has a
+        /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -19,7 +33,21 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::Or(other.into_matcher().0))
         }
 
-        /// `other` does not match. An id in `other` must have been bound by an earlier step of its sequence.
+        /// Leaves out whatever `other` matches.
+        ///
+        /// For spans, `other` is a span's name or a
+        /// [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). For events, it is a whole message, a
+        /// pattern or an [`EventMatcher`](crate::expect::EventMatcher#what-converts).
+        ///
+        /// In a sequence, `other` may contain an [`id`](crate::expect::id) only if an earlier step uses that
+        /// id.
+        ///
+        /// # Panics
+        ///
+        /// On a builder, panics if `other` has a
+        /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # use tracing_span_assertions::expect;
@@ -32,8 +60,12 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::Except(other.into_matcher().0))
         }
 
-        /// The name is `name`, replacing any given before. An event's name is the one in its metadata,
-        /// not its message.
+        /// Matches only spans or events with this name.
+        ///
+        /// An event's name is the one in its metadata, and not its message. This replaces any name that was
+        /// given before.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -46,11 +78,24 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
-        /// The target is `target`, replacing any given before.
+        /// Matches only spans or events with exactly this target.
+        ///
+        /// A second call replaces the first. To include the targets below this one, use
+        /// [`under_target`](Self::under_target).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
         /// tracing::info!(target: "db", "connected");
+        /// spans.any_event().with_target("db").was_emitted().assert();
+        /// ```
+        ///
+        /// This fails, because the target is longer:
+        ///
+        /// ```should_panic
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::info!(target: "db::pool", "connected");
         /// spans.any_event().with_target("db").was_emitted().assert();
         /// ```
         #[track_caller]
@@ -59,7 +104,11 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
-        /// The target is `prefix` or lies below it: `a::b` covers `a::b::c`, but not `a::bc`.
+        /// Matches only spans or events whose target is `prefix` or a path below it.
+        ///
+        /// `shop::db` matches `shop::db` and `shop::db::pool`, but not `shop::dbx`.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -72,7 +121,12 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
-        /// The module path is `prefix` or lies below it, whatever the target is.
+        /// Matches only spans or events that come from the module `prefix` or a module below it.
+        ///
+        /// This looks at the module path in the metadata, so it also works for code that sets its own
+        /// `target:`.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -85,12 +139,26 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
-        /// The level is `level`, replacing any given before.
+        /// Matches only spans or events at exactly this level.
+        ///
+        /// A second call replaces the first. To accept several levels, use [`at_or_above`](Self::at_or_above)
+        /// or [`or`](Self::or).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
         /// tracing::debug_span!("parse");
         /// spans.span("parse").at_level(tracing::Level::DEBUG).was_created().assert();
+        /// ```
+        ///
+        /// This fails, because `ERROR` has replaced `WARN`:
+        ///
+        /// ```should_panic
+        /// # use tracing::Level;
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::warn!("declined");
+        /// spans.any_event().at_level(Level::WARN).at_level(Level::ERROR).was_emitted().assert();
         /// ```
         #[track_caller]
         pub fn at_level(self, level: tracing::Level) -> $refined {
@@ -98,7 +166,11 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
-        /// The level is `level` or a more severe one.
+        /// Matches only spans or events at this level or a more severe one.
+        ///
+        /// For example, `Level::WARN` matches `WARN` and `ERROR`.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -111,17 +183,53 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
-        /// The field has a value that matches. For a type that is no [`Pattern`](crate::expect::Pattern),
-        /// such as an enum, use [`expect::debug`](crate::expect::debug).
+        /// Matches only spans or events whose field `name` has a value that matches `pattern`.
         ///
-        /// A span's latest value counts, also for its earlier steps. Only a step of a sequence sees
-        /// the value as it was then.
+        /// `pattern` is a number, a range, a `bool`, a string or a
+        /// [`Pattern`](crate::expect::Pattern#what-converts). For part of a text, use
+        /// [`expect::contains`](crate::expect::contains). For another type, such as an enum, use
+        /// [`expect::debug`](crate::expect::debug).
+        ///
+        /// The fields of enclosing spans do not count. To ask about those, use [`within`](Self::within).
+        ///
+        /// A span is matched by the latest value of the field, even if the assertion counts creations or
+        /// entries that came before that value. Only a step of a
+        /// [sequence](crate::assertion::SequenceBuilder) sees the value that the span had at that step.
+        ///
+        /// `#[instrument(err, ret)]` does not put `error` or `return` on the span. It emits an event inside
+        /// the span, with no message and with a field of that name.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
         /// tracing::info_span!("charge", amount = 25).record("amount", 30);
         /// spans.span("charge").with_field("amount", 30).was_created().assert();
         /// ```
+        ///
+        /// This fails, because the value has been overwritten:
+        ///
+        /// ```should_panic
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::info_span!("charge", amount = 25).record("amount", 30);
+        /// spans.span("charge").with_field("amount", 25).was_created().assert();
+        /// ```
+        ///
+        /// For the result of an instrumented function, ask about the event:
+        ///
+        /// ```
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// #[tracing::instrument(err, ret)]
+        /// fn charge(amount: u32) -> Result<u32, &'static str> {
+        ///     if amount > 100 { Err("declined") } else { Ok(amount) }
+        /// }
+        ///
+        /// charge(30).unwrap();
+        /// spans.any_event().with_parent("charge").with_field("return", 30).was_emitted().assert();
+        /// charge(500).unwrap_err();
+        /// spans.any_event().with_parent("charge").with_field("error", "declined").was_emitted().assert();
+        /// ```
+        #[doc(alias = "with_field_containing")]
         #[track_caller]
         pub fn with_field(
             self,
@@ -133,7 +241,14 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::on_values(condition))
         }
 
-        /// The field has no value: it is not declared, or still `Empty`.
+        /// Matches only spans or events that have no value for the field `name`.
+        ///
+        /// The field is either not declared, or still `Empty`.
+        ///
+        /// This cannot tell whether a function with `#[instrument(err)]` failed, because `error` is then on
+        /// an event inside the span. [`with_field`](Self::with_field) shows how to match that event.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -147,8 +262,20 @@ macro_rules! shared_conditions {
             )))
         }
 
-        /// Some value matches. That includes the message, the sources of an error, and values that
-        /// were overwritten since. To look for a secret, use [`secret`](crate::SpanAssertions::secret).
+        /// Matches only spans or events in which some value, under any name, matches `pattern`.
+        ///
+        /// `pattern` is a number, a range, a `bool`, a string or a
+        /// [`Pattern`](crate::expect::Pattern#what-converts). Besides the fields, this searches an event's
+        /// message, and values that `Span::record` has overwritten.
+        ///
+        /// It also searches the sources of an error that was recorded as a `&dyn Error`. An error that was
+        /// recorded with `%`, `?` or `#[instrument(err)]` reaches a subscriber only as text, without its
+        /// sources.
+        ///
+        /// To check that a secret does not leak, use [`secret`](crate::SpanAssertions::secret), which also
+        /// finds it in other forms, such as hex.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # use tracing_span_assertions::expect;
@@ -156,17 +283,51 @@ macro_rules! shared_conditions {
         /// tracing::error!(error = "card declined");
         /// spans.any_event().with_any_field(expect::contains("declined")).was_emitted().assert();
         /// ```
+        ///
+        /// Here the text is only in the source of the error:
+        ///
+        /// ```
+        /// # use std::{error::Error, fmt, io};
+        /// # use tracing_span_assertions::expect;
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// # #[derive(Debug)]
+        /// # struct SaveFailed { source: io::Error }
+        /// # impl fmt::Display for SaveFailed {
+        /// #     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result { f.write_str("could not save") }
+        /// # }
+        /// # impl Error for SaveFailed {
+        /// #     fn source(&self) -> Option<&(dyn Error + 'static)> { Some(&self.source) }
+        /// # }
+        /// let error = SaveFailed { source: io::Error::other("disk full") };
+        /// tracing::error!(error = &error as &dyn Error);
+        ///
+        /// spans.any_event().with_field("error", "could not save").was_emitted().assert();
+        /// spans.any_event().with_any_field("disk full").was_emitted().assert();
+        /// ```
         #[track_caller]
         pub fn with_any_field(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
             let condition = $crate::expect::condition::AnyField(pattern.into_pattern());
             self.refine($crate::expect::Clause::on_values(condition))
         }
 
-        /// Only the fields that this matcher names have values. A matched message counts as named.
+        /// Matches only spans or events that have no values besides those that the other conditions name.
+        ///
+        /// An event's message is a field too, so it is allowed only if a condition matches it. To allow
+        /// fields without requiring them, use [`with_only_fields`](Self::with_only_fields).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
         /// tracing::info!(amount = 30, "paid");
+        /// spans.event("paid").with_field("amount", 30).with_no_other_fields().was_emitted().assert();
+        /// ```
+        ///
+        /// This fails, because the event also has `card`:
+        ///
+        /// ```should_panic
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::info!(amount = 30, card = "visa", "paid");
         /// spans.event("paid").with_field("amount", 30).with_no_other_fields().was_emitted().assert();
         /// ```
         #[track_caller]
@@ -174,10 +335,10 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::on_values($crate::expect::condition::NoOtherFields))
         }
 
-        /// Requires that every field which has a value is one of `names`.
+        /// Matches only spans or events in which every field that has a value is one of `names`.
         ///
-        /// A listed field need not be there, and an event's message is always allowed. Give it to `each` to say that no
-        /// span or event has a field outside the list.
+        /// A listed field may be missing, and an event's message is always allowed. To require that no span
+        /// or event has a field outside the list, put this condition in the matcher that you give to `each`.
         ///
         /// # Examples
         ///
@@ -187,18 +348,46 @@ macro_rules! shared_conditions {
         /// tracing::info!(job.id = 7, "started");
         /// spans.any_event().each(expect::any_event().with_only_fields(["job.id", "attempt"])).assert();
         /// ```
+        ///
+        /// This fails, because `email` is not in the list:
+        ///
+        /// ```should_panic
+        /// # use tracing_span_assertions::expect;
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::info!(job.id = 7, email = "ann@example.com", "started");
+        /// spans.any_event().each(expect::any_event().with_only_fields(["job.id", "attempt"])).assert();
+        /// ```
         #[track_caller]
         pub fn with_only_fields(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> $refined {
             let names = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
             self.refine($crate::expect::Clause::on_values($crate::expect::condition::OnlyFields(names)))
         }
 
-        /// The direct parent matches.
+        /// Matches only spans or events whose direct parent matches `parent`.
+        ///
+        /// `parent` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). To
+        /// accept any ancestor, use [`within`](Self::within).
+        ///
+        /// # Panics
+        ///
+        /// On a builder, panics if `parent` has a
+        /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
         /// tracing::info_span!("checkout").in_scope(|| tracing::info_span!("charge"));
         /// spans.span("charge").with_parent("checkout").was_created().assert();
+        /// ```
+        ///
+        /// This fails, because `checkout` is the grandparent of the event:
+        ///
+        /// ```should_panic
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// let _checkout = tracing::info_span!("checkout").entered();
+        /// tracing::info_span!("charge").in_scope(|| tracing::info!("paid"));
+        /// spans.event("paid").with_parent("checkout").was_emitted().assert();
         /// ```
         #[track_caller]
         pub fn with_parent(self, parent: impl IntoSpanMatcher) -> $refined {
@@ -206,7 +395,17 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::Relative(relation, parent.into_matcher().0))
         }
 
-        /// The direct parent matches, and was given with `parent:`.
+        /// Matches only spans or events whose direct parent matches `parent` and was named with `parent:`.
+        ///
+        /// `parent` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). If it
+        /// does not matter how the parent was chosen, use [`with_parent`](Self::with_parent).
+        ///
+        /// # Panics
+        ///
+        /// On a builder, panics if `parent` has a
+        /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -220,7 +419,18 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::Relative(relation, parent.into_matcher().0))
         }
 
-        /// The direct parent matches, and was the current span.
+        /// Matches only spans or events whose direct parent matches `parent` and was taken from the current
+        /// span.
+        ///
+        /// `parent` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). If it
+        /// does not matter how the parent was chosen, use [`with_parent`](Self::with_parent).
+        ///
+        /// # Panics
+        ///
+        /// On a builder, panics if `parent` has a
+        /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -233,13 +443,16 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::Relative(relation, parent.into_matcher().0))
         }
 
-        /// There is no parent.
+        /// Matches only spans or events that have no parent, and so are roots.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
         /// tracing::info_span!("checkout").in_scope(|| tracing::info_span!("charge"));
         /// spans.any_span().without_parent().was_created_exactly(1).assert();
         /// ```
+        #[doc(alias = "is_root")]
         #[track_caller]
         pub fn without_parent(self) -> $refined {
             self.refine($crate::expect::Clause::Root($crate::expect::Root(
@@ -247,7 +460,11 @@ macro_rules! shared_conditions {
             )))
         }
 
-        /// There is no parent, because of `parent: None`.
+        /// Matches only spans or events that have no parent because the code said `parent: None`.
+        ///
+        /// To accept any root, use [`without_parent`](Self::without_parent).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -261,7 +478,11 @@ macro_rules! shared_conditions {
             )))
         }
 
-        /// There is no parent, because no span was current.
+        /// Matches only spans or events that have no parent because there was no current span.
+        ///
+        /// To accept any root, use [`without_parent`](Self::without_parent).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -275,7 +496,17 @@ macro_rules! shared_conditions {
             )))
         }
 
-        /// Some ancestor matches.
+        /// Matches only spans or events that are inside a span that matches `ancestor`, at any depth.
+        ///
+        /// `ancestor` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). To
+        /// require the direct parent, use [`with_parent`](Self::with_parent).
+        ///
+        /// # Panics
+        ///
+        /// On a builder, panics if `ancestor` has a
+        /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -289,7 +520,13 @@ macro_rules! shared_conditions {
             self.refine($crate::expect::Clause::Relative(relation, ancestor.into_matcher().0))
         }
 
-        /// Some ancestor, not only the direct parent, has this name.
+        /// Matches only spans or events that have any ancestor with this name.
+        ///
+        /// Despite the method's name, that span need not be the direct parent: this is the same as
+        /// [`within(name)`](Self::within). To require the direct parent, use
+        /// [`with_parent`](Self::with_parent).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -309,7 +546,12 @@ macro_rules! span_conditions {
     ($refined:ty) => {
         $crate::expect::shared_conditions!($refined, IntoSpanMatcher);
 
-        /// The span declares this field, even if only as `Empty`.
+        /// Matches only spans that declare the field `name`, even if it is still `Empty`.
+        ///
+        /// To require a value, use [`with_field`](Self::with_field) with
+        /// [`expect::any_value`](crate::expect::any_value).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -322,7 +564,17 @@ macro_rules! span_conditions {
             self.refine($crate::expect::Clause::on_callsite(condition))
         }
 
-        /// The span follows from one that matches, and that was open when they were linked.
+        /// Matches only spans that `Span::follows_from` has linked to a span that matches `cause`.
+        ///
+        /// `cause` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). That span
+        /// must have been open when the link was made.
+        ///
+        /// # Panics
+        ///
+        /// On a builder, panics if `cause` has a
+        /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -336,18 +588,33 @@ macro_rules! span_conditions {
             self.refine($crate::expect::Clause::Relative(relation, cause.into_matcher().0))
         }
 
-        /// The span has closed, and the time since its creation was in `range`. In a sequence, it is so only from
-        /// the step `closed` on.
+        /// Matches only spans that have closed, and whose time from creation to close is in `range`.
+        ///
+        /// A span that is still open never matches, however old it is. In a sequence, a span therefore
+        /// matches only in its `closed` step and in later steps.
+        ///
+        /// If the clock ran backwards while a span was open, an assertion that needs the span's duration
+        /// fails and says so.
         ///
         /// # Panics
         ///
-        /// As it is declared, without [`with_clock`](crate::ScopeOptions::with_clock).
+        /// An assertion with this condition panics as you declare it, if the scope has no
+        /// [clock](crate::ScopeOptions::with_clock) or if it is on an
+        /// [`AssertionRegistry`](crate::AssertionRegistry).
+        ///
+        /// # Examples
         ///
         /// ```
-        /// # use std::time::{Duration, Instant};
-        /// let spans = tracing_span_assertions::SpanAssertions::options().with_clock(Instant::now).scope();
-        /// tracing::info_span!("query");
-        /// spans.span("query").lasting(Duration::from_secs(60)..).was_not_closed().assert();
+        /// # use std::time::Duration;
+        /// # use tracing::Instrument;
+        /// # use tracing_span_assertions::SpanAssertions;
+        /// # #[tokio::main(flavor = "current_thread", start_paused = true)] async fn main() {
+        /// let spans = SpanAssertions::options().with_clock(tokio::time::Instant::now).scope();
+        /// let secs = Duration::from_secs;
+        ///
+        /// tokio::time::sleep(secs(3)).instrument(tracing::info_span!("query")).await;
+        /// spans.span("query").lasting(secs(2)..secs(5)).was_closed_once().assert();
+        /// # }
         /// ```
         #[track_caller]
         pub fn lasting(self, range: impl std::ops::RangeBounds<std::time::Duration>) -> $refined {
@@ -355,8 +622,15 @@ macro_rules! span_conditions {
             self.refine($crate::expect::Clause::on_values(condition))
         }
 
-        /// The span is the one that [`id`](crate::expect::id) stands for. Only a sequence takes such a
-        /// matcher: anywhere else the declaration panics.
+        /// Matches only the span that `id` stands for in a sequence.
+        ///
+        /// Use the same [`id`](crate::expect::id) in several steps to say that they are about one span.
+        ///
+        /// # Panics
+        ///
+        /// Any assertion other than a sequence panics as you declare it with this condition.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # use tracing_span_assertions::expect;
@@ -377,19 +651,40 @@ macro_rules! event_conditions {
     ($refined:ty) => {
         $crate::expect::shared_conditions!($refined, IntoEventMatcher);
 
-        /// The message matches.
+        /// Matches only events whose message matches `pattern`.
+        ///
+        /// `pattern` is a string, which must be the whole message, or a
+        /// [`Pattern`](crate::expect::Pattern#what-converts) such as
+        /// [`expect::contains`](crate::expect::contains).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
         /// tracing::info!("paid {}", 30);
         /// spans.any_event().with_message("paid 30").was_emitted().assert();
         /// ```
+        ///
+        /// This fails, because the string is only part of the message:
+        ///
+        /// ```should_panic
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::info!("paid {}", 30);
+        /// spans.any_event().with_message("paid").was_emitted().assert();
+        /// ```
         #[track_caller]
         pub fn with_message(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
             self.with_field($crate::store::MESSAGE, pattern)
         }
 
-        /// The event's [line](crate::guide::logs) matches: its level, spans, target and fields, as `fmt` prints them.
+        /// Matches only events whose formatted log line matches `pattern`.
+        ///
+        /// The [log line](crate::guide::logs) has the event's level, spans, target, message and fields, as
+        /// `tracing_subscriber::fmt` prints them without time or colour. `pattern` is a string, which must be
+        /// the whole line, or a [`Pattern`](crate::expect::Pattern#what-converts) such as
+        /// [`expect::contains`](crate::expect::contains).
+        ///
+        /// # Examples
         ///
         /// ```
         /// # use tracing_span_assertions::expect;

@@ -11,15 +11,36 @@ use super::number::Numbers;
 use crate::store::{Sign, Typed, Value};
 use crate::text::{DisplayFn, Escaped, REPORT_WIDTH, quote};
 
-/// What a value must be.
+/// Describes the values that a field or a message may have.
 ///
-/// It comes from any integer, float, `bool`, string or range of numbers, or from a function of
-/// [this module](crate::expect), such as [`contains`](super::contains) or [`debug`](super::debug).
+/// # What converts
 ///
-/// - Integers compare by value, whatever their width and sign. NaN matches NaN.
-/// - A typed value keeps its type: `3` matches neither `"3"` nor `3.0`.
-/// - A value recorded with `%` or `?`, or as an error, has only its text. It matches the number,
-///   `bool` or string that it spells, and a string may be spelt with quotes.
+/// A parameter of type `impl IntoPattern` takes anything in this table. `IntoPattern` means the same as
+/// `Into<Pattern>`, and you never need to import it.
+///
+/// | you pass | it matches |
+/// |---|---|
+/// | An integer of any type, such as `30` | That integer, whatever width and sign it was recorded with |
+/// | An `f64` or `f32`, such as `0.5` | That float. NaN matches NaN. For an `f32` field, pass an `f32`. |
+/// | A range of integers or floats: `1..5`, `1..=5`, `1..`, `..5` or `..=5` | A number in the range |
+/// | A `bool` | That `bool` |
+/// | A `&str` or `String` | That whole text |
+/// | A `Pattern` from a function of [`expect`](crate::expect#functions), such as [`contains`](super::contains) or [`one_of`](super::one_of) | What that function says |
+/// | A reference to a number, a `bool`, a `String` or a `Pattern` | The same as the value itself |
+///
+/// For any other type, such as an enum or an `Option`, use [`debug`](super::debug) or
+/// [`display`](super::display).
+///
+/// # Types of recorded values
+///
+/// A number, a `bool` or a string keeps its type when it is recorded. So the pattern `3` matches neither the
+/// string `"3"` nor the float `3.0`.
+///
+/// A value that is recorded with `%` or `?`, or as an error, reaches a subscriber only as text. It matches
+/// any number, `bool` or string that is written the same way. You can leave out the quotes that `?` puts
+/// around a string.
+///
+/// # Examples
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();

@@ -8,7 +8,12 @@ use super::debug_escapes::escape;
 use super::pattern::{IntoPattern, Pattern, Rule};
 use crate::store::{Sign, Value};
 
-/// Text that contains `text`, also where `Debug` has escaped it. Never a typed number or `bool`.
+/// Matches a text that contains `text`.
+///
+/// It also finds `text` in a value that was recorded with `?`, where `Debug` has escaped its quotes or line
+/// breaks. A number or `bool` matches only if it was recorded as text, with `%` or `?`.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -21,7 +26,11 @@ pub fn contains(text: impl Into<String>) -> Pattern {
     Pattern(Rule::Contains { escaped: escape(&text), text })
 }
 
-/// Text that starts with `text`. Never a typed number or `bool`.
+/// Matches a text that starts with `text`.
+///
+/// A number or `bool` matches only if it was recorded as text, with `%` or `?`.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -33,7 +42,11 @@ pub fn starts_with(text: impl Into<String>) -> Pattern {
     Pattern(Rule::StartsWith(text.into()))
 }
 
-/// A value that reads as `value` does with `{:?}`.
+/// Matches a recorded value whose text is `value` formatted with `{:?}`.
+///
+/// Use it for an enum, an `Option` or a struct that the code records with `?`.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -45,7 +58,11 @@ pub fn debug(value: &(impl fmt::Debug + ?Sized)) -> Pattern {
     Pattern(Rule::Debug(format!("{value:?}")))
 }
 
-/// Any value at all. A field that is still `Empty` has none.
+/// Matches every value, to check only that a field is set.
+///
+/// A field that is still `Empty` has no value, and does not match.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -53,14 +70,27 @@ pub fn debug(value: &(impl fmt::Debug + ?Sized)) -> Pattern {
 /// tracing::info!(request_id = "f81d4fae");
 /// spans.any_event().with_field("request_id", expect::any_value()).was_emitted().assert();
 /// ```
+///
+/// This fails, because the field is declared but never set:
+///
+/// ```should_panic
+/// # use tracing_span_assertions::expect;
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::info_span!("request", id = tracing::field::Empty);
+/// spans.span("request").with_field("id", expect::any_value()).was_created().assert();
+/// ```
 pub fn any_value() -> Pattern {
     Pattern(Rule::Any)
 }
 
-/// A value that `predicate` accepts. Reports call it `description`.
+/// Matches a value for which `predicate` returns `true`.
 ///
-/// The predicate may run any number of times for one value, so its answer must depend on the value
-/// alone. If it panics, the assertion fails with that message.
+/// A failure report shows `description` in place of the closure.
+///
+/// The predicate may run any number of times for one value, so its result must depend only on that value. If
+/// it panics, the assertion fails with the panic's message.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -76,7 +106,11 @@ pub fn satisfies(
     Pattern(Rule::Satisfies(description.into(), Arc::new(AssertUnwindSafe(Box::new(predicate)))))
 }
 
-/// Text that ends with `text`. Never a typed number or `bool`.
+/// Matches a text that ends with `text`.
+///
+/// A number or `bool` matches only if it was recorded as text, with `%` or `?`.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -88,7 +122,11 @@ pub fn ends_with(text: impl Into<String>) -> Pattern {
     Pattern(Rule::EndsWith(text.into()))
 }
 
-/// A value that reads as `value` does with `{}`.
+/// Matches a recorded value whose text is `value` formatted with `{}`.
+///
+/// Use it for a value that the code records with `%`.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -101,11 +139,15 @@ pub fn display(value: &(impl fmt::Display + ?Sized)) -> Pattern {
     Pattern(Rule::Display(value.to_string()))
 }
 
-/// A value that any of `patterns` matches.
+/// Matches a value that at least one of `patterns` matches.
+///
+/// Each item is a number, a range, a `bool`, a string or a [`Pattern`](crate::expect::Pattern#what-converts).
 ///
 /// # Panics
 ///
-/// If there are none, since that could match nothing.
+/// Panics if `patterns` is empty, because nothing could match.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -123,8 +165,14 @@ pub fn one_of(patterns: impl IntoIterator<Item = impl IntoPattern>) -> Pattern {
     Pattern(Rule::OneOf(patterns))
 }
 
-/// A value that `pattern` does not match. A field with no value matches neither: to take that in too,
-/// use `except`.
+/// Matches a value that `pattern` does not match.
+///
+/// `pattern` is a number, a range, a `bool`, a string or a [`Pattern`](crate::expect::Pattern#what-converts).
+///
+/// The field must have a value. To also match spans or events that lack the field, use
+/// [`except`](super::EventMatcher::except) instead.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -132,12 +180,28 @@ pub fn one_of(patterns: impl IntoIterator<Item = impl IntoPattern>) -> Pattern {
 /// tracing::info!(status = 503);
 /// spans.any_event().with_field("status", expect::not(200..300)).was_emitted().assert();
 /// ```
+///
+/// This fails, because the event has no `status`:
+///
+/// ```should_panic
+/// # use tracing_span_assertions::expect;
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::info!("timed out");
+/// spans.any_event().with_field("status", expect::not(200..300)).was_emitted().assert();
+/// ```
 pub fn not(pattern: impl IntoPattern) -> Pattern {
     Pattern(Rule::Not(Box::new(pattern.into_pattern())))
 }
 
-/// What `pattern` matches, unless the value has only its text, as one recorded with `%` or `?` does.
-/// An exporter tells `30` from `"30"`, but see [`signed`].
+/// Matches what `pattern` matches, unless the value was recorded only as text, as with `%` or `?`.
+///
+/// `pattern` is a number, a range, a `bool`, a string or a [`Pattern`](crate::expect::Pattern#what-converts).
+///
+/// The plain pattern `30` matches both `amount = 30` and `amount = ?30`. Use `typed` when the difference
+/// matters, for example because an exporter writes the second as a string. To also check an integer's sign,
+/// use [`signed`] or [`unsigned`].
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -150,8 +214,14 @@ pub fn typed(pattern: impl IntoPattern) -> Pattern {
     Pattern(Rule::Typed(Box::new(pattern.into_pattern())))
 }
 
-/// What `pattern` matches, if it was recorded as a signed integer. `tracing-opentelemetry` exports one of
-/// up to 64 bits as a number, and any other integer as text.
+/// Matches what `pattern` matches, if the value was recorded from a signed integer type.
+///
+/// `pattern` is usually an integer or a range, and can be any [`Pattern`](Pattern#what-converts).
+///
+/// The sign matters to `tracing-opentelemetry`. It exports a signed integer of up to 64 bits as a number, and
+/// any other integer as text.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -164,13 +234,19 @@ pub fn signed(pattern: impl IntoPattern) -> Pattern {
     Pattern(Rule::Integer(Sign::Signed, Box::new(pattern.into_pattern())))
 }
 
-/// What `pattern` matches, if it was recorded as an unsigned integer.
+/// Matches what `pattern` matches, if the value was recorded from an unsigned integer type.
+///
+/// `pattern` is usually an integer or a range, and can be any [`Pattern`](Pattern#what-converts). See
+/// [`signed`] for why the sign can matter.
+///
+/// # Examples
 ///
 /// ```
-/// # use tracing_span_assertions::{SpanAssertions, expect};
-/// # let spans = SpanAssertions::scope();
+/// # use tracing_span_assertions::expect;
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
 /// tracing::info!(status = 200_i64);
-/// spans.any_event().with_any_field(expect::unsigned(expect::any_value())).was_not_emitted().assert();
+/// tracing::info!(status = 200_u16);
+/// spans.any_event().with_field("status", expect::unsigned(200)).was_emitted_once().assert();
 /// ```
 pub fn unsigned(pattern: impl IntoPattern) -> Pattern {
     Pattern(Rule::Integer(Sign::Unsigned, Box::new(pattern.into_pattern())))

@@ -10,7 +10,32 @@ use super::matcher::{Clause, Matcher};
 use super::methods::{event_conditions, span_conditions};
 use super::pattern::{IntoPattern, Pattern};
 
-/// Which spans are meant. A string converts into one, as the span's name.
+/// A set of conditions that selects spans.
+///
+/// Start one with [`span`] or [`any_span`]. A matcher checks nothing by itself. Use it to describe a parent,
+/// to share conditions between assertions, or as the return type of a helper function.
+///
+/// # What converts
+///
+/// A parameter of type `impl IntoSpanMatcher` takes anything in this table. `IntoSpanMatcher` means the same
+/// as `Into<SpanMatcher>`, and you never need to import it.
+///
+/// | you pass | it matches |
+/// |---|---|
+/// | A `&str`, `String` or `&String` | The spans with that name |
+/// | A `SpanMatcher` or `&SpanMatcher` | The spans that meet its conditions |
+/// | A reference to an [`Id`] | The span that the id stands for in a sequence |
+///
+/// # Limits
+///
+/// Two conditions do not work in every assertion. A builder panics as soon as it is given one that it cannot
+/// check, even inside another matcher.
+///
+/// - [`lasting`](Self::lasting) needs a scope with a [clock](crate::ScopeOptions::with_clock).
+/// - [`with_id`](Self::with_id) works only in a sequence. Inside [`except`](Self::except), it needs an id
+///   that an earlier step has used.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -25,7 +50,23 @@ use super::pattern::{IntoPattern, Pattern};
 #[must_use = "a matcher checks nothing by itself: pass it to `span`, `within` or a step of a sequence"]
 pub struct SpanMatcher(pub(crate) Matcher);
 
-/// Which events are meant. A string or a [`Pattern`] converts into one, as the event's message.
+/// A set of conditions that selects events.
+///
+/// Start one with [`event`] or [`any_event`]. A matcher checks nothing by itself. Use it in a step of a
+/// sequence, to share conditions between assertions, or as the return type of a helper function.
+///
+/// # What converts
+///
+/// A parameter of type `impl IntoEventMatcher` takes anything in this table. `IntoEventMatcher` means the
+/// same as `Into<EventMatcher>`, and you never need to import it.
+///
+/// | you pass | it matches |
+/// |---|---|
+/// | A `&str`, `String` or `&String` | The events whose whole message is that text |
+/// | A [`Pattern`], such as [`contains("declined")`](super::contains) | The events whose message matches the pattern |
+/// | An `EventMatcher` or `&EventMatcher` | The events that meet its conditions |
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{SpanAssertions, expect};
@@ -39,41 +80,61 @@ pub struct SpanMatcher(pub(crate) Matcher);
 #[must_use = "a matcher checks nothing by itself: pass it to `event`"]
 pub struct EventMatcher(pub(crate) Matcher);
 
-/// The spans with this name.
+/// Returns a matcher for the spans with this name.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::expect;
-/// assert_eq!(expect::span("charge").to_string(), "span \"charge\"");
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::info_span!("checkout", order = 7).in_scope(|| tracing::info!("paid"));
+/// spans.event("paid").within(expect::span("checkout").with_field("order", 7)).was_emitted().assert();
 /// ```
 pub fn span(name: impl Into<String>) -> SpanMatcher {
     any_span().with_name(name)
 }
 
-/// Every span, until conditions are added.
+/// Returns a matcher for all spans, which you can narrow with conditions.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::expect;
-/// assert_eq!(expect::any_span().without_parent().to_string(), "any span without a parent");
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::info_span!("checkout", order = 7).in_scope(|| tracing::info!("paid"));
+/// spans.event("paid").within(expect::any_span().with_field("order", 7)).was_emitted().assert();
 /// ```
 pub fn any_span() -> SpanMatcher {
     SpanMatcher(Matcher::any(Kind::Span))
 }
 
-/// The events whose message matches.
+/// Returns a matcher for the events whose message matches `message`.
+///
+/// `message` is a string, which must be the whole message, or a [`Pattern`](Pattern#what-converts) such as
+/// [`contains`](super::contains).
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::expect;
-/// assert_eq!(expect::event("paid").to_string(), "event \"paid\"");
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::warn!(attempt = 1, "declined");
+/// tracing::info!("paid");
+/// spans.sequence().event(expect::event("declined").with_field("attempt", 1)).event("paid").assert();
 /// ```
 pub fn event(message: impl IntoPattern) -> EventMatcher {
     any_event().with_message(message)
 }
 
-/// Every event, until conditions are added.
+/// Returns a matcher for all events, which you can narrow with conditions.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::expect;
-/// assert_eq!(expect::any_event().at_level(tracing::Level::WARN).to_string(), "any event at WARN");
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// tracing::warn!("declined");
+/// spans.event("declined").each(expect::any_event().at_level(tracing::Level::WARN)).assert();
 /// ```
 pub fn any_event() -> EventMatcher {
     EventMatcher(Matcher::any(Kind::Event))
