@@ -27,9 +27,14 @@ const LONGEST_WAIT: Duration = Duration::from_secs(u32::MAX as u64);
 /// The likeliest reason why a `wait` timed out, to follow the headline of its report.
 const BLOCKED: &str = "\n(`wait` blocks this thread and its tasks: in an async test, use `wait_async`)";
 
-/// An assertion that can be checked at any time, from any thread. Each check reads only what is new.
+/// An assertion that you can check or wait for at any time, from any thread.
 ///
-/// Once its scope has ended, the answer is final.
+/// A builder's [`finalize`](crate::AssertionBuilder::finalize) and
+/// [`mandatory`](crate::AssertionBuilder::mandatory) return one. Each check answers for everything that has
+/// been recorded up to that moment, so the answer can change as the test goes on. Once the scope has ended,
+/// the answer is final.
+///
+/// # Examples
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -47,31 +52,51 @@ pub struct Assertion {
 }
 
 impl Assertion {
-    /// Checks now.
+    /// Checks the assertion now, and panics if it does not hold.
     ///
     /// # Panics
     ///
-    /// With the report, if the assertion does not hold.
+    /// Panics if the assertion does not hold. The message is a report of what was expected and what was
+    /// recorded.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let paid = spans.event("paid").was_emitted().finalize();
+    /// tracing::info!("paid");
+    /// paid.assert();
+    /// ```
+    ///
+    /// This fails, because the event has not been emitted yet:
     ///
     /// ```should_panic
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
     /// let paid = spans.event("paid").was_emitted().finalize();
-    /// paid.assert(); // Panics: nothing was paid.
+    /// paid.assert();
     /// ```
     #[track_caller]
     pub fn assert(&self) {
         self.assert_with("assertion failed", Occasion::Asked);
     }
 
-    /// Whether the assertion holds now.
+    /// Returns whether the assertion holds now.
     ///
     /// # Panics
     ///
-    /// If there is no answer, because recording stopped at the memory limit or a predicate panicked.
+    /// Panics if the answer cannot be known. That happens if recording stopped at the memory limit, if a
+    /// predicate given to [`satisfies`](crate::expect::satisfies) panicked, or if the
+    /// [clock](crate::ScopeOptions::with_clock) ran backwards during a span whose duration the assertion
+    /// needs.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
-    /// assert!(!spans.event("paid").was_emitted().finalize().try_assert());
+    /// let paid = spans.event("paid").was_emitted().finalize();
+    /// assert!(!paid.try_assert());
+    /// tracing::info!("paid");
+    /// assert!(paid.try_assert());
     /// ```
     #[must_use = "this only returns the answer: use `assert()` to fail the test"]
     #[track_caller]
@@ -79,11 +104,14 @@ impl Assertion {
         self.owner.has_moved() || try_answer(&self.owner, &self.evaluation, &mut |_| {})
     }
 
-    /// Checks now.
+    /// Checks the assertion now, and returns a failure as an error instead of panicking.
     ///
     /// # Errors
     ///
-    /// The report, if the assertion does not hold or there is no answer.
+    /// Returns the report that [`assert`](Self::assert) would panic with, if the assertion does not hold or
+    /// the answer [cannot be known](Self::try_assert).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -94,19 +122,31 @@ impl Assertion {
         check(&self.owner, &self.evaluation, "assertion failed", Occasion::Asked)
     }
 
-    /// Blocks until the assertion holds. The layer wakes it, so it neither polls nor sleeps.
+    /// Blocks this thread until the assertion holds.
     ///
-    /// In an async test use [`wait_async`](Self::wait_async): this would block the executor.
+    /// Use it when another thread does the work. The thread is woken when something relevant is recorded, so
+    /// a long timeout does not slow down a test that passes. In an async test, use
+    /// [`wait_async`](Self::wait_async), because `wait` would block the executor.
     ///
     /// # Panics
     ///
-    /// With the report: at the timeout, or as soon as the scope ends without it holding.
+    /// Panics with a report if the assertion still does not hold after `timeout`, or when the scope ends.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use std::{thread, time::Duration};
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
     /// thread::spawn(spans.bind(|| tracing::info!("flushed")));
     /// spans.event("flushed").was_emitted().finalize().wait(Duration::from_secs(30));
+    /// ```
+    ///
+    /// This fails, because nothing emits the event in time:
+    ///
+    /// ```should_panic
+    /// # use std::time::Duration;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.event("flushed").was_emitted().finalize().wait(Duration::from_millis(10));
     /// ```
     #[track_caller]
     pub fn wait(&self, timeout: Duration) {
@@ -121,11 +161,17 @@ impl Assertion {
         }
     }
 
-    /// [`wait`](Self::wait) for any executor. The timeout is in real time, even under a paused clock.
+    /// Returns a future that completes when the assertion holds.
+    ///
+    /// This is the async form of [`wait`](Self::wait), and works on any executor. `timeout` is measured in
+    /// real time, even if tokio's clock is paused.
     ///
     /// # Panics
     ///
-    /// With the report: at the timeout, or as soon as the scope ends without it holding.
+    /// The future panics with a report if the assertion still does not hold after `timeout`, or when the
+    /// scope ends.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use std::time::Duration;
@@ -148,14 +194,19 @@ impl Assertion {
         })
     }
 
-    /// Polls `future` until the assertion holds, and leaves it suspended there.
+    /// Polls `future` until the assertion holds, and then leaves it suspended.
     ///
-    /// If it holds only once the future has finished, the output is dropped, and the future must not
-    /// be polled again.
+    /// Use it to run the code under test up to a known point. The test can then act, and await the rest of
+    /// the future afterwards.
+    ///
+    /// If the assertion holds only once `future` has finished, its output is dropped, and you must not poll
+    /// it again.
     ///
     /// # Panics
     ///
-    /// With the report, if the future finishes and the assertion still does not hold.
+    /// The returned future panics with a report if `future` finishes and the assertion still does not hold.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # #[tokio::main] async fn main() {

@@ -3,9 +3,19 @@
 /// Defines `starting_now`. It goes in an `impl` block of a builder with `fn declaration(&mut self)`.
 macro_rules! starting_now {
     () => {
-        /// Ignores what happened before this call. A span that is already open still counts its later
-        /// entries, exits and close, and `all_closed` and `each` take it in. A
-        /// registry's assertions start at `finalize()` in any case.
+        /// Makes the assertion ignore everything that happened before this call.
+        ///
+        /// Without it, an assertion sees everything since the scope opened, wherever in the test you write
+        /// it.
+        ///
+        /// A span that is already open does not count as created. Its later entries, exits and close do
+        /// count, and [`all_closed`](crate::AssertionBuilder::all_closed) and
+        /// [`each`](crate::AssertionBuilder::each) include it.
+        ///
+        /// On an [`AssertionRegistry`](crate::AssertionRegistry) this changes nothing, because assertions
+        /// there always start at `finalize()`.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -23,28 +33,49 @@ macro_rules! starting_now {
 /// `fn into_parts(self) -> (Declaration, Expectation)`.
 macro_rules! endings {
     () => {
-        /// Gives a reason, for the report.
+        /// Adds your own reason for the assertion, which the report shows if it fails.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
         /// spans.span("query").was_not_created().because("the answer is cached").mandatory();
+        /// tracing::info_span!("query");
+        ///
+        /// let report = spans.verify().unwrap_err().to_string();
+        /// assert!(report.contains("the answer is cached"));
         /// ```
         pub fn because(mut self, reason: impl Into<String>) -> Self {
             self.declaration().reason = Some(reason.into());
             self
         }
 
-        /// Has the scope verify the assertion when it ends, whether or not the handle is kept. If the
-        /// scope has ended already, it is checked now.
+        /// Makes the scope check the assertion when the scope is dropped.
+        ///
+        /// You can call this before or after the code under test runs. You need not keep the
+        /// [`Assertion`](crate::Assertion) that it returns. If the scope has already ended, the assertion is
+        /// checked at once.
         ///
         /// # Panics
         ///
-        /// On a registry, which never ends.
+        /// Panics on an [`AssertionRegistry`](crate::AssertionRegistry), which has no end at which to check.
+        /// Also panics if the scope has already ended and the assertion does not hold.
+        ///
+        /// # Examples
+        ///
+        /// ```
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// spans.span("charge").was_created().mandatory();
+        /// tracing::info_span!("charge");
+        /// drop(spans);
+        /// ```
+        ///
+        /// Without the span, dropping the scope panics:
         ///
         /// ```should_panic
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
         /// spans.span("charge").was_created().mandatory();
-        /// drop(spans); // Panics: nothing was charged.
+        /// drop(spans);
         /// ```
         #[track_caller]
         pub fn mandatory(mut self) -> $crate::Assertion {
@@ -52,7 +83,16 @@ macro_rules! endings {
             self.finalize().into_mandatory()
         }
 
-        /// Gives an assertion that is checked only when asked.
+        /// Returns an [`Assertion`](crate::Assertion) that is checked only when you ask it.
+        ///
+        /// The scope does not check it at the end. For that, use [`mandatory`](Self::mandatory).
+        ///
+        /// # Panics
+        ///
+        /// On an [`AssertionRegistry`](crate::AssertionRegistry), panics if the assertion follows more than 8
+        /// `follows_from` links in a row.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -68,17 +108,32 @@ macro_rules! endings {
             declaration.finalize(expectation)
         }
 
-        /// Checks now.
+        /// Checks the assertion now, and panics if it does not hold.
+        ///
+        /// Call it after the code under test has run.
         ///
         /// # Panics
         ///
-        /// With the report, if the assertion does not hold. Always on a registry, where it could have
-        /// seen nothing yet.
+        /// Panics with a report if the assertion does not hold.
+        ///
+        /// Always panics on an [`AssertionRegistry`](crate::AssertionRegistry), where a new assertion has
+        /// seen nothing yet. There, call [`finalize`](Self::finalize) before the code runs, and check the
+        /// result afterwards.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
         /// tracing::info!("paid");
         /// spans.event("paid").was_emitted().assert();
+        /// ```
+        ///
+        /// This fails, because the check comes before the event:
+        ///
+        /// ```should_panic
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// spans.event("paid").was_emitted().assert();
+        /// tracing::info!("paid");
         /// ```
         #[track_caller]
         pub fn assert(mut self) {
@@ -86,11 +141,20 @@ macro_rules! endings {
             self.finalize().assert();
         }
 
-        /// Blocks until the assertion holds, as [`Assertion::wait`](crate::Assertion::wait) does.
+        /// Blocks this thread until the assertion holds.
+        ///
+        /// This is short for [`finalize`](Self::finalize) followed by
+        /// [`Assertion::wait`](crate::Assertion::wait). In an async test, use
+        /// [`wait_async`](Self::wait_async).
         ///
         /// # Panics
         ///
-        /// With the report, at the timeout. On a registry, also if it holds before anything has happened.
+        /// Panics with a report if the assertion still does not hold after `timeout`, or when the scope ends.
+        ///
+        /// On an [`AssertionRegistry`](crate::AssertionRegistry), also panics if the assertion holds before
+        /// anything has happened, as `was_not_emitted()` does. Such a wait would check nothing.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -106,12 +170,20 @@ macro_rules! endings {
             declaration.finalize(expectation).wait(timeout);
         }
 
-        /// Waits on any executor, as [`Assertion::wait_async`](crate::Assertion::wait_async) does. If it is
-        /// never awaited, it fails its scope.
+        /// Returns a future that completes when the assertion holds.
+        ///
+        /// It works on any executor, as [`Assertion::wait_async`](crate::Assertion::wait_async) does. If you
+        /// forget to await it, the scope fails the test.
         ///
         /// # Panics
         ///
-        /// With the report, at the timeout. On a registry, also if it holds before anything has happened.
+        /// The future panics with a report if the assertion still does not hold after `timeout`, or when the
+        /// scope ends.
+        ///
+        /// On an [`AssertionRegistry`](crate::AssertionRegistry), the call panics if the assertion holds
+        /// before anything has happened, as `was_not_emitted()` does. Such a wait would check nothing.
+        ///
+        /// # Examples
         ///
         /// ```
         /// # #[tokio::main(flavor = "current_thread")] async fn main() {

@@ -4,7 +4,17 @@
 /// `spans` in the examples.
 macro_rules! entry_points {
     ($open:literal) => {
-        /// Starts an assertion on the spans that match. A string is a span's name.
+        /// Starts an assertion on the spans that have a given name, or that match a matcher.
+        ///
+        /// `matcher` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). The
+        /// [builder](crate::AssertionBuilder) that this returns has the methods that complete the assertion.
+        ///
+        /// # Panics
+        ///
+        /// Panics if `matcher` has a
+        /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+        ///
+        /// # Examples
         ///
         /// ```
         #[doc = $open]
@@ -20,7 +30,12 @@ macro_rules! entry_points {
             $crate::AssertionBuilder::new(&self.owner, matcher.into_matcher().0)
         }
 
-        /// Starts an assertion on every span, until conditions are added.
+        /// Starts an assertion on all spans.
+        ///
+        /// Add conditions, such as [`with_target`](crate::AssertionBuilder::with_target), to narrow it to
+        /// some of them.
+        ///
+        /// # Examples
         ///
         /// ```
         #[doc = $open]
@@ -33,7 +48,13 @@ macro_rules! entry_points {
             self.span($crate::expect::any_span())
         }
 
-        /// Starts an assertion on spans, which takes no criterion before it has a condition.
+        /// Starts an assertion on spans that you then select with conditions.
+        ///
+        /// It differs from [`any_span`](Self::any_span) only in that the compiler requires at least one
+        /// condition, such as [`with_name`](crate::AssertionBuilder::with_name), before a criterion such as
+        /// `was_created`.
+        ///
+        /// # Examples
         ///
         /// ```
         #[doc = $open]
@@ -46,7 +67,19 @@ macro_rules! entry_points {
             $crate::AssertionBuilder::new(&self.owner, $crate::expect::any_span().0)
         }
 
-        /// Starts an assertion on the events that match. A string is an event's exact message.
+        /// Starts an assertion on the events that have a given message, or that match a matcher.
+        ///
+        /// `matcher` is a whole message, a pattern or an
+        /// [`EventMatcher`](crate::expect::EventMatcher#what-converts). For part of a message, use
+        /// [`expect::contains`](crate::expect::contains). The [builder](crate::assertion::EventBuilder) that
+        /// this returns has the methods that complete the assertion.
+        ///
+        /// # Panics
+        ///
+        /// Panics if `matcher` has a
+        /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+        ///
+        /// # Examples
         ///
         /// ```
         #[doc = $open]
@@ -62,7 +95,12 @@ macro_rules! entry_points {
             $crate::assertion::EventBuilder::new(&self.owner, matcher.into_matcher().0)
         }
 
-        /// Starts an assertion on every event, until conditions are added.
+        /// Starts an assertion on all events.
+        ///
+        /// Add conditions, such as [`at_or_above`](crate::assertion::EventBuilder::at_or_above), to narrow it
+        /// to some of them.
+        ///
+        /// # Examples
         ///
         /// ```
         #[doc = $open]
@@ -75,14 +113,20 @@ macro_rules! entry_points {
             self.event($crate::expect::any_event())
         }
 
-        /// Starts an assertion that a string, bytes or an integer was not recorded.
+        /// Starts an assertion that a secret value appears in no span and no event.
         ///
-        /// It searches the messages and fields of spans and events, overwritten values, and the sources
-        /// of errors. The [guide](crate::guide::matching#secrets) lists the spellings that it knows.
+        /// `value` is a string (`&str`, `String`), bytes (`&[u8]`, `[u8; N]`, `Vec<u8>`), an integer of any
+        /// type, or a reference to one of those.
+        ///
+        /// The assertion searches every message and field. That includes the sources of errors, and values
+        /// that `Span::record` has overwritten. It also finds the secret in some other forms, such as hex or
+        /// a list of bytes, which the [guide](crate::guide::matching#secrets) lists.
         ///
         /// # Panics
         ///
-        /// If `value` is empty.
+        /// Panics if `value` is empty.
+        ///
+        /// # Examples
         ///
         /// ```
         #[doc = $open]
@@ -90,6 +134,7 @@ macro_rules! entry_points {
         /// tracing::info!(user = "ann", "logged in");
         /// is_safe.assert();
         /// ```
+        #[doc(alias = "never_contains")]
         #[track_caller]
         pub fn secret(
             &self,
@@ -98,7 +143,12 @@ macro_rules! entry_points {
             $crate::assertion::SecretBuilder::new(&self.owner, value.to_secret())
         }
 
-        /// Starts an assertion that steps happen in order.
+        /// Starts an assertion that things happen in a given order.
+        ///
+        /// List the steps with the methods of the [builder](crate::assertion::SequenceBuilder) that this
+        /// returns.
+        ///
+        /// # Examples
         ///
         /// ```
         #[doc = $open]

@@ -15,16 +15,29 @@ use crate::expect::{
     Clause, Criterion, Expectation, Interval, IntoEventMatcher, IntoSpanMatcher, Matcher, event_conditions,
 };
 
-/// Builds an assertion on events: first which events, then how often they were emitted, then when to
-/// check.
+/// Builds an assertion on events.
 ///
-/// Conditions add up, and so do criteria. A builder that is dropped without
-/// [`mandatory`](Self::mandatory), [`finalize`](Self::finalize) or [`assert`](Self::assert) fails its
-/// scope.
+/// [`event`](crate::SpanAssertions::event) and [`any_event`](crate::SpanAssertions::any_event) return one.
+/// Call its methods in this order:
+///
+/// 1. Any number of *conditions*, such as [`with_field`](Self::with_field) or [`within`](Self::within). They
+///    select the events, and an event must meet all of them to match.
+/// 2. One or more *criteria*, such as [`was_emitted_once`](Self::was_emitted_once) or [`each`](Self::each).
+///    They say what must be true of the matching events, and all must hold.
+/// 3. One *ending*, which says when to check: [`mandatory`](Self::mandatory), [`assert`](Self::assert),
+///    [`wait`](Self::wait), [`wait_async`](Self::wait_async) or [`finalize`](Self::finalize).
+///
+/// If you forget the ending, the scope fails the test. In the examples of the methods, `spans` is an open
+/// [scope](crate::SpanAssertions).
+///
+/// # Examples
 ///
 /// ```
-/// # let spans = tracing_span_assertions::SpanAssertions::scope();
-/// spans.event("declined").at_level(tracing::Level::WARN).was_emitted_exactly(1).mandatory();
+/// use tracing::Level;
+/// use tracing_span_assertions::SpanAssertions;
+///
+/// let spans = SpanAssertions::scope();
+/// spans.event("declined").at_level(Level::WARN).was_emitted_once().mandatory();
 ///
 /// tracing::warn!("declined");
 /// ```
@@ -39,12 +52,24 @@ impl<S> EventBuilder<S> {
 
     event_conditions!(Self);
 
-    count_methods!(EventBuilder<Constrained>, Emitted, "Matching events were emitted",
-        "tracing::info!(\"paid\");", "event(\"paid\")":
+    count_methods!(EventBuilder<Constrained>, Emitted, "matching events were emitted",
+        "The count covers everything that the assertion sees. To count inside each span, add [`per`](Self::per).",
+        "tracing::info!(\"paid\");", "event(\"paid\")", "was_emitted_times":
         was_emitted was_not_emitted was_emitted_once was_emitted_exactly
         was_emitted_at_least was_emitted_at_most);
 
-    /// At least one event matched, and each that did also matches `wanted`.
+    /// Requires that every matching event also matches `wanted`, and that there is at least one.
+    ///
+    /// `wanted` is a whole message, a pattern or an
+    /// [`EventMatcher`](crate::expect::EventMatcher#what-converts). A condition only selects events, and
+    /// ignores those that do not meet it. With `each`, such an event fails the assertion.
+    ///
+    /// # Panics
+    ///
+    /// Panics if `wanted` has a
+    /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::expect;
@@ -52,25 +77,62 @@ impl<S> EventBuilder<S> {
     /// spans.any_event().each(expect::any_event().within("request")).mandatory();
     /// tracing::info_span!("request").in_scope(|| tracing::info!("paid"));
     /// ```
+    ///
+    /// This fails, because one event is outside the request:
+    ///
+    /// ```should_panic
+    /// # use tracing_span_assertions::expect;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.any_event().each(expect::any_event().within("request")).mandatory();
+    /// tracing::info_span!("request").in_scope(|| tracing::info!("paid"));
+    /// tracing::info!("shipped");
+    /// ```
     #[track_caller]
     pub fn each(self, wanted: impl IntoEventMatcher) -> EventBuilder<Constrained> {
         EventBuilder(self.0.require_of_each(wanted.into_matcher().0))
     }
 
-    /// There is one more match than `ranges`, and the times between their emissions are in those in turn.
+    /// Requires that the delays between the matching events are in the given ranges.
+    ///
+    /// Give one range for each delay, in order. Three retries have two delays, so give two ranges. The
+    /// assertion also fails if there are more or fewer events than that, or if the clock ran backwards
+    /// between two of them.
     ///
     /// # Panics
     ///
-    /// Without [`with_clock`](crate::ScopeOptions::with_clock).
+    /// Panics if the scope has no [clock](crate::ScopeOptions::with_clock), and on an
+    /// [`AssertionRegistry`](crate::AssertionRegistry).
+    ///
+    /// # Examples
     ///
     /// ```
-    /// # use std::time::{Duration, Instant};
-    /// let spans = tracing_span_assertions::SpanAssertions::options().with_clock(Instant::now).scope();
-    /// spans.event("retrying").had_gaps([..Duration::from_secs(60)]).mandatory();
-    /// for _ in 0..2 {
+    /// # use std::time::Duration;
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// # #[tokio::main(flavor = "current_thread", start_paused = true)] async fn main() {
+    /// let spans = SpanAssertions::options().with_clock(tokio::time::Instant::now).scope();
+    /// let secs = Duration::from_secs;
+    /// spans.event("retrying").had_gaps([secs(1)..secs(2), secs(2)..secs(3)]).mandatory();
+    ///
+    /// tracing::warn!("retrying");
+    /// for delay in [1, 2] {
+    ///     tokio::time::sleep(secs(delay)).await;
     ///     tracing::warn!("retrying");
     /// }
+    /// # }
     /// ```
+    ///
+    /// This fails, because the second event comes less than a minute after the first:
+    ///
+    /// ```should_panic
+    /// # use std::time::{Duration, Instant};
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_clock(Instant::now).scope();
+    /// spans.event("retrying").had_gaps([Duration::from_secs(60)..]).mandatory();
+    ///
+    /// tracing::warn!("retrying");
+    /// tracing::warn!("retrying");
+    /// ```
+    #[doc(alias = "at_least_apart")]
     #[track_caller]
     pub fn had_gaps(
         self,
@@ -96,14 +158,16 @@ impl<S> EventBuilder<S> {
 }
 
 impl EventBuilder<NoCriteria> {
-    /// Counts only what happens after the first event that matches `event`, which is a message or an event matcher.
+    /// Makes the assertion see only what happens after the first event that matches `event`.
     ///
-    /// That event itself does not count, and the assertion fails if there is none. A span that is open then counts as it
-    /// does for [`starting_now`](Self::starting_now).
+    /// `event` is a whole message, a pattern or an
+    /// [`EventMatcher`](crate::expect::EventMatcher#what-converts). That event itself does not count, and the
+    /// assertion fails if there is none. Call `after` before the first criterion.
     ///
     /// # Panics
     ///
-    /// On a registry, and if it is called twice.
+    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `event` has
+    /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
     /// # Examples
     ///
@@ -119,14 +183,19 @@ impl EventBuilder<NoCriteria> {
         Self(self.0.after(event))
     }
 
-    /// Counts only what happens before the first event that matches `event`, which is a message or an event matcher.
+    /// Makes the assertion see only what happens before the first event that matches `event`.
     ///
-    /// That event itself does not count, and the assertion fails if there is none. Together with [`after`](Self::after),
-    /// the first such event after that one is meant. Spans have the values that they had when it was emitted.
+    /// `event` is a whole message, a pattern or an
+    /// [`EventMatcher`](crate::expect::EventMatcher#what-converts). That event itself does not count, and the
+    /// assertion fails if there is none. Call `before` ahead of the first criterion.
+    ///
+    /// With `after(start).before(end)`, the assertion sees what happens between the first `start` and the
+    /// first `end` that follows it. Spans are matched by the field values that they had at `end`.
     ///
     /// # Panics
     ///
-    /// On a registry, and if it is called twice.
+    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `event` has
+    /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
     /// # Examples
     ///
@@ -142,12 +211,18 @@ impl EventBuilder<NoCriteria> {
         Self(self.0.before(event))
     }
 
-    /// Applies the criteria to each span that matches `enclosing`, counting only what lies within it at any
-    /// depth. The assertion fails if no span matches.
+    /// Checks the criteria separately inside each span that matches `enclosing`.
+    ///
+    /// `enclosing` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). For each
+    /// such span, only the events inside it count, at any depth. The assertion fails if no span matches
+    /// `enclosing`. To count the events of all those spans together, use [`within`](Self::within).
     ///
     /// # Panics
     ///
-    /// On a registry, and if it is called twice.
+    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `enclosing`
+    /// has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -157,7 +232,16 @@ impl EventBuilder<NoCriteria> {
     /// }
     /// ```
     ///
-    /// It comes before the criteria:
+    /// This fails, because the second request has no such event:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.event("done").per("request").was_emitted_once().mandatory();
+    /// tracing::info_span!("request").in_scope(|| tracing::info!("done"));
+    /// tracing::info_span!("request").in_scope(|| ());
+    /// ```
+    ///
+    /// `per` after a criterion does not compile:
     ///
     /// ```compile_fail,E0599
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();

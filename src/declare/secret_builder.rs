@@ -10,15 +10,30 @@ use super::owner::Owner;
 use super::state::Constrained;
 use crate::expect::{Expectation, Secret};
 
-/// Builds an assertion that a secret was not recorded. See [`secret`](crate::SpanAssertions::secret).
+/// Builds an assertion that a secret value appears in no span and no event.
 ///
-/// A builder that is dropped without an ending fails its scope.
+/// [`secret`](crate::SpanAssertions::secret) returns one. Call [`was_not_recorded`](Self::was_not_recorded),
+/// and then a method that says when to check, such as [`mandatory`](Self::mandatory) or
+/// [`assert`](Self::assert). If you forget that last call, the scope fails the test.
+///
+/// # Examples
+///
+/// ```
+/// use tracing_span_assertions::SpanAssertions;
+///
+/// let spans = SpanAssertions::scope();
+/// spans.secret("hunter2").was_not_recorded().mandatory();
+///
+/// tracing::info!(user = "ann", "logged in");
+/// ```
+///
+/// This fails, because `key=[104, 105]` is the secret as a list of bytes:
 ///
 /// ```should_panic
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
 /// spans.secret("hi").was_not_recorded().mandatory();
 ///
-/// tracing::info_span!("sign", key = ?b"hi"); // Fails: `key=[104, 105]`.
+/// tracing::info_span!("sign", key = ?b"hi");
 /// ```
 #[must_use = "an assertion checks nothing until it ends in `mandatory()`, `assert()` or `finalize()`"]
 pub struct SecretBuilder<S> {
@@ -33,11 +48,23 @@ impl<S> SecretBuilder<S> {
         Self { declaration: Declaration::new(owner), secret, state: PhantomData }
     }
 
-    /// No value of any span or event holds it, or has held it.
+    /// Requires that no message or field of any span or event contains the secret.
+    ///
+    /// A value still counts after `Span::record` has overwritten it.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
     /// tracing::info!(user = "ann", pin = "****");
+    /// spans.secret(4711).was_not_recorded().assert();
+    /// ```
+    ///
+    /// This fails, although the value is masked later:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("login", pin = 4711).record("pin", "****");
     /// spans.secret(4711).was_not_recorded().assert();
     /// ```
     pub fn was_not_recorded(self) -> SecretBuilder<Constrained> {

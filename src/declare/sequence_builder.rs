@@ -14,18 +14,40 @@ use crate::expect::{
 };
 use crate::store::Action;
 
-/// Builds an assertion that steps happened in this order. Other things may come between them.
+/// Builds an assertion that things happened in a given order.
 ///
-/// A step sees the fields of spans as they were at that step. A builder that is dropped without
-/// [`mandatory`](Self::mandatory), [`finalize`](Self::finalize) or [`assert`](Self::assert) fails its
-/// scope.
+/// [`sequence`](crate::SpanAssertions::sequence) returns one. List the *steps* in order, with methods such as
+/// [`event`](Self::event) and [`closed`](Self::closed). Then say when to check, for example with
+/// [`mandatory`](Self::mandatory) or [`assert`](Self::assert). If you forget that last call, the scope fails
+/// the test.
+///
+/// Each step needs one match, and other things may happen between the steps. To rule those out, add
+/// [`only_events`](Self::only_events), [`only`](Self::only) or [`consecutively`](Self::consecutively).
+///
+/// A step sees a span's fields as they were at that moment. Two steps that name the same span may match two
+/// different spans of that name, unless you use an [`id`](crate::expect::id). The
+/// [guide](crate::guide::sequences) has more.
+///
+/// # Examples
 ///
 /// ```
-/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// use tracing_span_assertions::SpanAssertions;
+///
+/// let spans = SpanAssertions::scope();
 /// spans.sequence().closed("reserve").entered("charge").event("paid").mandatory();
 ///
 /// tracing::info_span!("reserve").in_scope(|| tracing::debug!("in stock"));
 /// tracing::info_span!("charge").in_scope(|| tracing::info!("paid"));
+/// ```
+///
+/// This fails, because the events come in the other order:
+///
+/// ```should_panic
+/// # let spans = tracing_span_assertions::SpanAssertions::scope();
+/// spans.sequence().event("reserved").event("paid").mandatory();
+///
+/// tracing::info!("paid");
+/// tracing::info!("reserved");
 /// ```
 #[must_use = "an assertion checks nothing until it ends in `mandatory()`, `assert()` or `finalize()`"]
 pub struct SequenceBuilder<S> {
@@ -40,7 +62,15 @@ impl<S> SequenceBuilder<S> {
         Self { declaration: Declaration::new(owner), sequence: Sequence::default(), state: PhantomData }
     }
 
-    /// Next, a matching span is created.
+    /// Adds a step in which a matching span is created.
+    ///
+    /// `span` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts).
+    ///
+    /// # Panics
+    ///
+    /// Panics if `span` has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -52,7 +82,15 @@ impl<S> SequenceBuilder<S> {
         self.then(Action::Created, span.into_matcher().0, Detail::None)
     }
 
-    /// Next, a matching span is entered.
+    /// Adds a step in which a matching span is entered.
+    ///
+    /// `span` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts).
+    ///
+    /// # Panics
+    ///
+    /// Panics if `span` has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -64,7 +102,15 @@ impl<S> SequenceBuilder<S> {
         self.then(Action::Entered, span.into_matcher().0, Detail::None)
     }
 
-    /// Next, a matching span is exited.
+    /// Adds a step in which a matching span is exited.
+    ///
+    /// `span` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts).
+    ///
+    /// # Panics
+    ///
+    /// Panics if `span` has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -76,7 +122,16 @@ impl<S> SequenceBuilder<S> {
         self.then(Action::Exited, span.into_matcher().0, Detail::None)
     }
 
-    /// Next, a matching span is closed.
+    /// Adds a step in which a matching span closes.
+    ///
+    /// `span` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). A span closes
+    /// once its last handle has been dropped and its last child has closed.
+    ///
+    /// # Panics
+    ///
+    /// Panics if `span` has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -88,13 +143,32 @@ impl<S> SequenceBuilder<S> {
         self.then(Action::Closed, span.into_matcher().0, Detail::None)
     }
 
-    /// Next, `record` gives this field of a matching span a matching value. A value given at creation
-    /// is no such step, and a call that sets several fields is a step for each.
+    /// Adds a step in which `Span::record` sets a field of a matching span to a matching value.
+    ///
+    /// `span` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). `pattern` is a
+    /// number, a range, a `bool`, a string or a [`Pattern`](crate::expect::Pattern#what-converts).
+    ///
+    /// A value that the span was created with is not such a step. One call that records several fields makes
+    /// one step for each field.
+    ///
+    /// # Panics
+    ///
+    /// Panics if `span` has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
     /// tracing::info_span!("job", state = "new").record("state", "running").record("state", "done");
     /// spans.sequence().recorded("job", "state", "running").recorded("job", "state", "done").assert();
+    /// ```
+    ///
+    /// This fails, because the span was created with the value:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("job", state = "new");
+    /// spans.sequence().recorded("job", "state", "new").assert();
     /// ```
     #[track_caller]
     pub fn recorded(
@@ -110,7 +184,17 @@ impl<S> SequenceBuilder<S> {
         )
     }
 
-    /// Next, `follows_from` links a span that matches `consequence` to one that matches `cause`.
+    /// Adds a step in which `Span::follows_from` links a span that matches `consequence` to one that matches
+    /// `cause`.
+    ///
+    /// Each argument is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts).
+    ///
+    /// # Panics
+    ///
+    /// Panics if either argument has a
+    /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -127,7 +211,17 @@ impl<S> SequenceBuilder<S> {
         self.then(Action::Linked, consequence.into_matcher().0, Detail::Cause(cause.into_matcher().0))
     }
 
-    /// Next, a matching event is emitted.
+    /// Adds a step in which a matching event is emitted.
+    ///
+    /// `event` is a whole message, a pattern or an
+    /// [`EventMatcher`](crate::expect::EventMatcher#what-converts).
+    ///
+    /// # Panics
+    ///
+    /// Panics if `event` has a
+    /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -140,35 +234,75 @@ impl<S> SequenceBuilder<S> {
         self.then(Action::Emitted, event.into_matcher().0, Detail::None)
     }
 
-    /// Nothing else happened, before, between or after the steps. Events, entries and exits always
-    /// count. Each other kind of step counts once the sequence lists one of that kind.
+    /// Requires that nothing else happened before, between or after the steps.
+    ///
+    /// Any other event, and any other entry or exit of a span, fails the assertion. Other kinds of step are
+    /// ignored until the sequence lists one of that kind. For example, once it has a [`closed`](Self::closed)
+    /// step, any other close fails it too.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
     /// tracing::info_span!("job").in_scope(|| ());
     /// spans.sequence().entered("job").exited("job").only().assert();
     /// ```
+    ///
+    /// This fails, because the sequence does not list the event:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("job").in_scope(|| tracing::info!("done"));
+    /// spans.sequence().entered("job").exited("job").only().assert();
+    /// ```
     pub fn only(self) -> Self {
         self.at_least_as_strict_as(Strictness::Only)
     }
 
-    /// No other event happened, before, between or after the steps.
+    /// Requires that no other event was emitted before, between or after the steps.
+    ///
+    /// Unlike [`only`](Self::only), this allows anything to happen to spans.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
     /// tracing::info_span!("job").in_scope(|| tracing::info!("done"));
     /// spans.sequence().event("done").only_events().assert();
     /// ```
+    ///
+    /// This fails, because the sequence does not list the first event:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::warn!("retrying");
+    /// tracing::info!("done");
+    /// spans.sequence().event("done").only_events().assert();
+    /// ```
     pub fn only_events(self) -> Self {
         self.at_least_as_strict_as(Strictness::OnlyEvents)
     }
 
-    /// Nothing else happened between the first step and the last, by the rule of [`only`](Self::only).
-    /// Anything may come before and after.
+    /// Requires that nothing else happened between the first step and the last.
+    ///
+    /// Anything may happen before and after them. In between, the same things fail the assertion as for
+    /// [`only`](Self::only).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
     /// for step in ["started", "reserved", "paid", "shipped"] {
+    ///     tracing::info!("{step}");
+    /// }
+    /// spans.sequence().event("reserved").event("paid").consecutively().assert();
+    /// ```
+    ///
+    /// This fails, because another event comes between the two steps:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// for step in ["reserved", "declined", "paid"] {
     ///     tracing::info!("{step}");
     /// }
     /// spans.sequence().event("reserved").event("paid").consecutively().assert();

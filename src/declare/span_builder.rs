@@ -16,21 +16,34 @@ use crate::expect::{
     TimingCriterion, span_conditions,
 };
 
-/// Builds an assertion on spans: first which spans, then how often something happened to them, then
-/// when to check.
+/// Builds an assertion on spans.
 ///
-/// Conditions add up, and so do criteria. Counts are sums over all matching spans. A builder that is
-/// dropped without [`mandatory`](Self::mandatory), [`finalize`](Self::finalize) or
-/// [`assert`](Self::assert) fails its scope.
+/// [`span`](crate::SpanAssertions::span), [`any_span`](crate::SpanAssertions::any_span) and
+/// [`build`](crate::SpanAssertions::build) return one. Call its methods in this order:
+///
+/// 1. Any number of *conditions*, such as [`with_field`](Self::with_field) or [`within`](Self::within). They
+///    select the spans, and a span must meet all of them to match.
+/// 2. One or more *criteria*, such as [`was_closed_once`](Self::was_closed_once) or [`each`](Self::each).
+///    They say what must be true of the matching spans, and all must hold. A count is the total over all
+///    matching spans.
+/// 3. One *ending*, which says when to check: [`mandatory`](Self::mandatory), [`assert`](Self::assert),
+///    [`wait`](Self::wait), [`wait_async`](Self::wait_async) or [`finalize`](Self::finalize).
+///
+/// If you forget the ending, the scope fails the test. In the examples of the methods, `spans` is an open
+/// [scope](crate::SpanAssertions).
+///
+/// # Examples
 ///
 /// ```
-/// # let spans = tracing_span_assertions::SpanAssertions::scope();
-/// spans.span("charge").with_field("amount", 30).was_entered().was_closed_exactly(1).mandatory();
+/// use tracing_span_assertions::SpanAssertions;
+///
+/// let spans = SpanAssertions::scope();
+/// spans.span("charge").with_field("amount", 30).was_entered().was_closed_once().mandatory();
 ///
 /// tracing::info_span!("charge", amount = 30).in_scope(|| ());
 /// ```
 ///
-/// Only events are emitted:
+/// `was_emitted` is for [events](crate::assertion::EventBuilder), so this does not compile:
 ///
 /// ```compile_fail,E0599
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -100,35 +113,66 @@ impl<S: State> AssertionBuilder<S> {
 }
 
 impl<S: HasMatcher> AssertionBuilder<S> {
-    count_methods!(AssertionBuilder<Constrained>, Created, "Matching spans were created",
-        "tracing::info_span!(\"job\");", "span(\"job\")":
+    count_methods!(AssertionBuilder<Constrained>, Created, "matching spans were created",
+        "The count is the total over all matching spans. To count inside each enclosing span, add [`per`](Self::per).",
+        "tracing::info_span!(\"job\");", "span(\"job\")", "was_created_times":
         was_created was_not_created was_created_once was_created_exactly
         was_created_at_least was_created_at_most was_created_many);
-    count_methods!(AssertionBuilder<Constrained>, Entered, "Matching spans were entered",
-        "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")":
+    count_methods!(AssertionBuilder<Constrained>, Entered, "matching spans were entered",
+        "The count is the total over all matching spans. An instrumented future enters its span at every poll, \
+        and once more when it is dropped. To count calls of an async function, count creations or closes.",
+        "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")", "was_entered_times":
         was_entered was_not_entered was_entered_once was_entered_exactly
         was_entered_at_least was_entered_at_most was_entered_many);
-    count_methods!(AssertionBuilder<Constrained>, Exited, "Matching spans were exited",
-        "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")":
+    count_methods!(AssertionBuilder<Constrained>, Exited, "matching spans were exited",
+        "The count is the total over all matching spans. An instrumented future exits its span after every poll, \
+        and once more when it is dropped. To count calls of an async function, count creations or closes.",
+        "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")", "was_exited_times":
         was_exited was_not_exited was_exited_once was_exited_exactly
         was_exited_at_least was_exited_at_most was_exited_many);
-    count_methods!(AssertionBuilder<Constrained>, Closed, "Matching spans were closed",
-        "drop(tracing::info_span!(\"job\"));", "span(\"job\")":
+    count_methods!(AssertionBuilder<Constrained>, Closed, "matching spans were closed",
+        "The count is the total over all matching spans. A span closes once its last handle has been dropped \
+        and its last child has closed.",
+        "drop(tracing::info_span!(\"job\"));", "span(\"job\")", "was_closed_times":
         was_closed was_not_closed was_closed_once was_closed_exactly
         was_closed_at_least was_closed_at_most was_closed_many);
 
-    /// At least one span matched, and none of them is open.
+    /// Requires that every matching span has closed, and that there is at least one.
+    ///
+    /// Use it to find a span that leaks. A span closes once its last handle has been dropped and its last
+    /// child has closed.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
     /// spans.any_span().all_closed().mandatory();
     /// drop(tracing::info_span!("job"));
     /// ```
+    ///
+    /// This fails, because a handle keeps the span open:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let _job = tracing::info_span!("job");
+    /// spans.any_span().all_closed().assert();
+    /// ```
     pub fn all_closed(self) -> AssertionBuilder<Constrained> {
         self.require(Criterion::AllClosed)
     }
 
-    /// At least one span matched, and each that did also matches `wanted`.
+    /// Requires that every matching span also matches `wanted`, and that there is at least one.
+    ///
+    /// `wanted` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). A condition
+    /// only selects spans, and ignores those that do not meet it. With `each`, such a span fails the
+    /// assertion.
+    ///
+    /// # Panics
+    ///
+    /// Panics if `wanted` has a
+    /// [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::expect;
@@ -137,20 +181,42 @@ impl<S: HasMatcher> AssertionBuilder<S> {
     /// spans.span("checkout").each(has_a_receipt).mandatory();
     /// tracing::info_span!("checkout", receipt_id = 7);
     /// ```
+    ///
+    /// This fails, because the second span has no receipt:
+    ///
+    /// ```should_panic
+    /// # use tracing_span_assertions::expect;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let has_a_receipt = expect::any_span().with_field("receipt_id", expect::any_value());
+    /// spans.span("checkout").each(has_a_receipt).mandatory();
+    /// tracing::info_span!("checkout", receipt_id = 7);
+    /// tracing::info_span!("checkout");
+    /// ```
     #[track_caller]
     pub fn each(self, wanted: impl IntoSpanMatcher) -> AssertionBuilder<Constrained> {
         self.require_of_each(wanted.into_matcher().0)
     }
 
-    /// A matching span was entered, and the most that were in flight at once is in `range`. A span is in flight
-    /// from its first entry until it closes. This needs no clock.
+    /// Requires that the largest number of matching spans in progress at the same time is in `range`.
     ///
-    /// An open child keeps a span in flight. To test a semaphore, acquire the permit before the span is entered
-    /// and drop it after the span has closed.
+    /// A span is in progress from its first entry until it closes. The assertion fails if no matching span
+    /// was entered. It needs no clock.
+    ///
+    /// A span can be in progress although no work is running in it:
+    ///
+    /// - A span stays open, and so goes on counting, while any handle to it is kept or one of its children is
+    ///   open.
+    /// - An instrumented future counts even if it is cancelled before its first poll, because dropping it
+    ///   enters its span.
+    ///
+    /// To test the limit of a semaphore, acquire the permit before the span is entered, and release it after
+    /// the span has closed.
     ///
     /// # Panics
     ///
-    /// On a registry.
+    /// Panics on an [`AssertionRegistry`](crate::AssertionRegistry).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -159,6 +225,17 @@ impl<S: HasMatcher> AssertionBuilder<S> {
     ///     tracing::info_span!("fetch").in_scope(|| ());
     /// }
     /// ```
+    ///
+    /// This fails, because a handle keeps the first span open while the second runs:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.span("fetch").had_peak_concurrency(..=1).mandatory();
+    /// let first = tracing::info_span!("fetch");
+    /// first.in_scope(|| ());
+    /// tracing::info_span!("fetch").in_scope(|| ());
+    /// ```
+    #[doc(alias = "at_most_in_flight")]
     #[track_caller]
     pub fn had_peak_concurrency(mut self, range: impl RangeBounds<usize>) -> AssertionBuilder<Constrained> {
         self.declaration.require_whole_trace("had_peak_concurrency");
@@ -166,20 +243,47 @@ impl<S: HasMatcher> AssertionBuilder<S> {
         self.into_state()
     }
 
-    /// There is one more match than `ranges`, and the times between their creations are in those in turn.
+    /// Requires that the delays between the creations of the matching spans are in the given ranges.
+    ///
+    /// Give one range for each delay, in order. Three attempts have two delays, so give two ranges. The
+    /// assertion also fails if there are more or fewer spans than that, or if the clock ran backwards between
+    /// two of them.
     ///
     /// # Panics
     ///
-    /// Without [`with_clock`](crate::ScopeOptions::with_clock).
+    /// Panics if the scope has no [clock](crate::ScopeOptions::with_clock), and on an
+    /// [`AssertionRegistry`](crate::AssertionRegistry).
+    ///
+    /// # Examples
     ///
     /// ```
-    /// # use std::time::{Duration, Instant};
-    /// let spans = tracing_span_assertions::SpanAssertions::options().with_clock(Instant::now).scope();
-    /// spans.span("attempt").had_gaps([..Duration::from_secs(60)]).mandatory();
-    /// for _ in 0..2 {
+    /// # use std::time::Duration;
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// # #[tokio::main(flavor = "current_thread", start_paused = true)] async fn main() {
+    /// let spans = SpanAssertions::options().with_clock(tokio::time::Instant::now).scope();
+    /// let secs = Duration::from_secs;
+    /// spans.span("attempt").had_gaps([secs(1)..secs(2), secs(2)..secs(3)]).mandatory();
+    ///
+    /// tracing::info_span!("attempt");
+    /// for delay in [1, 2] {
+    ///     tokio::time::sleep(secs(delay)).await;
     ///     tracing::info_span!("attempt");
     /// }
+    /// # }
     /// ```
+    ///
+    /// This fails, because the second span is created less than a minute after the first:
+    ///
+    /// ```should_panic
+    /// # use std::time::{Duration, Instant};
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_clock(Instant::now).scope();
+    /// spans.span("attempt").had_gaps([Duration::from_secs(60)..]).mandatory();
+    ///
+    /// tracing::info_span!("attempt");
+    /// tracing::info_span!("attempt");
+    /// ```
+    #[doc(alias = "at_least_apart")]
     #[track_caller]
     pub fn had_gaps(
         self,
@@ -190,14 +294,19 @@ impl<S: HasMatcher> AssertionBuilder<S> {
 }
 
 impl AssertionBuilder<NoCriteria> {
-    /// Counts only what happens after the first event that matches `event`, which is a message or an event matcher.
+    /// Makes the assertion see only what happens after the first event that matches `event`.
     ///
-    /// That event itself does not count, and the assertion fails if there is none. A span that is open then counts as it
-    /// does for [`starting_now`](Self::starting_now).
+    /// `event` is a whole message, a pattern or an
+    /// [`EventMatcher`](crate::expect::EventMatcher#what-converts). The assertion fails if there is no such
+    /// event. Call `after` before the first criterion.
+    ///
+    /// A span that is already open at that event does not count as created. Its later entries, exits and
+    /// close do count, as with [`starting_now`](Self::starting_now).
     ///
     /// # Panics
     ///
-    /// On a registry, and if it is called twice.
+    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `event` has
+    /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
     /// # Examples
     ///
@@ -213,14 +322,20 @@ impl AssertionBuilder<NoCriteria> {
         self.narrow("after", event.into_matcher().0, |expectation| &mut expectation.after)
     }
 
-    /// Counts only what happens before the first event that matches `event`, which is a message or an event matcher.
+    /// Makes the assertion see only what happens before the first event that matches `event`.
     ///
-    /// That event itself does not count, and the assertion fails if there is none. Together with [`after`](Self::after),
-    /// the first such event after that one is meant. Spans have the values that they had when it was emitted.
+    /// `event` is a whole message, a pattern or an
+    /// [`EventMatcher`](crate::expect::EventMatcher#what-converts). The assertion fails if there is no such
+    /// event. Spans are matched by the field values that they had at that event. Call `before` ahead of the
+    /// first criterion.
+    ///
+    /// With `after(start).before(end)`, the assertion sees what happens between the first `start` and the
+    /// first `end` that follows it.
     ///
     /// # Panics
     ///
-    /// On a registry, and if it is called twice.
+    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `event` has
+    /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
     /// # Examples
     ///
@@ -231,17 +346,34 @@ impl AssertionBuilder<NoCriteria> {
     /// drop(tracing::info_span!("job"));
     /// tracing::info!("queue stopped");
     /// ```
+    ///
+    /// This fails, because the job closes only after the event:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.span("job").before("queue stopped").all_closed().mandatory();
+    ///
+    /// let job = tracing::info_span!("job");
+    /// tracing::info!("queue stopped");
+    /// drop(job);
+    /// ```
     #[track_caller]
     pub fn before(self, event: impl IntoEventMatcher) -> Self {
         self.narrow("before", event.into_matcher().0, |expectation| &mut expectation.before)
     }
 
-    /// Applies the criteria to each span that matches `enclosing`, counting only what lies within it at any
-    /// depth. The assertion fails if no span matches.
+    /// Checks the criteria separately inside each span that matches `enclosing`.
+    ///
+    /// `enclosing` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts). For each
+    /// such span, only the spans inside it count, at any depth. The assertion fails if no span matches
+    /// `enclosing`. To count inside all of them together, use [`within`](Self::within).
     ///
     /// # Panics
     ///
-    /// On a registry, and if it is called twice.
+    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `enclosing`
+    /// has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -251,7 +383,16 @@ impl AssertionBuilder<NoCriteria> {
     /// }
     /// ```
     ///
-    /// It comes before the criteria:
+    /// This fails, because the second request has no such span:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.span("db").per("request").was_created_once().mandatory();
+    /// tracing::info_span!("request").in_scope(|| tracing::info_span!("db"));
+    /// tracing::info_span!("request").in_scope(|| ());
+    /// ```
+    ///
+    /// `per` after a criterion does not compile:
     ///
     /// ```compile_fail,E0599
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();

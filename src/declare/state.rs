@@ -1,6 +1,11 @@
 //! The type states of a builder, which make an assertion without a criterion a compile error.
 
-/// A span builder that does not say yet which spans it means.
+/// The state of a span builder that does not yet say which spans it is about.
+///
+/// [`build`](crate::SpanAssertions::build) returns a builder in this state. Its first condition, such as
+/// `with_name`, moves it to [`NoCriteria`].
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::assertion::{AssertionBuilder, NoMatcher};
@@ -12,7 +17,12 @@
 #[non_exhaustive]
 pub struct NoMatcher;
 
-/// A builder without a criterion or a step. It cannot be ended, as it could never fail.
+/// The state of a builder that does not yet say what must be true.
+///
+/// A criterion such as `was_created`, or the first step of a sequence, moves it to [`Constrained`]. Until
+/// then it has no `mandatory`, `assert` or `finalize`, because the assertion could never fail.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::assertion::{AssertionBuilder, NoCriteria};
@@ -20,6 +30,8 @@ pub struct NoMatcher;
 /// let builder: AssertionBuilder<NoCriteria> = spans.span("retry");
 /// builder.was_not_created().assert();
 /// ```
+///
+/// None of these compile, because each lacks a criterion or a step:
 ///
 /// ```compile_fail,E0599
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -39,7 +51,12 @@ pub struct NoMatcher;
 #[non_exhaustive]
 pub struct NoCriteria;
 
-/// A builder with a criterion or a step, which can be ended.
+/// The state of a builder that says what must be true, and so is ready to be checked.
+///
+/// It has at least one criterion, such as `was_created`, or one step of a sequence. Only a builder in this
+/// state has `mandatory`, `assert`, `wait`, `wait_async` and `finalize`.
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::assertion::{AssertionBuilder, Constrained};

@@ -118,6 +118,7 @@ impl SpanAssertions {
     /// tracing::info_span!("checkout", order = 7).in_scope(|| tracing::warn!(target: "shop", "declined"));
     /// assert_eq!(spans.logs(), [" WARN checkout{order=7}: shop: declined"]);
     /// ```
+    #[doc(alias = "logs_assert")]
     #[must_use]
     #[track_caller]
     pub fn logs(&self) -> Vec<String> {
