@@ -3,6 +3,8 @@
 //! A test opens a *scope*, of type [`SpanAssertions`], which records until it is dropped. Each test sees only its
 //! own spans and events, also when tests run in parallel, and there is no subscriber to set up.
 //!
+//! # Examples
+//!
 //! ```
 //! use tracing::{Level, info, info_span};
 //! use tracing_span_assertions::prelude::*;
@@ -57,7 +59,16 @@ pub mod trace;
 mod verdict;
 
 pub mod assertion {
-    //! The builders and their type states, for code that passes them around.
+    //! The types that build and check an assertion.
+    //!
+    //! Their pages list every method that an assertion can use: [`AssertionBuilder`] for spans, [`EventBuilder`]
+    //! for events, [`SequenceBuilder`] for order and [`SecretBuilder`] for secrets. You need to import them only to
+    //! write a helper function that takes or returns one.
+    //!
+    //! A builder's type parameter is [`NoMatcher`], [`NoCriteria`] or [`Constrained`]. It tracks what the builder
+    //! has been told so far, so that an assertion which could never fail does not compile.
+    //!
+    //! # Examples
     //!
     //! ```
     //! use tracing_span_assertions::SpanAssertions;
@@ -121,6 +132,8 @@ pub mod prelude {
 }
 
 /// Another name for [`AssertionsLayer`].
+///
+/// # Examples
 ///
 /// ```
 /// # use tracing_span_assertions::{AssertionLayer, AssertionRegistry};

@@ -3,7 +3,13 @@
 use std::time::Duration;
 use std::{env, fmt};
 
-/// A kind of mistake that a scope looks for unasked. The [guide](crate::guide::lints) has more.
+/// A kind of mistake in a test or in instrumentation that a scope warns about.
+///
+/// Every lint is on by default. A warning does not fail the test unless you
+/// [`deny`](crate::SpanAssertions::deny) its lint, and [`allow`](crate::SpanAssertions::allow) silences it.
+/// The [guide](crate::guide::lints) says when each lint warns, and what to do about it.
+///
+/// # Examples
 ///
 /// ```
 /// use tracing_span_assertions::{Lint, SpanAssertions};
@@ -16,20 +22,103 @@ use std::{env, fmt};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Lint {
-    /// An assertion that something did not happen holds, but the scope may have been blind to it.
+    /// An assertion that something did not happen holds, but the scope may have missed that very thing.
+    ///
+    /// For example, the code ran on a thread that the scope does not record, or under another subscriber.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::Lint;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let _other = tracing::subscriber::set_default(tracing_subscriber::registry());
+    /// tracing::error!("job failed");
+    /// spans.event("job failed").was_not_emitted().assert();
+    /// assert_eq!(spans.warnings()[0].lint(), Lint::UnseenWork);
+    /// # drop(_other);
+    /// # spans.dismiss();
+    /// ```
     UnseenWork,
-    /// Such an assertion holds only by what is almost surely a slip, such as `"500"` for `500`.
+    /// An assertion that something did not happen holds only because of a likely typo or a wrong type.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::Lint;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!(status = 500);
+    /// spans.any_event().with_field("status", "500").was_not_emitted().assert();
+    /// assert_eq!(spans.warnings()[0].lint(), Lint::NearMiss);
+    /// # spans.dismiss();
+    /// ```
     NearMiss,
-    /// A span's guard was held across `.await`, or dropped out of order.
+    /// A guard from `Span::enter` or `Span::entered` was held across an `.await`, or dropped out of order.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::Lint;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let outer = tracing::info_span!("checkout").entered();
+    /// let inner = tracing::info_span!("charge").entered();
+    /// drop(outer);
+    /// drop(inner);
+    /// assert_eq!(spans.warnings()[0].lint(), Lint::MisnestedGuard);
+    /// # spans.dismiss();
+    /// ```
     MisnestedGuard,
-    /// `parent:` or `follows_from` named a span that had already closed.
+    /// `parent:` or `follows_from` named a span that had already closed, so the link is lost.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::Lint;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let checkout = tracing::info_span!("checkout");
+    /// tracing::info_span!(parent: checkout, "charge"); // This drops `checkout`. Write `&checkout`.
+    /// assert_eq!(spans.warnings()[0].lint(), Lint::LostParent);
+    /// # spans.dismiss();
+    /// ```
     LostParent,
-    /// A value that is named like a credential was recorded unmasked.
+    /// Something that looks like a credential was recorded without a mask.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::Lint;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!(password = "hunter2", "logged in");
+    /// assert_eq!(spans.warnings()[0].lint(), Lint::SecretField);
+    /// # spans.dismiss();
+    /// ```
     SecretField,
-    /// One callsite gives a field's name twice.
+    /// One span or event has two fields of the same name.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::Lint;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!(id = 1, id = 2, "moved");
+    /// assert_eq!(spans.warnings()[0].lint(), Lint::DuplicateField);
+    /// # spans.dismiss();
+    /// ```
     DuplicateField,
-    /// An assertion that something did not happen could not have failed: it asks for an enclosing span that
-    /// never was, or for a field that its span does not declare.
+    /// An assertion that something did not happen could not have failed.
+    ///
+    /// For example, it asks for an enclosing span that was never created, or for a field that the span does
+    /// not declare.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::Lint;
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("charge", amount = 30);
+    /// spans.span("charge").with_field("declined", true).was_not_created().assert();
+    /// assert_eq!(spans.warnings()[0].lint(), Lint::Vacuous);
+    /// # spans.dismiss();
+    /// ```
     Vacuous,
 }
 

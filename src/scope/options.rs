@@ -224,12 +224,18 @@ impl ScopeOptions {
         self
     }
 
-    /// Records when things happen, for [`lasting`](crate::AssertionBuilder::lasting),
-    /// [`had_gaps`](crate::AssertionBuilder::had_gaps) and the times in a [trace](crate::trace).
+    /// Gives the scope a clock, so that it records when things happen.
     ///
-    /// `now` is `Instant::now`, `tokio::time::Instant::now`, or a function of yours. tokio's follows a paused
-    /// clock only on the threads of that runtime. On any other it gives the real time, which may lie far
-    /// behind. An assertion on a duration or a gap in which the clock ran back fails, and says so.
+    /// [`lasting`](crate::AssertionBuilder::lasting), [`had_gaps`](crate::AssertionBuilder::had_gaps) and the
+    /// times in a [trace](crate::trace) need one. Pass the clock that your code sleeps by:
+    /// `std::time::Instant::now`, `tokio::time::Instant::now`, or a function of your own.
+    ///
+    /// The clock may give times from before the scope opened, as it does in a paused tokio runtime that is
+    /// older than the scope. Gaps and durations between such times are still exact.
+    ///
+    /// If the clock runs backwards, so that a gap or a duration is negative, an assertion that needs it fails
+    /// and says so. That can happen with tokio's paused clock, which applies only on the threads of its
+    /// runtime. On any other thread it gives the real time, which may be far behind.
     ///
     /// # Examples
     ///

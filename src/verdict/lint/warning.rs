@@ -6,8 +6,13 @@ use super::interface::Message;
 use crate::settings::Lint;
 use crate::verdict::report::line;
 
-/// What a lint found, from [`warnings`](crate::SpanAssertions::warnings). `Display` and `Debug` give the
-/// lint's name, the line to change and the remedy. The wording may improve between releases.
+/// A likely mistake that a [`Lint`] has found.
+///
+/// [`SpanAssertions::warnings`](crate::SpanAssertions::warnings) returns these. `Display` and `Debug` both
+/// print the lint's name, the source line to change and how to fix it. The wording may change between
+/// releases.
+///
+/// # Examples
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -25,7 +30,9 @@ pub struct Warning {
 }
 
 impl Warning {
-    /// The lint that gave it.
+    /// Returns the lint that gave this warning.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::{Lint, SpanAssertions};

@@ -7,11 +7,18 @@ use crate::store::Subject;
 use crate::trace::{Event, Span, Trace};
 
 impl Trace {
-    /// Those of [`spans`](Self::spans) that match.
+    /// Returns the spans that match `matcher`, in the same order as [`spans`](Self::spans).
+    ///
+    /// `matcher` is a span's name or a [`SpanMatcher`](crate::expect::SpanMatcher#what-converts).
     ///
     /// # Panics
     ///
-    /// If the matcher uses an [id](crate::expect::id), or `lasting` without a clock.
+    /// Panics if `matcher` uses an [id](crate::expect::id). If it uses
+    /// [`lasting`](crate::expect::SpanMatcher::lasting), panics if the scope has no
+    /// [clock](crate::ScopeOptions::with_clock), or if the clock ran backwards during a span whose duration
+    /// is needed.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # let spans = tracing_span_assertions::SpanAssertions::scope();
@@ -27,11 +34,19 @@ impl Trace {
         self.spans().filter(move |span| matches(span.subject))
     }
 
-    /// Those of [`events`](Self::events) that match.
+    /// Returns the events that match `matcher`, in the same order as [`events`](Self::events).
+    ///
+    /// `matcher` is a whole message, a pattern or an
+    /// [`EventMatcher`](crate::expect::EventMatcher#what-converts).
     ///
     /// # Panics
     ///
-    /// If the matcher uses an [id](crate::expect::id), or `lasting` without a clock.
+    /// Panics if `matcher` uses an [id](crate::expect::id). If it uses
+    /// [`lasting`](crate::expect::SpanMatcher::lasting), panics if the scope has no
+    /// [clock](crate::ScopeOptions::with_clock), or if the clock ran backwards during a span whose duration
+    /// is needed.
+    ///
+    /// # Examples
     ///
     /// ```
     /// # use tracing_span_assertions::{SpanAssertions, expect};

@@ -7,8 +7,13 @@ use super::finding::Finding;
 use super::layout;
 use crate::verdict::Evidence;
 
-/// A report of what failed and why. `Debug` prints what `Display` does, so `unwrap` and `?` show it
-/// in full. Its wording may improve between releases.
+/// The error of a failed check, with a report of what was expected and what was recorded.
+///
+/// [`SpanAssertions::verify`](crate::SpanAssertions::verify) and
+/// [`Assertion::check`](crate::Assertion::check) return it. `Debug` prints the same report as `Display`, so
+/// `unwrap` and `?` show it in full. The wording may change between releases.
+///
+/// # Examples
 ///
 /// ```
 /// # let spans = tracing_span_assertions::SpanAssertions::scope();
