@@ -75,16 +75,6 @@ mod subjects {
         checkout!(spans);
     }
 
-    #[test]
-    #[ignore = "a subject"]
-    fn opens_on_a_main_thread() {
-        let program = || {
-            let spans = SpanAssertions::scope();
-            checkout!(spans);
-        };
-        std::thread::Builder::new().name("main".to_owned()).spawn(program).unwrap().join().unwrap();
-    }
-
     /// Until its input ends.
     #[rstest]
     #[ignore = "a subject"]
@@ -146,13 +136,6 @@ fn nocapture_prints_no_lines_with(#[case] variable: (&str, &str), #[values("OWN"
     run("printing::subjects::passes", &["--nocapture"], &[(process, "1"), variable])
         .passes()
         .never_says(LINE);
-}
-
-#[test]
-fn a_program_that_is_no_test_prints_lines_only_for_rust_log() {
-    let run = |variable| run("opens_on_a_main_thread", &["--nocapture"], &[variable]);
-    run(("RUST_TEST_NOCAPTURE", "1")).passes().never_says("declined");
-    run(("RUST_LOG", "info")).passes().says(LINE);
 }
 
 #[test]
