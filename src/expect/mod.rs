@@ -2,6 +2,8 @@
 //!
 //! The [guide](crate::guide::matching) lists every condition.
 //!
+//! # Examples
+//!
 //! ```
 //! use tracing_span_assertions::{SpanAssertions, expect};
 //!

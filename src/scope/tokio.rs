@@ -31,6 +31,18 @@ pub use ::tokio::*;
 
 pub mod runtime {
     //! A stand-in for `tokio::runtime`, with a [`Builder`] that prepares the threads.
+    //!
+    //! # Examples
+    //!
+    //! ```
+    //! use tracing_span_assertions::{SpanAssertions, tokio};
+    //!
+    //! let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+    //! let spans = SpanAssertions::scope();
+    //!
+    //! runtime.block_on(runtime.spawn_blocking(|| tracing::info!("compressed"))).unwrap();
+    //! spans.event("compressed").was_emitted().assert();
+    //! ```
 
     #[doc(hidden)]
     pub use ::tokio::runtime::*;

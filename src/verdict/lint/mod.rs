@@ -1,6 +1,8 @@
-//! Mistakes that a scope looks for unasked. A warning changes no verdict until it is denied.
+//! The common mistakes that every scope warns of. A warning fails a test only if you deny it.
 //!
 //! The [guide](crate::guide::lints) describes each lint, and how to deny them in CI.
+//!
+//! # Examples
 //!
 //! ```
 //! use tracing_span_assertions::SpanAssertions;
