@@ -3,6 +3,8 @@
 use std::time::Duration;
 use std::{env, fmt};
 
+use crate::fail::fail;
+
 /// A kind of mistake in a test or in instrumentation that a scope warns about.
 ///
 /// Every lint is on by default. A warning does not fail the test unless you
@@ -170,11 +172,11 @@ impl Settings {
                 "quiet" => settings.is_quiet = true,
                 "print" => settings.prints_traces = true,
                 _ if seconds.is_some() => settings.slow = seconds,
-                _ => panic!(
+                _ => fail(format!(
                     "SPAN_ASSERTIONS has the unknown word {word:?}: it takes `deny` (fail on warnings), `quiet` \
                      (print nothing unasked), `print` (print every trace) and `slow=N` (note a scope that is open for \
                      N seconds), separated by commas"
-                ),
+                )),
             }
         }
         settings

@@ -138,13 +138,14 @@ impl Drop for Declaration {
         let is_reported = self.is_ended
             || !self.owner.is_scope()
             || self.owner.with_ledger(|ledger| ledger.never_ended.push(self.declared_at)).is_some();
-        assert!(
-            is_reported || thread::panicking(),
-            "{}:{}: this assertion was never ended, so it checks nothing, and it outlived its scope: end it with \
-             `mandatory()`, `assert()` or `finalize()`",
-            self.declared_at.file(),
-            self.declared_at.line(),
-        );
+        if !is_reported && !thread::panicking() {
+            fail(format!(
+                "{}:{}: this assertion was never ended, so it checks nothing, and it outlived its scope: end it \
+                 with `mandatory()`, `assert()` or `finalize()`",
+                self.declared_at.file(),
+                self.declared_at.line(),
+            ));
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::debug_escapes::escape;
 use super::pattern::{IntoPattern, Pattern, Rule};
+use crate::fail::fail;
 use crate::store::{Sign, Value};
 
 /// Matches a text that contains `text`.
@@ -158,10 +159,9 @@ pub fn display(value: &(impl fmt::Display + ?Sized)) -> Pattern {
 #[track_caller]
 pub fn one_of(patterns: impl IntoIterator<Item = impl IntoPattern>) -> Pattern {
     let patterns: Vec<_> = patterns.into_iter().map(IntoPattern::into_pattern).collect();
-    assert!(
-        !patterns.is_empty(),
-        "`one_of` was given no pattern, so it could match nothing: give it at least one"
-    );
+    if patterns.is_empty() {
+        fail("`one_of` was given no pattern, so it could match nothing: give it at least one");
+    }
     Pattern(Rule::OneOf(patterns))
 }
 

@@ -9,8 +9,8 @@ pub(crate) const ARCHITECTURE: Architecture = Architecture {
         (
             "crate",
             &[
-                &["lock"],
-                &["background", "fail", "settings", "text"],
+                &["fail", "lock"],
+                &["background", "settings", "text"],
                 &["store"],
                 &["trace"],
                 &["describe"],

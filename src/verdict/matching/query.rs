@@ -3,6 +3,7 @@
 
 use super::cache::MatchCache;
 use crate::expect::{ID_OUTSIDE_SEQUENCE, IntoEventMatcher, IntoSpanMatcher, Matcher, NO_CLOCK};
+use crate::fail::fail;
 use crate::store::Subject;
 use crate::trace::{Event, Span, Trace};
 
@@ -66,8 +67,12 @@ impl Trace {
     /// Turns `matcher` into a predicate, after refusing one whose answers could not be trusted.
     #[track_caller]
     fn test_for(&self, matcher: Matcher) -> impl FnMut(Subject<'_>) -> bool + use<> {
-        assert!(self.has_clock || !matcher.uses_clock(), "{NO_CLOCK}");
-        assert!(!matcher.uses_ids(), "{ID_OUTSIDE_SEQUENCE}");
+        if matcher.uses_clock() && !self.has_clock {
+            fail(NO_CLOCK);
+        }
+        if matcher.uses_ids() {
+            fail(ID_OUTSIDE_SEQUENCE);
+        }
         let mut cache = MatchCache::new(&matcher);
         for span in self.spans().filter(|span| matches!(span.subject.duration(), Some(Err(_)))) {
             if matcher.may_measure(span.subject) {
