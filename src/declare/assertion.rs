@@ -130,7 +130,7 @@ impl Assertion {
     ///
     /// # Panics
     ///
-    /// Panics with a report if the assertion still does not hold after `timeout`, or when the scope ends.
+    /// Panics with a report if the assertion still does not hold when `timeout` has passed or the scope has ended.
     ///
     /// # Examples
     ///
@@ -168,8 +168,8 @@ impl Assertion {
     ///
     /// # Panics
     ///
-    /// The future panics with a report if the assertion still does not hold after `timeout`, or when the
-    /// scope ends.
+    /// The future panics with a report if the assertion still does not hold when `timeout` has passed or
+    /// the scope has ended.
     ///
     /// # Examples
     ///

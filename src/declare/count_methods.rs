@@ -5,7 +5,7 @@
 ///
 /// The literals are for the docs. `$what` goes into each first sentence, and `$note` is the paragraph after it. `$once`
 /// is a line of code in which the action happens once, and `$builder` is the call that matches it. `$alias` is the name
-/// that people guess for `$exactly`.
+/// that people guess for `$exactly`. `$many`, if it is given, is an older name for `$at_least`.
 macro_rules! count_methods {
     (
         $constrained:ty, $action:ident, $what:literal, $note:literal, $once:literal, $builder:literal, $alias:literal:

@@ -149,7 +149,7 @@ macro_rules! endings {
         ///
         /// # Panics
         ///
-        /// Panics with a report if the assertion still does not hold after `timeout`, or when the scope ends.
+        /// Panics with a report if the assertion still does not hold when `timeout` has passed or the scope has ended.
         ///
         /// On an [`AssertionRegistry`](crate::AssertionRegistry), also panics if the assertion holds before
         /// anything has happened, as `was_not_emitted()` does. Such a wait would check nothing.
@@ -177,8 +177,8 @@ macro_rules! endings {
         ///
         /// # Panics
         ///
-        /// The future panics with a report if the assertion still does not hold after `timeout`, or when the
-        /// scope ends.
+        /// The future panics with a report if the assertion still does not hold when `timeout` has passed or
+        /// the scope has ended.
         ///
         /// On an [`AssertionRegistry`](crate::AssertionRegistry), the call panics if the assertion holds
         /// before anything has happened, as `was_not_emitted()` does. Such a wait would check nothing.

@@ -1,4 +1,4 @@
-//! The criteria that counts decide, such as "closed exactly twice", and the counts themselves.
+//! The criteria that need only counts, such as "closed exactly twice", and the counts themselves.
 //!
 //! A criterion says what must have happened to the spans or events that match. Each has its test, its description
 //! and the words for what was found here. Those that depend on the order or the times of the matches are in `timing`.

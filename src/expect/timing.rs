@@ -1,4 +1,4 @@
-//! The criteria that counts cannot decide, because they depend on when the matches happened: peaks and gaps.
+//! The criteria that need more than counts, because they depend on when the matches happened: peaks and gaps.
 //!
 //! Each has its test, its description and the words for what was found here. It is given the matches as a
 //! [`Timeline`], which the check keeps up to date.

@@ -1,4 +1,5 @@
-//! Does the two things for `own_process!` that would come too late once a test is running.
+//! Before `main`, saves the working directory for `own_process!`. In a process that the macro has started on Unix,
+//! it also starts the thread that ends the process when its parent dies.
 //!
 //! Any test or fixture may change the working directory before the first scope opens, and no variable says
 //! reliably what it was: `CARGO_MANIFEST_DIR` and `PWD` are inherited unchanged by a program that is started

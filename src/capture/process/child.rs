@@ -19,7 +19,8 @@ use crate::background::Background;
 /// The pipes close as the child exits, unless a process that it started lives on and holds them. So we wait
 /// only this long for each pipe's end.
 const WAIT_FOR_MORE_OUTPUT: Duration = Duration::from_millis(500);
-/// We wait this much longer if the verdict is still missing, since a busy machine may have held up a reader.
+/// We wait this much longer if the child has not yet said how its test and its scopes ended, since a busy machine
+/// may have held up the thread that reads its output.
 const WAIT_FOR_A_VERDICT: Duration = Duration::from_secs(10);
 /// Starting a process takes time, so a child is never called slow sooner than this.
 const SHORTEST_PATIENCE: Duration = Duration::from_secs(1);
@@ -31,7 +32,7 @@ enum Update {
     Exited(io::Result<ExitStatus>),
 }
 
-/// Runs `test` in a child process and prints its output. If the child has not reached the macro within
+/// Runs `test` in a child process and prints its output. If the child has not reached `own_process!` within
 /// `patience`, a note says so.
 pub(super) fn run_child(test: &str, patience: Option<Duration>) -> io::Result<(ExitStatus, Progress)> {
     let updates = start(test)?;
@@ -74,7 +75,7 @@ fn receive(updates: &Receiver<Update>, deadline: Option<Instant>) -> Result<Upda
 /// Starts the child and the threads that follow it. The child inherits standard input.
 fn start(test: &str) -> io::Result<Receiver<Update>> {
     let mut command = this_binary()?;
-    // With one thread, the harness prints before the test starts whether it should panic.
+    // With one thread, libtest prints `test NAME - should panic ...` before the test starts, and we read that.
     command.args([test, "--exact", "--include-ignored", "--nocapture", "--test-threads=1", "--color=never"]);
     command.env(TEST_NAME, test).env(PARENT_ID, process::id().to_string());
     command.env(IS_CAPTURED, is_output_captured().to_string());

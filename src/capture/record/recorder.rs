@@ -29,12 +29,13 @@ use crate::store::{
 
 pub(crate) const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 
-/// The assertions that must read a registry's steps before it forgets them.
+/// The assertions that must read an `AssertionRegistry`'s steps before it forgets them.
 type Readers = Vec<Weak<dyn StepReader>>;
 
 pub(crate) struct Recorder {
     state: Mutex<WriteState>,
-    /// Only the thread that holds this lock may borrow the store, so readers take turns.
+    /// Besides guarding the list, this lock makes the threads that read take turns: only the one that holds it
+    /// may borrow the store.
     readers: Mutex<Readers>,
     pub(crate) clock: Option<Clock>,
 }
@@ -209,8 +210,9 @@ impl Recorder {
         if is_due_to_forget {
             self.forget_unless_busy();
         }
-        // A wake condition sees only the action and the callsite, which do not always suffice. A late change
-        // can alter what the span's descendants match, and a bridge's callsite does not declare its fields.
+        // A wake condition sees only the action and the callsite, so all watchers are woken where those do not
+        // suffice. A `record` or a `follows_from` can change what the span's descendants match, and a record that
+        // was forwarded from another logging library has values that its callsite does not declare.
         let concerns_all = is_stopped || action.is_late_change() || !values.are_declared_by(callsite);
         self.wake(|watcher| concerns_all || (watcher.wake_condition)(action, callsite));
     }

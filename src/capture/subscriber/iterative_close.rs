@@ -29,15 +29,17 @@ thread_local! {
 // This runs for every handle that is dropped, so it is inlined even in a debug build.
 #[inline(always)]
 pub(super) fn release_iteratively(root: &RootScope, id: Id, release: impl Fn(Id) -> bool) -> bool {
-    let has_room = CloseLoop { root: ptr::from_ref(root), next: None };
-    if CLOSE_LOOP.get() == Some(has_room) {
-        CLOSE_LOOP.set(Some(CloseLoop { next: Some(id.into_non_zero_u64()), ..has_room }));
+    let loop_with_empty_slot = CloseLoop { root: ptr::from_ref(root), next: None };
+    if CLOSE_LOOP.get() == Some(loop_with_empty_slot) {
+        CLOSE_LOOP.set(Some(CloseLoop { next: Some(id.into_non_zero_u64()), ..loop_with_empty_slot }));
         return false;
     }
-    // A loop further up may be another scope's, or have a span waiting already. It goes on after this one.
-    let _outer = scopeguard::guard(CLOSE_LOOP.replace(Some(has_room)), |outer| CLOSE_LOOP.set(outer));
+    // A loop further up may be another scope's, or have a span waiting already. So we run a loop of our own,
+    // and then restore that one.
+    let _outer =
+        scopeguard::guard(CLOSE_LOOP.replace(Some(loop_with_empty_slot)), |outer| CLOSE_LOOP.set(outer));
     let is_closed = release(id);
-    while let Some(CloseLoop { next: Some(next), .. }) = CLOSE_LOOP.replace(Some(has_room)) {
+    while let Some(CloseLoop { next: Some(next), .. }) = CLOSE_LOOP.replace(Some(loop_with_empty_slot)) {
         release(Id::from_non_zero_u64(next));
     }
     is_closed

@@ -28,10 +28,12 @@ pub(crate) fn drop_in_own_test<T>(dispatcher: T) {
 }
 
 pub(super) fn drop_layers<T: Send + 'static>(layers: T) {
-    // The flag is cleared because these layers may hold the last reference to another scope's dispatcher.
+    // These layers may own another scope's dispatcher, whose layers must still go to a new thread. So the flag is
+    // cleared as it is read.
     if IS_IN_OWN_TEST.replace(false) {
         return drop(layers);
     }
+    // If no thread can be started, the closure and its layers are dropped here after all.
     let Ok(dropping) = Background::start(Box::new(move || drop(layers))) else { return };
     if dropping.ends_within(LONGEST_WAIT) && !thread::panicking() {
         // A layer may verify something as it is dropped, and joining passes its panic on.

@@ -1,5 +1,8 @@
-//! Passes spans on to other subscribers, on behalf of a dispatcher that is the default and cannot be
-//! replaced.
+//! Passes spans on for a subscriber of ours that is a thread's default, but should not record them itself.
+//!
+//! Three kinds of subscriber need that: the one on a tokio runtime's threads, a scope that could not be
+//! uninstalled, and an ended scope that is still the global default. The subscriber that gets a span in their
+//! place is its recipient.
 //!
 //! A `Span` keeps the dispatcher that was the default at its creation. So once the creation of a span has
 //! been relayed, every later call for that span comes to the relaying subscriber too. The relay remembers
@@ -22,17 +25,18 @@ pub(super) struct Relay {
     /// Every entry and exit asks whether its span was relayed. This flag spares it the lock in most scopes.
     has_ever_relayed: AtomicBool,
     spans: Mutex<FxHashMap<Id, RelayedSpan>>,
-    /// The ids of spans in the user's subscribers that stay open after a handle was dropped. A child may be
-    /// keeping such a span open, and will release it through some thread's default, which may be a scope.
+    /// The ids of spans in the user's subscribers that did not close when a handle was dropped, perhaps because
+    /// a child is still open. The child's `Registry` will release such an id through the thread's default. If that
+    /// is a scope with a span of the same id, the wrong span would close, so these ids are reserved.
     still_open: IdReservations,
-    /// The recipients that a downcast has pointed into, which must live as long as the relay does.
+    /// `downcast_raw` has returned pointers into these subscribers, so they must live as long as the relay does.
     kept_alive: Mutex<Vec<Recipient>>,
 }
 
 struct RelayedSpan {
     /// The subscriber that has the span.
     recipient: Recipient,
-    /// How many handles to the span lead to the relaying subscriber.
+    /// How many handles to the span hold the relaying subscriber's dispatcher.
     handles: usize,
     /// No scope may give this id to another span meanwhile, since the relay tells spans apart only by id.
     _reservation: IdReservation,
@@ -55,9 +59,10 @@ impl Relay {
             Some(parent) if is_in_use_elsewhere(parent) || to.registry_has(parent) == Some(false) => &as_root,
             _ => attributes,
         };
-        // The new id must differ from all that lead here. A scope avoids reserved ids by itself, but any
-        // other subscriber can only be asked again, while the spans that clash stay open. If it repeats an
-        // id, it will never give a better one.
+        // The relay tells spans apart by id, so the new id must be neither ours nor another recipient's. A scope
+        // skips reserved ids by itself. Any other subscriber is asked to create the span again until the id is
+        // free, and the rejected spans stay open meanwhile so that their ids are not reused. If it repeats an id
+        // all the same, it will never give a better one, and we accept that.
         let mut clashing = Vec::new();
         let id = loop {
             match to.dispatch.new_span(attributes) {
@@ -73,8 +78,8 @@ impl Relay {
 
     /// Clones a handle to a relayed span, or else to the current span of `present_recipient`.
     pub(super) fn clone_span(&self, id: &Id, present_recipient: impl FnOnce() -> Option<Recipient>) -> Id {
-        // `Span::current()` makes a handle that leads here for a span which was not created through the
-        // relay.
+        // `Span::current()` makes a handle with the relaying subscriber's dispatcher, even for a span that was
+        // not created through the relay.
         let is_current_in = |to: &Recipient| to.dispatch.current_span().id() == Some(id);
         match self.recipient_of(id).or_else(|| present_recipient().filter(is_current_in)) {
             Some(recipient) => self.add_handle(recipient.dispatch.clone_span(id), recipient),
@@ -113,7 +118,8 @@ impl Relay {
         lock(&self.spans).get(id).map(|span| span.recipient.clone())
     }
 
-    /// Returns a subscriber that has one of the relayed spans. That is `preferred`, if it has one.
+    /// Chooses the subscriber for a downcast, which does not say what span it is about. That is one that has a
+    /// relayed span, and `preferred` if it has one.
     pub(super) fn any_recipient(&self, preferred: Option<&Recipient>) -> Option<Recipient> {
         let spans = lock(&self.spans);
         let recipients = || spans.values().map(|span| &span.recipient);

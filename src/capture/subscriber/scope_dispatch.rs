@@ -19,7 +19,8 @@ pub(crate) struct ScopeConfig {
     pub(crate) memory_limit: Option<usize>,
     pub(crate) log_records: bool,
     pub(crate) clock: Option<Now>,
-    /// The calls that set the options, as text. Layers and filters cannot be compared, but these texts can.
+    /// The calls that set the options, as text. A fixture that is built twice must get the same options, and
+    /// since layers and filters cannot be compared, we compare these texts.
     pub(crate) summary: String,
 }
 
@@ -50,14 +51,14 @@ impl ScopeDispatch {
         Some(Self { dispatch: root.dispatch()?, root })
     }
 
-    /// Installs the scope on the thread that is opening it. Returns `None` if the default cannot be changed
-    /// now.
+    /// Installs the scope on the thread that is opening it. Returns `None` inside a subscriber's callback and on a
+    /// thread that is ending, where the default cannot be changed.
     pub(crate) fn open(&self) -> Option<InstallGuard> {
         InstallGuard::new(&self.root, &self.dispatch, true)
     }
 
-    /// Installs the scope for work that was bound to it. Returns `None` if the default cannot be changed now,
-    /// or if the scope has ended.
+    /// Installs the scope for work that was bound to it. Returns `None` where [`open`](Self::open) would, and if
+    /// the scope has ended.
     pub(crate) fn bind(&self) -> Option<InstallGuard> {
         if self.root.is_live() { InstallGuard::new(&self.root, &self.dispatch, false) } else { None }
     }

@@ -1,4 +1,5 @@
-//! The check for an assertion that counts decide: it counts the matches, and those that violate an `each`.
+//! Checks an assertion that needs only counts: how often things happened to the spans or events that match, and how
+//! many of those violate an `each`.
 
 use std::iter;
 
@@ -11,7 +12,7 @@ use crate::store::{Renumbering, SpanIndex, Store, Window};
 pub(super) struct CountCheck {
     expectation: CountExpectation,
     matches: Counter,
-    /// For each matcher given to `each`, this counts the matches that do not match it.
+    /// For every `.each(wanted)`, this counts the spans or events that the assertion is about but `wanted` rejects.
     violators: Vec<Counter>,
 }
 

@@ -1,4 +1,4 @@
-//! The check for an assertion that one sum cannot decide, because it has `per`, a peak or gaps.
+//! The check for an assertion that needs more than one sum, because it has `per`, a peak or gaps.
 //!
 //! `tree` sorts the matches into groups, one for each span that matches `per`. Without `per` there is a single group,
 //! which serves the peaks and gaps, and an ordinary `CountCheck` takes the other criteria.
