@@ -73,14 +73,19 @@ impl Words {
     }
 
     /// Like [`contain`](Self::contain), but the words must start a clause, because a word before them can change their
-    /// meaning, as in "not connected". Their last word must end there too: "a.txt" is not in "a.txt.bak".
+    /// meaning, as in "not connected". Their last word must end there too: "a.txt" is not in "a.txt.bak". If `phrase`
+    /// ends with a full stop, so must the clause: "Finished." is another sentence than "Finished with errors."
     pub(crate) fn has_clause_starting_with(&self, phrase: &Self) -> bool {
         let before = |word: usize| &self.text[self.words[word - 1].end..self.words[word].start];
+        let ends_a_clause = |gap: &[u8]| match phrase.text.ends_with(b".") {
+            true => gap.starts_with(b". "),
+            false => gap.contains(&b' ') || gap == b":",
+        };
         (0..self.words.len()).any(|start| {
             let end = start + phrase.words.len();
             self.has_phrase_at(start, phrase)
                 && (start == 0 || before(start).len() > 1)
-                && (end == self.words.len() || before(end).contains(&b' ') || before(end) == b":")
+                && (end == self.words.len() || ends_a_clause(before(end)))
         })
     }
 
@@ -223,6 +228,13 @@ mod tests {
         let says = |text| Words::of(text).has_clause_starting_with(&Words::of("connected"));
         assert!(says("connected to db") && says("db: connected"));
         assert!(!says("not connected") && !says("connected.bak"));
+    }
+
+    #[test]
+    fn a_full_stop_must_end_the_clause() {
+        let says = |text| Words::of(text).has_clause_starting_with(&Words::of("Shutdown finished."));
+        assert!(says("Shutdown finished. Bye.") && says("app: shutdown finished"));
+        assert!(!says("Shutdown finished with errors."));
     }
 
     #[test]

@@ -22,17 +22,18 @@ pub(crate) enum Obstacle<'m> {
 
 /// The obstacle of the first alternative, if every alternative has one. Otherwise a match was possible.
 ///
-/// `allows_some` says that the assertion allows or needs some matches, so that its author expects there to be some.
+/// `allowed` is how many matches could be overlooked without changing the verdict. It is `None` for a "was not", whose
+/// author expects no match at all.
 pub(crate) fn why_impossible<'m>(
     matcher: &'m Matcher,
-    allows_some: bool,
+    allowed: Option<usize>,
     evidence: &Evidence<'_>,
 ) -> Option<Obstacle<'m>> {
     let recorded = RecordedNames::new(evidence.store, evidence.window.end);
     let of_branch = |branch| {
         impossible_condition(branch, &recorded)
             .map(Obstacle::Condition)
-            .or_else(|| in_enclosing_spans(branch, allows_some, evidence))
+            .or_else(|| in_enclosing_spans(branch, allowed, evidence))
     };
     // The search shows a user's predicate values that the assertion itself never did, and it may panic on those.
     catch_unwind(AssertUnwindSafe(|| of_every_branch(matcher, of_branch))).ok()?
@@ -74,7 +75,7 @@ fn impossible_condition(branch: &Matcher, recorded: &RecordedNames<'_>) -> Optio
 /// run at all, which is often just what the test wants to show.
 fn in_enclosing_spans<'m>(
     branch: &'m Matcher,
-    allows_some: bool,
+    allowed: Option<usize>,
     evidence: &Evidence<'_>,
 ) -> Option<Obstacle<'m>> {
     let mut contexts = branch.enclosing_spans().peekable();
@@ -89,13 +90,11 @@ fn in_enclosing_spans<'m>(
         return Some(Obstacle::NoEnclosingSpan { subject, enclosing });
     }
     let explanation = contexts.find_map(|context| {
-        let never_entered = never_entered(context, evidence);
-        // A test may well say that *no* detached work lies in a span that ran, but hardly that some is allowed to.
-        if never_entered.is_none() && !allows_some {
-            return None;
+        match never_entered(context, evidence) {
+            Some(why) => lost_its_parent(&subject, context, 0, evidence).and(Some(why)),
+            // A test may well say that *no* detached work lies in a span that ran, but hardly that some is allowed to.
+            None => lost_its_parent(&subject, context, allowed?, evidence),
         }
-        let lost = lost_its_parent(&subject, context, evidence)?;
-        Some(never_entered.unwrap_or(lost))
     });
     explanation.map(Obstacle::LostContext)
 }

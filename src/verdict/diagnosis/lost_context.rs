@@ -40,9 +40,14 @@ pub(crate) fn never_entered(context: &Matcher, evidence: &Evidence<'_>) -> Optio
 ///
 /// That is so if none of it lies in any span of that name, and some of it began while one was open, or later and
 /// without a parent. What was given `parent: None`, or lies in a span that was, is outside on purpose.
+///
+/// Correct programs also do such work beside a span, as when they log at shutdown or refresh a cache. So there must
+/// be more of it beside one span than the `allowed` number, which means that the loss has changed the verdict. The
+/// exception is the clearest sign: work that `subject` names began without any parent while the span was open.
 pub(crate) fn lost_its_parent(
     subject: &Matcher,
     context: &Matcher,
+    allowed: usize,
     evidence: &Evidence<'_>,
 ) -> Option<Explanation> {
     let (store, window) = (evidence.store, &evidence.window);
@@ -55,6 +60,9 @@ pub(crate) fn lost_its_parent(
     let older = contexts.partition_point(|&span| store.is_older(span, window.start));
     let (mut open, mut latest) = (contexts[..older].to_vec(), None);
 
+    let is_named = subject.branches().iter().all(|it| it.span_name().is_some() || it.message().is_some());
+    // This counts the matches that have come in a row beside one span.
+    let (mut counted_beside, mut count) = (None, 0);
     let mut cache = MatchCache::new(subject);
     for step in store.steps(window.clone()) {
         let found = evidence.subject(step.subject);
@@ -67,7 +75,9 @@ pub(crate) fn lost_its_parent(
             (Action::Closed, Some(span)) => _ = open.binary_search(&span).map(|index| open.remove(index)),
             (action, None) if action == subject.kind.first_action() && cache.matches(subject, found) => {
                 let beside = open.last().copied().or(latest.filter(|_| found.parent().is_none()));
-                if let Some(beside) = beside.filter(|_| !is_detached_on_purpose(found)) {
+                let Some(beside) = beside.filter(|_| !is_detached_on_purpose(found)) else { continue };
+                count = if counted_beside.replace(beside) == Some(beside) { count + 1 } else { 1 };
+                if count > allowed || is_named && found.parent().is_none() && !open.is_empty() {
                     return Some(Explanation::new(
                         format!("{} is outside {}", located(found), named(store.span(beside, window.end))),
                         "a spawned task or thread does not inherit the current span: give it `.in_current_span()` or \

@@ -12,11 +12,13 @@ use crate::verdict::diagnosis::why_impossible;
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
     let count = expectation.as_count().filter(|count| count.needs_no_match())?;
-    let allows_some = count.criteria.iter().any(|it| matches!(it, Criterion::Count(_, Times::AtMost(1..))));
+    let allowed = count.criteria.iter().find_map(|criterion| match *criterion {
+        Criterion::Count(_, Times::AtMost(allowed @ 1..)) => Some(allowed),
+        _ => None,
+    });
     let within_per =
         count.per.clone().map(|per| count.matcher.with(Clause::Relative(Relation::Ancestor, per)));
-    let why =
-        why_impossible(within_per.as_ref().unwrap_or(&count.matcher), allows_some, evidence)?.explanation();
+    let why = why_impossible(within_per.as_ref().unwrap_or(&count.matcher), allowed, evidence)?.explanation();
     // A misspelt name is an obstacle too, but `NearMiss` says more about it, and one warning is enough.
     if near_miss::find(expectation, evidence).is_some() {
         return None;

@@ -179,7 +179,7 @@ pub(super) fn context_never_entered(
 
 /// Says so if what should have happened within the spans that match `per` happened outside of them.
 pub(super) fn outside_per(subject: &Matcher, per: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) {
-    if let Some(why) = never_entered(per, evidence).or_else(|| lost_its_parent(subject, per, evidence)) {
+    if let Some(why) = never_entered(per, evidence).or_else(|| lost_its_parent(subject, per, 0, evidence)) {
         finding.add_hint(why);
     }
 }
@@ -195,7 +195,7 @@ pub(super) fn enclosing_span(matcher: &Matcher, evidence: &Evidence<'_>, finding
     if any_context_never_entered(matcher, evidence, finding) {
         return;
     }
-    let enclosing = match why_impossible(matcher, true, evidence) {
+    let enclosing = match why_impossible(matcher, Some(0), evidence) {
         Some(Obstacle::NoEnclosingSpan { enclosing, .. }) => enclosing,
         Some(Obstacle::LostContext(why)) => return finding.add_hint(why),
         // The lines "closest" have said which condition is not met.

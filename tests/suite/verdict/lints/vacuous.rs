@@ -1,6 +1,6 @@
 use insta::assert_snapshot;
 use rstest::rstest;
-use tracing::{Instrument, Span, info, info_span};
+use tracing::{Instrument, Level, Span, info, info_span};
 use tracing_span_assertions::expect::{any_value, span};
 use tracing_span_assertions::{Lint, SpanAssertions, spans};
 
@@ -114,6 +114,52 @@ async fn work_that_lost_its_parent(
     assert_contains(&warning, "warning[vacuous]: this assertion could not have failed: db at tests");
     assert_contains(&warning, "is outside request{cached=true}");
     assert_contains(&warning, "`.in_current_span()`");
+}
+
+fn query_after_a_request() {
+    info_span!("request").in_scope(|| ());
+    info_span!("db");
+}
+
+fn query_in_another_span_during_a_request() {
+    let request = info_span!("request");
+    request.in_scope(|| ());
+    info_span!("refresh").in_scope(|| drop(info_span!("db")));
+}
+
+#[rstest]
+fn work_beside_a_span_is_silent_within_the_bound(
+    spans: SpanAssertions,
+    #[values(query_after_a_request, query_in_another_span_during_a_request)] run: fn(),
+) {
+    spans.span("db").per("request").was_created_at_most(1).mandatory();
+    run();
+    run();
+    assert_silent(spans);
+}
+
+#[rstest]
+fn work_after_a_span_is_suspect_beyond_the_bound(spans: SpanAssertions) {
+    query_after_a_request();
+    info_span!("db");
+    spans.span("db").per("request").was_created_at_most(1).assert();
+    assert_contains(&text(spans), "is outside request");
+}
+
+#[rstest]
+#[case::by_its_message(|it: &SpanAssertions| it.event("slow").per("request").was_emitted_at_most(1).assert(), 1)]
+#[case::by_its_level(|it: &SpanAssertions| it.any_event().at_level(Level::WARN).per("request").was_emitted_at_most(1).assert(), 0)]
+fn one_root_during_a_span_is_suspect_only_if_it_is_named(
+    spans: SpanAssertions,
+    #[case] ask: Asks,
+    #[case] warnings: usize,
+) {
+    let request = info_span!("request");
+    request.in_scope(|| ());
+    tracing::warn!("slow");
+    ask(&spans);
+    assert_eq!(spans.warnings().len(), warnings);
+    spans.allow(Lint::Vacuous);
 }
 
 #[rstest]
