@@ -233,8 +233,8 @@ impl ScopeOptions {
     /// The clock may give times from before the scope opened, as it does in a paused tokio runtime that is
     /// older than the scope. Gaps and durations between such times are still exact.
     ///
-    /// If the clock runs backwards, so that a gap or a duration is negative, an assertion that needs it fails
-    /// and says so. That can happen with tokio's paused clock, which applies only on the threads of its
+    /// If the clock runs backwards, so that a gap is negative or a span closes earlier than something happened
+    /// within it, an assertion that needs that gap or duration fails and says so. That can happen with tokio's paused clock, which applies only on the threads of its
     /// runtime. On any other thread it gives the real time, which may be far behind.
     ///
     /// # Examples

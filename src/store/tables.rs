@@ -213,10 +213,25 @@ impl Tables {
 
     #[inline(always)]
     fn add_time(&mut self, step: &NewStep, time: Time) {
-        match *step {
-            NewStep::Emitted(_) => self.bytes += self.times.add_event(time, self.growth),
-            NewStep::Created(_) => self.bytes += self.times.add_span(time, self.growth),
-            NewStep::Closed(span) => self.times.close_span(span, time),
+        let (parent, time) = match *step {
+            NewStep::Emitted(ref event) => {
+                self.bytes += self.times.add_event(time, self.growth);
+                // An event that names its parent does not keep that open, so it may race with the close.
+                (if event.has_explicit_parent { None } else { event.parent }, time)
+            }
+            NewStep::Created(ref span) => {
+                self.bytes += self.times.add_span(time, self.growth);
+                (span.parent, time)
+            }
+            NewStep::Closed(span) => {
+                (self.spans[span.get()].subject.parent(), self.times.close_span(span, time))
+            }
+            _ => return,
+        };
+        match parent {
+            Some(parent) if self.spans[parent.get()].closed_at == NEVER => {
+                self.times.note_within(parent, time)
+            }
             _ => {}
         }
     }

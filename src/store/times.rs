@@ -2,8 +2,8 @@
 //!
 //! The readings have tables of their own, so that a scope without a clock pays nothing for them.
 
-use std::fmt;
 use std::time::Duration;
+use std::{fmt, mem};
 
 use super::growth::Growth;
 use super::step::{SpanIndex, SubjectId};
@@ -62,9 +62,9 @@ pub(super) struct Times {
     first: Option<Time>,
     emitted: Vec<Time>,
     created: Vec<Time>,
-    /// An open span has its time of creation here.
+    /// An open span has the latest reading from within it here, which at first is that of its creation.
     closed: Vec<Time>,
-    /// The spans that closed at an earlier time than they were created.
+    /// The spans that closed at an earlier time than they were created, or than something happened within them.
     ran_back: Vec<SpanIndex>,
 }
 
@@ -84,11 +84,26 @@ impl Times {
         2 * size_of::<Time>()
     }
 
-    pub(super) fn close_span(&mut self, span: SpanIndex, time: Time) {
-        self.closed[span.get()] = time;
-        if time.nanoseconds() < self.created[span.get()].nanoseconds() {
-            self.ran_back.push(span);
+    /// Notes that something happened at `time` within a span that is still open.
+    pub(super) fn note_within(&mut self, span: SpanIndex, time: Time) {
+        let latest = &mut self.closed[span.get()];
+        if time.nanoseconds() > latest.nanoseconds() {
+            *latest = time;
         }
+    }
+
+    /// Adds the time of a span's close. Returns the latest reading from within the span, that one included.
+    pub(super) fn close_span(&mut self, span: SpanIndex, time: Time) -> Time {
+        let latest = mem::replace(&mut self.closed[span.get()], time);
+        let advance = time.nanoseconds() - latest.nanoseconds();
+        if advance >= 0 {
+            return time;
+        }
+        // Storing a close that lies so much before the creation makes `duration_of` report how far the clock ran back.
+        self.closed[span.get()] =
+            Time::new(self.created[span.get()].nanoseconds().saturating_add(advance), false);
+        self.ran_back.push(span);
+        latest
     }
 
     pub(super) fn spans_with_negative_duration(&self) -> &[SpanIndex] {

@@ -15,7 +15,7 @@ use super::lint::HeldAbsence;
 use super::report::{
     Failure, Finding, Forgotten, describe_stretch, explain, explain_missing_event, wrong_clock,
 };
-use crate::expect::Expectation;
+use crate::expect::{Expectation, Matcher};
 use crate::lock::lock;
 use crate::store::{Facts, Renumbering, SpanIndex, StepReader, Store, Subject, WakeCondition, Window};
 
@@ -70,7 +70,7 @@ impl Evaluation {
         let window = view.window_from(state.start.position);
         state.catching_panics(&mut |state| {
             let holds = state.advance(&self.expectation, view.store, &window);
-            self.span_without_duration(view.store, &window).is_none().then_some(holds)
+            self.span_without_duration(view.store, &self.measured(state, &window)).is_none().then_some(holds)
         })?
     }
 
@@ -135,7 +135,7 @@ impl Evaluation {
             state.stretch.as_ref().and_then(|stretch| stretch.missing).zip(self.expectation.as_count());
         describe_stretch(evidence, finding);
         let explained = catch_unwind(AssertUnwindSafe(|| {
-            match (self.span_without_duration(evidence.store, &window), missing) {
+            match (self.span_without_duration(evidence.store, &self.measured(state, &window)), missing) {
                 (Some(span), _) => finding.add_clock_ran_back(span),
                 (_, Some((method, count))) => explain_missing_event(count, method, evidence, finding),
                 _ => explain(&state.check.outcome(), forgotten, evidence, finding),
@@ -148,6 +148,18 @@ impl Evaluation {
         if let Err(panic) = explained {
             finding
                 .add("hint", format_args!("its predicate panicked on a near miss: {}", message_of(&*panic)));
+        }
+    }
+
+    /// The part of `window` in which the assertion asks about durations. That is its stretch, unless the search for
+    /// the marking events asks about them too.
+    fn measured(&self, state: &State, window: &Window) -> Window {
+        let count = self.expectation.as_count();
+        match &state.stretch {
+            Some(stretch) if !count.is_some_and(|it| it.marking_events().any(Matcher::uses_clock)) => {
+                stretch.window.clone()
+            }
+            _ => window.clone(),
         }
     }
 

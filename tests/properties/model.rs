@@ -162,9 +162,19 @@ impl Model {
     }
 
     pub(crate) fn has_a_negative_duration(&self) -> bool {
-        let time = |step| Some(self.time(self.steps.iter().position(|it| *it == step)?));
-        (0..self.spans.len())
-            .any(|span| time(Step::Closed(span)).is_some_and(|it| Some(it) < time(Step::Created(span))))
+        (0..self.spans.len()).any(|span| self.ran_back_during(span))
+    }
+
+    /// Whether the span closed at an earlier time than it was created, or than something happened within it.
+    fn ran_back_during(&self, span: usize) -> bool {
+        let Some(close) = self.steps.iter().position(|it| *it == Step::Closed(span)) else { return false };
+        let is_below = |node: Node| self.ancestors(node).any(|it| it == span);
+        let is_within = |step: Step| match step {
+            Step::Created(other) | Step::Closed(other) => other == span || is_below(self.spans[other]),
+            Step::Emitted(event) => !event.is_explicit && is_below(event),
+            _ => false,
+        };
+        (0..close).any(|position| is_within(self.steps[position]) && self.time(position) > self.time(close))
     }
 
     fn time(&self, position: usize) -> u64 {
@@ -345,7 +355,10 @@ impl Moment<'_> {
                 let time = |step| Some(self.model.time(self.past.iter().position(|it| Some(*it) == step)?));
                 let ends = time(span.map(Step::Created)).zip(time(span.map(Step::Closed)));
                 ends.is_some_and(|(created, closed)| {
-                    closed.checked_sub(created).map_or(self.model.negative_duration_matches.get(), |it| limits.contains(&it))
+                    match span.is_some_and(|span| self.model.ran_back_during(span)) {
+                        true => self.model.negative_duration_matches.get(),
+                        false => limits.contains(&(closed - created)),
+                    }
                 })
             }
             Condition::Relative(Relation::Cause, ref other) => self.past.iter().any(|step| {

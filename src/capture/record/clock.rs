@@ -72,7 +72,8 @@ fn tokio_now() -> Option<Instant> {
 }
 
 impl Reading<'_> {
-    /// Gives the time of a span's close. That is compared only with the span's creation, which no race can follow.
+    /// Gives the time of a span's close. That is compared only with readings from within the span, with which it
+    /// cannot race.
     pub(super) fn into_closing_time(self) -> Time {
         Time::new(self.nanoseconds, false)
     }

@@ -16,10 +16,18 @@ pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option
         .or_else(|| unseen_thread(absent, evidence))
         .or_else(|| unseen_workers(evidence))
         .or_else(|| log_switched_off(absent, evidence))
+        .or_else(|| skipped_time(expectation, evidence))
 }
 
 fn holds_but(blindness: &str) -> Message {
     Message::new(format_args!("this assertion holds, but {blindness}"))
+}
+
+fn skipped_time(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
+    (evidence.facts?.clock_lags_behind_tokio && expectation.is_about_time()).then(|| {
+        holds_but("the scope's clock misses the time that tokio's paused clock skips")
+            .help("open the scope with `with_clock(tokio::time::Instant::now)`")
+    })
 }
 
 fn another_subscriber(absent: &[Matcher], evidence: &Evidence<'_>) -> Option<Message> {

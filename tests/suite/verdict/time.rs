@@ -104,6 +104,44 @@ fn a_negative_duration_fails_whatever_asks_for_it() {
     spans.span("mail").each(&slow).assert();
 }
 
+#[tokio::test(start_paused = true)]
+async fn a_close_on_a_thread_with_the_real_time_is_noticed() {
+    let spans = on_tokios_clock();
+    let job = info_span!("job");
+    sleep(60 * SECOND).await;
+    job.in_scope(|| info_span!("step").in_scope(|| info!("done")));
+    elsewhere(|| drop(job));
+    let failure = panic_of(|| spans.span("job").each(any_span().lasting(..SECOND)).assert());
+    assert_contains(&failure, "the clock ran back by ");
+}
+
+#[test]
+fn a_clock_that_runs_back_outside_the_stretch_does_no_harm() {
+    let spans = on_a_clock_that_reads([5, 9, 7, 7, 7, 8]);
+    drop(info_span!("job"));
+    info!("ready");
+    drop(info_span!("job"));
+    spans.span("job").after("ready").each(any_span().lasting(SECOND..)).assert();
+}
+
+#[rstest]
+#[case::real(Instant::now, 1)]
+#[case::tokios(|| tokio::time::Instant::now().into_std(), 0)]
+#[tokio::test(start_paused = true)]
+async fn a_bound_that_holds_on_the_wrong_clock_warns(
+    #[case] clock: fn() -> Instant,
+    #[case] warnings: usize,
+) {
+    let spans = SpanAssertions::options().with_clock(clock).scope();
+    sleep(3600 * SECOND).instrument(info_span!("job")).await;
+    spans.span("job").each(any_span().lasting(..7200 * SECOND)).assert();
+    spans.span("job").all_closed().assert();
+    let found = spans.warnings();
+    assert_eq!(found.len(), warnings);
+    found.iter().for_each(|it| assert_contains(&it.to_string(), "the time that tokio's paused clock skips"));
+    spans.allow(Lint::UnseenWork);
+}
+
 #[test]
 fn a_negative_gap_fails_and_names_the_cause() {
     let spans = on_a_clock_that_reads([0, 5, 3]);
