@@ -46,8 +46,11 @@ fn unwrapped(text: &str) -> Option<&str> {
 fn explain(pattern: &Pattern, found: Value<'_>) -> Explanation {
     let shown = found.drawn(REPORT_WIDTH);
     let wrong_type = format!("it says {pattern} where the value's type needs {shown}");
-    match found.0 {
-        Typed::Text(_) => Explanation::new(
+    match (found.0, pattern.text()) {
+        (Typed::Text(recorded), Some(written)) if written.eq_ignore_ascii_case(recorded) => {
+            Explanation::of_spelling(written, recorded)
+        }
+        (Typed::Text(_), _) => Explanation::new(
             format!("it says {pattern} where the value is the text {shown}"),
             "match all of that with `expect::debug(..)` or `expect::display(..)`, or record the plain value",
         ),
@@ -55,7 +58,7 @@ fn explain(pattern: &Pattern, found: Value<'_>) -> Explanation {
             wrong_type,
             "a range matches only its own kind of number: write it in that kind, or record the value as one",
         ),
-        Typed::Str(_) if pattern.text().is_some() => Explanation::new(
+        (Typed::Str(_), Some(_)) => Explanation::new(
             format!("it says {pattern} where the code says {shown}"),
             format!("write {shown}"),
         ),

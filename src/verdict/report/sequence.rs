@@ -57,7 +57,7 @@ pub(super) fn explain(
         None => add_what_followed(since, matched, evidence, finding),
     }
     if let Some(expected) = expected {
-        add_causes(expected, progress, since..end, evidence, finding);
+        add_causes(&sequence.steps[..matched], expected, progress, since..end, evidence, finding);
     }
 }
 
@@ -95,7 +95,9 @@ fn add_what_followed(since: Position, matched: usize, evidence: &Evidence<'_>, f
 }
 
 /// Looks for the `expected` step before and after `due`, where it should have come, and for what came closest there.
+/// `found` are the listed steps before it.
 fn add_causes(
+    found: &[ExpectedStep],
     expected: &ExpectedStep,
     progress: &Progress,
     due: Window,
@@ -137,7 +139,14 @@ fn add_causes(
             finding.mentioned.push(step.subject);
         }
     };
-    hint(too_early, &format!("it happened too early, not after step {}:", progress.matched));
+    // If an earlier listed step matches the same thing, what is missing is a repeat, and the order may be right.
+    let is_listed_earlier = |step| found.iter().any(|it| StepCache::new(it).matches(it, store, step));
+    let how = if too_early.is_some_and(is_listed_earlier) {
+        "did not happen again"
+    } else {
+        "happened too early, not"
+    };
+    hint(too_early, &format!("it {how} after step {}:", progress.matched));
     hint(too_late, "it happened later:");
     let bound = progress.bindings.iter().map(|&(_, span)| {
         span.map_or("a closed one".to_owned(), |it| named(store.span(it, due.start)).to_string())

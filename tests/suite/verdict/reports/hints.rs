@@ -136,3 +136,17 @@ fn a_secret_warning_gives_its_real_reason(spans: SpanAssertions, #[case] config:
     info!(%config);
     assert_contains(&only_warning(spans), reason);
 }
+
+#[rstest]
+fn a_text_that_differs_in_case_is_quoted(spans: SpanAssertions) {
+    info_span!("resolve", host = %"ExAmple");
+    let report = panic_of(|| spans.span("resolve").with_field("host", "example").was_created().assert());
+    assert_contains(&report, r#"write "ExAmple""#);
+}
+
+#[rstest]
+fn a_missing_repeat_is_not_called_too_early(spans: SpanAssertions) {
+    info!("retry");
+    let report = panic_of(|| spans.sequence().event("retry").event("retry").assert());
+    assert_contains(&report, "it did not happen again after step 1:");
+}
