@@ -75,11 +75,14 @@ pub(crate) fn lost_its_parent(
             (Action::Closed, Some(span)) => _ = open.binary_search(&span).map(|index| open.remove(index)),
             (action, None) if action == subject.kind.first_action() && cache.matches(subject, found) => {
                 let beside = open.last().copied().or(latest.filter(|_| found.parent().is_none()));
-                let Some(beside) = beside.filter(|_| !is_detached_on_purpose(found)) else { continue };
-                count = if counted_beside.replace(beside) == Some(beside) { count + 1 } else { 1 };
+                let Some(beside) = beside.map(|span| store.span(span, window.end)) else { continue };
+                if is_detached_on_purpose(found) || is_in_older_work(found, beside) {
+                    continue;
+                }
+                count = if counted_beside.replace(beside.id) == Some(beside.id) { count + 1 } else { 1 };
                 if count > allowed || is_named && found.parent().is_none() && !open.is_empty() {
                     return Some(Explanation::new(
-                        format!("{} is outside {}", located(found), named(store.span(beside, window.end))),
+                        format!("{} is outside {}", located(found), named(beside)),
                         "a spawned task or thread does not inherit the current span: give it `.in_current_span()` or \
                          `.instrument(span)`, or enter the span there",
                     ));
@@ -108,4 +111,11 @@ fn any_of_that_name(context: &Matcher) -> Matcher {
 
 fn is_detached_on_purpose(subject: Subject<'_>) -> bool {
     subject.ancestors().last().unwrap_or(subject).has_explicit_parent()
+}
+
+/// Whether `subject` lies in a span that is older than `context` and not around it, such as that of a background task.
+/// `context` cannot have started such work.
+fn is_in_older_work(subject: Subject<'_>, context: Subject<'_>) -> bool {
+    let nearest_older = subject.ancestors().find(|span| span.as_span() < context.as_span());
+    nearest_older.is_some_and(|older| context.ancestors().all(|span| span.id != older.id))
 }

@@ -139,6 +139,18 @@ fn work_beside_a_span_is_silent_within_the_bound(
 }
 
 #[rstest]
+#[case::beside_it(false)]
+#[case::around_it(true)]
+fn work_in_an_older_span_is_suspect_only_if_that_is_around(spans: SpanAssertions, #[case] is_around: bool) {
+    let older = info_span!("older");
+    let request = if is_around { info_span!(parent: &older, "request") } else { info_span!("request") };
+    request.in_scope(|| ());
+    older.in_scope(|| (0..3).for_each(|_| info!("query")));
+    spans.event("query").within("request").was_emitted_at_most(1).assert();
+    assert_eq!(text(spans).contains("is outside request"), is_around);
+}
+
+#[rstest]
 fn work_after_a_span_is_suspect_beyond_the_bound(spans: SpanAssertions) {
     query_after_a_request();
     info_span!("db");
