@@ -14,7 +14,7 @@ use futures_timer::Delay;
 
 use super::ledger::Mandatory;
 use super::owner::Owner;
-use super::verification::{check, fail_with, try_answer};
+use super::verification::{check, fail_with, keep_for_lints, try_answer};
 use super::wakers::{FutureWaker, unparking_this_thread};
 use crate::capture::dispatch::poll_watching_guards;
 use crate::capture::record::Watcher;
@@ -232,7 +232,7 @@ impl Assertion {
         let future_waker = Waker::from(own_wakes.clone());
         poll_fn(move |context| {
             watcher.arm(context.waker());
-            if assertion.try_assert() {
+            if assertion.ends_the_wait() {
                 return Poll::Ready(());
             }
             if !own_wakes.take_is_due() {
@@ -244,7 +244,7 @@ impl Assertion {
                 Poll::Ready(_) => {
                     assertion.assert_with("the future finished before the assertion held", Occasion::Waited)
                 }
-                Poll::Pending if assertion.try_assert() => {}
+                Poll::Pending if assertion.ends_the_wait() => {}
                 Poll::Pending => return Poll::Pending,
             }
             Poll::Ready(())
@@ -289,7 +289,19 @@ impl Assertion {
             );
             return true;
         }
-        self.try_assert()
+        self.ends_the_wait()
+    }
+
+    /// Whether the assertion holds. If it does, the test will rely on that, so the lints look at it.
+    #[track_caller]
+    fn ends_the_wait(&self) -> bool {
+        let Self { owner, evaluation } = self;
+        owner.has_moved()
+            || try_answer(owner, evaluation, &mut |view| {
+                if evaluation.is_an_absence() && owner.is_scope() {
+                    _ = keep_for_lints(owner, evaluation, view);
+                }
+            })
     }
 
     /// Checks a last time, and fails unless the assertion has just come to hold.

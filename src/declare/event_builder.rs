@@ -166,7 +166,8 @@ impl EventBuilder<NoCriteria> {
     ///
     /// # Panics
     ///
-    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `event` has
+    /// Panics if it is called twice, together with [`per`](Self::per), or on an
+    /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `event` has
     /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
     /// # Examples
@@ -194,7 +195,8 @@ impl EventBuilder<NoCriteria> {
     ///
     /// # Panics
     ///
-    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `event` has
+    /// Panics if it is called twice, together with [`per`](Self::per), or on an
+    /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `event` has
     /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
     /// # Examples
@@ -219,7 +221,8 @@ impl EventBuilder<NoCriteria> {
     ///
     /// # Panics
     ///
-    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `enclosing`
+    /// Panics if it is called twice, together with [`after`](Self::after) or [`before`](Self::before), or on an
+    /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `enclosing`
     /// has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
     /// # Examples

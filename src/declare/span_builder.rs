@@ -305,7 +305,8 @@ impl AssertionBuilder<NoCriteria> {
     ///
     /// # Panics
     ///
-    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `event` has
+    /// Panics if it is called twice, together with [`per`](Self::per), or on an
+    /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `event` has
     /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
     /// # Examples
@@ -334,7 +335,8 @@ impl AssertionBuilder<NoCriteria> {
     ///
     /// # Panics
     ///
-    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `event` has
+    /// Panics if it is called twice, together with [`per`](Self::per), or on an
+    /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `event` has
     /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
     /// # Examples
@@ -370,7 +372,8 @@ impl AssertionBuilder<NoCriteria> {
     ///
     /// # Panics
     ///
-    /// Panics if it is called twice, on an [`AssertionRegistry`](crate::AssertionRegistry), or if `enclosing`
+    /// Panics if it is called twice, together with [`after`](Self::after) or [`before`](Self::before), or on an
+    /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `enclosing`
     /// has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
     /// # Examples
@@ -416,6 +419,14 @@ impl AssertionBuilder<NoCriteria> {
         if place(&mut self.expectation).replace(matcher).is_some() {
             self.declaration
                 .refuse(format_args!("`{method}` was given twice: narrow its matcher with `within` instead"));
+        }
+        // Readers take this to mean a marking event in each span of `per`. One event for the whole trace would leave
+        // all spans but one unchecked.
+        if self.expectation.per.is_some() && self.expectation.marking_events().next().is_some() {
+            self.declaration.refuse(format_args!(
+                "`per` cannot be combined with `after` or `before`, which look for one event in the whole trace and \
+                 not for one in each span: use `starting_now()` to skip a test's setup, or `within` to pick one span"
+            ));
         }
         self
     }

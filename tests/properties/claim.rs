@@ -146,7 +146,13 @@ pub(crate) fn claim(has_clock: bool) -> impl Strategy<Value = Claim> {
     });
     let marking_event = || prop::option::weighted(0.7, matcher(1, 0));
     let stretch = (marking_event(), marking_event(), shape.clone());
-    let stretch = stretch.prop_map(|(after, before, shape)| Claim::Stretch(after, before, Box::new(shape)));
+    let stretch = stretch.prop_map(|(after, before, mut shape)| {
+        // The builders refuse `per` beside `after` or `before`.
+        if let Claim::Shape(_, _, per, _) = &mut shape {
+            *per = None;
+        }
+        Claim::Stretch(after, before, Box::new(shape))
+    });
     let others = prop_oneof![
         5 => (kind(5), matcher(2, 0), bound, 0..3_usize).prop_map(|(a, b, c, d)| Claim::Count(a, b, c, d)),
         1 => matcher(2, 0).prop_map(Claim::AllClosed),

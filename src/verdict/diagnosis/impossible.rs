@@ -29,7 +29,7 @@ pub(crate) fn why_impossible<'m>(
     allowed: Option<usize>,
     evidence: &Evidence<'_>,
 ) -> Option<Obstacle<'m>> {
-    let recorded = RecordedNames::new(evidence.store, evidence.window.end);
+    let recorded = RecordedNames::new(evidence.store, evidence.whole.end);
     let of_branch = |branch| {
         impossible_condition(branch, &recorded)
             .map(Obstacle::Condition)

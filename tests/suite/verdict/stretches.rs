@@ -1,5 +1,6 @@
 //! `after` and `before`, which narrow an assertion to a stretch of the trace.
 
+use std::future::pending;
 use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,9 +11,13 @@ use rstest::rstest;
 use tracing::field::Empty;
 use tracing::{Level, info, info_span, warn};
 use tracing_span_assertions::expect::{event, span};
-use tracing_span_assertions::{AssertionRegistry, Lint, SpanAssertions, spans};
+use tracing_span_assertions::{Assertion, AssertionRegistry, Lint, SpanAssertions, spans};
 
 use crate::support::{PATIENCE, assert_contains, panic_of, report};
+
+fn block_on(future: impl Future<Output = ()>) {
+    tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(future);
+}
 
 fn emit(messages: &str) {
     messages.split(' ').for_each(|message| info!("{message}"));
@@ -147,4 +152,27 @@ fn misuse_is_refused(spans: SpanAssertions) {
     assert_contains(&panic_of(|| registry.span("job").after("ready")), "`after` needs a whole trace");
     assert_contains(&panic_of(|| registry.any_event().before("ready")), "`before` needs a whole trace");
     assert_contains(&panic_of(|| spans.any_event().after("a").after("b")), "`after` was given twice");
+    assert_contains(&panic_of(|| spans.any_event().per("job").before("a")), "`per` cannot be combined");
+    assert_contains(&panic_of(|| spans.any_span().after("a").per("job")), "`per` cannot be combined");
+}
+
+#[rstest]
+#[case::wait(|it: Assertion| it.wait(PATIENCE))]
+#[case::wait_async(|it: Assertion| block_on(it.wait_async(PATIENCE)))]
+#[case::drive(|it: Assertion| block_on(it.drive(pin!(pending::<()>()))))]
+fn the_lints_look_at_what_a_wait_has_found(spans: SpanAssertions, #[case] wait: fn(Assertion)) {
+    warn!("payment declined");
+    info!("ready");
+    wait(spans.event("paymnet declined").before("ready").was_not_emitted().finalize());
+    assert_eq!(spans.warnings()[0].lint(), Lint::NearMiss);
+    spans.allow(Lint::NearMiss);
+}
+
+#[rstest]
+fn a_field_that_is_declared_only_after_the_stretch_is_no_mistake(spans: SpanAssertions) {
+    spans.span("request").with_field("user", 1).before("ready").was_not_created().mandatory();
+    info_span!("request", path = "/health");
+    info!("ready");
+    info_span!("request", user = 1);
+    assert!(spans.warnings().is_empty());
 }
