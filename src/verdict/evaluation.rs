@@ -70,7 +70,7 @@ impl Evaluation {
         let window = view.window_from(state.start.position);
         state.catching_panics(&mut |state| {
             let holds = state.advance(&self.expectation, view.store, &window);
-            self.span_without_duration(view.store, &self.measured(state, &window)).is_none().then_some(holds)
+            self.span_without_duration(state, view.store, &window).is_none().then_some(holds)
         })?
     }
 
@@ -135,7 +135,7 @@ impl Evaluation {
             state.stretch.as_ref().and_then(|stretch| stretch.missing).zip(self.expectation.as_count());
         describe_stretch(evidence, finding);
         let explained = catch_unwind(AssertUnwindSafe(|| {
-            match (self.span_without_duration(evidence.store, &self.measured(state, &window)), missing) {
+            match (self.span_without_duration(state, evidence.store, &window), missing) {
                 (Some(span), _) => finding.add_clock_ran_back(span),
                 (_, Some((method, count))) => explain_missing_event(count, method, evidence, finding),
                 _ => explain(&state.check.outcome(), forgotten, evidence, finding),
@@ -164,8 +164,14 @@ impl Evaluation {
     }
 
     /// Finds a span whose duration the assertion asks about, though the clock ran back while it was open.
-    fn span_without_duration<'a>(&self, store: &'a Store, window: &Window) -> Option<Subject<'a>> {
+    fn span_without_duration<'a>(
+        &self,
+        state: &State,
+        store: &'a Store,
+        window: &Window,
+    ) -> Option<Subject<'a>> {
         store.spans_with_negative_duration().iter().find_map(|&index| {
+            let window = self.measured(state, window);
             // Of the spans that closed before the window, only a `follows_from` can lead to one.
             let is_in_reach = store.span(index, window.start).is_open() || self.expectation.link_depth() > 0;
             let span = store.span(index, window.end);

@@ -18,6 +18,8 @@ pub(super) struct Counter {
     pub(super) total: Counts,
     /// Whether the spans that were open at the start of the window count as matches too.
     counts_open_spans: bool,
+    /// Whether the matcher asks how long a span lasted. Every check needs to know, so it is worked out once.
+    uses_clock: bool,
     cache: MatchCache,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
@@ -41,6 +43,7 @@ impl Counter {
     pub(super) fn new(matcher: Matcher, counts_open_spans: bool) -> Self {
         Self {
             cache: MatchCache::new(&matcher),
+            uses_clock: matcher.uses_clock(),
             matcher,
             total: Counts::default(),
             counts_open_spans,
@@ -80,7 +83,7 @@ impl Counter {
 
     /// Corrects the total for the spans that have changed since their steps were counted, and for what depends on them.
     fn read_changes(&mut self, store: &Store, unread: Window) {
-        let changed = store.changed_spans(unread.clone(), self.matcher.uses_clock());
+        let changed = store.changed_spans(unread.clone(), self.uses_clock);
         let stale =
             changed.iter().filter_map(|&span| self.cache.revise(&self.matcher, store.span(span, unread.end)));
         let oldest_stale = stale.min();
