@@ -17,7 +17,7 @@ use super::process::callsites::{reached_callsites, unseen_callsites, unseen_call
 use super::process::runs_alone;
 use super::record::{Clock, Recorder};
 use super::subscriber::{BoxedFilter, ScopeSubscriber, interest_of};
-use crate::store::{FactCounts, Facts, LEVELS, UnseenThread};
+use crate::store::{FactCounts, Facts, LEVELS, Store, UnseenThread};
 
 pub(crate) struct Surroundings {
     /// The wrapper keeps the public types that hold this struct usable in `catch_unwind`.
@@ -83,7 +83,8 @@ impl Surroundings {
         [0; LEVELS.len()]
     }
 
-    /// Returns what was noticed between the moments at which these two counts were taken.
+    /// Returns what was noticed between the moments at which these two counts were taken, apart from the
+    /// [`ignored_log_records`](Self::ignored_log_records).
     pub(crate) fn facts(&self, since: FactCounts, until: FactCounts) -> Facts {
         let mut unseen_callsites = unseen_callsites(
             since.unseen_callsites..until.unseen_callsites,
@@ -106,8 +107,13 @@ impl Surroundings {
             unfinished_tasks: current_runtime().map_or(0, |runtime| runtime.unfinished_tasks),
             reached: reached_callsites(),
             log_level: self.log_level(),
-            ignored_log_records: self.root.ignored_log_records.get().map(Recorder::copy_of_store),
+            ignored_log_records: None,
         }
+    }
+
+    /// Returns a copy of the `log` records that the scope has ignored, which may be large.
+    pub(crate) fn ignored_log_records(&self) -> Option<Store> {
+        self.root.ignored_log_records.get().map(Recorder::copy_of_store)
     }
 
     /// Whether the scope sees every thread, through `own_process!` or because the user has made its

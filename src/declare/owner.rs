@@ -95,6 +95,12 @@ impl Owner {
 
     /// Gathers the facts about a scope that only a lint or a report needs. `None` for a registry.
     pub(super) fn facts(&self) -> Option<Facts> {
+        let ignored_log_records = self.scope.as_ref()?.surroundings.ignored_log_records();
+        Some(Facts { ignored_log_records, ..self.facts_for_lints()? })
+    }
+
+    /// Like [`facts`](Self::facts), but without the copy of the ignored `log` records, which no lint reads.
+    pub(super) fn facts_for_lints(&self) -> Option<Facts> {
         let scope = self.scope.as_ref()?;
         let until =
             scope.end.get().map_or_else(|| scope.surroundings.fact_counts(), |(end, _)| end.fact_counts);

@@ -66,10 +66,7 @@ pub(super) fn keep_for_lints(
     evaluation: &Evaluation,
     view: &View<'_>,
 ) -> Result<(), Arc<HeldAbsence>> {
-    let mut facts = owner.facts();
-    // No lint reads these records, and a copy of them for each assertion would take much memory.
-    facts.iter_mut().for_each(|facts| facts.ignored_log_records = None);
-    let held = Arc::new(evaluation.as_held(view, Occasion::Asked, facts));
+    let held = Arc::new(evaluation.as_held(view, Occasion::Asked, owner.facts_for_lints()));
     owner.with_ledger(|ledger| ledger.keep_held(evaluation.number, held.clone())).ok_or(held)
 }
 

@@ -62,13 +62,7 @@ impl CountExpectation {
     }
 
     pub(crate) fn uses_clock(&self) -> bool {
-        // This runs at each check, so it does not build the list of `matchers`.
-        let uses_clock = |matcher: &Option<Matcher>| matches!(matcher, Some(matcher) if matcher.uses_clock());
-        self.matcher.uses_clock()
-            || self.each.iter().any(Matcher::uses_clock)
-            || uses_clock(&self.per)
-            || uses_clock(&self.after)
-            || uses_clock(&self.before)
+        self.matchers().into_iter().any(Matcher::uses_clock)
     }
 
     /// Whether its criteria hold when nothing matches.

@@ -63,6 +63,8 @@ pub(super) struct Tree {
     per: Option<CachedMatcher>,
     /// Without `per`, there is one group around everything.
     around_roots: Option<EnclosingGroups>,
+    /// Whether the assertion asks how long a span lasted. Every check needs to know, so it is worked out once.
+    uses_clock: bool,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
 }
@@ -79,6 +81,7 @@ impl Tree {
             matcher: CachedMatcher::new(expectation.matcher.clone()),
             violators: expectation.violators().map(CachedMatcher::new).collect(),
             per: expectation.per.clone().map(CachedMatcher::new),
+            uses_clock: expectation.uses_clock(),
             expectation,
             nodes: Vec::new(),
             groups,
@@ -151,7 +154,7 @@ impl Tree {
 
     /// Corrects the roles of the spans that have changed since the last check, and of what depends on them.
     fn read_changes(&mut self, store: &Store, unread: &Window) {
-        let changed = store.changed_spans(unread.clone(), self.expectation.uses_clock());
+        let changed = store.changed_spans(unread.clone(), self.uses_clock);
         if changed.is_empty() {
             return;
         }
