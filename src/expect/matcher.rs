@@ -228,6 +228,11 @@ impl Matcher {
             || self.parts().iter().any(|part| part.relatives_may_measure(span))
     }
 
+    /// Whether every alternative asks for a span's name or for an event's message.
+    pub(crate) fn has_name_or_message(&self) -> bool {
+        self.branches().iter().all(|branch| branch.span_name().is_some() || branch.message().is_some())
+    }
+
     /// How many `follows_from` links away the farthest span that it asks about is.
     pub(crate) fn link_depth(&self) -> usize {
         let mut depth = 0;

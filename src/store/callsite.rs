@@ -79,7 +79,7 @@ impl StoredCallsite {
     }
 
     /// Returns the positions of the callsite's steps in `window`, the newest first.
-    pub(crate) fn positions(&self, window: Window) -> impl Iterator<Item = Position> {
+    pub(super) fn positions(&self, window: Window) -> impl Iterator<Item = Position> {
         self.positions.newest_first(window)
     }
 

@@ -146,8 +146,7 @@ impl<'a> Evidence<'a> {
             return Vec::new();
         }
         let mut ids = Vec::new();
-        for position in store.callsites()[callsite].positions(self.window.clone()) {
-            let step = store.step(position);
+        for step in store.steps_at_callsite(callsite, self.window.clone()) {
             if step.action == action {
                 ids.push(step.subject);
             }

@@ -31,7 +31,7 @@ impl ValueCondition for HasField {
             let advice = on_a_child_event(name, subject).unwrap_or_default();
             return format!("{name} is declared but has no value, expected {pattern}{advice}");
         };
-        let note = match self.hidden_match(subject) {
+        let note = match self.first_match_ever(subject) {
             Some(past) if past.is_source => {
                 " (a source of the error matches, and only `with_any_field` searches those)"
             }
@@ -89,11 +89,13 @@ impl ValueCondition for HasField {
 
     /// The label shows the field, so only a match that needs the escapes of `Debug` undone is a surprise.
     fn where_met(&self, subject: Subject<'_>) -> Option<String> {
-        let history = if self.pattern.is_literal() { subject.history() } else { Vec::new() };
-        let found = history.iter().find(|past| past.name == self.name && self.pattern.matches(past.value))?;
+        if !self.pattern.is_literal() {
+            return None;
+        }
+        let found = self.first_match_ever(subject)?;
         self.pattern.needs_unescaping(found.value).then(|| {
             let shown = found.value.drawn(REPORT_WIDTH);
-            format!("matched in {}, once its text is unescaped: {shown}", field_of(subject, found))
+            format!("matched in {}, once its text is unescaped: {shown}", field_of(subject, &found))
         })
     }
 
@@ -103,8 +105,8 @@ impl ValueCondition for HasField {
 }
 
 impl HasField {
-    /// A value of the field that matches, though the latest does not: an overwritten one, or an error's source.
-    fn hidden_match<'a>(&self, subject: Subject<'a>) -> Option<PastValue<'a>> {
+    /// The first value of the field that matches, even if it was overwritten or is an error's source.
+    fn first_match_ever<'a>(&self, subject: Subject<'a>) -> Option<PastValue<'a>> {
         subject.history().into_iter().find(|past| past.name == self.name && self.pattern.matches(past.value))
     }
 
@@ -140,7 +142,7 @@ impl HasField {
     ) -> Option<Explanation> {
         let written = self.name.as_str();
         if let Some(value) = subject.value_of(written) {
-            if pattern.is_literal() && self.hidden_match(subject).is_some_and(|past| past.is_source) {
+            if pattern.is_literal() && self.first_match_ever(subject).is_some_and(|past| past.is_source) {
                 return Some(Explanation::new(
                     format!(
                         "the text is in a source of the error in `{written}`, and not in its own message"

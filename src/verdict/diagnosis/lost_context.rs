@@ -60,7 +60,7 @@ pub(crate) fn lost_its_parent(
     let older = contexts.partition_point(|&span| store.is_older(span, window.start));
     let (mut open, mut latest) = (contexts[..older].to_vec(), None);
 
-    let is_named = subject.branches().iter().all(|it| it.span_name().is_some() || it.message().is_some());
+    let is_named = subject.has_name_or_message();
     // This counts the matches that have come in a row beside one span.
     let (mut counted_beside, mut count) = (None, 0);
     let mut cache = MatchCache::new(subject);

@@ -11,6 +11,9 @@ use crate::text::quote;
 /// The remedy for a scope whose place as the thread's default was taken by a later fixture's subscriber.
 pub(crate) const DISPLACED_REMEDY: &str = "put that fixture before `spans`, or give the scope its layers with `SpanAssertions::options().with_layer(..)`";
 
+/// The remedy for a scope whose clock does not see the time that tokio's paused clock skips.
+pub(crate) const WRONG_CLOCK_REMEDY: &str = "open the scope with `with_clock(tokio::time::Instant::now)`";
+
 /// Says what to write so that the scope sees this kind of thread.
 pub(crate) fn remedy_for(thread: UnseenThread) -> &'static str {
     match thread {

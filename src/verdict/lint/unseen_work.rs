@@ -7,7 +7,9 @@ use tracing::Level;
 use super::interface::Message;
 use crate::expect::{Expectation, Kind, Matcher};
 use crate::store::{LEVELS, MESSAGE, UnseenCallsite, UnseenThread};
-use crate::verdict::diagnosis::{DISPLACED_REMEDY, could_have_matched, describe_unseen, remedy_for};
+use crate::verdict::diagnosis::{
+    DISPLACED_REMEDY, WRONG_CLOCK_REMEDY, could_have_matched, describe_unseen, remedy_for,
+};
 use crate::verdict::{Evidence, Occasion};
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
@@ -26,7 +28,7 @@ fn holds_but(blindness: &str) -> Message {
 fn skipped_time(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
     (evidence.facts?.clock_lags_behind_tokio && expectation.is_about_time()).then(|| {
         holds_but("the scope's clock misses the time that tokio's paused clock skips")
-            .help("open the scope with `with_clock(tokio::time::Instant::now)`")
+            .help(WRONG_CLOCK_REMEDY)
     })
 }
 

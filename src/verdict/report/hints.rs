@@ -13,8 +13,8 @@ use crate::expect::{Counts, Kind, Matcher};
 use crate::store::{Action, Position, Subject, UnseenCallsite, UnseenThread};
 use crate::text::{counted, quote};
 use crate::verdict::diagnosis::{
-    DISPLACED_REMEDY, NearMiss, Obstacle, could_have_matched, describe_unseen, lost_its_parent, near_misses,
-    never_entered, remedy_for, why_impossible,
+    DISPLACED_REMEDY, NearMiss, Obstacle, WRONG_CLOCK_REMEDY, could_have_matched, describe_unseen,
+    lost_its_parent, near_misses, never_entered, remedy_for, why_impossible,
 };
 use crate::verdict::matching::MatchCache;
 use crate::verdict::{Evidence, Occasion};
@@ -168,15 +168,6 @@ pub(super) fn too_few_recorded(
     finding.may_have_returned_early = !has_a_lead && !closest.has_the_name();
 }
 
-/// Says so if the spans that match `context`, in which something should have happened, were never entered.
-pub(super) fn context_never_entered(
-    context: &Matcher,
-    evidence: &Evidence<'_>,
-    finding: &mut Finding,
-) -> bool {
-    never_entered(context, evidence).map(|why| finding.add_hint(why)).is_some()
-}
-
 /// Says so if what should have happened within the spans that match `per` happened outside of them.
 pub(super) fn outside_per(subject: &Matcher, per: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) {
     if let Some(why) = never_entered(per, evidence).or_else(|| lost_its_parent(subject, per, 0, evidence)) {
@@ -187,7 +178,9 @@ pub(super) fn outside_per(subject: &Matcher, per: &Matcher, evidence: &Evidence<
 /// Says so if a span that `matcher` asks to be inside was never entered, and returns whether it did.
 fn any_context_never_entered(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
     let mut contexts = matcher.branches().iter().flat_map(Matcher::enclosing_spans);
-    contexts.any(|context| context_never_entered(context, evidence, finding))
+    let Some(why) = contexts.find_map(|context| never_entered(context, evidence)) else { return false };
+    finding.add_hint(why);
+    true
 }
 
 /// Explains why something had the right name and still nothing matched, if the cause lies with the spans around it.
@@ -226,7 +219,7 @@ pub(crate) fn wrong_clock(evidence: &Evidence<'_>, finding: &mut Finding) {
     if evidence.facts.is_some_and(|facts| facts.clock_lags_behind_tokio) {
         let cause =
             "tokio's clock is paused and has skipped ahead, but this scope's clock does not follow it;";
-        finding.add_all("hint", [cause, "open the scope with `with_clock(tokio::time::Instant::now)`"]);
+        finding.add_all("hint", [cause, WRONG_CLOCK_REMEDY]);
     }
 }
 

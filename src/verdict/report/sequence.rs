@@ -155,11 +155,10 @@ fn add_causes(
     hint(other_span, &format!("this would match, but the id stands for another span, {bound}:"));
 
     let is_unexplained = !name_is_known && !closest.has_the_name() && !evidence.has_forgotten;
-    let is_named = matcher.branches().iter().all(|it| it.span_name().is_some() || it.message().is_some());
     if too_early.or(too_late).or(other_span).is_none() && hints::slip(matcher, evidence, finding) {
         return;
     }
-    if is_unexplained && is_named && !hints::before_start(matcher, evidence, finding) {
+    if is_unexplained && matcher.has_name_or_message() && !hints::before_start(matcher, evidence, finding) {
         hints::nothing_recorded(matcher, &closest, evidence, finding);
     } else if closest.has_the_name() {
         hints::enclosing_span(matcher, evidence, finding);
