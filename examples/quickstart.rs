@@ -1,6 +1,8 @@
 //! Checks an axum router's instrumentation: tower-http's `TraceLayer`, and `#[instrument]`ed handlers.
 //!
-//! `cargo run --example quickstart`
+//! `cargo run --features contract --example quickstart`
+//!
+//! It also checks the contract `examples/telemetry.toml`. Rename a span or change a level below to see that fail.
 
 use axum::Router;
 use axum::body::Body;
@@ -31,6 +33,8 @@ async fn charge(amount: u32) {
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let app = Router::new().route("/orders/{order}", post(checkout)).layer(TraceLayer::new_for_http());
     let spans = SpanAssertions::scope();
+
+    spans.contract("examples/telemetry.toml").including("tower_http").mandatory();
 
     let request = |uri| expect::span("request").under_target("tower_http").with_field("uri", uri);
     let finished = |status| expect::event("finished processing request").with_field("status", status);

@@ -40,10 +40,13 @@
 //! |---|---|---|
 //! | `rstest` | on | The rstest fixture `spans`. |
 //! | `tokio` | on | The module `tokio`, which lets a scope record every thread of a runtime. |
+//! | `contract` | off | `SpanAssertions::contract`, which checks all telemetry against one generated file. |
 //! | `log` | off | `ScopeOptions::with_log_records`, which lets a scope record the `log` crate. |
 
 mod background;
 mod capture;
+#[cfg(feature = "contract")]
+mod contract;
 mod declare;
 mod describe;
 pub mod expect;
@@ -83,6 +86,8 @@ pub mod assertion {
     //! tracing::info_span!("job");
     //! ```
 
+    #[cfg(feature = "contract")]
+    pub use crate::declare::ContractAssertionBuilder;
     pub use crate::declare::{
         Assertion, AssertionBuilder, Constrained, EventBuilder, NoCriteria, NoMatcher, SecretBuilder,
         SequenceBuilder,

@@ -122,6 +122,12 @@ pub enum Lint {
     /// # spans.dismiss();
     /// ```
     Vacuous,
+    /// An assertion that rules something out, or has `if_any()`, names a span, a message or a field that neither
+    /// the scope's contract nor its trace has.
+    ///
+    /// The likely cause is a rename, after which the assertion checks nothing. Only a scope that has a contract
+    /// can tell.
+    UnknownName,
 }
 
 impl fmt::Display for Lint {
@@ -134,6 +140,7 @@ impl fmt::Display for Lint {
             Self::SecretField => "secret_field",
             Self::DuplicateField => "duplicate_field",
             Self::Vacuous => "vacuous",
+            Self::UnknownName => "unknown_name",
         })
     }
 }
@@ -153,6 +160,12 @@ pub(crate) struct Settings {
     pub(crate) denies_warnings: bool,
     pub(crate) is_quiet: bool,
     pub(crate) prints_traces: bool,
+    /// Whether a contract is to take in what is new, in place of failing on it.
+    #[cfg_attr(
+        not(feature = "contract"),
+        expect(dead_code, reason = "the word is accepted without the feature too")
+    )]
+    pub(crate) updates_contracts: bool,
     /// The time that `slow=N` has set.
     slow: Option<Duration>,
 }
@@ -171,11 +184,12 @@ impl Settings {
                 "deny" => settings.denies_warnings = true,
                 "quiet" => settings.is_quiet = true,
                 "print" => settings.prints_traces = true,
+                "update" => settings.updates_contracts = true,
                 _ if seconds.is_some() => settings.slow = seconds,
                 _ => fail(format!(
                     "SPAN_ASSERTIONS has the unknown word {word:?}: it takes `deny` (fail on warnings), `quiet` \
-                     (print nothing unasked), `print` (print every trace) and `slow=N` (note a scope that is open for \
-                     N seconds), separated by commas"
+                     (print nothing unasked), `print` (print every trace), `update` (add what is new to a contract) and \
+                     `slow=N` (note a scope that is open for N seconds), separated by commas"
                 )),
             }
         }

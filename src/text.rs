@@ -68,7 +68,7 @@ impl fmt::Display for Escaped<'_> {
 }
 
 /// Whether `character` is a control character, a line separator, or a mark that changes the direction of text.
-fn disturbs_layout(character: char) -> bool {
+pub(crate) fn disturbs_layout(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 

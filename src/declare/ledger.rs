@@ -12,6 +12,9 @@ use crate::verdict::lint::HeldAbsence;
 #[derive(Default)]
 pub(crate) struct Ledger {
     pub(super) mandatory: Vec<Mandatory>,
+    /// The mandatory contracts that are to take in the trace if the scope passes, each with its line in the test.
+    #[cfg(feature = "contract")]
+    pub(super) to_update: Vec<(Arc<crate::contract::Contract>, &'static Location<'static>)>,
     /// Where each builder was started that was then dropped without an ending.
     pub(super) never_ended: Vec<&'static Location<'static>>,
     /// Where an incomplete trace was used without failing at once, and by what, such as "`trace()`".

@@ -5,6 +5,8 @@
 //! verdict on an assertion or a scope. This module and the two front doors are the only ones that know both wings.
 
 mod assertion;
+#[cfg(feature = "contract")]
+mod contract_builder;
 mod count_methods;
 mod declaration;
 mod endings;
@@ -22,6 +24,8 @@ mod verification;
 mod wakers;
 
 pub use assertion::Assertion;
+#[cfg(feature = "contract")]
+pub use contract_builder::ContractAssertionBuilder;
 pub use event_builder::EventBuilder;
 pub use secret_builder::SecretBuilder;
 pub use sequence_builder::SequenceBuilder;

@@ -11,6 +11,8 @@ use super::ledger::Ledger;
 use crate::capture::dispatch::RootScope;
 use crate::capture::record::Recorder;
 use crate::capture::surroundings::Surroundings;
+#[cfg(feature = "contract")]
+use crate::contract::Contract;
 use crate::lock::lock;
 use crate::settings::Settings;
 use crate::store::{Facts, Incomplete, Position, Store};
@@ -31,6 +33,8 @@ struct ScopeState {
     end: OnceLock<(Moment, Option<Incomplete>)>,
     /// `None` once the scope has ended.
     ledger: Mutex<Option<Ledger>>,
+    #[cfg(feature = "contract")]
+    contracts: Mutex<Vec<Arc<Contract>>>,
 }
 
 impl Owner {
@@ -44,6 +48,8 @@ impl Owner {
             surroundings,
             end: OnceLock::new(),
             ledger: Mutex::new(Some(Ledger::default())),
+            #[cfg(feature = "contract")]
+            contracts: Mutex::default(),
         };
         Arc::new(Self { recorder: root.recorder.clone(), scope: Some(scope) })
     }
@@ -115,6 +121,19 @@ impl Owner {
     /// Lets `change` work on the ledger. `None` for a registry, and once the scope has ended and will verify nothing more.
     pub(super) fn with_ledger<R>(&self, change: impl FnOnce(&mut Ledger) -> R) -> Option<R> {
         lock(&self.scope.as_ref()?.ledger).as_mut().map(change)
+    }
+
+    #[cfg(feature = "contract")]
+    pub(super) fn add_contract(&self, contract: Arc<Contract>) {
+        if let Some(scope) = &self.scope {
+            lock(&scope.contracts).push(contract);
+        }
+    }
+
+    /// The contracts that were declared on the scope, from which a lint learns the names that the code has.
+    #[cfg(feature = "contract")]
+    pub(super) fn contracts(&self) -> Vec<Arc<Contract>> {
+        self.scope.as_ref().map(|scope| lock(&scope.contracts).clone()).unwrap_or_default()
     }
 
     /// Calls `examine` with all that a lint or a report may look at.

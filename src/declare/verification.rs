@@ -72,6 +72,37 @@ pub(super) fn keep_for_lints(
 
 /// Verifies all that the `ledger` of a scope holds, as that ends.
 pub(crate) fn verify(owner: &Owner, ledger: Ledger, occasion: Occasion) -> Result<(), Failure> {
+    judge(owner, &ledger, occasion)?;
+    #[cfg(feature = "contract")]
+    for (contract, declared_at) in &ledger.to_update {
+        update_contract(owner, contract, declared_at)?;
+    }
+    Ok(())
+}
+
+/// Adds what the scope has recorded to the file of `contract`, and prints what was new.
+#[cfg(feature = "contract")]
+pub(super) fn update_contract(
+    owner: &Owner,
+    contract: &crate::contract::Contract,
+    declared_at: &'static std::panic::Location<'static>,
+) -> Result<(), Failure> {
+    let added = owner.read(|view| contract.update(view.store, &view.whole)).map_err(|lines| {
+        let findings = [Finding::without_trace(declared_at, contract, lines)];
+        owner.examine(Occasion::Asked, |evidence| {
+            Failure::new("the update failed", &findings, &[""; 0], evidence)
+        })
+    })?;
+    if !added.is_empty() && owner.settings().is_some_and(|settings| !settings.is_quiet) {
+        crate::capture::process::print_past_capture(&format!(
+            "note: updated {contract}, and added:\n  {}",
+            added.join("\n  ")
+        ));
+    }
+    Ok(())
+}
+
+fn judge(owner: &Owner, ledger: &Ledger, occasion: Occasion) -> Result<(), Failure> {
     owner.examine(occasion, |evidence| {
         let (held, mut findings) = answer_all(&ledger.mandatory, evidence);
         let mut headlines = Vec::new();
@@ -186,6 +217,8 @@ fn all_warnings(
     held: &[Arc<HeldAbsence>],
     evidence: &Evidence<'_>,
 ) -> Vec<Warning> {
+    #[cfg(feature = "contract")]
+    let evidence = &Evidence { contracts: &owner.contracts(), ..evidence.clone() };
     lints(owner, least, &|lints| {
         [lints.on_assertions(held, evidence), lints.on_instrumentation(evidence)].concat()
     })

@@ -1,5 +1,6 @@
 //! What one assertion says, as data: a builder makes it, a check tests it, and the lints and reports read it.
 
+use std::sync::Arc;
 use std::{fmt, slice};
 
 use super::criterion::{Counts, Criterion};
@@ -8,12 +9,14 @@ use super::matcher::Matcher;
 use super::secret::Secret;
 use super::sequence::Sequence;
 use super::timing::{Reads, TimingCriterion};
+use super::trace_rule::TraceRule;
 use crate::store::{Action, Subject};
 
 pub(crate) enum Expectation {
     Count(Box<CountExpectation>),
     Sequence(Sequence),
     SecretWasNotRecorded(Secret),
+    WholeTrace(Arc<dyn TraceRule>),
 }
 
 /// What must have happened to the spans or events that match.
@@ -92,7 +95,7 @@ impl Expectation {
             Self::Count(count) if count.is_an_absence() => slice::from_ref(&count.matcher),
             Self::Sequence(sequence) if sequence.forbids_extra(Action::Entered, 1) => &EVENTS_AND_SPANS,
             Self::Sequence(sequence) if sequence.forbids_extra(Action::Emitted, 1) => &EVENTS_AND_SPANS[..1],
-            Self::SecretWasNotRecorded(_) => &EVENTS_AND_SPANS,
+            Self::SecretWasNotRecorded(_) | Self::WholeTrace(_) => &EVENTS_AND_SPANS,
             Self::Count(_) | Self::Sequence(_) => &[],
         }
     }
@@ -105,7 +108,7 @@ impl Expectation {
     pub(crate) fn holds_from_the_start(&self) -> bool {
         match self {
             Self::Count(count) => count.per.is_none() && count.needs_no_match(),
-            Self::Sequence(_) => false,
+            Self::Sequence(_) | Self::WholeTrace(_) => false,
             Self::SecretWasNotRecorded(_) => true,
         }
     }
@@ -134,11 +137,12 @@ impl Expectation {
         self.matchers().into_iter().map(Matcher::link_depth).max().unwrap_or(0)
     }
 
-    fn matchers(&self) -> Vec<&Matcher> {
+    /// Every matcher that it was given.
+    pub(crate) fn matchers(&self) -> Vec<&Matcher> {
         match self {
             Self::Count(count) => count.matchers(),
             Self::Sequence(sequence) => sequence.matchers(),
-            Self::SecretWasNotRecorded(_) => Vec::new(),
+            Self::SecretWasNotRecorded(_) | Self::WholeTrace(_) => Vec::new(),
         }
     }
 }
@@ -162,6 +166,7 @@ impl fmt::Display for Expectation {
             }
             Self::Sequence(sequence) => sequence.fmt(f),
             Self::SecretWasNotRecorded(_) => f.write_str("the secret"),
+            Self::WholeTrace(rule) => rule.fmt(f),
         }
     }
 }

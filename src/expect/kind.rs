@@ -6,7 +6,7 @@ use tracing::Metadata;
 
 use crate::store::{Action, Subject};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
     Span,
     Event,

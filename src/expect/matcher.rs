@@ -7,7 +7,7 @@ use std::fmt::{self, Display};
 use std::sync::Arc;
 use std::{mem, slice};
 
-use tracing::Metadata;
+use tracing::{Level, Metadata};
 
 use super::ancestry::{Relation, Root};
 use super::condition::{CallsiteCondition, ValueCondition};
@@ -96,7 +96,7 @@ impl Matcher {
                 self.on_callsite.push(condition);
             }
             Clause::Value(condition) => {
-                self.named_fields.extend(condition.required_field().map(|(name, _)| name.to_owned()));
+                self.named_fields.extend(condition.named_field().map(str::to_owned));
                 self.on_values.push(condition);
             }
             Clause::Root(root) => self.roots.push(root),
@@ -173,6 +173,13 @@ impl Matcher {
             branch.on_callsite.iter().all(|condition| condition.holds(callsite))
                 && !branch.exceptions.iter().any(|it| it.is_decided_by_callsite() && it.allows(callsite))
         })
+    }
+
+    /// Whether the conditions on the callsite allow a match at `level`.
+    pub(crate) fn allows_level(&self, level: Level) -> bool {
+        self.branches()
+            .iter()
+            .any(|branch| branch.on_callsite.iter().all(|condition| condition.allows_level(level)))
     }
 
     /// Like [`allows`](Self::allows), but `callsite` must also declare the required fields. That is too strict for a

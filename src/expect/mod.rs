@@ -33,6 +33,7 @@ mod sequence;
 pub(crate) mod similarity;
 mod spellings;
 mod timing;
+mod trace_rule;
 mod typed_matchers;
 
 pub use id::{Id, id};
@@ -55,4 +56,5 @@ pub(crate) use secret::{IntoSecret, Secret};
 pub(crate) use sequence::{Detail, ExpectedStep, Sequence, Strictness};
 pub(crate) use spellings::Spelling;
 pub(crate) use timing::{Reads, Timeline, TimingCriterion, gap};
+pub(crate) use trace_rule::{ReportLines, TraceRule};
 pub(crate) use typed_matchers::{IntoEventMatcher, IntoSpanMatcher};

@@ -19,6 +19,7 @@ macro_rules! page {
     };
 }
 
+page!(contract);
 page!(getting_started);
 page!(internals);
 page!(lints);

@@ -93,6 +93,32 @@ impl SpanAssertions {
 
     entry_points!("# let spans = tracing_span_assertions::SpanAssertions::scope();");
 
+    /// Starts an assertion that the file at `path` lists every span and event that the scope records.
+    ///
+    /// Such a *contract* is a generated file that you keep in version control. Put this call in your fixture, and any
+    /// change to a name, a level, a message, a type or a parent fails the tests that reach it.
+    /// `SPAN_ASSERTIONS=update cargo test` writes the file, and accepts a change. A relative path starts at the
+    /// folder of the tested package. The [guide](crate::guide::contract) has more.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// use rstest::fixture;
+    /// use tracing_span_assertions::SpanAssertions;
+    ///
+    /// #[fixture]
+    /// fn spans() -> SpanAssertions {
+    ///     let spans = SpanAssertions::scope();
+    ///     spans.contract("telemetry.toml").mandatory();
+    ///     spans
+    /// }
+    /// ```
+    #[cfg(feature = "contract")]
+    #[track_caller]
+    pub fn contract(&self, path: impl AsRef<std::path::Path>) -> declare::ContractAssertionBuilder {
+        declare::ContractAssertionBuilder::new(&self.owner, path.as_ref())
+    }
+
     /// Returns a copy of what has been recorded so far, to query or to draw.
     ///
     /// # Examples

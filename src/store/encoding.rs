@@ -12,7 +12,7 @@ pub(super) type FieldIndex = u16;
 
 /// Says how to read the bits of a value. There is one kind for each method of `tracing`'s `Visit`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum ValueKind {
+pub(crate) enum ValueKind {
     I64,
     U64,
     F64,
@@ -23,6 +23,8 @@ pub(super) enum ValueKind {
     Str,
     /// The text is what `Debug` or `Display` wrote, as for `?value`, `%value` and a message.
     Formatted,
+    /// The text is a list in hex, such as `[68 69]`.
+    Bytes,
     Error,
     /// The text is that of one of an error's sources. These follow the error in order, under the same field.
     ErrorSource,
@@ -47,7 +49,7 @@ impl ValueKind {
             Self::I128 => digits(Sign::Signed),
             Self::U128 => digits(Sign::Unsigned),
             Self::Str => Typed::Str(text()),
-            Self::Formatted | Self::Error | Self::ErrorSource => Typed::Text(text()),
+            Self::Formatted | Self::Bytes | Self::Error | Self::ErrorSource => Typed::Text(text()),
         })
     }
 }

@@ -291,12 +291,30 @@ impl<'a> Subject<'a> {
 
     /// Returns the values that `step`, which is one of the subject's own, gave it, with the sources of errors.
     pub(crate) fn values_from(self, step: Step) -> impl Iterator<Item = PastValue<'a>> {
-        let indices = match step.action {
+        self.indices_from(step).map(move |index| self.past_value(index))
+    }
+
+    /// Shows `visit` how each of the [`values_from`](Self::values_from) `step` was recorded, with the place of its
+    /// field in the callsite's `field_names`. This is much quicker than reading the values.
+    #[cfg(feature = "contract")]
+    pub(crate) fn visit_kinds_from(
+        self,
+        step: Step,
+        mut visit: impl FnMut(usize, super::encoding::ValueKind),
+    ) {
+        let values = &self.store.tables.values;
+        for index in self.indices_from(step) {
+            visit(values.field(index).into(), values.kind(index));
+        }
+    }
+
+    /// Returns where the values that `step` gave the subject are in the table of values.
+    fn indices_from(self, step: Step) -> Range<usize> {
+        match step.action {
             Action::Created | Action::Emitted => self.stored.values(),
             Action::Recorded => self.change_by(step).values(),
             _ => 0..0,
-        };
-        indices.map(move |index| self.past_value(index))
+        }
     }
 
     /// Returns the field and the value that one of the subject's `Recorded` steps set.

@@ -28,6 +28,8 @@ mod value_table;
 pub use value::Value;
 
 pub(crate) use callsite::StoredCallsite;
+#[cfg(feature = "contract")]
+pub(crate) use encoding::ValueKind;
 pub(crate) use facts::{
     Callsite, FactCounts, Facts, LEVELS, Misuse, MisusedSpan, UnseenCallsite, UnseenThread,
 };

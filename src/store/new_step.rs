@@ -163,6 +163,14 @@ impl Visit for NewValues {
         self.push_text_from(start, field, ValueKind::Str);
     }
 
+    fn record_bytes(&mut self, field: &Field, value: &[u8]) {
+        // A closure is a `Visit` too, and gets the bytes as `tracing` writes them for every other subscriber.
+        let mut push = |field: &Field, hex: &dyn fmt::Debug| {
+            self.push_formatted(field, ValueKind::Bytes, format_args!("{hex:?}"))
+        };
+        push.record_bytes(field, value);
+    }
+
     fn record_error(&mut self, field: &Field, error: &(dyn Error + 'static)) {
         self.push_formatted(field, ValueKind::Error, format_args!("{error}"));
         let room = MOST_VALUES_WITH_SOURCES.saturating_sub(self.list.len());

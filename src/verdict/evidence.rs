@@ -51,6 +51,9 @@ pub(crate) struct Evidence<'a> {
     pub(crate) occasion: Occasion,
     /// Whether the report that caused the current panic has shown the trace, so that another report need not.
     pub(crate) is_trace_shown: bool,
+    /// The contracts of the scope. They are filled in only for the lints.
+    #[cfg(feature = "contract")]
+    pub(crate) contracts: &'a [std::sync::Arc<crate::contract::Contract>],
 }
 
 /// Why an assertion is checked now.
@@ -87,6 +90,8 @@ impl<'a> Evidence<'a> {
             since: facts.map(|facts| facts.since).unwrap_or_default(),
             occasion,
             is_trace_shown: false,
+            #[cfg(feature = "contract")]
+            contracts: &[],
         }
     }
 

@@ -15,6 +15,7 @@ pub(crate) const ARCHITECTURE: Architecture = Architecture {
                 &["trace"],
                 &["describe"],
                 &["expect"],
+                &["contract"],
                 &["capture", "verdict"],
                 &["declare"],
                 &["registry", "scope"],

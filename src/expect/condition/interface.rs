@@ -97,6 +97,11 @@ pub(crate) trait ValueCondition: Display + Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// The field that the condition is about, whether or not a match must have it.
+    fn named_field(&self) -> Option<&str> {
+        self.required_field().map(|(name, _)| name)
+    }
+
     /// Whether the condition asks how long a span lasted, so that the span's close can change the answer.
     fn uses_clock(&self) -> bool {
         false
@@ -153,7 +158,7 @@ impl<'a> RecordedNames<'a> {
     }
 
     /// Whether any span or event declares a field of this name.
-    pub(super) fn has_field(&self, name: &str) -> bool {
+    pub(crate) fn has_field(&self, name: &str) -> bool {
         self.store.callsites().iter().any(|callsite| callsite.field_names.contains(&name))
     }
 
@@ -170,8 +175,8 @@ impl<'a> RecordedNames<'a> {
         self.store
     }
 
-    /// Whether some event's whole message is `text`, for which `pattern` stands.
-    pub(super) fn has_message(&self, text: &str, pattern: &Pattern) -> bool {
+    /// Whether `pattern`, which looks for `text`, matches the message of some event.
+    pub(crate) fn has_message(&self, text: &str, pattern: &Pattern) -> bool {
         let mut answers = self.messages.borrow_mut();
         if let Some(&(_, answer)) = answers.iter().find(|(asked, _)| asked == text) {
             return answer;

@@ -26,5 +26,7 @@ pub(crate) use level::{AtLevel, AtOrAbove};
 pub(crate) use line::LineMatches;
 pub(crate) use name::Named;
 pub(crate) use other_fields::{NoOtherFields, OnlyFields};
+#[cfg(feature = "contract")]
+pub(crate) use target::is_under;
 pub(crate) use target::{InModule, Target, UnderTarget};
 pub(crate) use without_field::WithoutField;

@@ -99,7 +99,7 @@ impl fmt::Display for InModule {
 }
 
 /// Whether `path` is `prefix` or lies below it: `a::b` covers `a::b::c`, but not `a::bc`.
-fn is_under(path: &str, prefix: &str) -> bool {
+pub(crate) fn is_under(path: &str, prefix: &str) -> bool {
     path.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
 }
 

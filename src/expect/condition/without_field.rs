@@ -19,6 +19,10 @@ impl ValueCondition for WithoutField {
         format!("{} is {}, expected no value", self.0, values.join(" and "))
     }
 
+    fn named_field(&self) -> Option<&str> {
+        Some(&self.0)
+    }
+
     fn slip_that_meets_it(&self, subject: Subject<'_>, recorded: &RecordedNames<'_>) -> Option<Explanation> {
         let slip = subject.values().find_map(|(name, _)| Explanation::if_misspelt(&self.0, name))?;
         (!recorded.has_field(&self.0)).then_some(slip)

@@ -16,6 +16,7 @@ mod stretch;
 mod tally;
 mod tree;
 mod waking;
+mod whole_trace;
 
 use crate::expect::Expectation;
 
@@ -34,5 +35,6 @@ pub(crate) fn new_check(expectation: &Expectation) -> Box<dyn Check> {
         Expectation::Count(count) => Box::new(count::CountCheck::new(count)),
         Expectation::Sequence(sequence) => Box::new(sequence::SequenceCheck::new(sequence.clone())),
         Expectation::SecretWasNotRecorded(secret) => Box::new(secret::SecretCheck::new(secret.clone())),
+        Expectation::WholeTrace(rule) => Box::new(whole_trace::WholeTraceCheck::new(rule.clone())),
     }
 }

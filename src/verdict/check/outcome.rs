@@ -1,7 +1,9 @@
 //! What a check has found, as data for a report to put into words.
 
 use super::tally::{Flight, Tally};
-use crate::expect::{CountExpectation, Counts, Matcher, Sequence, Spelling, Timeline};
+use crate::expect::{
+    CountExpectation, Counts, Matcher, ReportLines, Sequence, Spelling, Timeline, TraceRule,
+};
 use crate::store::{Position, Step, Store, SubjectId};
 use crate::verdict::matching::Bindings;
 
@@ -10,6 +12,7 @@ pub(crate) enum Outcome<'a> {
     Grouped(GroupedOutcome<'a>),
     Sequence(&'a Sequence, &'a Progress),
     Secret(&'a Leaks),
+    WholeTrace(&'a dyn TraceRule, &'a ReportLines),
 }
 
 /// The matches that do not match what was given to one `each`.

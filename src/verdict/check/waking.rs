@@ -2,6 +2,8 @@
 //!
 //! The recorder wakes every waiter at a `record` or a `follows_from`, so those need no mention here.
 
+use tracing::Metadata;
+
 use crate::expect::{Expectation, Matcher, Reads};
 use crate::store::{Action, WakeCondition};
 
@@ -36,10 +38,17 @@ pub(crate) fn wake_condition(expectation: &Expectation) -> WakeCondition {
         }
         // Once a secret has been recorded, no later step can make that untrue.
         Expectation::SecretWasNotRecorded(_) => false,
+        Expectation::WholeTrace(_) => return Box::new(is_more_than_a_poll),
     };
     Box::new(move |action, callsite| {
         // With `lasting` anywhere in a matcher, the close of any span may change what matches.
         uses_clock && action == Action::Closed
             || steps.iter().any(|(wanted, matcher)| *wanted == action && matcher.allows_as_declared(callsite))
     })
+}
+
+/// A closure may look at anything. But a task that waits inside a span enters and exits that at each poll, and so
+/// would wake itself without end if those steps counted.
+fn is_more_than_a_poll(action: Action, _: &Metadata<'_>) -> bool {
+    !matches!(action, Action::Entered | Action::Exited)
 }

@@ -25,6 +25,8 @@ mod misnested_guard;
 mod near_miss;
 mod run;
 mod secret_field;
+#[cfg(feature = "contract")]
+mod unknown_name;
 mod unseen_work;
 mod vacuous;
 mod warning;
@@ -41,6 +43,8 @@ pub(crate) use run::{HeldAbsence, Lints};
 const ALL: &[(Lint, LooksAt)] = &[
     (Lint::NearMiss, LooksAt::Assertions(near_miss::find)),
     (Lint::Vacuous, LooksAt::Assertions(vacuous::find)),
+    #[cfg(feature = "contract")]
+    (Lint::UnknownName, LooksAt::Assertions(unknown_name::find)),
     (Lint::UnseenWork, LooksAt::Assertions(unseen_work::find)),
     (Lint::LostParent, LooksAt::Misuses(lost_parent::find)),
     (Lint::MisnestedGuard, LooksAt::Misuses(misnested_guard::find)),

@@ -91,6 +91,6 @@ fn could_break(absent: &[Matcher], callsite: &UnseenCallsite, unseen: &[&UnseenC
 /// Whether a `log` record of this level, which has no field but its message, could match `branch`.
 fn could_match_log(branch: &Matcher, level: Level) -> bool {
     branch.kind == Kind::Event
-        && branch.on_callsite.iter().all(|condition| condition.allows_level(level))
+        && branch.allows_level(level)
         && branch.required_fields().all(|name| name == MESSAGE)
 }

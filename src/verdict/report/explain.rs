@@ -33,6 +33,10 @@ pub(crate) fn explain(
             sequence::explain(expected, progress, &forgotten.lines, evidence, finding)
         }
         Outcome::Secret(found) => leaks::explain(found, &forgotten.lines, evidence, finding),
+        Outcome::WholeTrace(rule, lines) => {
+            finding.lines.extend(lines.iter().cloned());
+            finding.needs_the_trace = rule.needs_the_trace_shown();
+        }
     }
 }
 
@@ -75,8 +79,8 @@ impl Forgotten {
                 }
             }
             Outcome::Secret(found) => self.lines.append(&mut leaks::list(found, evidence)),
-            // A registry refuses `per`, peaks and gaps.
-            Outcome::Grouped(_) => {}
+            // A registry refuses `per`, peaks, gaps and the rules for a whole trace.
+            Outcome::Grouped(_) | Outcome::WholeTrace(..) => {}
         }
     }
 }

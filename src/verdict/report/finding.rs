@@ -5,6 +5,7 @@ use std::mem;
 use std::panic::Location;
 
 use crate::describe::located;
+use crate::expect::ReportLines;
 use crate::expect::condition::Explanation;
 use crate::store::{ClockRanBack, Incomplete, Subject, SubjectId};
 use crate::verdict::Evidence;
@@ -13,13 +14,15 @@ pub(crate) struct Finding {
     /// The assertion's source line and title.
     pub(super) heading: String,
     /// Each line with its label, which is empty if the line continues the one above.
-    pub(super) lines: Vec<(&'static str, String)>,
+    pub(super) lines: ReportLines,
     /// The spans and events that the lines speak of, which the excerpt of the trace should show.
     pub(super) mentioned: Vec<SubjectId>,
     /// Whether the code that should have met the assertion seems not to have run at all.
     pub(super) may_have_returned_early: bool,
     /// Whether a hint says that some code ran unseen, so that a note under the trace need not.
     pub(super) blames_unseen_code: bool,
+    /// Whether the report should draw the trace for it.
+    pub(super) needs_the_trace: bool,
 }
 
 impl Finding {
@@ -30,7 +33,13 @@ impl Finding {
             mentioned: Vec::new(),
             may_have_returned_early: false,
             blames_unseen_code: false,
+            needs_the_trace: true,
         }
+    }
+
+    /// Makes a finding whose `lines` say all that there is to say, so that it needs no drawing of the trace.
+    pub(crate) fn without_trace(declared_at: &Location<'_>, title: impl Display, lines: ReportLines) -> Self {
+        Self { lines, needs_the_trace: false, ..Self::new(declared_at, title) }
     }
 
     /// The finding for a builder that was dropped without an ending.

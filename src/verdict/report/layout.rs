@@ -65,7 +65,10 @@ pub(super) fn report(
     if evidence.occasion == Occasion::Panicking && !findings.is_empty() {
         text += "\nthe panic may be the cause, so the scope skips the mandatory assertions\n";
     }
-    if !evidence.is_trace_shown {
+    let needs_the_trace = findings.is_empty()
+        || evidence.occasion == Occasion::Panicking
+        || findings.iter().any(|finding| finding.needs_the_trace);
+    if needs_the_trace && !evidence.is_trace_shown {
         text += "\n";
         text += &trace(
             evidence,
