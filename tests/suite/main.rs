@@ -2,8 +2,8 @@
 
 mod alone;
 mod capture;
-mod doors;
 mod formatted;
+mod scope_and_registry;
 mod support;
 mod trace;
 mod verdict;

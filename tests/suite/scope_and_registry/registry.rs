@@ -163,7 +163,7 @@ fn a_report_shows_what_happened_since_finalize(installed: Installed) {
     assert_snapshot!(without_line_numbers(&sent.check().unwrap_err().to_string()), @r#"
     assertion failed
 
-    tests/suite/doors/registry.rs:N: span "send"
+    tests/suite/scope_and_registry/registry.rs:N: span "send"
       expected: created at least 1 time
       found:    no matching span
       hint:     no span named "send" was recorded since `finalize()`

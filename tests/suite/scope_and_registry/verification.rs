@@ -129,8 +129,11 @@ fn a_test_that_panics_keeps_its_own_message() {
 
 #[test]
 fn a_test_that_panics_prints_its_trace() {
-    let arguments =
-        ["--exact", "doors::verification::a_test_that_panics_keeps_its_own_message", "--nocapture"];
+    let arguments = [
+        "--exact",
+        "scope_and_registry::verification::a_test_that_panics_keeps_its_own_message",
+        "--nocapture",
+    ];
     let output = Command::new(std::env::current_exe().unwrap()).args(arguments).output().unwrap();
     assert_contains(
         &String::from_utf8_lossy(&output.stderr),
