@@ -7,6 +7,8 @@ mod first_process;
 mod later_scopes;
 mod printing;
 mod run;
+#[path = "../common/subprocess.rs"]
+mod subprocess;
 mod verdicts;
 
 /// A subject of `verdicts`. Only a test at the crate's root gets a thread that is named like a program's.

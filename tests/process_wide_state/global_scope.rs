@@ -6,13 +6,19 @@
 use tracing::{info, info_span};
 use tracing_span_assertions::SpanAssertions;
 
+use crate::subprocess::in_a_fresh_process;
+
 #[test]
 fn plain_threads_are_seen() {
-    let spans = SpanAssertions::scope();
-    tracing::dispatcher::set_global_default(spans.dispatch()).unwrap();
-    std::thread::spawn(|| info_span!("job").in_scope(|| info_span!("flush").in_scope(|| info!("flushed"))))
+    in_a_fresh_process(|| {
+        let spans = SpanAssertions::scope();
+        tracing::dispatcher::set_global_default(spans.dispatch()).unwrap();
+        std::thread::spawn(|| {
+            info_span!("job").in_scope(|| info_span!("flush").in_scope(|| info!("flushed")))
+        })
         .join()
         .unwrap();
-    spans.event("flushed").within("job").was_emitted_exactly(1).mandatory();
-    spans.any_span().was_closed_exactly(2).mandatory();
+        spans.event("flushed").within("job").was_emitted_exactly(1).mandatory();
+        spans.any_span().was_closed_exactly(2).mandatory();
+    });
 }

@@ -2,7 +2,12 @@
 //!
 //! A process can install only one logger, and this one would break every other test of `log` records, so
 //! the test needs a process of its own.
-#![cfg(feature = "log")]
+
+use std::panic::catch_unwind;
+
+use tracing_span_assertions::SpanAssertions;
+
+use crate::subprocess::in_a_fresh_process;
 
 struct Silent;
 
@@ -16,8 +21,10 @@ impl log::Log for Silent {
 }
 
 #[test]
-#[should_panic = "another logger is installed"]
 fn with_log_records_names_the_cause() {
-    log::set_logger(&Silent).unwrap();
-    drop(tracing_span_assertions::SpanAssertions::options().with_log_records().scope());
+    in_a_fresh_process(|| {
+        log::set_logger(&Silent).unwrap();
+        let panic = catch_unwind(|| drop(SpanAssertions::options().with_log_records().scope())).unwrap_err();
+        assert!(panic.downcast_ref::<&str>().unwrap().contains("another logger is installed"));
+    });
 }

@@ -3,9 +3,6 @@
 //! Every dispatcher in a process changes what `tracing` caches about callsites. So the cases run in turn as
 //! one test, which needs a process of its own.
 
-#[path = "../suite/formatted.rs"]
-mod formatted;
-
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tracing::subscriber::{Interest, set_global_default, with_default};
@@ -14,15 +11,20 @@ use tracing_span_assertions::{AssertionRegistry, AssertionsLayer, SpanAssertions
 use tracing_subscriber::layer::{Context, SubscriberExt};
 use tracing_subscriber::{EnvFilter, Layer, Registry, registry};
 
+use crate::formatted;
+use crate::subprocess::in_a_fresh_process;
+
 #[test]
 fn before_during_and_after_a_scope() {
-    an_env_filter_keeps_its_span_directive();
-    filters_are_asked_once_for_each_callsite();
-    let spans = SpanAssertions::scope();
-    an_env_filter_keeps_its_span_directive();
-    drop(spans);
-    an_env_filter_keeps_its_span_directive();
-    a_global_default_gets_events_from_a_debug_impl();
+    in_a_fresh_process(|| {
+        an_env_filter_keeps_its_span_directive();
+        filters_are_asked_once_for_each_callsite();
+        let spans = SpanAssertions::scope();
+        an_env_filter_keeps_its_span_directive();
+        drop(spans);
+        an_env_filter_keeps_its_span_directive();
+        a_global_default_gets_events_from_a_debug_impl();
+    });
 }
 
 fn an_env_filter_keeps_its_span_directive() {

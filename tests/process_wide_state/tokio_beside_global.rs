@@ -2,12 +2,13 @@
 //!
 //! A process can set its global default only once, and this test chooses the moment, so it needs a process
 //! of its own.
-#![cfg(feature = "tokio")]
 
 use tokio::task::spawn_blocking;
 use tracing::{Span, info, info_span};
 use tracing_span_assertions::{AssertionRegistry, AssertionsLayer, SpanAssertions};
 use tracing_subscriber::layer::SubscriberExt;
+
+use crate::subprocess::in_a_fresh_process;
 
 async fn on_worker<R: Send + 'static>(work: impl FnOnce() -> R + Send + 'static) -> R {
     tokio::spawn(async { work() }).await.unwrap()
@@ -17,8 +18,13 @@ fn last_child(name: &'static str) -> Span {
     info_span!(parent: &info_span!("parent", name), "child", name)
 }
 
-#[tokio::test(crate = "tracing_span_assertions::tokio", flavor = "multi_thread", worker_threads = 1)]
-async fn each_keeps_its_own_records() {
+#[test]
+fn each_keeps_its_own_records() {
+    in_a_fresh_process(set_a_global_default_and_open_a_scope);
+}
+
+#[tokio::main(crate = "tracing_span_assertions::tokio", flavor = "multi_thread", worker_threads = 1)]
+async fn set_a_global_default_and_open_a_scope() {
     on_worker(|| info!("nobody's")).await;
     let seen = AssertionRegistry::default();
     let global = tracing_subscriber::registry().with(tracing_subscriber::fmt::layer().with_test_writer());

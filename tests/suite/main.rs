@@ -4,6 +4,8 @@ mod alone;
 mod capture;
 mod formatted;
 mod scope_and_registry;
+#[path = "../common/subprocess.rs"]
+mod subprocess;
 mod support;
 mod trace;
 mod verdict;

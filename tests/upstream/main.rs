@@ -9,4 +9,5 @@ mod of_registry;
 mod of_test_attributes;
 mod of_tokio;
 mod of_tracing;
+#[path = "../common/subprocess.rs"]
 mod subprocess;

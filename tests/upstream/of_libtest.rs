@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use rstest::rstest;
 
-use crate::subprocess::{output_of, this_binary};
+use crate::subprocess::{Run, this_binary};
 
 const PRINTS: &str = "of_libtest::subjects::prints";
 const PANICS: &str = "of_libtest::subjects::panics_as_expected";
@@ -42,9 +42,13 @@ mod subjects {
 }
 
 fn subject(name: &str, options: &[&str]) -> Command {
-    let mut command = this_binary(&[name, "--exact", "--include-ignored", "--color=never"]);
-    command.args(options);
-    command
+    this_binary(&[&[name, "--exact", "--include-ignored", "--color=never"], options].concat(), &[])
+}
+
+/// Gives the standard output, followed by the standard error.
+fn output_of(command: &mut Command) -> String {
+    let run = Run::of(command);
+    run.stdout + &run.stderr
 }
 
 /// `own_process!` learns from the thread's name which test to run again. A scope takes the thread `main`
@@ -60,7 +64,7 @@ fn a_test_runs_on_a_thread_that_has_its_name(
 /// `capture::process` reads the command line, and would take the value of an unknown option for a filter.
 #[test]
 fn only_the_known_options_take_a_value() {
-    let help = output_of(&mut this_binary(&["--help"]));
+    let help = output_of(&mut this_binary(&["--help"], &[]));
     // The help has one space between an option and its value, and usually more before a description.
     let takes_a_value = |line: &str| {
         let (option, rest) = line.trim().split_once(' ')?;

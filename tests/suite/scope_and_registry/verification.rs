@@ -1,13 +1,13 @@
 //! How assertions and scopes end.
 
 use std::error::Error;
-use std::process::Command;
 
 use rstest::rstest;
 use tracing::{info, info_span};
 use tracing_span_assertions::expect::{EventMatcher, SpanMatcher};
 use tracing_span_assertions::{Assertion, Failure, SpanAssertions, spans};
 
+use crate::subprocess::{Run, this_binary};
 use crate::support::{assert_contains, has_no_default, messages, panic_of};
 
 #[rstest]
@@ -129,16 +129,9 @@ fn a_test_that_panics_keeps_its_own_message() {
 
 #[test]
 fn a_test_that_panics_prints_its_trace() {
-    let arguments = [
-        "--exact",
-        "scope_and_registry::verification::a_test_that_panics_keeps_its_own_message",
-        "--nocapture",
-    ];
-    let output = Command::new(std::env::current_exe().unwrap()).args(arguments).output().unwrap();
-    assert_contains(
-        &String::from_utf8_lossy(&output.stderr),
-        "skips the mandatory assertions\n\ntrace:\n  INFO checkout\n",
-    );
+    let test = "scope_and_registry::verification::a_test_that_panics_keeps_its_own_message";
+    let run = Run::of_one_test(&mut this_binary(&[test, "--exact", "--nocapture"], &[]));
+    assert_contains(&run.stderr, "skips the mandatory assertions\n\ntrace:\n  INFO checkout\n");
 }
 
 #[rstest]
