@@ -1,7 +1,8 @@
 //! Where a test's own process starts, how it is watched, and when it ends.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::Stdio;
+use std::sync::mpsc;
 use std::time::Duration;
 use std::{env, thread};
 
@@ -58,6 +59,15 @@ mod subjects {
 
     #[test]
     #[ignore = "a subject"]
+    fn prints_a_megabyte_and_then_reads() {
+        let spans = SpanAssertions::scope();
+        own_process!(spans);
+        (0..10_000).for_each(|_| println!("{:o<99}", ""));
+        io::stdin().lines().for_each(drop);
+    }
+
+    #[test]
+    #[ignore = "a subject"]
     fn is_rebuilt() {
         if !is_the_other_process() {
             let binary = env::current_exe().unwrap();
@@ -81,7 +91,7 @@ fn a_wait_before_the_macro_is_noted_with_its_likely_cause() {
     let mut first = command("waits_before_its_scope", &[], &[("SPAN_ASSERTIONS", "slow=0.5")]);
     let mut first = first.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
     let lines = BufReader::new(first.stderr.take().unwrap()).lines().map(Result::unwrap);
-    let (notes, note) = std::sync::mpsc::channel();
+    let (notes, note) = mpsc::channel();
     thread::spawn(move || lines.filter(|it| it.contains("the macro")).for_each(|it| _ = notes.send(it)));
 
     let note = note.recv_timeout(Duration::from_secs(20));
@@ -114,6 +124,21 @@ fn it_ends_when_the_first_is_killed(
 }
 
 #[test]
+fn it_runs_on_while_nobody_reads_the_output() {
+    let mut first = command("prints_a_megabyte_and_then_reads", &["--nocapture"], &[]);
+    let mut first = first.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, (wrote, has_written)) = (first.stdin.take().unwrap(), mpsc::channel());
+    // No pipe holds this much, so the write ends only after the subject has printed everything and begun to read.
+    thread::spawn(move || wrote.send(input.write_all(&vec![b'\n'; 1 << 20]).is_ok()));
+
+    let has_written = has_written.recv_timeout(Duration::from_secs(60));
+    let output = first.wait_with_output().unwrap();
+    assert_eq!((has_written, output.status.success()), (Ok(true), true));
+    assert_eq!(String::from_utf8(output.stdout).unwrap().matches(&"o".repeat(99)).count(), 10_000);
+}
+
+#[test]
+#[ignore = "it takes 12 s, so only `.ci/nextest` runs it"]
 fn a_slow_reader_of_the_output_fails_nothing() {
     let mut first =
         command("overfills_a_pipe", &["--nocapture"], &[]).stdout(Stdio::piped()).spawn().unwrap();

@@ -40,6 +40,7 @@ fn values_have_the_names_that_fmt_gives_them() {
         spans.trace().to_string(),
         "INFO (no message) pin=\"4711\" user=\"ann\"\nINFO \"hello\" user=\"bob\""
     );
+    spans.allow(Lint::NearMiss);
     spans.event("4711").was_not_emitted().assert();
     spans.any_event().with_any_field(expect::contains("ann")).was_emitted_exactly(1).assert();
 }

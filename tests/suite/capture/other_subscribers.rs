@@ -5,7 +5,7 @@ use tracing::instrument::WithSubscriber;
 use tracing::level_filters::LevelFilter;
 use tracing::subscriber::{set_default, with_default};
 use tracing::{Level, error, info, info_span};
-use tracing_span_assertions::{SpanAssertions, spans};
+use tracing_span_assertions::{Lint, SpanAssertions, spans};
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::{Layer, Registry, fmt, registry};
 
@@ -72,6 +72,7 @@ fn verdicts_that_their_filter_left_on_a_thread_do_no_harm(spans: SpanAssertions)
 
 #[rstest]
 fn a_scope_that_ends_under_a_guard_of_the_users_stays_ended(spans: SpanAssertions) {
+    spans.allow(Lint::UnseenWork);
     let quiet = spans.any_event().was_not_emitted().finalize();
     let guard = set_default(registry());
     drop(spans);

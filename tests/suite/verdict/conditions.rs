@@ -4,7 +4,7 @@ use rstest::rstest;
 use tracing::field::Empty;
 use tracing::{Level, debug_span, error, info, info_span, trace, warn, warn_span};
 use tracing_span_assertions::expect::{self, EventMatcher, SpanMatcher, any_event, any_span, contains, span};
-use tracing_span_assertions::{SpanAssertions, spans};
+use tracing_span_assertions::{Lint, SpanAssertions, spans};
 
 use crate::support::{Chain, assert_contains, panic_of};
 
@@ -73,6 +73,8 @@ fn program() {
 #[case::follows_from(any_span().follows_from("charge"), &["audit"])]
 #[case::follows_from_has_a_direction(any_span().follows_from("audit"), &[])]
 fn spans_that_match(spans: SpanAssertions, #[case] matcher: SpanMatcher, #[case] names: &[&str]) {
+    // Some cases match nothing on purpose.
+    spans.allow(Lint::Vacuous);
     spans.span(&matcher).was_created_exactly(names.len()).mandatory();
     program();
     assert_eq!(spans.trace().find_spans(matcher).map(|span| span.name()).collect::<Vec<_>>(), names);
@@ -110,6 +112,8 @@ fn spans_that_match(spans: SpanAssertions, #[case] matcher: SpanMatcher, #[case]
 #[case::within(any_event().within("charge"), &["card declined", "rows read"])]
 #[case::parent_name(any_event().with_parent_name("query"), &["rows read"])]
 fn events_that_match(spans: SpanAssertions, #[case] matcher: EventMatcher, #[case] messages: &[&str]) {
+    // Some cases just miss an event on purpose.
+    spans.allow(Lint::NearMiss);
     spans.event(&matcher).was_emitted_exactly(messages.len()).mandatory();
     program();
     let trace = spans.trace();
