@@ -2,6 +2,7 @@
 
 mod causes;
 mod child_process;
+mod ending;
 mod every_thread;
 mod first_process;
 mod later_scopes;

@@ -12,6 +12,7 @@ use crate::subprocess::{Run, this_binary};
 const PRINTS: &str = "of_libtest::subjects::prints";
 const PANICS: &str = "of_libtest::subjects::panics_as_expected";
 const FAILS: &str = "of_libtest::subjects::fails";
+const HAS_A_THREAD_LOCAL: &str = "of_libtest::subjects::has_a_thread_local";
 
 /// The other tests run these in a new process, and read what the harness prints.
 mod subjects {
@@ -38,6 +39,21 @@ mod subjects {
     #[ignore = "a subject"]
     fn fails() {
         panic!();
+    }
+
+    #[test]
+    #[ignore = "a subject"]
+    fn has_a_thread_local() {
+        struct Loud;
+        impl Drop for Loud {
+            fn drop(&mut self) {
+                // A harness that did not wait for this thread would use the chance to print first.
+                (0..1000).for_each(|_| thread::yield_now());
+                println!("dropped");
+            }
+        }
+        thread_local!(static LOUD: Loud = const { Loud });
+        LOUD.with(|_| ());
     }
 }
 
@@ -114,6 +130,16 @@ fn a_direct_write_to_standard_error_is_not_captured() {
 fn with_one_thread_a_heading_precedes_the_test_and_says_that_it_should_panic() {
     let output = output_of(&mut subject(PANICS, &["--nocapture", "--test-threads=1"]));
     assert!(output.contains(&format!("\ntest {PANICS} - should panic ... started\nok\n")), "{output}");
+}
+
+/// `own_process!` has a thread-local mark where the test's output ends, and cuts the harness's text out after that.
+#[test]
+fn a_tests_thread_locals_are_dropped_before_its_verdict_is_printed() {
+    let output = output_of(&mut subject(HAS_A_THREAD_LOCAL, &["--nocapture", "--test-threads=1"]));
+    assert!(
+        output.contains(" ... dropped\nok\n\ntest result: ok. 1 passed; 0 failed; 0 ignored; 0 measured; "),
+        "{output}"
+    );
 }
 
 /// `own_process!` leaves these lines out of the output, and takes the last as proof that the harness finished.

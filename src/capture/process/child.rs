@@ -40,7 +40,7 @@ pub(super) fn run_child(test: &str, patience: Option<Duration>) -> io::Result<(E
     let mut slow_at = patience.and_then(|it| Instant::now().checked_add(it.max(SHORTEST_PATIENCE)));
     let status = loop {
         match receive(&updates, slow_at.filter(|_| !output.progress.has_reached_the_macro)) {
-            Ok(Update::Stdout(line)) => output.take_stdout(&line),
+            Ok(Update::Stdout(line)) => print!("{}", output.take_stdout(&line)),
             Ok(Update::Stderr(line)) => output.take_stderr(&line),
             Ok(Update::Exited(status)) => break status?,
             Err(RecvTimeoutError::Timeout) => {
@@ -58,12 +58,13 @@ pub(super) fn run_child(test: &str, patience: Option<Duration>) -> io::Result<(E
     let give_up_at = Instant::now() + WAIT_FOR_A_VERDICT;
     while !(output.progress.has_harness_finished && output.progress.have_scopes_ended) {
         match receive(&updates, Some(give_up_at)) {
-            Ok(Update::Stdout(line)) => output.take_stdout(&line),
+            Ok(Update::Stdout(line)) => print!("{}", output.take_stdout(&line)),
             Ok(Update::Stderr(line)) => output.take_stderr(&line),
             Ok(Update::Exited(_)) | Err(_) => break,
         }
     }
-    Ok((status, output.finish()))
+    print!("{}", output.rest_of_stdout());
+    Ok((status, output.progress))
 }
 
 fn receive(updates: &Receiver<Update>, deadline: Option<Instant>) -> Result<Update, RecvTimeoutError> {

@@ -1,7 +1,8 @@
 //! Connects a test's own process to its parent, which is the process that started it for `own_process!`.
 //!
 //! The parent speaks through environment variables. The child answers with marked lines on standard error,
-//! which the parent takes out again as it passes the output on.
+//! which the parent takes out again as it passes the output on. On standard output the child marks only where
+//! the test ends.
 
 use std::io::{self, Write};
 use std::sync::{LazyLock, Once};
@@ -21,9 +22,26 @@ pub(super) const PARENT_ID: &str = "SPAN_ASSERTIONS_PARENT_ID";
 /// Starts a message to the parent, which runs to the end of the line. Tests are unlikely to print this.
 const MARK: &str = "\u{1e}own_process: ";
 
+/// Stands on a child's standard output after what the test has printed, and before the harness's verdict.
+pub(super) const END_OF_TEST: &str = "\u{1e}own_process: end of test\n";
+
+/// Writes [`END_OF_TEST`] as it is dropped.
+struct EndMarker;
+
+impl Drop for EndMarker {
+    fn drop(&mut self) {
+        let _ = io::stdout().write_all(END_OF_TEST.as_bytes());
+    }
+}
+
+thread_local! {
+    /// libtest waits for a test's thread to end before it prints the verdict, so this is dropped between the two.
+    static END_MARKER: EndMarker = const { EndMarker };
+}
+
 /// What a child tells its parent.
 pub(super) enum Message {
-    /// A scope has been given to the macro.
+    /// A scope has been given to the macro. The thread that sends this writes [`END_OF_TEST`] as it ends.
     ReachedTheMacro,
     /// That scope has ended, and so have all that were nested with it.
     ScopesEnded,
@@ -38,6 +56,10 @@ pub(super) enum Message {
 impl Message {
     /// Sends this message, and returns whether the parent still listens.
     pub(super) fn send(&self) -> bool {
+        if matches!(self, Self::ReachedTheMacro) {
+            // A thread-local is dropped only on the threads that have used it.
+            let _ = END_MARKER.try_with(|_| ());
+        }
         let (word, text) = match self {
             Self::ReachedTheMacro => ("reached", ""),
             Self::ScopesEnded => ("ended", ""),
