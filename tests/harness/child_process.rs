@@ -162,3 +162,16 @@ fn it_runs_the_old_code_if_the_binary_was_rebuilt() {
     std::fs::remove_file(link).unwrap();
     assert!(output.status.success(), "{output:?}");
 }
+
+/// The dynamic loader stands in for a target runner. A process that it runs takes the loader for its own binary.
+#[cfg(all(target_os = "linux", target_env = "gnu", not(target_feature = "crt-static")))]
+#[test]
+fn under_a_target_runner_the_failure_names_the_remedy() {
+    use crate::subprocess::{Run, isolate};
+
+    let mapped_files = std::fs::read_to_string("/proc/self/maps").unwrap();
+    let loader = mapped_files.split_whitespace().find(|file| file.contains("/ld-")).unwrap();
+    let mut first = std::process::Command::new(loader);
+    isolate(&mut first).arg(env::current_exe().unwrap()).args(["overfills_a_pipe", "--ignored"]);
+    Run::of_one_test(&mut first).fails().says("127").says("target runner").says("cargo-nextest");
+}

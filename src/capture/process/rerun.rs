@@ -104,7 +104,13 @@ fn run(test: &str, patience: Option<Duration>) -> Verdict {
 fn reason_for_failure(test: &str, status: ExitStatus, progress: &Progress) -> Option<String> {
     /// libtest exits with this code if a test has failed.
     const FAILED: Option<i32> = Some(101);
-    Some(if status.code().is_none() {
+    Some(if !(progress.has_test_started || progress.has_reached_the_macro || progress.has_harness_finished) {
+        format!(
+            "the second process ended before it began the test ({status}). The macro starts the test binary \
+             directly, which may not work if cargo starts it through a target runner, such as an emulator: \
+             {RUN_IT_ALONE}"
+        )
+    } else if status.code().is_none() {
         format!("the test's process aborted or was killed ({status})")
     } else if !progress.has_harness_finished {
         let before = if progress.have_scopes_ended { "the test" } else { "its scopes" };
