@@ -39,6 +39,15 @@ use crate::lock::lock;
 /// case of a `proptest!`. Without the macro, the later scope [warns](crate::Lint::UnseenWork) of what it has
 /// missed.
 ///
+/// # One function runs before `main`
+///
+/// For the sake of this macro, the crate has one function that runs before `main`, also in a binary that does
+/// not use the macro. It saves the working directory, so that the second process starts there even if a test
+/// has changed it. On Unix it also reads one environment variable, to learn whether the macro has started this
+/// process. Only if so, it starts a thread that ends the process when the first one dies.
+///
+/// The function runs on Linux, Android, FreeBSD, Apple's systems and Windows, and not under Miri.
+///
 /// # Panics
 ///
 /// - If a global default is set already in the test's own process, or another scope that was given to the
@@ -86,6 +95,10 @@ use crate::lock::lock;
 /// - The macro finds the test by the name of its thread, which libtest-mimic does not set. Use nextest or
 ///   `--exact` there. With one thread, such a harness looks like a program until a second test uses the
 ///   macro.
+/// - The second process is started without cargo's target runner, such as an emulator. If it cannot run that
+///   way, the test fails and says so. Use nextest or `--exact` there.
+/// - A thread that outlives the test may lose what it prints to standard output while the second process's
+///   harness writes its summary.
 /// - If the test binary is rebuilt during the run, the second process runs the old code on Linux. Elsewhere
 ///   it may run the new.
 #[macro_export]
