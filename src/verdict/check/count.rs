@@ -42,7 +42,7 @@ impl Check for CountCheck {
 
     fn outcome(&self) -> Outcome<'_> {
         let violations = iter::zip(&self.expectation.each, &self.violators).map(|(wanted, counter)| {
-            Violations { wanted, violators: &counter.matcher, count: counter.total.matches() }
+            Violations { wanted, violators: counter.matcher(), count: counter.total.matches() }
         });
         Outcome::Count {
             expectation: &self.expectation,

@@ -10,17 +10,14 @@ use rustc_hash::FxHashMap;
 
 use crate::expect::{Counts, Kind, Matcher};
 use crate::store::{Action, Position, Renumbering, SpanIndex, Store, Subject, SubjectId, Window};
-use crate::verdict::matching::{Answer, MatchCache, PartsMet};
+use crate::verdict::matching::{Answer, CachedMatcher, Changes, PartsMet};
 
 pub(super) struct Counter {
-    pub(super) matcher: Matcher,
+    matcher: CachedMatcher,
     /// The counts of everything that matches now.
     pub(super) total: Counts,
     /// Whether the spans that were open at the start of the window count as matches too.
     counts_open_spans: bool,
-    /// Whether the matcher asks how long a span lasted. Every check needs to know, so it is worked out once.
-    uses_clock: bool,
-    cache: MatchCache,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
     /// The indices of the callsites that allow a match, among the first `callsites_seen` in the store.
@@ -42,9 +39,7 @@ struct Provisional {
 impl Counter {
     pub(super) fn new(matcher: Matcher, counts_open_spans: bool) -> Self {
         Self {
-            cache: MatchCache::new(&matcher),
-            uses_clock: matcher.uses_clock(),
-            matcher,
+            matcher: CachedMatcher::new(matcher),
             total: Counts::default(),
             counts_open_spans,
             cursor: None,
@@ -53,6 +48,10 @@ impl Counter {
             provisional: FxHashMap::default(),
             provisional_end: SpanIndex::FIRST,
         }
+    }
+
+    pub(super) fn matcher(&self) -> &Matcher {
+        self.matcher.matcher()
     }
 
     /// Brings `total` up to the end of `window`.
@@ -83,11 +82,8 @@ impl Counter {
 
     /// Corrects the total for the spans that have changed since their steps were counted, and for what depends on them.
     fn read_changes(&mut self, store: &Store, unread: Window) {
-        let changed = store.changed_spans(unread.clone(), self.uses_clock);
-        let stale =
-            changed.iter().filter_map(|&span| self.cache.revise(&self.matcher, store.span(span, unread.end)));
-        let oldest_stale = stale.min();
-        for &span in &changed {
+        let Changes { spans, oldest_stale } = self.matcher.catch_up(store, unread.clone());
+        for span in spans {
             self.count_again(store.span(span, unread.end));
         }
         let Some(mut stale) = oldest_stale else { return };
@@ -104,19 +100,20 @@ impl Counter {
     fn read_steps(&mut self, store: &Store, unread: Window) {
         let callsites = store.callsites();
         let new = self.callsites_seen..callsites.len();
-        self.callsites.extend(new.filter(|&index| self.matcher.allows(callsites[index].metadata)));
+        let (matcher, kind) = (self.matcher.matcher(), self.matcher().kind);
+        self.callsites.extend(new.filter(|&index| matcher.allows(callsites[index].metadata)));
         self.callsites_seen = callsites.len();
 
-        let callsite_decides = self.matcher.is_decided_by_callsite();
+        let callsite_decides = matcher.is_decided_by_callsite();
         let is_all_unread = unread == (store.start()..store.end());
         for place in 0..self.callsites.len() {
             let index = self.callsites[place];
             if callsite_decides && is_all_unread {
-                self.total += Counts::of_callsite(&callsites[index], self.matcher.kind);
+                self.total += Counts::of_callsite(&callsites[index], kind);
                 continue;
             }
             for step in store.steps_at_callsite(index, unread.clone()) {
-                match (self.matcher.kind, step.subject) {
+                match (kind, step.subject) {
                     (Kind::Span, SubjectId::Event(_)) | (Kind::Event, SubjectId::Span(_)) => {}
                     _ if callsite_decides => self.total.add(step.action),
                     (_, SubjectId::Span(span)) => {
@@ -133,13 +130,11 @@ impl Counter {
     }
 
     fn count_event(&mut self, event: Subject<'_>) {
-        let Some(parts_met) = self.cache.parts_met_by(&self.matcher, event) else { return };
+        let Some(parts_met) = self.matcher.parts_met_by(event) else { return };
         match event.parent() {
             Some(parent) => self.count(parent, parts_met, Counts::one(Action::Emitted)),
             // An event outside any span has nothing that could change, so its answer is final.
-            None if self.cache.answer_under(&self.matcher, &parts_met, None).holds => {
-                self.total.add(Action::Emitted)
-            }
+            None if self.matcher.answer_under(&parts_met, None).holds => self.total.add(Action::Emitted),
             None => {}
         }
     }
@@ -147,9 +142,9 @@ impl Counter {
     /// Adds `counts` to the total if they match, and keeps them if that could change. `span` is the span that they are
     /// the counts of, or the parent of the events that they are the counts of.
     fn count(&mut self, span: Subject<'_>, parts_met: PartsMet, counts: Counts) {
-        let Answer { holds, is_final } = match self.matcher.kind {
-            Kind::Span => self.cache.answer(&self.matcher, span),
-            Kind::Event => self.cache.answer_under(&self.matcher, &parts_met, Some(span)),
+        let Answer { holds, is_final } = match self.matcher().kind {
+            Kind::Span => self.matcher.answer(span),
+            Kind::Event => self.matcher.answer_under(&parts_met, Some(span)),
         };
         if holds {
             self.total += counts;
@@ -172,7 +167,7 @@ impl Counter {
     /// Asks about every provisional count with an empty cache. That sees which spans have closed, so their counts
     /// become final and are no longer kept.
     fn count_all_again(&mut self, store: &Store, renumbered: &dyn Fn(SpanIndex) -> SpanIndex) {
-        self.cache = MatchCache::new(&self.matcher);
+        self.matcher.forget_answers();
         self.provisional_end = SpanIndex::FIRST;
         for (span, kept) in mem::take(&mut self.provisional).into_values() {
             self.recount(store.span(renumbered(span), store.end()), kept);

@@ -9,20 +9,19 @@ use std::{iter, mem};
 use super::interface::Check;
 use super::outcome::{Outcome, Progress, UnlistedStep};
 use crate::expect::{ExpectedStep, Sequence, Strictness};
-use crate::store::{Action, Position, Renumbering, SpanIndex, Step, Store, Window};
-use crate::verdict::matching::{Bindings, StepCache};
+use crate::store::{Position, Renumbering, SpanIndex, Step, Store, Window};
+use crate::verdict::matching::{Bindings, CachedStep};
 
 pub(super) struct SequenceCheck {
     sequence: Sequence,
     /// One cache for each listed step.
-    caches: Vec<StepCache>,
+    caches: Vec<CachedStep>,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
     /// The attempts that can still succeed, by how many steps they have matched, in ascending order.
     stages: Vec<(usize, Attempts)>,
     /// The attempt that got furthest, for a report.
     best: Progress,
-    uses_clock: bool,
 }
 
 /// Attempts that have matched equally many steps, filed under the span that their next step must happen to or below,
@@ -33,14 +32,8 @@ type Attempts = Vec<(Option<SpanIndex>, Vec<Bindings>)>;
 impl SequenceCheck {
     pub(super) fn new(sequence: Sequence) -> Self {
         let caches = caches_for(&sequence);
-        let mut check = Self {
-            uses_clock: sequence.steps.iter().any(ExpectedStep::uses_clock),
-            sequence,
-            caches,
-            cursor: None,
-            stages: Vec::new(),
-            best: Progress::default(),
-        };
+        let mut check =
+            Self { sequence, caches, cursor: None, stages: Vec::new(), best: Progress::default() };
         check.add(0, Bindings::default());
         check
     }
@@ -55,16 +48,14 @@ impl SequenceCheck {
     }
 
     fn read_step(&mut self, store: &Store, step: Step) {
-        if step.action.is_late_change() || self.uses_clock && step.action == Action::Closed {
-            for (cache, expected) in self.caches.iter_mut().zip(&self.sequence.steps) {
-                cache.revise(expected, store.subject_after(step));
-            }
+        for cache in &mut self.caches {
+            cache.catch_up(store, step);
         }
         let mut advanced = Vec::new();
         for (matched, attempts) in &mut self.stages {
             let Some(cache) = self.caches.get_mut(*matched) else { break };
             let rest = &self.sequence.steps[*matched..];
-            if cache.matches(&rest[0], store, step) {
+            if cache.matches(store, step) {
                 for bindings in take_step(attempts, cache, rest, store, step) {
                     advanced.push((*matched + 1, bindings));
                 }
@@ -114,8 +105,8 @@ impl SequenceCheck {
     }
 }
 
-fn caches_for(sequence: &Sequence) -> Vec<StepCache> {
-    sequence.steps.iter().map(StepCache::new).collect()
+fn caches_for(sequence: &Sequence) -> Vec<CachedStep> {
+    sequence.steps.iter().map(CachedStep::new).collect()
 }
 
 /// The list under `key` in `sorted`, which gets an empty one if it has none.
@@ -131,7 +122,7 @@ fn list_under<K: Copy + Ord, T>(key: K, sorted: &mut Vec<(K, Vec<T>)>) -> &mut V
 /// listed steps that those attempts have yet to match, and `step` matches the first of them, ids aside.
 fn take_step(
     attempts: &mut Attempts,
-    cache: &mut StepCache,
+    cache: &mut CachedStep,
     rest: &[ExpectedStep],
     store: &Store,
     step: Step,
@@ -153,7 +144,7 @@ fn take_step(
             if is_hopeless(bindings) {
                 return false;
             }
-            let mut ways = cache.bind(&rest[0], store, step, bindings);
+            let mut ways = cache.bind(store, step, bindings);
             // The attempt also stays as it is, to try another span for the id. If the step has bound no new id, taking
             // a later step in its place could gain nothing.
             let may_wait = !ways.contains(bindings);

@@ -5,7 +5,7 @@
 
 use crate::expect::{Expectation, Matcher};
 use crate::store::{Action, Position, Store, Window};
-use crate::verdict::matching::MatchCache;
+use crate::verdict::matching::CachedMatcher;
 
 /// The searches for the events that were given to `after` and `before`.
 pub(crate) struct StretchSearch {
@@ -57,8 +57,7 @@ impl StretchSearch {
 
 /// The search for the first event in a window that matches.
 struct FirstEvent {
-    matcher: Matcher,
-    cache: MatchCache,
+    matcher: CachedMatcher,
     /// The window of the last search, and what was found in it.
     searched: Option<Window>,
     found: Option<Position>,
@@ -66,17 +65,14 @@ struct FirstEvent {
 
 impl FirstEvent {
     fn new(matcher: Matcher) -> Self {
-        Self { cache: MatchCache::new(&matcher), matcher, searched: None, found: None }
+        Self { matcher: CachedMatcher::new(matcher), searched: None, found: None }
     }
 
     fn find(&mut self, store: &Store, window: &Window) -> Option<Position> {
         let mut unread = window.clone();
         if let Some(searched) = self.searched.replace(window.clone()) {
-            let mut is_stale = searched.start != window.start;
-            for span in store.changed_spans(searched.end..window.end, self.matcher.uses_clock()) {
-                is_stale |= self.cache.revise(&self.matcher, store.span(span, window.end)).is_some();
-            }
-            if is_stale {
+            let changes = self.matcher.catch_up(store, searched.end..window.end);
+            if changes.oldest_stale.is_some() || searched.start != window.start {
                 self.found = None;
             } else {
                 unread.start = searched.end;
@@ -84,8 +80,7 @@ impl FirstEvent {
         }
         if self.found.is_none() {
             let mut events = store.steps(unread).filter(|step| step.action == Action::Emitted);
-            let first = events
-                .find(|step| self.cache.matches(&self.matcher, store.subject(step.subject, window.end)));
+            let first = events.find(|step| self.matcher.matches(store.subject(step.subject, window.end)));
             self.found = first.map(|step| step.position);
         }
         self.found

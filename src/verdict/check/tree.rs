@@ -7,9 +7,9 @@ use std::iter;
 
 use super::groups::{EnclosingGroups, Groups};
 use super::tally::Contribution;
-use crate::expect::{CountExpectation, Counts, Kind, Matcher, Reads};
+use crate::expect::{CountExpectation, Counts, Kind, Reads};
 use crate::store::{Action, Position, SpanIndex, Step, Store, Subject, SubjectId, Window};
-use crate::verdict::matching::MatchCache;
+use crate::verdict::matching::CachedMatcher;
 
 /// One span or event. `parent` and `children` are indices into [`Tree::nodes`].
 pub(super) struct Node {
@@ -38,19 +38,6 @@ impl Node {
     }
 }
 
-struct CachedMatcher(Matcher, MatchCache);
-
-impl CachedMatcher {
-    fn new(matcher: Matcher) -> Self {
-        let cache = MatchCache::new(&matcher);
-        Self(matcher, cache)
-    }
-
-    fn matches(&mut self, subject: Subject<'_>) -> bool {
-        self.0.kind.includes(subject) && self.1.matches(&self.0, subject)
-    }
-}
-
 pub(super) struct Tree {
     pub(super) expectation: CountExpectation,
     /// Every span of the window, and every event that could match, each parent before its children.
@@ -63,8 +50,6 @@ pub(super) struct Tree {
     per: Option<CachedMatcher>,
     /// Without `per`, there is one group around everything.
     around_roots: Option<EnclosingGroups>,
-    /// Whether the assertion asks how long a span lasted. Every check needs to know, so it is worked out once.
-    uses_clock: bool,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
 }
@@ -81,7 +66,6 @@ impl Tree {
             matcher: CachedMatcher::new(expectation.matcher.clone()),
             violators: expectation.violators().map(CachedMatcher::new).collect(),
             per: expectation.per.clone().map(CachedMatcher::new),
-            uses_clock: expectation.uses_clock(),
             expectation,
             nodes: Vec::new(),
             groups,
@@ -122,10 +106,11 @@ impl Tree {
     }
 
     fn read_step(&mut self, Step { action, position, .. }: Step, subject: Subject<'_>) {
-        let CachedMatcher(matcher, cache) = &mut self.matcher;
         let needs_a_node = match action {
             Action::Created => true,
-            Action::Emitted => matcher.kind == Kind::Event && cache.parts_met_by(matcher, subject).is_some(),
+            Action::Emitted => {
+                self.expectation.matcher.kind == Kind::Event && self.matcher.parts_met_by(subject).is_some()
+            }
             _ => false,
         };
         if needs_a_node {
@@ -154,20 +139,15 @@ impl Tree {
 
     /// Corrects the roles of the spans that have changed since the last check, and of what depends on them.
     fn read_changes(&mut self, store: &Store, unread: &Window) {
-        let changed = store.changed_spans(unread.clone(), self.uses_clock);
-        if changed.is_empty() {
-            return;
+        let (mut changed, mut oldest_stale) = (Vec::new(), None::<SpanIndex>);
+        for matcher in iter::once(&mut self.matcher).chain(&mut self.violators).chain(&mut self.per) {
+            let mut changes = matcher.catch_up(store, unread.clone());
+            changed.append(&mut changes.spans);
+            oldest_stale = oldest_stale.into_iter().chain(changes.oldest_stale).min();
         }
+        changed.sort_unstable();
+        changed.dedup();
         // If a span has changed as somebody's ancestor or cause, the answers of all nodes from some point on are stale.
-        let matchers = iter::once(&mut self.matcher).chain(&mut self.violators).chain(&mut self.per);
-        let mut oldest_stale: Option<SpanIndex> = None;
-        for CachedMatcher(matcher, cache) in matchers {
-            for &span in &changed {
-                if let Some(stale) = cache.revise(matcher, store.span(span, unread.end)) {
-                    oldest_stale = Some(oldest_stale.map_or(stale, |oldest| oldest.min(stale)));
-                }
-            }
-        }
         let node_of = |tree: &Self, span| tree.node_of(store.span(span, unread.end));
         let first_stale = oldest_stale.map_or(self.nodes.len(), |span| node_of(self, span).unwrap_or(0));
 

@@ -3,9 +3,19 @@
 //! Without that memory, `within("request")` would climb from every event to the root, and each check of a polled
 //! assertion would repeat the work of the last. An answer about an open span can stop being true, because `record`
 //! and `follows_from` change a span. So each answer says whether it is final, and a check reports each such change.
+//!
+//! A matcher may hold other matchers, and its cache has the same shape. For
+//! `span("query").within("request").except(fast)`:
+//!
+//! - `span("request")` is a *relative*: a matcher for another span, which is the parent, an ancestor or a cause.
+//! - `fast` is a *part*: a matcher for the same span. The parts are the exceptions or, after `or`, the alternatives.
+//! - The matcher has one *branch*, which is itself. After `or` it would have one for each alternative.
+//!
+//! Only `diagnosis` and `report` use this type directly, since they take a matcher apart. All else uses `CachedMatcher`.
 
 use std::iter;
 
+use super::span_map::SpanMap;
 use crate::expect::{Matcher, Relation};
 use crate::store::{SpanIndex, Subject};
 
@@ -43,16 +53,18 @@ impl Answer {
 /// The remembered answers for one [`Matcher`]. Every method must be given that same matcher.
 ///
 /// The subjects that it is shown must all be as they stood at one position. To move on to a later position, call
-/// [`revise`](Self::revise) for each span that has changed in between. Ids count as matching here, and `Bindings`
-/// compares them.
+/// [`revise`](Self::revise) for each span that has changed in between.
+///
+/// A condition `with_id` is taken to hold here. Which span an id stands for differs between the attempts at a
+/// sequence, so `Bindings` compares the ids afterwards.
 #[derive(Default)]
 pub(crate) struct MatchCache {
     /// For each callsite, whether it allows a match.
     callsites: Vec<Option<bool>>,
     /// For each span, whether it matches.
-    spans: Vec<Option<Answer>>,
+    spans: SpanMap<Answer>,
     /// For each span, whether it or one of its ancestors matches.
-    spans_or_ancestors: Vec<Option<Answer>>,
+    spans_or_ancestors: SpanMap<Answer>,
     /// One cache for each of the matcher's `relatives`.
     pub(crate) relatives: Vec<MatchCache>,
     /// One cache for each of the matcher's `parts`, which are its alternatives or its exceptions.
@@ -98,9 +110,9 @@ impl MatchCache {
             return Answer::YES;
         }
         match subject.as_span() {
-            Some(span) => recall(&self.spans, span.get()).unwrap_or_else(|| {
+            Some(span) => self.spans.get(span).unwrap_or_else(|| {
                 let answer = self.compute(matcher, subject);
-                remember(&mut self.spans, span.get(), answer)
+                self.spans.insert(span, answer)
             }),
             None => self.compute(matcher, subject),
         }
@@ -148,11 +160,9 @@ impl MatchCache {
 
     /// Forgets the answers that a change to `span` may have made false. Its own answer is always among them. If those
     /// of other spans are too, this returns the oldest such span, and everything from there on must be asked again.
-    pub(crate) fn revise(&mut self, matcher: &Matcher, span: Subject<'_>) -> Option<SpanIndex> {
+    pub(super) fn revise(&mut self, matcher: &Matcher, span: Subject<'_>) -> Option<SpanIndex> {
         let index = span.as_span()?;
-        if let Some(answer) = self.spans.get_mut(index.get()) {
-            *answer = None;
-        }
+        self.spans.remove(index);
         if !self.has_changed_as_a_relative(matcher, span, index) {
             return None;
         }
@@ -168,21 +178,28 @@ impl MatchCache {
         parts.any(|(cache, part)| cache.has_changed_as_a_relative(part, span, index))
             || self.relatives.iter_mut().zip(&matcher.relatives).any(|(cache, (_, other))| {
                 cache.has_changed_as_a_relative(other, span, index)
-                    || recall(&cache.spans, index.get())
-                        .is_some_and(|old| old.holds != cache.compute(other, span).holds)
+                    || cache.spans.get(index).is_some_and(|old| old.holds != cache.compute(other, span).holds)
             })
     }
 
+    /// Forgets every answer but those about callsites, which never change.
+    pub(super) fn forget_spans(&mut self) {
+        (self.spans, self.spans_or_ancestors) = Default::default();
+        self.relatives.iter_mut().chain(&mut self.parts).for_each(Self::forget_spans);
+    }
+
     fn forget_from(&mut self, oldest: SpanIndex) {
-        self.spans.truncate(oldest.get());
-        self.spans_or_ancestors.truncate(oldest.get());
+        self.spans.remove_from(oldest);
+        self.spans_or_ancestors.remove_from(oldest);
         self.relatives.iter_mut().chain(&mut self.parts).for_each(|cache| cache.forget_from(oldest));
     }
 
     fn allows_callsite(&mut self, matcher: &Matcher, subject: Subject<'_>) -> bool {
         let index = subject.callsite_index();
-        recall(&self.callsites, index)
-            .unwrap_or_else(|| remember(&mut self.callsites, index, matcher.allows(subject.metadata())))
+        if self.callsites.len() <= index {
+            self.callsites.resize(index + 1, None);
+        }
+        *self.callsites[index].get_or_insert_with(|| matcher.allows(subject.metadata()))
     }
 
     /// Applies every condition but those on the callsite, which the caller has applied.
@@ -252,7 +269,7 @@ impl MatchCache {
         let (mut climbed, mut above) = (Vec::new(), Answer::NO);
         let mut next = Some(span);
         while let Some((index, span)) = next.and_then(Subject::indexed) {
-            if let Some(known) = recall(&self.spans_or_ancestors, index.get()) {
+            if let Some(known) = self.spans_or_ancestors.get(index) {
                 above = known;
                 break;
             }
@@ -261,7 +278,7 @@ impl MatchCache {
             next = span.parent().filter(|_| !own.holds);
         }
         while let Some((index, own)) = climbed.pop() {
-            above = remember(&mut self.spans_or_ancestors, index.get(), own.or(|| above));
+            above = self.spans_or_ancestors.insert(index, own.or(|| above));
         }
         above
     }
@@ -280,16 +297,4 @@ fn of_itself(matcher: &Matcher, subject: Subject<'_>) -> Answer {
         holds: matcher.on_values.iter().all(|condition| condition.holds(subject, &matcher.named_fields)),
         is_final: matcher.on_values.is_empty() || !subject.is_open(),
     }
-}
-
-fn recall<T: Copy>(memory: &[Option<T>], index: usize) -> Option<T> {
-    if index < memory.len() { memory[index] } else { None }
-}
-
-fn remember<T: Copy>(memory: &mut Vec<Option<T>>, index: usize, answer: T) -> T {
-    if memory.len() <= index {
-        memory.resize(index + 1, None);
-    }
-    memory[index] = Some(answer);
-    answer
 }

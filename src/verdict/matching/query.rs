@@ -1,7 +1,7 @@
 //! The methods that search a [`Trace`] with a matcher. They are here and not with `Trace`, because the module `trace`
 //! lies below the matchers.
 
-use super::cache::MatchCache;
+use super::cached_matcher::CachedMatcher;
 use crate::expect::{ID_OUTSIDE_SEQUENCE, IntoEventMatcher, IntoSpanMatcher, Matcher, NO_CLOCK};
 use crate::fail::fail;
 use crate::store::Subject;
@@ -73,13 +73,13 @@ impl Trace {
         if matcher.uses_ids() {
             fail(ID_OUTSIDE_SEQUENCE);
         }
-        let mut cache = MatchCache::new(&matcher);
         for span in self.spans().filter(|span| matches!(span.subject.duration(), Some(Err(_)))) {
             if matcher.may_measure(span.subject) {
                 // This fails, and says that the clock ran back.
                 span.duration();
             }
         }
-        move |subject| cache.matches(&matcher, subject)
+        let mut matcher = CachedMatcher::new(matcher);
+        move |subject| matcher.matches(subject)
     }
 }

@@ -2,20 +2,17 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cache::MatchCache;
+use super::cached_matcher::CachedMatcher;
 use crate::expect::{Counts, Kind, Matcher};
-use crate::store::{Store, Subject, SubjectId, Window};
+use crate::store::{Store, StoredCallsite, Subject, SubjectId, Window};
 
 /// Whether a span or event that has a step in `window` matches. Only the callsites that allow a match are read.
 pub(crate) fn has_match(matcher: &Matcher, store: &Store, window: &Window) -> bool {
-    let mut cache = MatchCache::new(matcher);
-    for step in store.steps_at_callsites(&|callsite| matcher.allows(callsite.metadata), window) {
-        let subject = store.subject(step.subject, window.end);
-        if matcher.kind.includes(subject) && cache.matches(matcher, subject) {
-            return true;
-        }
-    }
-    false
+    let mut cached = CachedMatcher::new(matcher.clone());
+    let is_wanted = |callsite: &StoredCallsite| matcher.allows(callsite.metadata);
+    store
+        .steps_at_callsites(&is_wanted, window)
+        .any(|step| cached.matches(store.subject(step.subject, window.end)))
 }
 
 /// Those of [`counted_subjects`] that match.
@@ -24,8 +21,9 @@ pub(crate) fn matches_with_counts<'a>(
     store: &'a Store,
     window: &Window,
 ) -> Vec<(Subject<'a>, Counts)> {
-    let (mut cache, mut subjects) = (MatchCache::new(matcher), counted_subjects(matcher.kind, store, window));
-    subjects.retain(|&(subject, _)| cache.matches(matcher, subject));
+    let mut cached = CachedMatcher::new(matcher.clone());
+    let mut subjects = counted_subjects(matcher.kind, store, window);
+    subjects.retain(|&(subject, _)| cached.matches(subject));
     subjects
 }
 

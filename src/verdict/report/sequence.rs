@@ -10,7 +10,7 @@ use crate::store::{Action, Position, Step, Store, Window};
 use crate::text::{REPORT_WIDTH, counted};
 use crate::verdict::Evidence;
 use crate::verdict::check::{Progress, UnlistedStep};
-use crate::verdict::matching::{MatchCache, StepCache};
+use crate::verdict::matching::{CachedStep, MatchCache};
 
 const MOST_MATCHED_SHOWN: usize = 10;
 const MOST_INSTEAD_SHOWN: usize = 6;
@@ -105,21 +105,21 @@ fn add_causes(
     finding: &mut Finding,
 ) {
     let (store, matcher) = (evidence.store, &expected.matcher);
-    let (mut step_cache, mut cache) = (StepCache::new(expected), MatchCache::new(matcher));
+    let (mut cached_step, mut cache) = (CachedStep::new(expected), MatchCache::new(matcher));
     let mut closest = Closest::new(matcher);
     let (mut too_early, mut too_late, mut other_span, mut name_is_known) = (None, None, None, false);
     for step in store.steps(evidence.window.clone()) {
         let subject = store.subject_after(step);
         // A step of a sequence sees the spans as they were then, so the caches must follow each change.
-        if step.action.is_late_change() || step.action == Action::Closed {
-            step_cache.revise(expected, subject);
-            cache.revise(matcher, subject);
+        cached_step.catch_up(store, step);
+        if step.action.is_late_change() || step.action == Action::Closed && matcher.uses_clock() {
+            cache = MatchCache::new(matcher);
         }
         name_is_known |=
             matcher.branches().iter().any(|it| it.span_name() == Some(subject.metadata().name()));
-        if step_cache.matches(expected, store, step) {
+        if cached_step.matches(store, step) {
             name_is_known = true;
-            let is_bound = !step_cache.bind(expected, store, step, &progress.bindings).is_empty();
+            let is_bound = !cached_step.bind(store, step, &progress.bindings).is_empty();
             match (is_bound, due.contains(&step.position)) {
                 (true, _) if step.position < due.start => too_early = Some(step),
                 (true, false) => too_late = too_late.or(Some(step)),
@@ -140,7 +140,7 @@ fn add_causes(
         }
     };
     // If an earlier listed step matches the same thing, what is missing is a repeat, and the order may be right.
-    let is_listed_earlier = |step| found.iter().any(|it| StepCache::new(it).matches(it, store, step));
+    let is_listed_earlier = |step| found.iter().any(|it| CachedStep::new(it).matches(store, step));
     let how = if too_early.is_some_and(is_listed_earlier) {
         "did not happen again"
     } else {
