@@ -90,7 +90,7 @@ pub mod assertion {
     pub use crate::declare::ContractAssertionBuilder;
     pub use crate::declare::{
         Assertion, AssertionBuilder, Constrained, EventBuilder, NoCriteria, NoMatcher, SecretBuilder,
-        SequenceBuilder,
+        SequenceBuilder, TraceAssertionBuilder,
     };
     pub use crate::registry::AssertionRegistry;
 }

@@ -298,7 +298,7 @@ impl Assertion {
         let Self { owner, evaluation } = self;
         owner.has_moved()
             || try_answer(owner, evaluation, &mut |view| {
-                if evaluation.is_an_absence() && owner.is_scope() {
+                if evaluation.may_hold_blindly() && owner.is_scope() {
                     _ = keep_for_lints(owner, evaluation, view);
                 }
             })

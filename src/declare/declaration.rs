@@ -56,6 +56,16 @@ impl Declaration {
         }
     }
 
+    /// Puts the `matcher` that was given to `method`, which is `per`, `after` or `before`, into its `place`.
+    #[track_caller]
+    pub(super) fn put_once(&mut self, method: &str, matcher: Matcher, place: &mut Option<Matcher>) {
+        self.require_whole_trace(method);
+        self.refuse_if_unusable(&matcher);
+        if place.replace(matcher).is_some() {
+            self.refuse(format_args!("`{method}` was given twice: narrow its matcher with `within` instead"));
+        }
+    }
+
     #[track_caller]
     pub(super) fn require_clock(&mut self, method: &str) {
         self.require_whole_trace(method);

@@ -12,8 +12,11 @@ use super::owner::Owner;
 use super::span_builder::AssertionBuilder;
 use super::state::{Constrained, NoCriteria};
 use crate::expect::{
-    Clause, Criterion, Expectation, Interval, IntoEventMatcher, IntoSpanMatcher, Matcher, event_conditions,
+    Clause, Criterion, Expectation, Interval, IntoEventMatcher, IntoSpanMatcher, LabelledClosure, Matcher,
+    event_conditions,
 };
+use crate::store::Subject;
+use crate::trace::{Event, Tree};
 
 /// Builds an assertion on events.
 ///
@@ -92,6 +95,32 @@ impl<S> EventBuilder<S> {
         EventBuilder(self.0.require_of_each(wanted.into_matcher().0))
     }
 
+    /// Requires that `closure` returns `true` for every matching event, and that there is at least one.
+    ///
+    /// Use it for what no condition says. A report shows `label`, and lists the events that fail. The closure may run
+    /// any number of times. If it panics, or uses a scope or an assertion, this assertion fails and says so.
+    ///
+    /// # Panics
+    ///
+    /// Panics on an [`AssertionRegistry`](crate::AssertionRegistry).
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info!(sent = 3, total = 3, "done");
+    /// spans.event("done").each_satisfies("sent all", |done| done.field("sent") == done.field("total")).assert();
+    /// ```
+    #[track_caller]
+    pub fn each_satisfies(
+        self,
+        label: impl Into<String>,
+        closure: impl Fn(Event<'_>) -> bool + Send + Sync + 'static,
+    ) -> EventBuilder<Constrained> {
+        let accepts = Arc::new(move |tree: &Tree, event: Subject<'_>| closure(Event::new(tree, event)));
+        EventBuilder(self.0.require_closure(LabelledClosure { label: label.into(), accepts }))
+    }
+
     /// Requires that the delays between the matching events are in the given ranges.
     ///
     /// Give one range for each delay, in order. Three retries have two delays, so give two ranges. The
@@ -166,7 +195,7 @@ impl EventBuilder<NoCriteria> {
     ///
     /// # Panics
     ///
-    /// Panics if it is called twice, together with [`per`](Self::per), or on an
+    /// Panics if it is called twice, or on an
     /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `event` has
     /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
@@ -195,7 +224,7 @@ impl EventBuilder<NoCriteria> {
     ///
     /// # Panics
     ///
-    /// Panics if it is called twice, together with [`per`](Self::per), or on an
+    /// Panics if it is called twice, or on an
     /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `event` has
     /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
@@ -219,9 +248,13 @@ impl EventBuilder<NoCriteria> {
     /// such span, only the events inside it count, at any depth. The assertion fails if no span matches
     /// `enclosing`. To count the events of all those spans together, use [`within`](Self::within).
     ///
+    /// With [`after`](Self::after) or [`before`](Self::before), each span is judged by the first such event inside it.
+    /// A span without the event for `before` counts as a whole, and one without the event for `after` is passed over.
+    /// The assertion fails if no span has the event.
+    ///
     /// # Panics
     ///
-    /// Panics if it is called twice, together with [`after`](Self::after) or [`before`](Self::before), or on an
+    /// Panics if it is called twice, or on an
     /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `enclosing`
     /// has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
@@ -257,6 +290,27 @@ impl EventBuilder<NoCriteria> {
 }
 
 impl EventBuilder<Constrained> {
+    /// Lets the assertion also hold if there is nothing for it to apply to, so that a fixture can declare it.
+    ///
+    /// It follows [`each`](Self::each) or [`each_satisfies`](Self::each_satisfies), which then hold if no event matches.
+    /// After any criterion under [`per`](Self::per), it allows that no span matches `per`. An event for
+    /// [`after`](Self::after) or [`before`](Self::before) may then be missing too.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the assertion has none of those, because `if_any()` would then mean nothing.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.event("responded").per("request").was_emitted_once().if_any().assert();
+    /// ```
+    #[track_caller]
+    pub fn if_any(self) -> Self {
+        Self(self.0.if_any())
+    }
+
     endings!();
 
     fn into_parts(self) -> (Declaration, Expectation) {

@@ -20,6 +20,7 @@ mod secret_builder;
 mod sequence_builder;
 mod span_builder;
 mod state;
+mod trace_builder;
 mod verification;
 mod wakers;
 
@@ -31,6 +32,7 @@ pub use secret_builder::SecretBuilder;
 pub use sequence_builder::SequenceBuilder;
 pub use span_builder::AssertionBuilder;
 pub use state::{Constrained, NoCriteria, NoMatcher};
+pub use trace_builder::TraceAssertionBuilder;
 
 pub(crate) use entry_points::entry_points;
 pub(crate) use ledger::Ledger;

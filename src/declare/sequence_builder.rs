@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::declaration::Declaration;
 use super::endings::{endings, starting_now};
 use super::owner::Owner;
-use super::state::Constrained;
+use super::state::{Constrained, NoCriteria};
 use crate::expect::{
     Detail, Expectation, ExpectedStep, Id, IntoEventMatcher, IntoPattern, IntoSpanMatcher, Matcher, Sequence,
     Strictness,
@@ -341,7 +341,65 @@ impl<S> SequenceBuilder<S> {
     }
 }
 
+impl SequenceBuilder<NoCriteria> {
+    /// Requires the steps inside each span that matches `enclosing`. Call it before the first step.
+    ///
+    /// Each such span is judged on the spans and events inside it, at any depth. Its own creation, entries and close
+    /// are not among the steps. The assertion fails if no span matches `enclosing`.
+    ///
+    /// # Panics
+    ///
+    /// Panics if it is called twice, or on an [`AssertionRegistry`](crate::AssertionRegistry). Also panics if
+    /// `enclosing` has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing::{info, info_span};
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// info_span!("request").in_scope(|| { info!("committed"); info!("accepted") });
+    /// spans.sequence().per("request").event("committed").event("accepted").assert();
+    /// ```
+    ///
+    /// This fails, because the second request has the other order:
+    ///
+    /// ```should_panic
+    /// # use tracing::{info, info_span};
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// info_span!("request").in_scope(|| { info!("committed"); info!("accepted") });
+    /// info_span!("request").in_scope(|| { info!("accepted"); info!("committed") });
+    /// spans.sequence().per("request").event("committed").event("accepted").assert();
+    /// ```
+    #[track_caller]
+    pub fn per(mut self, enclosing: impl IntoSpanMatcher) -> Self {
+        self.declaration.put_once("per", enclosing.into_matcher().0, &mut self.sequence.per);
+        self
+    }
+}
+
 impl SequenceBuilder<Constrained> {
+    /// Lets a sequence with [`per`](Self::per) also hold if no span matches that, so that a fixture can declare it.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the sequence has no `per`.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.sequence().per("request").event("committed").event("accepted").if_any().assert();
+    /// ```
+    #[track_caller]
+    pub fn if_any(mut self) -> Self {
+        if self.sequence.per.is_none() {
+            self.declaration
+                .refuse(format_args!("`if_any()` on a sequence needs `per(..)` before the first step"));
+        }
+        self.sequence.if_any = true;
+        self
+    }
+
     endings!();
 
     fn into_parts(self) -> (Declaration, Expectation) {

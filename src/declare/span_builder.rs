@@ -12,9 +12,11 @@ use super::endings::{endings, starting_now};
 use super::owner::Owner;
 use super::state::{Constrained, HasMatcher, NoCriteria, State};
 use crate::expect::{
-    Clause, CountExpectation, Criterion, Expectation, Interval, IntoEventMatcher, IntoSpanMatcher, Matcher,
-    TimingCriterion, span_conditions,
+    Clause, CountExpectation, Criterion, Expectation, Interval, IntoEventMatcher, IntoSpanMatcher,
+    LabelledClosure, Matcher, TimingCriterion, span_conditions,
 };
+use crate::store::Subject;
+use crate::trace::{Span, Tree};
 
 /// Builds an assertion on spans.
 ///
@@ -81,6 +83,14 @@ impl<S> AssertionBuilder<S> {
         self.declaration.refuse_if_unusable(&wanted);
         let kind = wanted.kind;
         self.expectation.each.push(wanted);
+        self.require(Criterion::AnyMatch(kind))
+    }
+
+    #[track_caller]
+    pub(super) fn require_closure(mut self, closure: LabelledClosure) -> AssertionBuilder<Constrained> {
+        self.declaration.require_whole_trace("each_satisfies");
+        self.expectation.each_satisfies.push(closure);
+        let kind = self.expectation.matcher.kind;
         self.require(Criterion::AnyMatch(kind))
     }
 
@@ -197,6 +207,42 @@ impl<S: HasMatcher> AssertionBuilder<S> {
         self.require_of_each(wanted.into_matcher().0)
     }
 
+    /// Requires that `closure` returns `true` for every matching span, and that there is at least one.
+    ///
+    /// Use it for what no condition says. A report shows `label`, and lists the spans that fail. The closure may run
+    /// any number of times. If it panics, or uses a scope or an assertion, this assertion fails and says so.
+    ///
+    /// # Panics
+    ///
+    /// Panics on an [`AssertionRegistry`](crate::AssertionRegistry).
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let item = tracing::info_span!("item");
+    /// tracing::info_span!("batch").follows_from(&item);
+    /// spans.span("batch").each_satisfies("links its item", |batch| batch.follows_from().count() == 1).assert();
+    /// ```
+    ///
+    /// This fails, because the link is missing:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// tracing::info_span!("batch");
+    /// spans.span("batch").each_satisfies("links its item", |batch| batch.follows_from().count() == 1).assert();
+    /// ```
+    #[track_caller]
+    pub fn each_satisfies(
+        self,
+        label: impl Into<String>,
+        closure: impl Fn(Span<'_>) -> bool + Send + Sync + 'static,
+    ) -> AssertionBuilder<Constrained> {
+        let accepts =
+            Arc::new(move |tree: &Tree, span: Subject<'_>| Span::new(tree, span).is_some_and(&closure));
+        self.require_closure(LabelledClosure { label: label.into(), accepts })
+    }
+
     /// Requires that the largest number of matching spans in progress at the same time is in `range`.
     ///
     /// A span is in progress from its first entry until it closes. The assertion fails if no matching span
@@ -305,7 +351,7 @@ impl AssertionBuilder<NoCriteria> {
     ///
     /// # Panics
     ///
-    /// Panics if it is called twice, together with [`per`](Self::per), or on an
+    /// Panics if it is called twice, or on an
     /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `event` has
     /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
@@ -319,8 +365,9 @@ impl AssertionBuilder<NoCriteria> {
     /// tracing::info!("queue stopped");
     /// ```
     #[track_caller]
-    pub fn after(self, event: impl IntoEventMatcher) -> Self {
-        self.narrow("after", event.into_matcher().0, |expectation| &mut expectation.after)
+    pub fn after(mut self, event: impl IntoEventMatcher) -> Self {
+        self.declaration.put_once("after", event.into_matcher().0, &mut self.expectation.after);
+        self
     }
 
     /// Makes the assertion see only what happens before the first event that matches `event`.
@@ -335,7 +382,7 @@ impl AssertionBuilder<NoCriteria> {
     ///
     /// # Panics
     ///
-    /// Panics if it is called twice, together with [`per`](Self::per), or on an
+    /// Panics if it is called twice, or on an
     /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `event` has
     /// a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
@@ -360,8 +407,9 @@ impl AssertionBuilder<NoCriteria> {
     /// drop(job);
     /// ```
     #[track_caller]
-    pub fn before(self, event: impl IntoEventMatcher) -> Self {
-        self.narrow("before", event.into_matcher().0, |expectation| &mut expectation.before)
+    pub fn before(mut self, event: impl IntoEventMatcher) -> Self {
+        self.declaration.put_once("before", event.into_matcher().0, &mut self.expectation.before);
+        self
     }
 
     /// Checks the criteria separately inside each span that matches `enclosing`.
@@ -370,9 +418,13 @@ impl AssertionBuilder<NoCriteria> {
     /// such span, only the spans inside it count, at any depth. The assertion fails if no span matches
     /// `enclosing`. To count inside all of them together, use [`within`](Self::within).
     ///
+    /// With [`after`](Self::after) or [`before`](Self::before), each span is judged by the first such event inside it.
+    /// A span without the event for `before` counts as a whole, and one without the event for `after` is passed over.
+    /// The assertion fails if no span has the event.
+    ///
     /// # Panics
     ///
-    /// Panics if it is called twice, together with [`after`](Self::after) or [`before`](Self::before), or on an
+    /// Panics if it is called twice, or on an
     /// [`AssertionRegistry`](crate::AssertionRegistry). Also panics if `enclosing`
     /// has a [condition that the assertion cannot check](crate::expect::SpanMatcher#limits).
     ///
@@ -402,37 +454,50 @@ impl AssertionBuilder<NoCriteria> {
     /// spans.span("db").was_created().per("request").mandatory();
     /// ```
     #[track_caller]
-    pub fn per(self, enclosing: impl IntoSpanMatcher) -> Self {
-        self.narrow("per", enclosing.into_matcher().0, |expectation| &mut expectation.per)
-    }
-
-    /// Puts the `matcher` that was given to `method` into its `place` in the expectation.
-    #[track_caller]
-    fn narrow(
-        mut self,
-        method: &str,
-        matcher: Matcher,
-        place: fn(&mut CountExpectation) -> &mut Option<Matcher>,
-    ) -> Self {
-        self.declaration.require_whole_trace(method);
-        self.declaration.refuse_if_unusable(&matcher);
-        if place(&mut self.expectation).replace(matcher).is_some() {
-            self.declaration
-                .refuse(format_args!("`{method}` was given twice: narrow its matcher with `within` instead"));
-        }
-        // Readers take this to mean a marking event in each span of `per`. One event for the whole trace would leave
-        // all spans but one unchecked.
-        if self.expectation.per.is_some() && self.expectation.marking_events().next().is_some() {
-            self.declaration.refuse(format_args!(
-                "`per` cannot be combined with `after` or `before`, which look for one event in the whole trace and \
-                 not for one in each span: use `starting_now()` to skip a test's setup, or `within` to pick one span"
-            ));
-        }
+    pub fn per(mut self, enclosing: impl IntoSpanMatcher) -> Self {
+        self.declaration.put_once("per", enclosing.into_matcher().0, &mut self.expectation.per);
         self
     }
 }
 
 impl AssertionBuilder<Constrained> {
+    /// Lets the assertion also hold if there is nothing for it to apply to, so that a fixture can declare it.
+    ///
+    /// It follows [`each`](Self::each), [`each_satisfies`](Self::each_satisfies), [`all_closed`](Self::all_closed) or
+    /// [`had_peak_concurrency`](Self::had_peak_concurrency), which then hold if no span matches. After any criterion
+    /// under [`per`](Self::per), it allows that no span matches `per`. An event for [`after`](Self::after) or
+    /// [`before`](Self::before) may then be missing too. A count such as `was_created_once` stays as strict as it is.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the assertion has none of those, because `if_any()` would then mean nothing.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.span("job").all_closed().if_any().assert();
+    /// ```
+    ///
+    /// This fails, because there is a job, and it is open:
+    ///
+    /// ```should_panic
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let job = tracing::info_span!("job");
+    /// spans.span("job").all_closed().if_any().assert();
+    /// ```
+    #[track_caller]
+    pub fn if_any(mut self) -> Self {
+        if !self.expectation.needs_something_to_apply_to() {
+            self.declaration.refuse(format_args!(
+                "`if_any()` must follow `each`, `each_satisfies`, `all_closed`, `had_peak_concurrency`, or a criterion \
+                 under `per`: to allow a count of zero, use one such as `was_created_at_most`"
+            ));
+        }
+        self.expectation.if_any = true;
+        self
+    }
+
     endings!();
 
     pub(super) fn into_parts(self) -> (Declaration, Expectation) {

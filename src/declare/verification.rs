@@ -27,7 +27,7 @@ pub(super) fn check(
         if evaluation.answer(view) != Some(true) {
             return Err(failure_of(owner, evaluation, headline, view, occasion));
         }
-        if occasion != Occasion::Asked || !evaluation.is_an_absence() || !owner.is_scope() {
+        if occasion != Occasion::Asked || !evaluation.may_hold_blindly() || !owner.is_scope() {
             return Ok(());
         }
         // If the scope has ended already, nobody would run the lints later.
@@ -206,7 +206,7 @@ fn answer_all(mandatory: &[Mandatory], evidence: &Evidence<'_>) -> (Vec<Arc<Held
 
 fn as_held(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Option<Arc<HeldAbsence>> {
     evaluation
-        .is_an_absence()
+        .may_hold_blindly()
         .then(|| Arc::new(evaluation.as_held(&evidence.view(), evidence.occasion, None)))
 }
 

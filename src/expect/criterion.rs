@@ -62,8 +62,9 @@ impl Criterion {
         }
     }
 
-    /// Whether it uses [`Counts::matches`], for which the spans that were open at the start must be counted.
-    pub(crate) fn counts_open_spans(self) -> bool {
+    /// Whether it is about every match, and fails if there is none. The spans that were open at the start are among
+    /// the matches of such a criterion, and `if_any()` excuses it.
+    pub(crate) fn needs_a_match(self) -> bool {
         !matches!(self, Self::Count(..))
     }
 

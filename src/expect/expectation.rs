@@ -11,6 +11,7 @@ use super::sequence::Sequence;
 use super::timing::{Reads, TimingCriterion};
 use super::trace_rule::TraceRule;
 use crate::store::{Action, Subject};
+use crate::trace::Tree;
 
 pub(crate) enum Expectation {
     Count(Box<CountExpectation>),
@@ -27,13 +28,30 @@ pub(crate) struct CountExpectation {
     pub(crate) timing: Vec<TimingCriterion>,
     /// Every match must also match each of these.
     pub(crate) each: Vec<Matcher>,
+    /// Every match must also pass each of these closures.
+    pub(crate) each_satisfies: Vec<LabelledClosure>,
+    /// Whether `if_any()` was called, so that it also holds without a match, a span for `per` or a marking event.
+    pub(crate) if_any: bool,
     /// If given, the criteria apply to the matches within each span that this matches.
     pub(crate) per: Option<Matcher>,
-    /// If given, only what happens after the first event that this matches counts.
+    /// If given, only what happens after the first event that this matches counts. This and `before` are the *marking
+    /// events*, and what lies between them is the *stretch*. With `per`, each span has a stretch of its own.
     pub(crate) after: Option<Matcher>,
     /// If given, only what happens before the first such event counts. With `after`, it is the first after that one.
     pub(crate) before: Option<Matcher>,
 }
+
+/// What was given to `each_satisfies`.
+#[derive(Clone)]
+pub(crate) struct LabelledClosure {
+    pub(crate) label: String,
+    /// This is given a match, and the tree in which that finds its children and its followers.
+    pub(crate) accepts: Arc<dyn Fn(&Tree, Subject<'_>) -> bool + Send + Sync>,
+}
+
+// A panic in the closure is caught and reported, and nothing of ours is left half changed by it.
+impl std::panic::RefUnwindSafe for LabelledClosure {}
+impl std::panic::UnwindSafe for LabelledClosure {}
 
 impl CountExpectation {
     /// Starts an expectation that has no criteria yet.
@@ -43,6 +61,8 @@ impl CountExpectation {
             criteria: Vec::new(),
             timing: Vec::new(),
             each: Vec::new(),
+            each_satisfies: Vec::new(),
+            if_any: false,
             per: None,
             after: None,
             before: None,
@@ -52,6 +72,33 @@ impl CountExpectation {
     /// For each matcher given to `each`, one for the matches that do not match it.
     pub(crate) fn violators(&self) -> impl Iterator<Item = Matcher> {
         self.each.iter().map(|wanted| self.matcher.except(wanted))
+    }
+
+    /// The criteria that `counts` do not meet.
+    pub(crate) fn unmet_by(&self, counts: &Counts) -> impl Iterator<Item = Criterion> {
+        let is_excused = self.if_any && counts.matches() == 0;
+        self.criteria
+            .iter()
+            .copied()
+            .filter(move |it| !(it.holds(counts) || is_excused && it.needs_a_match()))
+    }
+
+    /// The timing criteria that apply to matches with these `counts`.
+    pub(crate) fn timing_for(&self, counts: &Counts) -> impl Iterator<Item = &TimingCriterion> {
+        let is_excused = self.if_any && counts.matches() == 0;
+        self.timing.iter().filter(move |it| !(is_excused && it.reads() == Reads::Concurrency))
+    }
+
+    /// Whether `if_any()` would make a difference to it.
+    pub(crate) fn needs_something_to_apply_to(&self) -> bool {
+        self.per.is_some()
+            || self.reads(Reads::Concurrency)
+            || self.criteria.iter().any(|it| it.needs_a_match())
+    }
+
+    /// Whether each span of `per` has a stretch of its own.
+    pub(crate) fn has_stretch_per_span(&self) -> bool {
+        self.per.is_some() && self.marking_events().next().is_some()
     }
 
     /// Whether one of its timing criteria reads this half of the timeline.
@@ -78,7 +125,7 @@ impl CountExpectation {
             || self.timing.iter().any(TimingCriterion::is_an_absence)
     }
 
-    fn matchers(&self) -> Vec<&Matcher> {
+    pub(crate) fn matchers(&self) -> Vec<&Matcher> {
         let mut matchers = vec![&self.matcher];
         matchers.extend(&self.each);
         matchers.extend(&self.per);
@@ -100,6 +147,19 @@ impl Expectation {
         }
     }
 
+    pub(crate) fn has_if_any(&self) -> bool {
+        match self {
+            Self::Count(count) => count.if_any,
+            Self::Sequence(sequence) => sequence.if_any,
+            Self::SecretWasNotRecorded(_) | Self::WholeTrace(_) => false,
+        }
+    }
+
+    /// Whether it could hold without having checked what its author meant, so that the lints should look at it.
+    pub(crate) fn may_hold_blindly(&self) -> bool {
+        !self.absences().is_empty() || self.has_if_any()
+    }
+
     pub(crate) fn as_count(&self) -> Option<&CountExpectation> {
         if let Self::Count(count) = self { Some(count) } else { None }
     }
@@ -107,7 +167,11 @@ impl Expectation {
     /// Whether it holds before anything has happened.
     pub(crate) fn holds_from_the_start(&self) -> bool {
         match self {
-            Self::Count(count) => count.per.is_none() && count.needs_no_match(),
+            Self::Count(count) => {
+                count.per.is_none()
+                    && count.unmet_by(&Counts::default()).next().is_none()
+                    && count.timing.is_empty()
+            }
             Self::Sequence(_) | Self::WholeTrace(_) => false,
             Self::SecretWasNotRecorded(_) => true,
         }

@@ -205,6 +205,11 @@ impl Matcher {
             && self.parts().iter().all(Self::is_decided_by_callsite)
     }
 
+    /// Whether it, or a matcher inside it, asks about a parent, an ancestor or a cause.
+    pub(crate) fn asks_about_relatives(&self) -> bool {
+        !self.relatives.is_empty() || self.parts().iter().any(Self::asks_about_relatives)
+    }
+
     /// Whether it asks how long some span lasted, so that a span's close can change what matches.
     pub(crate) fn uses_clock(&self) -> bool {
         self.on_values.iter().any(|condition| condition.uses_clock()) || self.any_inner(&Self::uses_clock)

@@ -190,7 +190,8 @@ macro_rules! shared_conditions {
         /// [`expect::contains`](crate::expect::contains). For another type, such as an enum, use
         /// [`expect::debug`](crate::expect::debug).
         ///
-        /// The fields of enclosing spans do not count. To ask about those, use [`within`](Self::within).
+        /// The fields of enclosing spans do not count. For a field as an event's log line shows it, use
+        /// [`with_context_field`](crate::expect::EventMatcher::with_context_field).
         ///
         /// A span is matched by the latest value of the field, even if the assertion counts creations or
         /// entries that came before that value. Only a step of a
@@ -675,6 +676,40 @@ macro_rules! event_conditions {
         #[track_caller]
         pub fn with_message(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
             self.with_field($crate::store::MESSAGE, pattern)
+        }
+
+        /// Matches only events whose log line has a value for the field `name` that matches `pattern`.
+        ///
+        /// That is the event's own value, or else that of the nearest enclosing span which had one, **as it was when
+        /// the event was emitted**. [`within`](Self::within) reads a span's latest values instead, which is right for
+        /// a status that is recorded at the end.
+        ///
+        /// # Examples
+        ///
+        /// ```
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// tracing::info_span!("conn", tenant = "b").in_scope(|| tracing::info!("query"));
+        /// spans.event("query").with_context_field("tenant", "b").was_emitted().assert();
+        /// ```
+        ///
+        /// This fails, because the line had no tenant yet:
+        ///
+        /// ```should_panic
+        /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+        /// let conn = tracing::info_span!("conn", tenant = tracing::field::Empty).entered();
+        /// tracing::info!("query");
+        /// conn.record("tenant", "b");
+        /// spans.event("query").with_context_field("tenant", "b").was_emitted().assert();
+        /// ```
+        #[track_caller]
+        pub fn with_context_field(
+            self,
+            name: impl Into<String>,
+            pattern: impl $crate::expect::IntoPattern,
+        ) -> $refined {
+            let field =
+                $crate::expect::condition::HasField { name: name.into(), pattern: pattern.into_pattern() };
+            self.refine($crate::expect::Clause::on_values($crate::expect::condition::ContextField(field)))
         }
 
         /// Matches only events whose formatted log line matches `pattern`.

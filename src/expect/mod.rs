@@ -46,7 +46,7 @@ pub use typed_matchers::{EventMatcher, SpanMatcher, any_event, any_span, event, 
 
 pub(crate) use ancestry::{ParentSource, Relation, Root};
 pub(crate) use criterion::{Counts, Criterion, Times};
-pub(crate) use expectation::{CountExpectation, Expectation};
+pub(crate) use expectation::{CountExpectation, Expectation, LabelledClosure};
 pub(crate) use interval::Interval;
 pub(crate) use kind::Kind;
 pub(crate) use matcher::{Clause, ID_OUTSIDE_SEQUENCE, Matcher, NO_CLOCK};

@@ -14,6 +14,10 @@ pub(crate) struct Sequence {
     pub(crate) strictness: Strictness,
     /// Whether `consecutively()` was called, which applies `Strictness::Only` from the first step to the last.
     pub(crate) is_consecutive: bool,
+    /// If given, the steps must happen inside each span that this matches.
+    pub(crate) per: Option<Matcher>,
+    /// Whether it also holds if no span matches `per`.
+    pub(crate) if_any: bool,
 }
 
 /// What else may happen beside the listed steps. A later variant is stricter, and the strictest one given applies.
@@ -46,13 +50,9 @@ pub(crate) enum Detail {
 }
 
 impl Sequence {
-    /// The matchers of all steps.
+    /// The matchers of all steps, and that of `per`.
     pub(crate) fn matchers(&self) -> Vec<&Matcher> {
-        let mut matchers = Vec::new();
-        for step in &self.steps {
-            matchers.extend(step.matchers());
-        }
-        matchers
+        self.steps.iter().flat_map(ExpectedStep::matchers).chain(&self.per).collect()
     }
 
     /// Whether an unlisted step with this action ends an attempt that has got through `matched` of the listed steps.
@@ -97,7 +97,8 @@ impl fmt::Display for Sequence {
             Strictness::Only => " and nothing else",
         };
         let noun = if self.is_consecutive { "consecutive step" } else { "step" };
-        write!(f, "sequence of {}{rest}", counted(self.steps.len(), noun))
+        write!(f, "sequence of {}{rest}", counted(self.steps.len(), noun))?;
+        self.per.iter().try_for_each(|per| write!(f, " per {}", per.nested()))
     }
 }
 

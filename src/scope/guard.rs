@@ -93,6 +93,34 @@ impl SpanAssertions {
 
     entry_points!("# let spans = tracing_span_assertions::SpanAssertions::scope();");
 
+    /// Starts an assertion that `closure` returns `Ok` for the whole [`Trace`].
+    ///
+    /// Use it for a rule that relates several spans or events. A report shows `label`, and the text of the error. The
+    /// closure may run any number of times. If it panics, or uses a scope or an assertion, this assertion fails and
+    /// says so.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans
+    ///     .trace_satisfies("every job reports", |trace| {
+    ///         let (jobs, reports) = (trace.find_spans("job").count(), trace.find_events("done").count());
+    ///         if jobs == reports { Ok(()) } else { Err(format!("{jobs} jobs, but {reports} reports")) }
+    ///     })
+    ///     .mandatory();
+    ///
+    /// tracing::info_span!("job").in_scope(|| tracing::info!("done"));
+    /// ```
+    #[track_caller]
+    pub fn trace_satisfies(
+        &self,
+        label: impl Into<String>,
+        closure: impl Fn(&Trace) -> Result<(), String> + Send + Sync + 'static,
+    ) -> declare::TraceAssertionBuilder {
+        declare::TraceAssertionBuilder::new(&self.owner, label.into(), Box::new(closure))
+    }
+
     /// Starts an assertion that the file at `path` lists every span and event that the scope records.
     ///
     /// Such a *contract* is a generated file that you keep in version control. Put this call in your fixture, and any

@@ -248,6 +248,23 @@ impl<'a> Subject<'a> {
         iter::successors(self.parent(), |span| span.parent())
     }
 
+    /// Returns an event whose spans have the values that they had when it was emitted. A span stays as it is.
+    pub(crate) fn when_emitted(self) -> Self {
+        let SubjectId::Event(event) = self.id else { return self };
+        Self { as_of: self.store.tables.late_changes.first_after_event(event).unwrap_or(NEVER), ..self }
+    }
+
+    /// Returns the subject with all that has happened to it and to its spans since.
+    pub(crate) fn at_present(self) -> Self {
+        Self { as_of: NEVER, ..self }
+    }
+
+    /// Returns where an event's log line has got its value for the field `name`: from the event itself, or else from
+    /// the nearest span that had one when the event was emitted.
+    pub(crate) fn holder_of(self, name: &str) -> Option<Self> {
+        iter::successors(Some(self.when_emitted()), |it| it.parent()).find(|it| it.value_of(name).is_some())
+    }
+
     /// Returns the cause of each `follows_from`, in order. `None` stands for a span that the store lacks.
     pub(crate) fn links(self) -> impl Iterator<Item = Option<Self>> {
         self.changes_to(SpanPart::Links).iter().map(move |&index| self.cause_in(self.change(index)))

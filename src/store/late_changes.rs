@@ -107,6 +107,11 @@ impl LateChanges {
         &self.all[index as usize]
     }
 
+    /// Returns the position of the first change that came after the event with the number `event`, if any has.
+    pub(super) fn first_after_event(&self, event: u32) -> Option<Position> {
+        Some(self.all.get(self.all.partition_point(|late| late.earlier_events <= event))?.position)
+    }
+
     pub(super) fn in_window(&self, window: &Window) -> impl Iterator<Item = &LateChange> {
         let first = self.all.partition_point(|late| late.position < window.start);
         self.all[first..].iter().take_while(|late| late.position < window.end)

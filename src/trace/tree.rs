@@ -10,13 +10,15 @@ use rustc_hash::FxHashMap;
 use crate::store::{Action, SpanIndex, Store, Subject, SubjectId, Window};
 
 #[derive(Clone)]
-pub(super) struct Tree {
+pub(crate) struct Tree {
     pub(super) window: Window,
     /// The spans that were created and the events that were emitted in the window, in order.
     pub(super) subjects: Vec<SubjectId>,
     roots: Vec<SubjectId>,
     /// Every span of the tree. A span from before the window is here if something happened to it or below it.
     spans: FxHashMap<SpanIndex, SpanActivity>,
+    /// For each span that some `follows_from` in the window has named, the spans that follow from it.
+    followers: FxHashMap<SpanIndex, Vec<SubjectId>>,
 }
 
 /// What happened in and to one span during the window.
@@ -37,12 +39,13 @@ pub(crate) struct TreePlace {
 }
 
 impl Tree {
-    pub(super) fn new(store: &Store, window: Window) -> Self {
+    pub(crate) fn new(store: &Store, window: Window) -> Self {
         let mut tree = Self {
             window: window.clone(),
             subjects: Vec::new(),
             roots: Vec::new(),
             spans: FxHashMap::default(),
+            followers: FxHashMap::default(),
         };
         for step in store.steps(window) {
             tree.insert(store.subject(step.subject, tree.window.end));
@@ -50,6 +53,12 @@ impl Tree {
                 (Action::Created | Action::Emitted, subject) => tree.subjects.push(subject),
                 (Action::Entered, SubjectId::Span(span)) => tree.activity_mut(span).times_entered += 1,
                 (Action::Exited, SubjectId::Span(span)) => tree.activity_mut(span).times_exited += 1,
+                (Action::Linked, follower) => {
+                    if let Some(cause) = store.subject_after(step).linked_by(step).and_then(Subject::as_span)
+                    {
+                        tree.followers.entry(cause).or_default().push(follower);
+                    }
+                }
                 _ => {}
             }
         }
@@ -77,6 +86,10 @@ impl Tree {
         static NOTHING: SpanActivity =
             SpanActivity { children: Vec::new(), times_entered: 0, times_exited: 0 };
         self.spans.get(&span).unwrap_or(&NOTHING)
+    }
+
+    pub(super) fn followers_of(&self, cause: Subject<'_>) -> &[SubjectId] {
+        cause.as_span().and_then(|span| self.followers.get(&span)).map_or(&[], Vec::as_slice)
     }
 
     fn activity_mut(&mut self, span: SpanIndex) -> &mut SpanActivity {

@@ -31,7 +31,8 @@ pub struct Span<'a> {
 }
 
 impl<'a> Span<'a> {
-    fn new(tree: &'a Tree, subject: Subject<'a>) -> Option<Self> {
+    /// Returns `None` if `subject` is an event.
+    pub(crate) fn new(tree: &'a Tree, subject: Subject<'a>) -> Option<Self> {
         Some(Self { tree, activity: tree.activity(subject.as_span()?), subject })
     }
 
@@ -164,6 +165,23 @@ impl<'a> Span<'a> {
         as_spans(self.tree, self.subject.causes())
     }
 
+    /// Returns the spans that follow from this span, in the order in which they were linked.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// let order = tracing::info_span!("order");
+    /// tracing::info_span!("mail").follows_from(&order);
+    ///
+    /// let trace = spans.trace();
+    /// let order = trace.find_spans("order").next().unwrap();
+    /// assert_eq!(order.followers().map(|span| span.name()).collect::<Vec<_>>(), ["mail"]);
+    /// ```
+    pub fn followers(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
+        spans_among(self.tree.followers_of(self.subject), self.subject.store, self.tree)
+    }
+
     /// Returns how often the span was entered.
     ///
     /// # Examples
@@ -273,6 +291,10 @@ pub struct Event<'a> {
 }
 
 impl<'a> Event<'a> {
+    pub(crate) fn new(tree: &'a Tree, subject: Subject<'a>) -> Self {
+        Self { tree, subject }
+    }
+
     /// Returns the event's message, if it has one.
     ///
     /// # Examples

@@ -74,9 +74,9 @@ impl Evaluation {
         })?
     }
 
-    /// Whether it says that something did not happen.
-    pub(crate) fn is_an_absence(&self) -> bool {
-        !self.expectation.absences().is_empty()
+    /// Whether the lints should look at it once it has held.
+    pub(crate) fn may_hold_blindly(&self) -> bool {
+        self.expectation.may_hold_blindly()
     }
 
     /// Gives what the lints need to look at the assertion, which has just held. `facts` are those of this moment, if
@@ -86,7 +86,11 @@ impl Evaluation {
         HeldAbsence {
             expectation: self.expectation.clone(),
             declared_at: self.declared_at,
-            window: state.stretch.as_ref().map_or(view.whole.clone(), |stretch| stretch.window.clone()),
+            window: match &state.stretch {
+                Some(Stretch { missing: Some("after"), window, .. }) => window.end..window.end,
+                Some(stretch) => stretch.window.clone(),
+                None => view.whole.clone(),
+            },
             since: state.start.fact_counts,
             occasion,
             facts,
@@ -131,8 +135,11 @@ impl Evaluation {
         let nothing_forgotten = Forgotten::default();
         let forgotten = state.forgotten.as_ref().unwrap_or(&nothing_forgotten);
         let window = evidence.view().window_from(state.start.position);
-        let missing =
-            state.stretch.as_ref().and_then(|stretch| stretch.missing).zip(self.expectation.as_count());
+        let missing = state
+            .stretch
+            .as_ref()
+            .and_then(|stretch| stretch.missing)
+            .zip(self.expectation.as_count().filter(|count| !count.if_any));
         describe_stretch(evidence, finding);
         let explained = catch_unwind(AssertUnwindSafe(|| {
             match (self.span_without_duration(state, evidence.store, &window), missing) {
@@ -222,19 +229,22 @@ impl State {
             self.check = new_check(expectation);
         }
         let stretch = self.stretch.insert(stretch);
-        stretch.missing.is_none() && self.check.advance(store, &stretch.window)
+        match stretch.missing {
+            Some(_) if !expectation.has_if_any() => false,
+            // Nothing lies after an event that never came, and everything lies before it.
+            Some("after") => true,
+            _ => self.check.advance(store, &stretch.window),
+        }
     }
 
     /// Narrows the evidence of the scope or registry to that of this assertion.
     fn narrow<'a>(&self, evidence: &Evidence<'a>) -> Evidence<'a> {
-        let mut evidence =
+        let evidence =
             Evidence { has_forgotten: self.forgotten.is_some(), ..evidence.starting_at(self.start) };
-        if let Some(stretch) = self.stretch.as_ref().filter(|it| it.after.or(it.before).is_some()) {
-            let event_at = |position| evidence.store.subject_after(evidence.store.step(position));
-            (evidence.after, evidence.before) = (stretch.after.map(event_at), stretch.before.map(event_at));
-            evidence.window = stretch.window.clone();
+        match self.stretch.as_ref().filter(|it| it.after.or(it.before).is_some()) {
+            Some(stretch) => evidence.between(stretch.window.clone(), stretch.after, stretch.before),
+            None => evidence,
         }
-        evidence
     }
 
     /// Runs `work`, which may call a user's predicate. `None` if that panics now, or has before.

@@ -107,6 +107,12 @@ impl<'a> Evidence<'a> {
         Self { window, whole, since: start.fact_counts, ..*self }
     }
 
+    /// The evidence for a `window` that lies between the events at these positions.
+    pub(crate) fn between(&self, window: Window, after: Option<Position>, before: Option<Position>) -> Self {
+        let event_at = |position| self.store.subject_after(self.store.step(position));
+        Self { window, after: after.map(event_at), before: before.map(event_at), ..self.clone() }
+    }
+
     pub(crate) fn is_scope(&self) -> bool {
         self.facts.is_some()
     }

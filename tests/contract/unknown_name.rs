@@ -49,6 +49,8 @@ type Rule = fn(&SpanAssertions) -> Assertion;
 #[case::ancestor(|it: &SpanAssertions| it.any_event().within("db").was_not_emitted().mandatory(), "the span \"db\"")]
 #[case::message(|it: &SpanAssertions| it.event("attempt 1 has failed").was_not_emitted().mandatory(), "the message")]
 #[case::part(|it: &SpanAssertions| it.event(expect::contains("timeout")).was_not_emitted().mandatory(), "the message")]
+#[case::if_any(|it: &SpanAssertions| it.any_event().per("db").was_emitted().if_any().mandatory(), "the span \"db\"")]
+#[case::sequence(|it: &SpanAssertions| it.sequence().per("db").created("database").if_any().mandatory(), "the span")]
 #[case::field(|it: &SpanAssertions| it.any_span().with_field("relation", "a").was_not_created().mandatory(), "the field")]
 fn warns(#[case] rule: Rule, #[case] name: &str) {
     let spans = project_scope();

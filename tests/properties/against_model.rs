@@ -78,6 +78,9 @@ macro_rules! declare {
                     claim::shape_of_spans(before.into_iter().fold(it, |it, event| it.before(event)), per.as_ref(), criteria).$end()
                 }
             }
+            Claim::SequencePer(per, if_any, sequence) => {
+                claim::in_order_per($on.sequence()$(.$start())?, per, *if_any, sequence).$end()
+            }
             Claim::Secret(value) => $on.secret(value)$(.$start())?.was_not_recorded().$end(),
             Claim::Sequence(steps, strictness, is_consecutive) => {
                 claim::in_order($on.sequence()$(.$start())?, steps, *strictness, *is_consecutive).$end()

@@ -25,6 +25,8 @@ pub(crate) enum Claim {
     Stretch(Option<Matcher>, Option<Matcher>, Box<Claim>),
     /// With whether the steps are consecutive.
     Sequence(Vec<Expected>, Strictness, bool),
+    /// A claim of the kind `Sequence`, with the matcher for `per` and whether it has `if_any()`.
+    SequencePer(Matcher, bool, Box<Claim>),
 }
 
 #[derive(Clone, Debug)]
@@ -34,6 +36,10 @@ pub(crate) enum Criterion {
     Each(Matcher),
     Peak(Limits),
     Gaps(Vec<Limits>),
+    /// `each_satisfies`, with a closure that asks for a value of `x`.
+    HasX,
+    /// This comes last, and only where the builder accepts it.
+    IfAny,
 }
 
 /// Of a count, or of seconds.
@@ -84,6 +90,7 @@ pub(crate) enum Condition {
     AtOrAboveInfo,
     Field(usize, u8),
     FieldIs(usize, Values),
+    ContextField(usize, u8),
     WithoutField(usize),
     AnyField(u8),
     NoOtherFields,
@@ -122,19 +129,21 @@ pub(crate) fn claim(has_clock: bool) -> impl Strategy<Value = Claim> {
     let step = (kind(7), matcher(1, 8), (0..2_usize, 0..3_u8), matcher(0, 8));
     let step = step.prop_map(|(kind, subject, value, cause)| Expected { kind, subject, value, cause });
     let criterion = prop_oneof![
-        4 => (kind(4), bound.clone(), 0..3_usize).prop_map(|(a, b, c)| Criterion::Count(a, b, c)),
-        1 => Just(Criterion::AllClosed),
-        1 => matcher(1, 0).prop_map(Criterion::Each),
-        3 => limits().prop_map(Criterion::Peak),
-        3 => prop::collection::vec(limits(), 0..3).prop_map(Criterion::Gaps),
-    ];
+            4 => (kind(4), bound.clone(), 0..3_usize).prop_map(|(a, b, c)| Criterion::Count(a, b, c)),
+            1 => Just(Criterion::AllClosed),
+    1 => Just(Criterion::HasX),
+            1 => matcher(1, 0).prop_map(Criterion::Each),
+            3 => limits().prop_map(Criterion::Peak),
+            3 => prop::collection::vec(limits(), 0..3).prop_map(Criterion::Gaps),
+        ];
     let shape = (
         any::<bool>(),
         matcher(1, 0),
         prop::option::weighted(0.7, matcher(1, 0)),
         prop::collection::vec(criterion, 1..3),
+        prop::bool::weighted(0.3),
     );
-    let shape = shape.prop_map(|(on_events, all, per, mut criteria)| {
+    let shape = shape.prop_map(|(on_events, all, per, mut criteria, if_any)| {
         for criterion in criteria.iter_mut().filter(|_| on_events) {
             *criterion = match *criterion {
                 Criterion::Count(_, bound, times) => Criterion::Count(Emitted, bound, times),
@@ -142,27 +151,32 @@ pub(crate) fn claim(has_clock: bool) -> impl Strategy<Value = Claim> {
                 ref other => other.clone(),
             };
         }
+        let needs_a_match = |it: &Criterion| !matches!(it, Criterion::Count(..) | Criterion::Gaps(_));
+        if if_any && (per.is_some() || criteria.iter().any(needs_a_match)) {
+            criteria.push(Criterion::IfAny);
+        }
         Claim::Shape(on_events, all, per, criteria)
     });
     let marking_event = || prop::option::weighted(0.7, matcher(1, 0));
     let stretch = (marking_event(), marking_event(), shape.clone());
-    let stretch = stretch.prop_map(|(after, before, mut shape)| {
-        // The builders refuse `per` beside `after` or `before`.
-        if let Claim::Shape(_, _, per, _) = &mut shape {
-            *per = None;
-        }
-        Claim::Stretch(after, before, Box::new(shape))
-    });
+    let stretch = stretch.prop_map(|(after, before, shape)| Claim::Stretch(after, before, Box::new(shape)));
+    let sequence = (prop::collection::vec(step, 1..4), strictness, prop::bool::weighted(0.3))
+        .prop_map(|(steps, it, is_consecutive)| Claim::Sequence(steps, it, is_consecutive));
+    let sequence_per = (matcher(1, 0), any::<bool>(), sequence.clone())
+        .prop_map(|(per, if_any, sequence)| Claim::SequencePer(per, if_any, Box::new(sequence)));
     let others = prop_oneof![
         5 => (kind(5), matcher(2, 0), bound, 0..3_usize).prop_map(|(a, b, c, d)| Claim::Count(a, b, c, d)),
         1 => matcher(2, 0).prop_map(Claim::AllClosed),
         1 => (matcher(1, 0), matcher(2, 0)).prop_map(|(all, wanted)| Claim::EachSpan(all, wanted)),
         1 => (matcher(1, 0), matcher(2, 0)).prop_map(|(all, wanted)| Claim::EachEvent(all, wanted)),
         1 => (0..3_u8).prop_map(Claim::Secret),
-        5 => (prop::collection::vec(step, 1..4), strictness, prop::bool::weighted(0.3))
-            .prop_map(|(steps, it, is_consecutive)| Claim::Sequence(steps, it, is_consecutive)),
+        5 => sequence,
     ];
-    if has_clock { prop_oneof![2 => others, 2 => shape, 1 => stretch].boxed() } else { others.boxed() }
+    if has_clock {
+        prop_oneof![2 => others, 2 => shape, 3 => stretch, 1 => sequence_per].boxed()
+    } else {
+        others.boxed()
+    }
 }
 
 fn limits() -> impl Strategy<Value = Limits> {
@@ -182,6 +196,8 @@ pub(crate) fn shape_of_spans(
     criteria.iter().fold(it.was_created_at_least(0), |it, criterion| match criterion {
         Criterion::Count(kind, bound, times) => count_spans(it, *kind, *bound, *times),
         Criterion::AllClosed => it.all_closed(),
+        Criterion::HasX => it.each_satisfies("has x", |span| span.field("x").is_some()),
+        Criterion::IfAny => it.if_any(),
         Criterion::Each(wanted) => it.each(spans(wanted, &[])),
         Criterion::Peak(limits) => it.had_peak_concurrency(*limits.start() as usize..=*limits.end() as usize),
         Criterion::Gaps(gaps) => it.had_gaps(gaps.iter().map(seconds)),
@@ -197,6 +213,8 @@ pub(crate) fn shape_of_events(
     criteria.iter().fold(it.was_emitted_at_least(0), |it, criterion| match criterion {
         Criterion::Count(_, bound, times) => count_events(it, *bound, *times),
         Criterion::Each(wanted) => it.each(events(wanted, &[])),
+        Criterion::HasX => it.each_satisfies("has x", |event| event.field("x").is_some()),
+        Criterion::IfAny => it.if_any(),
         Criterion::Gaps(gaps) => it.had_gaps(gaps.iter().map(seconds)),
         Criterion::AllClosed | Criterion::Peak(_) => unreachable!("not drawn for events"),
     })
@@ -219,6 +237,7 @@ fn matcher(depth: u32, weight_of_ids: u32, has_clock: bool) -> BoxedStrategy<Mat
         ),
         (3, (0..2_usize, 0..3_u8).prop_map(|(field, value)| Condition::Field(field, value)).boxed()),
         (2, (0..2_usize).prop_map(Condition::WithoutField).boxed()),
+        (2, (0..2_usize, 0..3_u8).prop_map(|(field, value)| Condition::ContextField(field, value)).boxed()),
         (1, (0..3_u8).prop_map(Condition::AnyField).boxed()),
         (1, (0..2_usize).prop_map(Condition::OnlyField).boxed()),
         (1, any::<Option<bool>>().prop_map(Condition::Root).boxed()),
@@ -277,12 +296,14 @@ pub(crate) fn spans(conditions: &Matcher, ids: &[Id]) -> SpanMatcher {
         Condition::Relative(Relation::Cause, other) => it.follows_from(spans(other, ids)),
         Condition::Lasting(limits) => it.lasting(seconds(limits)),
         Condition::Id(id) => it.with_id(&ids[*id]),
+        Condition::ContextField(..) => it,
     )
 }
 
 pub(crate) fn events(conditions: &Matcher, ids: &[Id]) -> EventMatcher {
     build!(events, expect::any_event(), conditions, ids, |it|
         Condition::Name(site) => it.with_message(NAMES[*site]),
+        Condition::ContextField(field, value) => it.with_context_field(FIELDS[*field], *value),
         Condition::Relative(Relation::Cause, _) | Condition::Id(_) | Condition::Lasting(_) => it,
     )
 }
@@ -331,6 +352,19 @@ pub(crate) fn in_order(
         Strictness::OnlyEvents => all.only_events(),
         Strictness::Only => all.only(),
     }
+}
+
+pub(crate) fn in_order_per(
+    it: SequenceBuilder<NoCriteria>,
+    per: &Matcher,
+    if_any: bool,
+    sequence: &Claim,
+) -> SequenceBuilder<Constrained> {
+    let Claim::Sequence(steps, strictness, is_consecutive) = sequence else {
+        unreachable!("only sequences are drawn")
+    };
+    let all = in_order(it.per(spans(per, &[])), steps, *strictness, *is_consecutive);
+    if if_any { all.if_any() } else { all }
 }
 
 fn then<S>(it: SequenceBuilder<S>, step: &Expected, ids: &[Id]) -> SequenceBuilder<Constrained> {

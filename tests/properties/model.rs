@@ -27,6 +27,8 @@ pub(crate) struct Node {
     pub(crate) parent: Option<usize>,
     pub(crate) is_explicit: bool,
     pub(crate) x: Option<u8>,
+    /// How many steps came before its creation or emission.
+    pub(crate) position: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -80,17 +82,8 @@ impl Model {
     }
 
     pub(crate) fn answer(&self, claim: &Claim, window: Range<usize>) -> bool {
-        let now = Moment { model: self, past: &self.steps[..window.end], ids: [0; 2] };
-        let start = window.start;
-        let spans = |matcher| {
-            let existed = |&span: &usize| {
-                now.past.contains(&Step::Created(span)) && !self.steps[..start].contains(&Step::Closed(span))
-            };
-            (0..self.spans.len())
-                .filter(existed)
-                .filter(|&span| now.span_matches(matcher, span))
-                .collect::<Vec<_>>()
-        };
+        let now = self.moment(window.end);
+        let spans = |matcher| self.spans_matching(matcher, &window);
         match claim {
             Claim::Count(kind, matcher, bound, times) => {
                 let steps = self.steps[window].iter();
@@ -112,53 +105,107 @@ impl Model {
                 let events: Vec<_> = self.steps[window].iter().filter(is_meant).collect();
                 !events.is_empty() && events.iter().all(|step| now.subject_matches(wanted, **step))
             }
-            Claim::Shape(on_events, matcher, per, criteria) => {
-                let holds_within = |group: Option<usize>| {
-                    let is_within =
-                        |node: Node| group.is_none_or(|group| self.ancestors(node).any(|it| it == group));
-                    let is_meant = |step: Step| {
-                        (step.kind() == Kind::Emitted) == *on_events
-                            && is_within(self.node(step))
-                            && now.subject_matches(matcher, step)
-                    };
-                    let steps: Vec<_> =
-                        window.clone().filter(|&position| is_meant(self.steps[position])).collect();
-                    let mut subjects: Vec<_> = match on_events {
-                        true => steps.iter().map(|&position| self.steps[position]).collect(),
-                        false => spans(matcher).into_iter().map(Step::Created).collect(),
-                    };
-                    subjects.retain(|&it| is_meant(it));
-                    criteria.iter().all(|criterion| now.meets(criterion, &steps, &subjects, start))
-                };
-                match per {
-                    Some(per) => !spans(per).is_empty() && spans(per).into_iter().map(Some).all(holds_within),
-                    None => holds_within(None),
-                }
-            }
-            Claim::Stretch(after, before, shape) => {
-                let first = |event: &Matcher, start: usize| {
-                    (start..window.end).find(|&it| {
-                        self.steps[it].kind() == Kind::Emitted && now.subject_matches(event, self.steps[it])
-                    })
-                };
-                let start = after.as_ref().map_or(Some(start), |event| Some(first(event, start)? + 1));
-                let end = start
-                    .and_then(|start| before.as_ref().map_or(Some(window.end), |event| first(event, start)));
-                start.zip(end).is_some_and(|(start, end)| self.answer(shape, start..end))
-            }
+            Claim::Shape(..) => self.answer_in_stretches(&None, &None, claim, window),
+            Claim::Stretch(after, before, shape) => self.answer_in_stretches(after, before, shape, window),
             Claim::Secret(secret) => self.steps[window].iter().all(|step| match *step {
                 Step::Created(span) => self.spans[span].x != Some(*secret),
                 Step::Emitted(node) => node.x != Some(*secret),
                 Step::Recorded(_, _, value) => value != *secret,
                 _ => true,
             }),
-            Claim::Sequence(expected, strictness, is_consecutive) => {
-                let any_span = || 0..self.spans.len().max(1);
-                let mut all_ids = any_span().flat_map(|first| any_span().map(move |second| [first, second]));
-                all_ids
-                    .any(|ids| self.is_in_order(expected, *strictness, *is_consecutive, ids, window.clone()))
+            Claim::Sequence(..) => self.has_sequence(claim, None, &window),
+            Claim::SequencePer(per, if_any, sequence) => {
+                (*if_any || !spans(per).is_empty())
+                    && spans(per).into_iter().all(|span| self.has_sequence(sequence, Some(span), &window))
             }
         }
+    }
+
+    /// The spans that were open at some time in `window`, and match at its end.
+    fn spans_matching(&self, matcher: &Matcher, window: &Range<usize>) -> Vec<usize> {
+        let now = self.moment(window.end);
+        let existed = |&span: &usize| {
+            now.past.contains(&Step::Created(span))
+                && !self.steps[..window.start].contains(&Step::Closed(span))
+        };
+        (0..self.spans.len()).filter(existed).filter(|&span| now.span_matches(matcher, span)).collect()
+    }
+
+    fn moment(&self, end: usize) -> Moment<'_> {
+        Moment { model: self, past: &self.steps[..end], ids: [0; 2] }
+    }
+
+    /// Whether the step is one of a span or event inside `group`. `None` stands for the whole trace.
+    fn is_inside(&self, group: Option<usize>, step: Step) -> bool {
+        group.is_none_or(|group| self.ancestors(self.node(step)).any(|it| it == group))
+    }
+
+    fn answer_in_stretches(
+        &self,
+        after: &Option<Matcher>,
+        before: &Option<Matcher>,
+        shape: &Claim,
+        window: Range<usize>,
+    ) -> bool {
+        let Claim::Shape(_, _, per, criteria) = shape else { unreachable!("only shapes are drawn") };
+        let groups = per
+            .as_ref()
+            .map_or(vec![None], |per| self.spans_matching(per, &window).into_iter().map(Some).collect());
+        let (mut has_all_events, mut holds) = (false, true);
+        for group in groups {
+            let first = |event: &Matcher, start: usize| {
+                (start..window.end).find(|&position| {
+                    let step = self.steps[position];
+                    step.kind() == Kind::Emitted
+                        && self.is_inside(group, step)
+                        && self.moment(window.end).subject_matches(event, step)
+                })
+            };
+            let start =
+                after.as_ref().map_or(Some(window.start), |event| Some(first(event, window.start)? + 1));
+            let Some(start) = start else { continue };
+            let end = before.as_ref().map_or(Some(window.end), |event| first(event, start));
+            has_all_events |= end.is_some();
+            holds &= self.has_shape(shape, group, start..end.unwrap_or(window.end));
+        }
+        holds && (has_all_events || matches!(criteria.last(), Some(Criterion::IfAny)))
+    }
+
+    fn has_shape(&self, shape: &Claim, group: Option<usize>, window: Range<usize>) -> bool {
+        let Claim::Shape(on_events, matcher, _, criteria) = shape else {
+            unreachable!("only shapes are drawn")
+        };
+        let now = self.moment(window.end);
+        let is_meant = |step: Step| {
+            (step.kind() == Kind::Emitted) == *on_events
+                && self.is_inside(group, step)
+                && now.subject_matches(matcher, step)
+        };
+        let steps: Vec<_> = window.clone().filter(|&position| is_meant(self.steps[position])).collect();
+        let mut subjects: Vec<_> = match on_events {
+            true => steps.iter().map(|&position| self.steps[position]).collect(),
+            false => self.spans_matching(matcher, &window).into_iter().map(Step::Created).collect(),
+        };
+        subjects.retain(|&it| is_meant(it));
+        let is_excused = |criterion: &Criterion| {
+            matches!(criteria.last(), Some(Criterion::IfAny))
+                && subjects.is_empty()
+                && !matches!(criterion, Criterion::Count(..) | Criterion::Gaps(_))
+        };
+        criteria
+            .iter()
+            .all(|criterion| is_excused(criterion) || now.meets(criterion, &steps, &subjects, window.start))
+    }
+
+    fn has_sequence(&self, sequence: &Claim, group: Option<usize>, window: &Range<usize>) -> bool {
+        let Claim::Sequence(expected, strictness, is_consecutive) = sequence else {
+            unreachable!("only sequences are drawn")
+        };
+        let positions: Vec<_> =
+            window.clone().filter(|&position| self.is_inside(group, self.steps[position])).collect();
+        let any_span = || 0..self.spans.len().max(1);
+        let mut all_ids = any_span().flat_map(|first| any_span().map(move |second| [first, second]));
+        all_ids.any(|ids| self.is_in_order(expected, *strictness, *is_consecutive, ids, &positions))
     }
 
     pub(crate) fn has_a_negative_duration(&self) -> bool {
@@ -204,7 +251,7 @@ impl Model {
         strictness: Strictness,
         is_consecutive: bool,
         ids: [usize; 2],
-        window: Range<usize>,
+        positions: &[usize],
     ) -> bool {
         let rule = |used| {
             if is_consecutive && 0 < used && used < expected.len() { Strictness::Only } else { strictness }
@@ -219,7 +266,7 @@ impl Model {
         };
         // Whether each number of expected steps can have been used up by now.
         let mut reached: Vec<_> = (0..=expected.len()).map(|used| used == 0).collect();
-        for position in window {
+        for &position in positions {
             let (step, then) =
                 (self.steps[position], Moment { model: self, past: &self.steps[..=position], ids });
             for used in (0..=expected.len()).rev() {
@@ -254,6 +301,11 @@ impl Moment<'_> {
             Criterion::Each(wanted) => {
                 !subjects.is_empty() && subjects.iter().all(|&it| self.subject_matches(wanted, it))
             }
+            Criterion::HasX => {
+                let lacks_x = vec![Condition::WithoutField(0)];
+                !subjects.is_empty() && !subjects.iter().any(|&it| self.subject_matches(&lacks_x, it))
+            }
+            Criterion::IfAny => true,
             Criterion::Peak(limits) => {
                 let in_flight = |past: &[Step]| {
                     spans()
@@ -320,7 +372,11 @@ impl Moment<'_> {
             node.x.filter(|_| field == 0).into_iter().chain(late)
         };
         let is_named = |field| {
-            all.iter().any(|it| matches!(it, Condition::Field(named, _) | Condition::FieldIs(named, _) if *named == field))
+            all.iter().any(|it| match *it {
+                Condition::Field(named, _) | Condition::FieldIs(named, _) => named == field,
+                Condition::ContextField(named, _) => named == field && span.is_none(),
+                _ => false,
+            })
         };
         let last_name = all.iter().rfind(|it| matches!(it, Condition::Name(_)));
         match *condition {
@@ -336,6 +392,18 @@ impl Moment<'_> {
             Condition::Except(ref other) => !self.matches(other, node, span),
             Condition::Or(_) => unreachable!("taken apart by `alternatives`"),
             Condition::WithoutField(field) => history(field).next().is_none(),
+            // Spans are not asked.
+            Condition::ContextField(..) if span.is_some() => true,
+            Condition::ContextField(field, value) => {
+                let when_emitted = |span: usize| {
+                    let late = self.model.steps[..node.position].iter().rev().find_map(|step| match *step {
+                        Step::Recorded(of, slot, value) if (of, slot) == (span, field) => Some(value),
+                        _ => None,
+                    });
+                    late.or(self.model.spans[span].x.filter(|_| field == 0))
+                };
+                history(field).next().or_else(|| self.model.ancestors(node).find_map(when_emitted)) == Some(value)
+            }
             Condition::AnyField(value) => history(0).chain(history(1)).any(|it| it == value),
             Condition::NoOtherFields => {
                 (span.is_some() || last_name.is_some()) && (0..2).all(|it| is_named(it) || history(it).next().is_none())

@@ -207,7 +207,7 @@ impl<'a> Runner<'a> {
             }
         };
         let is_explicit = given.is_some();
-        (given, Node { site, parent, is_explicit, x })
+        (given, Node { site, parent, is_explicit, x, position: self.shared.model.steps.len() })
     }
 
     fn handle(&self, span: Index) -> Option<(Span, usize)> {

@@ -297,7 +297,7 @@ impl Recorder {
         assert!(
             !IS_READING.get(),
             "a `satisfies` predicate used an assertion, a scope or a registry, which would deadlock: \
-             do that before or after the check, and let the predicate look only at its value"
+             do that before or after the check, and let the closure look only at what it is given"
         );
         lock(&self.readers)
     }

@@ -28,6 +28,9 @@ impl ValueCondition for HasField {
             if !subject.callsite().field_names.contains(&name.as_str()) {
                 return why_undeclared(name, subject);
             }
+            if let Some(note) = self.came_too_late(subject) {
+                return format!("{name} had no value yet, expected {pattern}{note}");
+            }
             let advice = on_a_child_event(name, subject).unwrap_or_default();
             return format!("{name} is declared but has no value, expected {pattern}{advice}");
         };
@@ -36,7 +39,7 @@ impl ValueCondition for HasField {
                 " (a source of the error matches, and only `with_any_field` searches those)"
             }
             Some(_) => " (it matched before `record` overwrote it)",
-            None => "",
+            None => &self.came_too_late(subject).unwrap_or_default(),
         };
         format!("{}{note}", self.why_wrong(value))
     }
@@ -110,8 +113,18 @@ impl HasField {
         subject.history().into_iter().find(|past| past.name == self.name && self.pattern.matches(past.value))
     }
 
+    /// Gives words to add to a mismatch, if the span matches by now. A step of a sequence and an assertion with `before`
+    /// see an earlier state of it than the drawing of the trace shows.
+    fn came_too_late(&self, span: Subject<'_>) -> Option<String> {
+        let value = span.at_present().values_of(&self.name).find(|&value| self.pattern.matches(value))?;
+        Some(format!(
+            " (the value came too late: `record` set it to {} only afterwards)",
+            value.drawn(REPORT_WIDTH)
+        ))
+    }
+
     /// Compares the field's `value` with the pattern, which it does not match.
-    fn why_wrong(&self, value: Value<'_>) -> String {
+    pub(super) fn why_wrong(&self, value: Value<'_>) -> String {
         let Self { name, pattern } = self;
         let found = match value.as_str() {
             Some(message) if name == MESSAGE => quote(message).to_string(),
@@ -167,9 +180,17 @@ impl HasField {
         // A log line shows the fields of the event's spans, so they are easily taken for the event's own.
         let mut spans = subject.ancestors().take(MOST_ANCESTORS_SEARCHED);
         let span = spans.find(|span| span.value_of(written).is_some_and(fits))?;
+        let is_in_the_line =
+            subject.holder_of(written).is_some_and(|holder| holder.value_of(written).is_some_and(fits));
+        let remedy = match is_in_the_line {
+            true => {
+                format!("ask with `with_context_field({}, ..)`, which reads the spans too", quote(written))
+            }
+            false => format!("ask with `within(expect::any_span().with_field({}, ..))`", quote(written)),
+        };
         Some(Explanation::new(
             format!("the field `{written}` is on the enclosing span {}", named(span)),
-            format!("ask with `within(expect::any_span().with_field({}, ..))`", quote(written)),
+            remedy,
         ))
     }
 }
@@ -195,7 +216,8 @@ pub(super) fn why_undeclared(name: &str, subject: Subject<'_>) -> String {
     } else if let Some(near) = nearest(name, &subject.callsite().field_names) {
         format!("; did you mean {}?", quote(near))
     } else if let Some(span) = subject.ancestors().find(declares_it) {
-        format!("; {} has it, so ask with `within`", named(span))
+        let method = if subject.as_span().is_some() { "within" } else { "with_context_field" };
+        format!("; {} has it, so ask with `{method}`", named(span))
     } else if subject.as_span().is_some() && is_added_by_instrument(name) {
         format!(" (`#[instrument]` puts `{name}` on an event inside the span, and it has no such event)")
     } else if subject.as_span().is_some() {

@@ -4,6 +4,7 @@
 //! not meet it. The conditions that involve other spans or other matchers are part of `Matcher`.
 
 mod any_field;
+mod context_field;
 mod declares_field;
 mod field;
 mod interface;
@@ -18,6 +19,7 @@ mod value_slip;
 mod without_field;
 
 pub(crate) use any_field::AnyField;
+pub(crate) use context_field::ContextField;
 pub(crate) use declares_field::DeclaresField;
 pub(crate) use field::HasField;
 pub(crate) use interface::{CallsiteCondition, Explanation, RecordedNames, ValueCondition};

@@ -19,7 +19,7 @@ pub(super) struct CountCheck {
 impl CountCheck {
     pub(super) fn new(expectation: &CountExpectation) -> Self {
         let counts_open_spans = expectation.matcher.kind == Kind::Span
-            && expectation.criteria.iter().any(|it| it.counts_open_spans());
+            && expectation.criteria.iter().any(|it| it.needs_a_match());
         let counter = |matcher| Counter::new(matcher, counts_open_spans);
         Self {
             matches: counter(expectation.matcher.clone()),
@@ -36,14 +36,18 @@ impl CountCheck {
 impl Check for CountCheck {
     fn advance(&mut self, store: &Store, window: &Window) -> bool {
         self.counters().for_each(|counter| counter.advance(store, window));
-        self.expectation.criteria.iter().all(|criterion| criterion.holds(&self.matches.total))
+        self.expectation.unmet_by(&self.matches.total).next().is_none()
             && self.violators.iter().all(|violators| violators.total.matches() == 0)
     }
 
     fn outcome(&self) -> Outcome<'_> {
-        let violations = iter::zip(&self.expectation.each, &self.violators).map(|(wanted, counter)| {
-            Violations { wanted, violators: counter.matcher(), count: counter.total.matches() }
-        });
+        let violations =
+            iter::zip(&self.expectation.each, &self.violators).map(|(wanted, counter)| Violations {
+                all: &self.expectation.matcher,
+                wanted,
+                violators: counter.matcher(),
+                count: counter.total.matches(),
+            });
         Outcome::Count {
             expectation: &self.expectation,
             total: self.matches.total,

@@ -5,7 +5,7 @@
 
 use super::count::CountCheck;
 use super::interface::Check;
-use super::outcome::{FailedGroup, GroupedOutcome, Outcome};
+use super::outcome::{FailedGroup, GroupedOutcome, Outcome, Sums};
 use super::tally::has_right_counts;
 use super::tree::Tree;
 use crate::expect::{CountExpectation, Counts};
@@ -54,8 +54,15 @@ impl GroupedCheck {
             node.role.is_a_match
                 && node.role.enclosing.is_some_and(|it| group == it.nearest || group == it.outermost)
         });
-        let matches = matches.map(|node| (node.id, node.contribution.flight)).collect();
-        FailedGroup { span, counts, violators, matches, tally: self.tree.groups.list[group].tally() }
+        let matches = matches.map(|node| (node.id, node.contribution)).collect();
+        FailedGroup {
+            span,
+            counts,
+            violators,
+            matches,
+            stretch: None,
+            tally: self.tree.groups.list[group].tally(),
+        }
     }
 }
 
@@ -71,9 +78,12 @@ impl Check for GroupedCheck {
         let mut outcome = GroupedOutcome {
             expectation,
             counts: self.counts.as_ref().map(|counts| Box::new(counts.outcome())),
-            groups: groups.active,
-            failed: 0,
-            unchecked: 0,
+            sums: Sums {
+                spans: groups.active,
+                started: groups.active,
+                marked: groups.active,
+                ..Sums::default()
+            },
             first_failed: Vec::new(),
         };
         let of_everything = expectation.per.is_none().then_some((None, 0));
@@ -81,12 +91,12 @@ impl Check for GroupedCheck {
         for (span, group) in of_everything.into_iter().chain(of_spans) {
             let (counts, violators) = totals[group];
             if groups.list[group].has_failed || !has_right_counts(expectation, &counts, violators) {
-                outcome.failed += 1;
-                if outcome.failed <= GroupedOutcome::MOST_KEPT {
+                outcome.sums.failed += 1;
+                if outcome.sums.failed <= GroupedOutcome::MOST_KEPT {
                     outcome.first_failed.push(self.failed_group(span, group, totals[group]));
                 }
             } else if groups.list[group].tally().is_none() && !expectation.timing.is_empty() {
-                outcome.unchecked += 1;
+                outcome.sums.unchecked += 1;
             }
         }
         Outcome::Grouped(outcome)

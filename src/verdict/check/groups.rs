@@ -88,7 +88,7 @@ impl Groups {
         self.mark_changed(enclosing.outermost).as_outermost.change(contribution, adds, expectation);
     }
 
-    /// Whether there is an active group, and each meets the criteria.
+    /// Whether each active group meets the criteria, and there is one if that is required.
     pub(super) fn all_meet(&mut self, expectation: &CountExpectation, store: &Store) -> bool {
         while let Some(index) = self.changed.pop() {
             let group = &mut self.list[index];
@@ -96,7 +96,7 @@ impl Groups {
             self.failed = self.failed + usize::from(has_failed) - usize::from(group.has_failed);
             (group.has_failed, group.has_changed) = (has_failed, false);
         }
-        self.active > 0 && self.failed == 0
+        (self.active > 0 || expectation.if_any) && self.failed == 0
     }
 
     fn mark_changed(&mut self, index: usize) -> &mut Group {

@@ -1,7 +1,7 @@
 //! What the check for each kind of assertion must be able to do.
 
 use super::outcome::Outcome;
-use crate::store::{Renumbering, SpanIndex, Store, Window};
+use crate::store::{Position, Renumbering, SpanIndex, Store, SubjectId, Window};
 
 /// One assertion's check, with what it has read so far.
 ///
@@ -14,6 +14,12 @@ pub(crate) trait Check: Send {
 
     /// What the last [`advance`](Self::advance) found.
     fn outcome(&self) -> Outcome<'_>;
+
+    /// The matches that the last [`advance`](Self::advance) saw, each with the position as of which it saw them. `None`
+    /// if they are simply all that match in the window.
+    fn matches_in_stretches(&self) -> Option<Vec<(SubjectId, Position)>> {
+        None
+    }
 
     /// Adds to `needed` the spans that the registry must keep, because the answer still depends on them.
     fn prepare_to_forget(&mut self, _store: &Store, _needed: &mut Vec<SpanIndex>) {}

@@ -5,6 +5,8 @@
 
 mod count;
 mod counter;
+mod each_satisfies;
+mod families;
 mod gauge;
 mod grouped;
 mod groups;
@@ -12,16 +14,20 @@ mod interface;
 mod outcome;
 mod secret;
 mod sequence;
+mod sequence_per_span;
 mod stretch;
+mod stretch_per_span;
 mod tally;
 mod tree;
 mod waking;
 mod whole_trace;
 
-use crate::expect::Expectation;
+use crate::expect::{CountExpectation, Expectation, Sequence};
 
 pub(crate) use interface::Check;
-pub(crate) use outcome::{FailedGroup, GroupedOutcome, Leaks, Outcome, Progress, UnlistedStep, Violations};
+pub(crate) use outcome::{
+    FailedGroup, GroupedOutcome, Leaks, Outcome, PerSpan, Progress, Rejected, Sums, UnlistedStep, Violations,
+};
 pub(crate) use stretch::{Stretch, StretchSearch};
 pub(crate) use tally::Flight;
 pub(crate) use waking::wake_condition;
@@ -29,12 +35,25 @@ pub(crate) use waking::wake_condition;
 /// Makes the check for `expectation`, which has read nothing yet.
 pub(crate) fn new_check(expectation: &Expectation) -> Box<dyn Check> {
     match expectation {
-        Expectation::Count(count) if count.per.is_some() || !count.timing.is_empty() => {
-            Box::new(grouped::GroupedCheck::new(count))
+        Expectation::Count(count) if count.each_satisfies.is_empty() => check_for_counts(count),
+        Expectation::Count(count) => {
+            Box::new(each_satisfies::EachSatisfiesCheck::new(count, check_for_counts(count)))
         }
-        Expectation::Count(count) => Box::new(count::CountCheck::new(count)),
+        Expectation::Sequence(sequence @ Sequence { per: Some(per), .. }) => {
+            Box::new(sequence_per_span::SequencePerSpanCheck::new(sequence, per))
+        }
         Expectation::Sequence(sequence) => Box::new(sequence::SequenceCheck::new(sequence.clone())),
         Expectation::SecretWasNotRecorded(secret) => Box::new(secret::SecretCheck::new(secret.clone())),
         Expectation::WholeTrace(rule) => Box::new(whole_trace::WholeTraceCheck::new(rule.clone())),
+    }
+}
+
+fn check_for_counts(count: &CountExpectation) -> Box<dyn Check> {
+    match &count.per {
+        Some(per) if count.has_stretch_per_span() || stretch_per_span::needs_every_span_judged(count) => {
+            Box::new(stretch_per_span::StretchPerSpanCheck::new(count, per))
+        }
+        None if count.timing.is_empty() => Box::new(count::CountCheck::new(count)),
+        _ => Box::new(grouped::GroupedCheck::new(count)),
     }
 }

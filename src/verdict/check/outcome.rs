@@ -1,22 +1,36 @@
 //! What a check has found, as data for a report to put into words.
 
-use super::tally::{Flight, Tally};
+use super::stretch::Stretch;
+use super::tally::{Contribution, Tally};
 use crate::expect::{
     CountExpectation, Counts, Matcher, ReportLines, Sequence, Spelling, Timeline, TraceRule,
 };
-use crate::store::{Position, Step, Store, SubjectId};
+use crate::store::{Position, SpanIndex, Step, Store, SubjectId};
 use crate::verdict::matching::Bindings;
 
 pub(crate) enum Outcome<'a> {
-    Count { expectation: &'a CountExpectation, total: Counts, violations: Vec<Violations<'a>> },
+    Count {
+        expectation: &'a CountExpectation,
+        total: Counts,
+        violations: Vec<Violations<'a>>,
+    },
     Grouped(GroupedOutcome<'a>),
     Sequence(&'a Sequence, &'a Progress),
+    SequencePerSpan(&'a Sequence, PerSpan<'a, (SpanIndex, Progress)>),
+    /// The outcome of the other criteria, and then for each closure of `each_satisfies` the matches that it rejects.
+    EachSatisfies {
+        others: Box<Outcome<'a>>,
+        matches: usize,
+        rejected: &'a [Rejected],
+    },
     Secret(&'a Leaks),
     WholeTrace(&'a dyn TraceRule, &'a ReportLines),
 }
 
 /// The matches that do not match what was given to one `each`.
 pub(crate) struct Violations<'a> {
+    /// The matcher of the assertion.
+    pub(crate) all: &'a Matcher,
     /// The matcher that `each` was given.
     pub(crate) wanted: &'a Matcher,
     /// A matcher for the violators.
@@ -24,17 +38,38 @@ pub(crate) struct Violations<'a> {
     pub(crate) count: usize,
 }
 
+/// The matches that one closure of `each_satisfies` does not accept.
+pub(crate) struct Rejected {
+    pub(crate) label: String,
+    /// Each comes with the position as of which the closure saw it.
+    pub(crate) matches: Vec<(SubjectId, Position)>,
+}
+
+/// What was found in the spans that match `per`, where `F` describes one that has failed.
+pub(crate) struct PerSpan<'a, F> {
+    pub(crate) sums: Sums,
+    pub(crate) first_failed: Vec<&'a F>,
+}
+
+/// How many of the spans that match `per` there are of each kind.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sums {
+    pub(crate) spans: usize,
+    /// Those that have the event for `after`, and all if there is no `after`.
+    pub(crate) started: usize,
+    /// Those that have every marking event.
+    pub(crate) marked: usize,
+    pub(crate) failed: usize,
+    /// Those that were passed over because others settle the verdict. If some have failed, these may have too.
+    pub(crate) unchecked: usize,
+}
+
 /// The outcome of an assertion with `per`, a peak or gaps.
 pub(crate) struct GroupedOutcome<'a> {
     pub(crate) expectation: &'a CountExpectation,
     /// The outcome of the counts, if there is no `per`.
     pub(crate) counts: Option<Box<Outcome<'a>>>,
-    /// How many spans match `per`.
-    pub(crate) groups: usize,
-    /// In how many of them the criteria do not hold.
-    pub(crate) failed: usize,
-    /// How many lie between two others, so that their peak or gaps were not worked out. They may have failed too.
-    pub(crate) unchecked: usize,
+    pub(crate) sums: Sums,
     pub(crate) first_failed: Vec<FailedGroup<'a>>,
 }
 
@@ -49,7 +84,9 @@ pub(crate) struct FailedGroup<'a> {
     pub(crate) counts: Counts,
     /// How many of its matches violate an `each`.
     pub(crate) violators: usize,
-    pub(crate) matches: Vec<(SubjectId, Flight)>,
+    pub(crate) matches: Vec<(SubjectId, Contribution)>,
+    /// The part of the span that counts, if the assertion has `after` or `before`.
+    pub(crate) stretch: Option<Stretch>,
     /// `None` for a group between two others, of which only the counts are known.
     pub(super) tally: Option<&'a Tally>,
 }

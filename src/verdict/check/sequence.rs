@@ -38,6 +38,22 @@ impl SequenceCheck {
         check
     }
 
+    /// Judges the sequence on just these `steps`. If it does not hold, this says how far it got.
+    pub(super) fn read_only(mut self, steps: &[Step], store: &Store) -> Result<(), Progress> {
+        let mut next = None;
+        for &step in steps {
+            if self.is_decided() {
+                break;
+            }
+            // A step that was skipped may have changed a span.
+            if next.replace(step.position + 1) != Some(step.position) {
+                self.caches.iter_mut().for_each(CachedStep::forget_answers);
+            }
+            self.read_step(store, step);
+        }
+        if self.holds() { Ok(()) } else { Err(self.best) }
+    }
+
     fn holds(&self) -> bool {
         self.stages.last().is_some_and(|(matched, _)| *matched == self.sequence.steps.len())
     }

@@ -27,7 +27,8 @@ pub(crate) struct Stretch {
 
 impl StretchSearch {
     pub(crate) fn new(expectation: &Expectation) -> Self {
-        let count = expectation.as_count();
+        // With `per`, the check itself finds a stretch in each span.
+        let count = expectation.as_count().filter(|count| count.per.is_none());
         Self {
             after: count.and_then(|count| count.after.clone()).map(FirstEvent::new),
             before: count.and_then(|count| count.before.clone()).map(FirstEvent::new),

@@ -6,13 +6,13 @@ use crate::store::{Position, Store, Subject};
 
 /// What one span or event adds to a tally, if it matches.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Contribution {
-    pub(super) counts: Counts,
+pub(crate) struct Contribution {
+    pub(crate) counts: Counts,
     /// Whether it does not match what was given to `each`.
     pub(super) is_a_violator: bool,
     /// The position of its creation or emission. `None` if that was before the window.
     pub(super) started_at: Option<Position>,
-    pub(super) flight: Flight,
+    pub(crate) flight: Flight,
 }
 
 /// The time during which a span counts toward a peak: from its first entry to its close.
@@ -65,7 +65,7 @@ impl Tally {
         self.in_flight.apply_changes();
         self.started.apply_changes();
         has_right_counts(expectation, &self.counts, self.violators)
-            && expectation.timing.iter().all(|criterion| criterion.holds(&self.timeline(store)))
+            && expectation.timing_for(&self.counts).all(|criterion| criterion.holds(&self.timeline(store)))
     }
 
     /// The matches as the last [`meets`](Self::meets) saw them.
@@ -75,7 +75,7 @@ impl Tally {
 }
 
 pub(super) fn has_right_counts(expectation: &CountExpectation, counts: &Counts, violators: usize) -> bool {
-    violators == 0 && expectation.criteria.iter().all(|criterion| criterion.holds(counts))
+    violators == 0 && expectation.unmet_by(counts).next().is_none()
 }
 
 pub(super) struct TallyTimeline<'a> {

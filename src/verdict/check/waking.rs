@@ -12,6 +12,9 @@ pub(crate) fn wake_condition(expectation: &Expectation) -> WakeCondition {
     let mut steps: Vec<(Action, Matcher)> = Vec::new();
     let mut add = |action: Action, matcher: &Matcher| steps.push((action, matcher.clone()));
     let uses_clock = match expectation {
+        Expectation::Count(count) if !count.each_satisfies.is_empty() => {
+            return Box::new(is_more_than_a_poll);
+        }
         Expectation::Count(count) => {
             for criterion in &count.criteria {
                 add(criterion.action(), &count.matcher);
@@ -34,7 +37,7 @@ pub(crate) fn wake_condition(expectation: &Expectation) -> WakeCondition {
             for step in &sequence.steps {
                 add(step.action, &step.matcher);
             }
-            sequence.steps.iter().any(|step| step.uses_clock())
+            sequence.matchers().into_iter().any(Matcher::uses_clock)
         }
         // Once a secret has been recorded, no later step can make that untrue.
         Expectation::SecretWasNotRecorded(_) => false,

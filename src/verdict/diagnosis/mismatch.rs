@@ -74,6 +74,28 @@ pub(crate) fn why_not(matcher: &Matcher, subject: Subject<'_>) -> Option<String>
     Some(if matcher.alternatives.is_empty() { reason } else { format!("for {}, {reason}", branch.nested()) })
 }
 
+/// Says why each exception in `matcher` has not kept `subject`, which matches, from counting. That includes the
+/// exceptions for the spans that `subject` must be related to.
+pub(crate) fn why_not_excepted(matcher: &Matcher, subject: Subject<'_>) -> Vec<String> {
+    let matches = |matcher: &Matcher, subject| MatchCache::new(matcher).matches(matcher, subject);
+    let Some(branch) = matcher.branches().iter().find(|branch| matches(branch, subject)) else {
+        return Vec::new();
+    };
+    let of_exception =
+        |it: &Matcher| Some(format!("it is not excepted as {}: {}", it.nested(), why_not(it, subject)?));
+    let mut reasons: Vec<_> = branch.exceptions.iter().filter_map(of_exception).collect();
+    for (relation, other) in &branch.relatives {
+        if let Some(relative) = relation.candidates(subject).into_iter().find(|&it| matches(other, it)) {
+            reasons.extend(
+                why_not_excepted(other, relative)
+                    .iter()
+                    .map(|it| format!("as for {}, {it}", named(relative))),
+            );
+        }
+    }
+    reasons
+}
+
 /// If `subject` misses `matcher` by nothing but slips, explains the first of them.
 pub(super) fn misses_only_by_slips(
     matcher: &Matcher,

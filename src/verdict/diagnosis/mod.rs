@@ -12,7 +12,7 @@ mod unseen;
 
 pub(crate) use impossible::{Obstacle, why_impossible};
 pub(crate) use lost_context::{lost_its_parent, never_entered};
-pub(crate) use mismatch::{Mismatch, mismatches, why_not};
+pub(crate) use mismatch::{Mismatch, mismatches, why_not, why_not_excepted};
 pub(crate) use near_miss::{NearMiss, near_misses};
 pub(crate) use unseen::{
     DISPLACED_REMEDY, WRONG_CLOCK_REMEDY, could_have_matched, describe_unseen, remedy_for,

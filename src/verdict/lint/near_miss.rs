@@ -14,7 +14,7 @@ use crate::expect::condition::ValueCondition;
 use crate::expect::{Clause, CountExpectation, Expectation, Matcher, TimingCriterion};
 use crate::store::{Subject, SubjectId};
 use crate::verdict::Evidence;
-use crate::verdict::check::new_check;
+use crate::verdict::check::{StretchSearch, new_check};
 use crate::verdict::diagnosis::{NearMiss, near_misses};
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
@@ -35,8 +35,19 @@ pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option
         missed.extend(found);
     }
 
+    // A marking event that is never found fails the assertion, unless that has `if_any()`.
+    let mut evidence = evidence.clone();
+    for marker in meant.after.iter_mut().chain(&mut meant.before).filter(|_| written.if_any) {
+        let everywhere = Evidence { window: evidence.whole.clone(), ..evidence.clone() };
+        let found = near_misses(marker, &everywhere);
+        if !found.is_empty() {
+            marker.add(Clause::Or(one_of(&found, marker)));
+            missed.extend(found);
+            evidence = everywhere;
+        }
+    }
     let NearMiss { subject, slip } = missed.into_iter().next()?;
-    (!would_hold(meant, evidence)).then(|| {
+    (!would_hold(meant, &evidence)).then(|| {
         Message::new(format_args!("this assertion holds only because {}", slip.problem))
             .note(format_args!("it misses {}", located(subject)))
             .help(slip.remedy)
@@ -45,9 +56,20 @@ pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option
 
 /// Whether the criteria that say that something did not happen hold for `meant`.
 fn would_hold(mut meant: CountExpectation, evidence: &Evidence<'_>) -> bool {
-    meant.criteria.retain(|criterion| criterion.is_an_absence());
-    meant.timing.retain(TimingCriterion::is_an_absence);
-    let check = || new_check(&Expectation::Count(Box::new(meant))).advance(evidence.store, &evidence.window);
+    // With `if_any()`, any criterion may have held only because the slip left it nothing to apply to.
+    if !meant.if_any {
+        meant.criteria.retain(|criterion| criterion.is_an_absence());
+        meant.timing.retain(TimingCriterion::is_an_absence);
+    }
+    // The window of the evidence is the stretch already, unless it is all that the scope sees.
+    if meant.per.is_none() && evidence.window != evidence.whole {
+        (meant.after, meant.before) = (None, None);
+    }
+    let meant = Expectation::Count(Box::new(meant));
+    let check = || {
+        let stretch = StretchSearch::new(&meant).find(evidence.store, &evidence.window);
+        stretch.missing == Some("after") || new_check(&meant).advance(evidence.store, &stretch.window)
+    };
     // A user's predicate may panic on a value that it is shown only now, and then nothing is known.
     catch_unwind(AssertUnwindSafe(check)).unwrap_or(true)
 }

@@ -6,19 +6,74 @@
 
 use super::interface::Message;
 use super::near_miss;
-use crate::expect::{Clause, Criterion, Expectation, Relation, Times};
+use crate::describe::{located, named};
+use crate::expect::{Clause, CountExpectation, Criterion, Expectation, Matcher, Relation, Times};
+use crate::store::{Action, Subject};
 use crate::verdict::Evidence;
-use crate::verdict::diagnosis::why_impossible;
+use crate::verdict::diagnosis::{Obstacle, why_impossible};
+use crate::verdict::matching::CachedMatcher;
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
-    let count = expectation.as_count().filter(|count| count.needs_no_match())?;
+    let count = expectation.as_count()?;
+    nothing_could_match(expectation, count, evidence).or_else(|| sees_only_the_first_span(count, evidence))
+}
+
+/// Without `per`, `before` ends the assertion at the first marking event of the whole trace. If that event comes once
+/// in each request, all later requests go unchecked.
+fn sees_only_the_first_span(count: &CountExpectation, evidence: &Evidence<'_>) -> Option<Message> {
+    let marker =
+        count.before.as_ref().filter(|_| count.per.is_none() && evidence.window.end < evidence.whole.end)?;
+    let (store, mut is_a_marker) = (evidence.store, CachedMatcher::new(marker.clone()));
+    let mut enclosing =
+        count.matcher.branches().iter().chain(marker.branches()).flat_map(Matcher::enclosing_spans);
+    enclosing.find_map(|enclosing| {
+        let mut is_meant = CachedMatcher::new(enclosing.clone());
+        let mut span_of =
+            |event: Subject<'_>| event.ancestors().find(|&span| is_meant.matches(span)).map(|span| span.id);
+        let steps = store
+            .steps(evidence.window.end..evidence.whole.end)
+            .filter(|step| step.action == Action::Emitted);
+        let events = steps.map(|step| store.subject(step.subject, evidence.whole.end));
+        let mut markers = events.filter(|&event| is_a_marker.matches(event));
+        let first = span_of(markers.next()?)?;
+        let (again, span) =
+            markers.find_map(|event| Some((event, span_of(event).filter(|&span| span != first)?)))?;
+        let per = enclosing.span_name().map_or("..".to_owned(), |name| format!("{name:?}"));
+        Some(
+            Message::new(format_args!(
+                "this assertion stops at the first {}, and checks nothing in the later spans",
+                marker.nested()
+            ))
+            .note(format_args!(
+                "{} came again in {}",
+                located(again),
+                named(store.subject(span, evidence.whole.end))
+            ))
+            .help(format_args!("to check each span up to its own such event, add `per({per})`")),
+        )
+    })
+}
+
+fn nothing_could_match(
+    expectation: &Expectation,
+    count: &CountExpectation,
+    evidence: &Evidence<'_>,
+) -> Option<Message> {
+    if !count.needs_no_match() && !count.if_any {
+        return None;
+    }
     let allowed = count.criteria.iter().find_map(|criterion| match *criterion {
         Criterion::Count(_, Times::AtMost(allowed @ 1..)) => Some(allowed),
         _ => None,
     });
     let within_per =
         count.per.clone().map(|per| count.matcher.with(Clause::Relative(Relation::Ancestor, per)));
-    let why = why_impossible(within_per.as_ref().unwrap_or(&count.matcher), allowed, evidence)?.explanation();
+    let why = why_impossible(within_per.as_ref().unwrap_or(&count.matcher), allowed, evidence)?;
+    // `if_any()` says that the enclosing span may rightly be missing.
+    if count.if_any && matches!(why, Obstacle::NoEnclosingSpan { .. }) {
+        return None;
+    }
+    let why = why.explanation();
     // A misspelt name is an obstacle too, but `NearMiss` says more about it, and one warning is enough.
     if near_miss::find(expectation, evidence).is_some() {
         return None;

@@ -10,6 +10,7 @@ use crate::expect::{CountExpectation, Counts, Criterion, Matcher};
 use crate::store::{Action, Subject, SubjectId};
 use crate::text::counted;
 use crate::verdict::Evidence;
+use crate::verdict::diagnosis::why_not_excepted;
 use crate::verdict::matching::{MatchCache, counted_subjects, matches_with_counts};
 
 /// A report lists no more spans or events than this in one place.
@@ -17,13 +18,13 @@ pub(super) const MOST_LISTED: usize = 5;
 
 /// `forgotten` are the lines that [`list_matches`] gave before a registry forgot those matches.
 pub(super) fn explain(
-    CountExpectation { matcher, criteria, .. }: &CountExpectation,
+    expectation: &CountExpectation,
     total: &Counts,
     forgotten: &[String],
     evidence: &Evidence<'_>,
     finding: &mut Finding,
 ) {
-    let unmet: Vec<_> = criteria.iter().copied().filter(|criterion| !criterion.holds(total)).collect();
+    let (matcher, unmet) = (&expectation.matcher, expectation.unmet_by(total).collect::<Vec<_>>());
     if unmet.is_empty() {
         return;
     }
@@ -120,6 +121,7 @@ pub(super) fn list_matches(
         lines.extend(
             conditions.find_map(|condition| condition.where_met(subject)).map(|text| format!("  {text}")),
         );
+        lines.extend(why_not_excepted(matcher, subject).iter().map(|reason| format!("  {reason}")));
     }
     if relevant.len() > listed.len() {
         lines.push(format!("… and {} more", relevant.len() - listed.len()));

@@ -1,12 +1,13 @@
-//! Explains an `each` that does not hold, by listing the first matches that violate it and what each lacks.
+//! Explains an `each` or an `each_satisfies` that does not hold, by listing the first matches that violate it.
 
 use super::counts::MOST_LISTED;
 use super::finding::Finding;
 use crate::describe::located;
 use crate::store::SubjectId;
+use crate::text::quote;
 use crate::verdict::Evidence;
-use crate::verdict::check::Violations;
-use crate::verdict::diagnosis::why_not;
+use crate::verdict::check::{Rejected, Violations};
+use crate::verdict::diagnosis::{why_not, why_not_excepted};
 use crate::verdict::matching::matches_with_counts;
 
 /// `matches` is how many matched in all. `forgotten` are the lines that [`list`] gave before a registry forgot those.
@@ -22,10 +23,32 @@ pub(super) fn explain(
         return;
     }
     finding.add("expected", format_args!("each to match {wanted}"));
-    finding.add("found", format_args!("{count} of {matches} {} not", if count == 1 { "does" } else { "do" }));
+    finding.add("found", how_many_do_not(count, matches));
     let (lines, listed) = list(violations, evidence);
     finding.add_all("", if lines.is_empty() { forgotten } else { &lines });
     finding.mentioned.extend(listed);
+}
+
+/// `matches` is how many the closure was shown.
+pub(super) fn explain_closure(
+    rejected: &Rejected,
+    matches: usize,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) {
+    finding.add("expected", format_args!("each to satisfy {}", quote(&rejected.label)));
+    finding.add("found", how_many_do_not(rejected.matches.len(), matches));
+    for &(id, as_of) in rejected.matches.iter().take(MOST_LISTED) {
+        finding.add("", located(evidence.store.subject(id, as_of)));
+        finding.mentioned.push(id);
+    }
+    if rejected.matches.len() > MOST_LISTED {
+        finding.add("", format_args!("… and {} more", rejected.matches.len() - MOST_LISTED));
+    }
+}
+
+fn how_many_do_not(count: usize, matches: usize) -> String {
+    format!("{count} of {matches} {} not", if count == 1 { "does" } else { "do" })
 }
 
 /// Returns the lines for the first few violators, and the spans or events that they name.
@@ -34,7 +57,9 @@ pub(super) fn list(violations: &Violations<'_>, evidence: &Evidence<'_>) -> (Vec
     let violators = matches_with_counts(violations.violators, evidence.store, &evidence.window);
     for &(subject, _) in violators.iter().take(MOST_LISTED) {
         lines.push(located(subject));
-        lines.extend(why_not(violations.wanted, subject).map(|reason| format!("  {reason}")));
+        let reasons =
+            why_not(violations.wanted, subject).into_iter().chain(why_not_excepted(violations.all, subject));
+        lines.extend(reasons.map(|reason| format!("  {reason}")));
         listed.push(subject.id);
     }
     if !listed.is_empty() && violations.count > listed.len() {

@@ -30,7 +30,16 @@ pub(crate) fn explain(
             }
         }
         Outcome::Sequence(expected, progress) => {
-            sequence::explain(expected, progress, &forgotten.lines, evidence, finding)
+            sequence::explain(expected, progress, None, &forgotten.lines, evidence, finding)
+        }
+        Outcome::SequencePerSpan(expected, found) => {
+            sequence::explain_per_span(expected, found, evidence, finding)
+        }
+        Outcome::EachSatisfies { others, matches, rejected } => {
+            explain(others, forgotten, evidence, finding);
+            for rejected in *rejected {
+                each::explain_closure(rejected, *matches, evidence, finding);
+            }
         }
         Outcome::Secret(found) => leaks::explain(found, &forgotten.lines, evidence, finding),
         Outcome::WholeTrace(rule, lines) => {
@@ -79,8 +88,11 @@ impl Forgotten {
                 }
             }
             Outcome::Secret(found) => self.lines.append(&mut leaks::list(found, evidence)),
-            // A registry refuses `per`, peaks, gaps and the rules for a whole trace.
-            Outcome::Grouped(_) | Outcome::WholeTrace(..) => {}
+            // A registry refuses `per`, peaks, gaps, closures and contracts.
+            Outcome::Grouped(_)
+            | Outcome::SequencePerSpan(..)
+            | Outcome::EachSatisfies { .. }
+            | Outcome::WholeTrace(..) => {}
         }
     }
 }

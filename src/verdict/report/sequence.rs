@@ -3,22 +3,58 @@
 
 use super::closest::Closest;
 use super::finding::Finding;
+use super::grouped::{explain_no_span, is_inside, not_so_in};
 use super::{hints, timeline};
 use crate::describe::{located, named};
 use crate::expect::{ExpectedStep, Sequence, Strictness};
-use crate::store::{Action, Position, Step, Store, Window};
+use crate::store::{Action, SpanIndex, Step, Store, SubjectId, Window};
 use crate::text::{REPORT_WIDTH, counted};
 use crate::verdict::Evidence;
-use crate::verdict::check::{Progress, UnlistedStep};
+use crate::verdict::check::{PerSpan, Progress, UnlistedStep};
 use crate::verdict::matching::{CachedStep, MatchCache};
 
 const MOST_MATCHED_SHOWN: usize = 10;
 const MOST_INSTEAD_SHOWN: usize = 6;
 
-/// `forgotten` describes the step that ended the sequence, if a registry has forgotten that.
+/// Names each span of `per` in which the sequence does not hold, and gives the details of the first.
+pub(super) fn explain_per_span(
+    sequence: &Sequence,
+    found: &PerSpan<'_, (SpanIndex, Progress)>,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) {
+    let Some((first, progress)) = found.first_failed.first() else {
+        return sequence.per.iter().for_each(|per| explain_no_span(per, evidence, finding));
+    };
+    finding.add("expected", "within each, the steps in order");
+    finding.add("found", not_so_in(found.sums));
+    for (span, progress) in &found.first_failed {
+        let span = evidence.subject(SubjectId::Span(*span));
+        finding.add(
+            "",
+            format_args!(
+                "{}: {} of {} found",
+                located(span),
+                progress.matched,
+                counted(sequence.steps.len(), "step")
+            ),
+        );
+        finding.mentioned.push(span.id);
+    }
+    if found.sums.failed > found.first_failed.len() {
+        finding.add("", format_args!("… and {} more", found.sums.failed - found.first_failed.len()));
+    }
+    let first = SubjectId::Span(*first);
+    finding.add("within", named(evidence.subject(first)));
+    explain(sequence, progress, Some(first), &[], evidence, finding);
+}
+
+/// `inside` is the span of `per` that the steps had to lie in. `forgotten` describes the step that ended the sequence,
+/// if a registry has forgotten that.
 pub(super) fn explain(
     sequence: &Sequence,
     progress: &Progress,
+    inside: Option<SubjectId>,
     forgotten: &[String],
     evidence: &Evidence<'_>,
     finding: &mut Finding,
@@ -42,6 +78,9 @@ pub(super) fn explain(
         None => finding.add("expected", "no more events"),
     }
 
+    let is_seen =
+        |step: &Step| inside.is_none_or(|span| is_inside(evidence.store.subject_after(*step), span));
+    let steps: Vec<_> = evidence.store.steps(evidence.window.clone()).filter(is_seen).collect();
     let since = since.max(evidence.window.start);
     let mut end = evidence.window.end;
     match progress.unlisted {
@@ -54,10 +93,15 @@ pub(super) fn explain(
             finding.add_all("found", forgotten);
             end = since;
         }
-        None => add_what_followed(since, matched, evidence, finding),
+        None => add_what_followed(
+            &steps[steps.partition_point(|it| it.position < since)..],
+            matched,
+            evidence,
+            finding,
+        ),
     }
     if let Some(expected) = expected {
-        add_causes(&sequence.steps[..matched], expected, progress, since..end, evidence, finding);
+        add_causes(&sequence.steps[..matched], expected, progress, &steps, since..end, evidence, finding);
     }
 }
 
@@ -77,15 +121,15 @@ pub(super) fn describe_step(store: &Store, step: Step) -> String {
     format!("{} {}{}", step.action.verb(), detail.unwrap_or_default(), located(subject))
 }
 
-/// Lists the first steps from the position `since` on, where the step after the `matched` ones should have come.
-fn add_what_followed(since: Position, matched: usize, evidence: &Evidence<'_>, finding: &mut Finding) {
+/// Lists the first of `steps`, among which the step after the `matched` ones should have come.
+fn add_what_followed(steps: &[Step], matched: usize, evidence: &Evidence<'_>, finding: &mut Finding) {
     let after = if matched == 0 { String::new() } else { format!(" after step {matched}") };
-    let total = (since..evidence.window.end).len();
+    let total = steps.len();
     if total == 0 {
         return finding.add("found", format_args!("nothing happened{after}"));
     }
     finding.add("found", format_args!("no such step; this happened{after}:"));
-    for step in evidence.store.steps(since..evidence.window.end).take(MOST_INSTEAD_SHOWN) {
+    for &step in steps.iter().take(MOST_INSTEAD_SHOWN) {
         finding.add("", describe_step(evidence.store, step));
         finding.mentioned.push(step.subject);
     }
@@ -95,11 +139,12 @@ fn add_what_followed(since: Position, matched: usize, evidence: &Evidence<'_>, f
 }
 
 /// Looks for the `expected` step before and after `due`, where it should have come, and for what came closest there.
-/// `found` are the listed steps before it.
+/// `found` are the listed steps before it, and `steps` all that the sequence has seen.
 fn add_causes(
     found: &[ExpectedStep],
     expected: &ExpectedStep,
     progress: &Progress,
+    steps: &[Step],
     due: Window,
     evidence: &Evidence<'_>,
     finding: &mut Finding,
@@ -108,7 +153,7 @@ fn add_causes(
     let (mut cached_step, mut cache) = (CachedStep::new(expected), MatchCache::new(matcher));
     let mut closest = Closest::new(matcher);
     let (mut too_early, mut too_late, mut other_span, mut name_is_known) = (None, None, None, false);
-    for step in store.steps(evidence.window.clone()) {
+    for &step in steps {
         let subject = store.subject_after(step);
         // A step of a sequence sees the spans as they were then, so the caches must follow each change.
         cached_step.catch_up(store, step);

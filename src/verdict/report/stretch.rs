@@ -3,7 +3,7 @@
 use super::counts::explain_too_few;
 use super::finding::Finding;
 use crate::describe::located;
-use crate::expect::CountExpectation;
+use crate::expect::{Clause, CountExpectation, Relation};
 use crate::verdict::Evidence;
 
 /// Names the events between which the assertion has looked.
@@ -26,7 +26,9 @@ pub(crate) fn explain_missing_event(
     let Some(event) = (if method == "after" { &expectation.after } else { &expectation.before }) else {
         return;
     };
-    finding.add("expected", format_args!("{event} to be emitted, for `{method}` to apply to"));
+    let place = expectation.per.as_ref().map(|per| format!(" within {}", per.nested())).unwrap_or_default();
+    finding.add("expected", format_args!("{event} to be emitted{place}, for `{method}` to apply to"));
     finding.add("found", "no such event");
-    explain_too_few(event, evidence, finding);
+    let within_per = expectation.per.clone().map(|per| event.with(Clause::Relative(Relation::Ancestor, per)));
+    explain_too_few(within_per.as_ref().unwrap_or(event), evidence, finding);
 }

@@ -2,12 +2,16 @@
 
 mod against_mock;
 mod alternatives;
+mod closures;
 mod conditions;
+mod context_field;
 mod criteria;
 mod each;
 mod exporter;
+mod if_any;
 mod lints;
 mod only_fields;
+mod order_per_span;
 mod patterns;
 mod per;
 mod reports;

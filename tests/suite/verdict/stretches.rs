@@ -152,8 +152,6 @@ fn misuse_is_refused(spans: SpanAssertions) {
     assert_contains(&panic_of(|| registry.span("job").after("ready")), "`after` needs a whole trace");
     assert_contains(&panic_of(|| registry.any_event().before("ready")), "`before` needs a whole trace");
     assert_contains(&panic_of(|| spans.any_event().after("a").after("b")), "`after` was given twice");
-    assert_contains(&panic_of(|| spans.any_event().per("job").before("a")), "`per` cannot be combined");
-    assert_contains(&panic_of(|| spans.any_span().after("a").per("job")), "`per` cannot be combined");
 }
 
 #[rstest]

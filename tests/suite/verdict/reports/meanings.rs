@@ -62,6 +62,7 @@ fn an_exception(spans: SpanAssertions) {
       expected: not emitted
       found:    emitted 1 time
                 WARN "card declined, retrying" attempt=1 at tests/suite/verdict/reports/mod.rs:N
+                  it is not excepted as (any event with message containing "expired"): message is "card declined, retrying", expected text containing "expired"
 
     tests/suite/verdict/reports/meanings.rs:N: span "charge" except (any span within span "checkout")
       expected: created at least 1 time

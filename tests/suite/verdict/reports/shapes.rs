@@ -32,6 +32,9 @@ fn each_offending_span_with_its_count(spans: SpanAssertions) {
       expected: within each, created exactly 1 time
       found:    not so in 2 of 3
                 request{id=1} at tests/suite/verdict/reports/shapes.rs:N: created 3 times
+                  db{n=0} at tests/suite/verdict/reports/shapes.rs:N
+                  db{n=1} at tests/suite/verdict/reports/shapes.rs:N
+                  db{n=2} at tests/suite/verdict/reports/shapes.rs:N
                 request{id=2} at tests/suite/verdict/reports/shapes.rs:N: created 0 times
 
     tests/suite/verdict/reports/shapes.rs:N: span "db" per (any span with id = 1)

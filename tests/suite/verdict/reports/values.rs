@@ -129,9 +129,9 @@ fn a_value_in_another_place(spans: SpanAssertions) {
       expected: emitted at least 1 time
       found:    no matching event
       closest:  INFO (no message) error="card declined" at tests/suite/verdict/reports/values.rs:N
-                it has no field "amount"; charge{amount=25} has it, so ask with `within`
+                it has no field "amount"; charge{amount=25} has it, so ask with `with_context_field`
       hint:     it misses INFO (no message) error="card declined" because the field `amount` is on the enclosing span charge{amount=25};
-                ask with `within(expect::any_span().with_field("amount", ..))`
+                ask with `with_context_field("amount", ..)`, which reads the spans too
 
     trace:
       INFO charge{amount=25}
