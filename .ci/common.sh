@@ -16,3 +16,11 @@ enter_copy() {
     cp -R .ci Cargo.toml Cargo.lock README.md src tests examples "$1"
     cd "$1" || exit
 }
+
+# Usage: install_from_conda_forge FOLDER PACKAGE...
+install_from_conda_forge() {
+    # micromamba keeps a cache and a list of environments in the home folder, so it gets another home.
+    mkdir -p "$CI_TOOLS/micromamba"
+    HOME=$CI_TOOLS/micromamba MAMBA_ROOT_PREFIX=$CI_TOOLS/micromamba \
+        micromamba create --yes --quiet --prefix "$1" --override-channels --channel conda-forge "${@:2}"
+}

@@ -23,6 +23,7 @@ jobs:
         run: |
           rustup toolchain install stable --profile minimal --component clippy,rustfmt
           rustup default stable
+          rustup target add aarch64-apple-darwin x86_64-pc-windows-msvc wasm32-unknown-unknown
           rustup toolchain install "$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)" --profile minimal
       - run: bash .ci/run
 

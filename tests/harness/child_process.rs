@@ -6,8 +6,6 @@ use std::sync::mpsc;
 use std::time::Duration;
 use std::{env, thread};
 
-use rstest::rstest;
-
 use crate::run::command;
 
 mod subjects {
@@ -101,7 +99,7 @@ fn a_wait_before_the_macro_is_noted_with_its_likely_cause() {
 }
 
 #[cfg(target_os = "linux")]
-#[rstest]
+#[rstest::rstest]
 fn it_ends_when_the_first_is_killed(
     #[values("waits_before_its_scope", "waits_after_the_macro")] subject: &str,
 ) {

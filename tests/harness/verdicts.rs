@@ -9,8 +9,7 @@ use tracing_span_assertions::{SpanAssertions, own_process};
 use crate::run::{command, run};
 
 mod subjects {
-    use std::process::{self, Command};
-    use std::{env, mem, panic, thread};
+    use std::{env, mem, panic, process, thread};
 
     use rstest::rstest;
     use tracing::info;
@@ -84,7 +83,7 @@ mod subjects {
     #[cfg(unix)]
     fn is_killed(spans: SpanAssertions) {
         own_process!(spans);
-        Command::new("kill").args(["-9", &process::id().to_string()]).status().unwrap();
+        process::Command::new("kill").args(["-9", &process::id().to_string()]).status().unwrap();
         thread::park();
     }
 
@@ -152,7 +151,7 @@ mod subjects {
     #[cfg(unix)]
     fn leaves_a_process_behind(spans: SpanAssertions) {
         own_process!(spans);
-        drop(Command::new("cat").spawn());
+        drop(process::Command::new("cat").spawn());
     }
 
     #[rstest]
