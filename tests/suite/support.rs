@@ -44,12 +44,24 @@ pub(crate) fn report(spans: SpanAssertions) -> String {
     without_line_numbers(&spans.verify().expect_err("the scope should fail").to_string())
 }
 
+/// Puts `N` for each line number, and spells the path of each test file with `/`, as it is on Unix.
 pub(crate) fn without_line_numbers(report: &str) -> String {
+    let with_slashes = |word: &str| match word.contains(r"tests\") && word.contains(".rs") {
+        true => word.replace('\\', "/"),
+        false => word.to_owned(),
+    };
+    let report: String = report.split_inclusive(char::is_whitespace).map(with_slashes).collect();
     let pieces = report.split(".rs:").enumerate().map(|(index, piece)| match index {
         0 => piece,
         _ => piece.trim_start_matches(|it: char| it.is_ascii_digit()),
     });
     pieces.collect::<Vec<_>>().join(".rs:N")
+}
+
+#[test]
+fn a_report_from_windows_is_spelled_like_one_from_unix() {
+    let report = without_line_numbers(r#"tests\suite\a.rs:7: event "a\n" at pool\src\lib.rs:12"#);
+    assert_eq!(report, r#"tests/suite/a.rs:N: event "a\n" at pool\src\lib.rs:N"#);
 }
 
 /// An error with the given chain of sources.

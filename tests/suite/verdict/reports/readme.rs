@@ -14,5 +14,6 @@ fn for_a_checkout_that_charges_25(spans: SpanAssertions) {
         .in_scope(|| info_span!("charge", amount = 25).in_scope(|| info!("paid")));
 
     let readme = without_line_numbers(include_str!("../../../../README.md"));
-    assert_contains(&readme, &format!("```text\n{}\n```", report(spans).replace(file!(), "tests/orders.rs")));
+    let report = report(spans).replace(&without_line_numbers(file!()), "tests/orders.rs");
+    assert_contains(&readme, &format!("```text\n{report}\n```"));
 }
