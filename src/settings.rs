@@ -1,5 +1,6 @@
 //! Which lints are allowed or denied and what is printed, by the test and by the variable `SPAN_ASSERTIONS`.
 
+use std::panic::Location;
 use std::time::Duration;
 use std::{env, fmt};
 
@@ -158,6 +159,8 @@ pub(crate) struct Settings {
     /// The lints that the test has allowed or denied by name, each with its latest choice.
     chosen: Vec<(Lint, Severity)>,
     pub(crate) denies_warnings: bool,
+    /// Where the test has last denied a lint.
+    pub(crate) denied_at: Option<&'static Location<'static>>,
     pub(crate) is_quiet: bool,
     pub(crate) prints_traces: bool,
     /// Whether a contract is to take in what is new, in place of failing on it.
@@ -204,6 +207,10 @@ impl Settings {
     pub(crate) fn choose(&mut self, lint: Lint, severity: Severity) {
         self.chosen.retain(|(earlier, _)| *earlier != lint);
         self.chosen.push((lint, severity));
+    }
+
+    pub(crate) fn denies_a_lint(&self) -> bool {
+        self.denies_warnings || self.chosen.iter().any(|&(_, severity)| severity == Severity::Deny)
     }
 
     pub(crate) fn severity(&self, lint: Lint) -> Severity {

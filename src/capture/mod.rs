@@ -8,5 +8,6 @@
 pub(crate) mod dispatch;
 pub(crate) mod process;
 pub(crate) mod record;
+mod runtime;
 pub(crate) mod subscriber;
 pub(crate) mod surroundings;

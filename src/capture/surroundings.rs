@@ -10,12 +10,12 @@ use std::thread::{self, ThreadId};
 
 use tracing::Level;
 
-use super::dispatch::runtime::{current_runtime, current_task, runtime_id};
 use super::dispatch::thread_default::read_global_default;
-use super::dispatch::{RootScope, with_installations};
+use super::dispatch::{RootScope, has_prepared_runtime, look_for_unseen_runtime, with_installations};
 use super::process::callsites::{reached_callsites, unseen_callsites, unseen_callsites_so_far};
 use super::process::runs_alone;
 use super::record::{Clock, Recorder};
+use super::runtime::{current_runtime, current_task, runtime_id};
 use super::subscriber::{BoxedFilter, ScopeSubscriber, interest_of};
 use crate::store::{FactCounts, Facts, LEVELS, Store, UnseenThread};
 
@@ -67,7 +67,9 @@ impl Surroundings {
         if is_own_thread && with_installations(|it| it.is_under_another(&self.root)) == Some(true) {
             self.displacements.fetch_add(1, Ordering::Relaxed);
         }
+        look_for_unseen_runtime(&self.root);
         FactCounts {
+            other_subscribers: self.root.other_subscribers.created(),
             displacements: self.displacements.load(Ordering::Relaxed),
             misuses: self.root.misuses.total(),
             unseen_callsites: unseen_callsites_so_far(),
@@ -107,6 +109,11 @@ impl Surroundings {
             unfinished_tasks: current_runtime().map_or(0, |runtime| runtime.unfinished_tasks),
             reached: reached_callsites(),
             log_level: self.log_level(),
+            #[cfg(feature = "log")]
+            compiled_log_level: self.root.takes_log_records.then(super::process::log_level::compiled_level),
+            #[cfg(not(feature = "log"))]
+            compiled_log_level: None,
+            other_subscribers: self.root.other_subscribers.since_last_record(),
             ignored_log_records: None,
         }
     }
@@ -114,6 +121,18 @@ impl Surroundings {
     /// Returns a copy of the `log` records that the scope has ignored, which may be large.
     pub(crate) fn ignored_log_records(&self) -> Option<Store> {
         self.root.ignored_log_records.get().map(Recorder::copy_of_store)
+    }
+
+    /// Starts to look for what [`has_missed_tokio_threads`](Self::has_missed_tokio_threads) reports.
+    pub(crate) fn start_looking_for_runtimes(&self) {
+        self.root.is_looking_for_runtimes.store(true, Ordering::Relaxed);
+        look_for_unseen_runtime(&self.root);
+    }
+
+    /// Whether the test has run in a tokio runtime whose other threads the scope does not record.
+    pub(crate) fn has_missed_tokio_threads(&self) -> bool {
+        (self.own_runtime.is_some() || self.root.has_found_unseen_runtime.load(Ordering::Relaxed))
+            && !self.is_global_default()
     }
 
     /// Whether the scope sees every thread, through `own_process!` or because the user has made its
@@ -129,8 +148,7 @@ impl Surroundings {
     /// given out a hook or its dispatcher, the workers may have that, so we cannot be sure.
     fn has_unseen_workers(&self) -> bool {
         current_runtime().is_some_and(|runtime| runtime.has_workers)
-            && !self.root.has_given_hook.load(Ordering::Relaxed)
-            && !self.root.has_given_dispatch.load(Ordering::Relaxed)
+            && !self.root.may_have_unknown_threads()
             && !has_prepared_runtime(&self.root)
     }
 
@@ -147,10 +165,4 @@ impl Surroundings {
         !self.root.is_filtered
             || self.root.dispatch().is_some_and(|it| it.downcast_ref().is_some_and(all_pass))
     }
-}
-
-/// Whether a runtime from this crate's `Builder` records into `root`. While the thread ends we cannot tell,
-/// and say yes so as to raise no false alarm.
-fn has_prepared_runtime(root: &RootScope) -> bool {
-    with_installations(|installations| installations.has_runtime_for(root)) != Some(false)
 }

@@ -4,6 +4,7 @@
 
 use std::fmt;
 use std::future::poll_fn;
+use std::panic::Location;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
@@ -20,6 +21,9 @@ use crate::capture::dispatch::poll_watching_guards;
 use crate::capture::record::Watcher;
 use crate::verdict::report::Failure;
 use crate::verdict::{Evaluation, Occasion};
+
+/// The line of the user's code that a failure points at. A future is polled by an executor, so it has to keep that line.
+type Caller = &'static Location<'static>;
 
 /// A longer timeout is cut to this, which is as good as forever and can still be added to an `Instant`.
 const LONGEST_WAIT: Duration = Duration::from_secs(u32::MAX as u64);
@@ -77,7 +81,7 @@ impl Assertion {
     /// ```
     #[track_caller]
     pub fn assert(&self) {
-        self.assert_with("assertion failed", Occasion::Asked);
+        self.assert_with("assertion failed", Occasion::Asked, Location::caller());
     }
 
     /// Returns whether the assertion holds now.
@@ -101,7 +105,7 @@ impl Assertion {
     #[must_use = "this only returns the answer: use `assert()` to fail the test"]
     #[track_caller]
     pub fn try_assert(&self) -> bool {
-        self.owner.has_moved() || try_answer(&self.owner, &self.evaluation, &mut |_| {})
+        self.owner.has_moved() || try_answer(&self.owner, &self.evaluation, Location::caller(), &mut |_| {})
     }
 
     /// Checks the assertion now, and returns a failure as an error instead of panicking.
@@ -150,13 +154,14 @@ impl Assertion {
     /// ```
     #[track_caller]
     pub fn wait(&self, timeout: Duration) {
-        let deadline = Instant::now() + timeout.min(LONGEST_WAIT);
-        let waker = unparking_this_thread();
-        let watcher = self.watch();
-        while !self.is_over(&watcher, &waker) {
+        let (waker, watcher, caller) = (unparking_this_thread(), self.watch(), Location::caller());
+        // The clock is read only if there is a need to wait, since WebAssembly has none.
+        let mut deadline = None;
+        while !self.is_over(&watcher, &waker, caller) {
+            let deadline = deadline.get_or_insert_with(|| Instant::now() + timeout.min(LONGEST_WAIT));
             match deadline.checked_duration_since(Instant::now()) {
                 Some(left) => thread::park_timeout(left),
-                None => return self.time_out(timeout, BLOCKED),
+                None => return self.time_out(timeout, BLOCKED, caller),
             }
         }
     }
@@ -182,15 +187,16 @@ impl Assertion {
     /// # }
     /// ```
     #[must_use = "this checks nothing until it is awaited"]
+    #[track_caller]
     pub fn wait_async(&self, timeout: Duration) -> impl Future<Output = ()> + Send + use<> {
-        let (assertion, watcher) = (self.clone(), self.watch());
+        let (assertion, watcher, caller) = (self.clone(), self.watch(), Location::caller());
         let mut timer = None;
         poll_fn(move |context| {
-            if assertion.is_over(&watcher, context.waker()) {
+            if assertion.is_over(&watcher, context.waker(), caller) {
                 return Poll::Ready(());
             }
             let timer = timer.get_or_insert_with(|| Delay::new(timeout.min(LONGEST_WAIT)));
-            Pin::new(timer).poll(context).map(|()| assertion.time_out(timeout, ""))
+            Pin::new(timer).poll(context).map(|()| assertion.time_out(timeout, "", caller))
         })
     }
 
@@ -223,16 +229,17 @@ impl Assertion {
     /// # }
     /// ```
     #[must_use = "this checks nothing until it is awaited"]
+    #[track_caller]
     pub fn drive<'f, F: Future + ?Sized>(
         &self,
         mut future: Pin<&'f mut F>,
     ) -> impl Future<Output = ()> + use<'f, F> {
-        let (assertion, watcher) = (self.clone(), self.watch());
+        let (assertion, watcher, caller) = (self.clone(), self.watch(), Location::caller());
         let own_wakes = FutureWaker::new(&watcher);
         let future_waker = Waker::from(own_wakes.clone());
         poll_fn(move |context| {
             watcher.arm(context.waker());
-            if assertion.ends_the_wait() {
+            if assertion.ends_the_wait(caller) {
                 return Poll::Ready(());
             }
             if !own_wakes.take_is_due() {
@@ -241,10 +248,12 @@ impl Assertion {
             match poll_watching_guards("drive", || {
                 future.as_mut().poll(&mut Context::from_waker(&future_waker))
             }) {
-                Poll::Ready(_) => {
-                    assertion.assert_with("the future finished before the assertion held", Occasion::Waited)
-                }
-                Poll::Pending if assertion.ends_the_wait() => {}
+                Poll::Ready(_) => assertion.assert_with(
+                    "the future finished before the assertion held",
+                    Occasion::Waited,
+                    caller,
+                ),
+                Poll::Pending if assertion.ends_the_wait(caller) => {}
                 Poll::Pending => return Poll::Pending,
             }
             Poll::Ready(())
@@ -252,10 +261,9 @@ impl Assertion {
     }
 
     /// Fails the test with a report that starts with `headline`, unless the assertion holds.
-    #[track_caller]
-    fn assert_with(&self, headline: &str, occasion: Occasion) {
+    fn assert_with(&self, headline: &str, occasion: Occasion, caller: Caller) {
         if let Err(failure) = check(&self.owner, &self.evaluation, headline, occasion) {
-            fail_with(&self.owner, &failure);
+            fail_with(&self.owner, &failure, caller);
         }
     }
 
@@ -268,6 +276,7 @@ impl Assertion {
             self.assert_with(
                 "assertion failed, and was checked at once because its scope had ended",
                 Occasion::Asked,
+                Location::caller(),
             );
         }
         self
@@ -279,37 +288,41 @@ impl Assertion {
     }
 
     /// Whether the assertion holds. If not, `waker` is woken when that may have changed.
-    #[track_caller]
-    fn is_over(&self, watcher: &Watcher, waker: &Waker) -> bool {
+    fn is_over(&self, watcher: &Watcher, waker: &Waker, caller: Caller) -> bool {
         watcher.arm(waker);
         if self.owner.has_ended() {
             self.assert_with(
                 "assertion failed, and waiting cannot help because its scope has ended",
                 Occasion::Waited,
+                caller,
             );
             return true;
         }
-        self.ends_the_wait()
+        self.ends_the_wait(caller)
     }
 
     /// Whether the assertion holds. If it does, the test will rely on that, so the lints look at it.
-    #[track_caller]
-    fn ends_the_wait(&self) -> bool {
+    fn ends_the_wait(&self, caller: Caller) -> bool {
         let Self { owner, evaluation } = self;
         owner.has_moved()
-            || try_answer(owner, evaluation, &mut |view| {
-                if evaluation.may_hold_blindly() && owner.is_scope() {
-                    _ = keep_for_lints(owner, evaluation, view);
+            || try_answer(owner, evaluation, caller, &mut |view| {
+                // The scope checks a mandatory assertion again as it ends, so an early end of its wait misses nothing.
+                let is_ours = |it: &Mandatory| Arc::ptr_eq(&it.evaluation, evaluation);
+                let is_mandatory = owner.with_ledger(|ledger| ledger.mandatory.iter().any(is_ours));
+                if evaluation.concerns_the_lints() && is_mandatory.is_some() {
+                    let occasion =
+                        if is_mandatory == Some(true) { Occasion::Asked } else { Occasion::Waited };
+                    _ = keep_for_lints(owner, evaluation, view, occasion);
                 }
             })
     }
 
     /// Checks a last time, and fails unless the assertion has just come to hold.
-    #[track_caller]
-    fn time_out(&self, timeout: Duration, note: &str) {
+    fn time_out(&self, timeout: Duration, note: &str, caller: Caller) {
         self.assert_with(
             &format!("assertion still failed after waiting {timeout:?}{note}"),
             Occasion::Waited,
+            caller,
         );
     }
 }

@@ -1,5 +1,6 @@
 //! The builder for the assertion that a contract lists all that a scope has recorded.
 
+use std::panic::Location;
 use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, thread};
@@ -157,7 +158,7 @@ fn check_now(assertion: &Assertion, contract: &Contract) {
     let Assertion { owner, evaluation } = assertion;
     if contract.is_updating && !thread::panicking() && !owner.has_moved() {
         if let Err(failure) = update_contract(owner, contract, evaluation.declared_at) {
-            fail_with(owner, &failure);
+            fail_with(owner, &failure, Location::caller());
         }
     }
 }

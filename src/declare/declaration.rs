@@ -12,7 +12,7 @@ use super::assertion::Assertion;
 use super::owner::Owner;
 use crate::capture::process::explain_use_after_rerun;
 use crate::expect::{Expectation, ID_OUTSIDE_SEQUENCE, Matcher, NO_CLOCK};
-use crate::fail::fail;
+use crate::fail::{fail, fail_at};
 use crate::store::LINKS_KEPT;
 use crate::verdict::{Evaluation, Moment};
 
@@ -118,7 +118,7 @@ impl Declaration {
     }
 
     /// Ends the builder with a future that waits. Until that is first polled it counts as a builder without an ending,
-    /// so a forgotten `.await` fails the scope.
+    /// so a forgotten `.await` fails the scope. From then until it ends, the scope lists it for the lints.
     #[track_caller]
     pub(super) fn wait_async(
         self,
@@ -126,12 +126,21 @@ impl Declaration {
         timeout: Duration,
     ) -> impl Future<Output = ()> + Send + use<> {
         let (owner, declared_at, start) = (self.owner.clone(), self.declared_at, self.start);
-        let waiting = self.finalize(expectation).wait_async(timeout);
+        let assertion = self.finalize(expectation);
+        let waiting = assertion.wait_async(timeout);
         let mut unpolled = Self { owner, declared_at, start, reason: None, is_ended: false };
         async move {
             unpolled.is_ended = true;
             drop(unpolled);
+            let Assertion { owner, evaluation } = assertion;
+            let forget = || {
+                owner.with_ledger(|ledger| ledger.unfinished_waits.retain(|it| !Arc::ptr_eq(it, &evaluation)))
+            };
+            owner.with_ledger(|ledger| ledger.unfinished_waits.push(evaluation.clone()));
+            // A wait that has timed out has failed the test already.
+            let _on_failure = scopeguard::guard((), |()| _ = thread::panicking().then(forget));
             waiting.await;
+            forget();
         }
     }
 
@@ -149,12 +158,15 @@ impl Drop for Declaration {
             || !self.owner.is_scope()
             || self.owner.with_ledger(|ledger| ledger.never_ended.push(self.declared_at)).is_some();
         if !is_reported && !thread::panicking() {
-            fail(format!(
-                "{}:{}: this assertion was never ended, so it checks nothing, and it outlived its scope: end it \
+            fail_at(
+                self.declared_at,
+                format!(
+                    "{}:{}: this assertion was never ended, so it checks nothing, and it outlived its scope: end it \
                  with `mandatory()`, `assert()` or `finalize()`",
-                self.declared_at.file(),
-                self.declared_at.line(),
-            ));
+                    self.declared_at.file(),
+                    self.declared_at.line(),
+                ),
+            );
         }
     }
 }

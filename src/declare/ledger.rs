@@ -1,10 +1,11 @@
-//! What a scope has been asked to verify as it ends, and what it keeps for the lints until then.
+//! The *ledger* of a scope: what it has been asked to verify as it ends, and what it keeps for the lints until then.
 
 use std::panic::Location;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::required_threads::RequiredThreads;
 use crate::store::Position;
 use crate::verdict::Evaluation;
 use crate::verdict::lint::HeldAbsence;
@@ -15,6 +16,10 @@ pub(crate) struct Ledger {
     /// The mandatory contracts that are to take in the trace if the scope passes, each with its line in the test.
     #[cfg(feature = "contract")]
     pub(super) to_update: Vec<(Arc<crate::contract::Contract>, &'static Location<'static>)>,
+    /// Each call of `require_tokio_threads` or `require_all_threads`.
+    pub(super) required_threads: Vec<(RequiredThreads, &'static Location<'static>)>,
+    /// The assertions for which a builder's `wait_async` has been polled, and has not ended.
+    pub(super) unfinished_waits: Vec<Arc<Evaluation>>,
     /// Where each builder was started that was then dropped without an ending.
     pub(super) never_ended: Vec<&'static Location<'static>>,
     /// Where an incomplete trace was used without failing at once, and by what, such as "`trace()`".

@@ -8,7 +8,7 @@ use super::verification::{keep_for_lints, try_answer};
 use crate::expect::{self, CountExpectation, Criterion, Expectation, Times};
 use crate::fail::fail;
 use crate::store::Action;
-use crate::verdict::Evaluation;
+use crate::verdict::{Evaluation, Occasion};
 
 /// The line of each event that the scope sees, in order.
 #[track_caller]
@@ -41,7 +41,9 @@ pub(crate) fn logs_contain(owner: &Owner, text: &str) -> bool {
         })
     });
     let absence = absence.expect("a scope that can be asked is open");
-    let is_absent = try_answer(owner, &absence, &mut |view| _ = keep_for_lints(owner, &absence, view));
+    let is_absent = try_answer(owner, &absence, asked_at, &mut |view| {
+        _ = keep_for_lints(owner, &absence, view, Occasion::Asked)
+    });
     if !is_absent {
         // A test that polls for the text has had `false` only while it waited, which deserves no warning.
         owner.with_ledger(|ledger| ledger.forget_searches_for(text));

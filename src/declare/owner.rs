@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::ledger::Ledger;
+use super::required_threads::RequiredThreads;
 use crate::capture::dispatch::RootScope;
 use crate::capture::record::Recorder;
 use crate::capture::surroundings::Surroundings;
@@ -134,6 +135,28 @@ impl Owner {
     #[cfg(feature = "contract")]
     pub(super) fn contracts(&self) -> Vec<Arc<Contract>> {
         self.scope.as_ref().map(|scope| lock(&scope.contracts).clone()).unwrap_or_default()
+    }
+
+    /// Makes the scope fail as it ends, unless it records these `threads`.
+    #[track_caller]
+    pub(crate) fn require(&self, threads: RequiredThreads) {
+        let required_at = Location::caller();
+        self.with_ledger(|ledger| ledger.required_threads.push((threads, required_at)));
+        if let (Some(scope), RequiredThreads::OfTokio) = (&self.scope, threads) {
+            scope.surroundings.start_looking_for_runtimes();
+        }
+    }
+
+    pub(super) fn records(&self, threads: RequiredThreads) -> bool {
+        self.scope.as_ref().is_some_and(|ScopeState { surroundings, .. }| match threads {
+            RequiredThreads::OfTokio => !surroundings.has_missed_tokio_threads(),
+            RequiredThreads::All => surroundings.root.owns_process.load(Ordering::Relaxed),
+        })
+    }
+
+    /// Where the scope was opened. `None` for a registry.
+    pub(super) fn opened_at(&self) -> Option<&'static Location<'static>> {
+        Some(self.scope.as_ref()?.opened_at)
     }
 
     /// Calls `examine` with all that a lint or a report may look at.

@@ -68,6 +68,9 @@ impl<S> AssertionBuilder<S> {
 
     #[track_caller]
     pub(super) fn refine_into<T>(mut self, clause: Clause) -> AssertionBuilder<T> {
+        if let (Clause::Value(condition), true) = (&clause, self.expectation.marking_events().count() > 0) {
+            self.expectation.written_after_marker.push(condition.clone());
+        }
         self.expectation.matcher.add(clause);
         self.declaration.refuse_if_unusable(&self.expectation.matcher);
         self.into_state()

@@ -1,13 +1,15 @@
 //! Turns answers and warnings into a verdict: on one assertion when it is asked, or on a whole scope as it ends.
 
+use std::fmt::Display;
+use std::panic::Location;
 use std::slice;
 use std::sync::Arc;
 
 use super::ledger::{Ledger, Mandatory};
 use super::owner::Owner;
 use super::printing::{has_shown, note_shown, print_once};
-use crate::fail::fail;
-use crate::settings::Severity;
+use crate::fail::fail_at;
+use crate::settings::{Settings, Severity};
 use crate::text::counted;
 use crate::verdict::lint::{self, HeldAbsence, Warning};
 use crate::verdict::report::{Failure, Finding, MOST_EXPLAINED, early_return};
@@ -27,23 +29,23 @@ pub(super) fn check(
         if evaluation.answer(view) != Some(true) {
             return Err(failure_of(owner, evaluation, headline, view, occasion));
         }
-        if occasion != Occasion::Asked || !evaluation.may_hold_blindly() || !owner.is_scope() {
+        if occasion != Occasion::Asked || !evaluation.concerns_the_lints() || !owner.is_scope() {
             return Ok(());
         }
         // If the scope has ended already, nobody would run the lints later.
-        let Err(held) = keep_for_lints(owner, evaluation, view) else { return Ok(()) };
+        let Err(held) = keep_for_lints(owner, evaluation, view, occasion) else { return Ok(()) };
         let evidence = Evidence::new(view, held.facts.as_ref(), occasion);
         conclude(owner, Vec::new(), &[], &evidence, &|least| {
-            lints(owner, least, &|it| it.on_assertions(slice::from_ref(&held), &evidence))
+            lints(owner, least, &|it, _| it.on_assertions(slice::from_ref(&held), &evidence))
         })
     })
 }
 
-/// Whether an assertion holds, in which case `if_it_holds` is called. Having no answer fails the test.
-#[track_caller]
+/// Whether an assertion holds, in which case `if_it_holds` is called. Having no answer fails the test at `asked_at`.
 pub(super) fn try_answer(
     owner: &Owner,
     evaluation: &Evaluation,
+    asked_at: &Location<'_>,
     if_it_holds: &mut dyn FnMut(&View<'_>),
 ) -> bool {
     let answer = owner.read(|view| match evaluation.answer(view) {
@@ -56,7 +58,7 @@ pub(super) fn try_answer(
     });
     match answer {
         Ok(holds) => holds,
-        Err(failure) => fail_with(owner, &failure),
+        Err(failure) => fail_with(owner, &failure, asked_at),
     }
 }
 
@@ -65,8 +67,9 @@ pub(super) fn keep_for_lints(
     owner: &Owner,
     evaluation: &Evaluation,
     view: &View<'_>,
+    occasion: Occasion,
 ) -> Result<(), Arc<HeldAbsence>> {
-    let held = Arc::new(evaluation.as_held(view, Occasion::Asked, owner.facts_for_lints()));
+    let held = Arc::new(evaluation.as_held(view, occasion, owner.facts_for_lints()));
     owner.with_ledger(|ledger| ledger.keep_held(evaluation.number, held.clone())).ok_or(held)
 }
 
@@ -85,7 +88,7 @@ pub(crate) fn verify(owner: &Owner, ledger: Ledger, occasion: Occasion) -> Resul
 pub(super) fn update_contract(
     owner: &Owner,
     contract: &crate::contract::Contract,
-    declared_at: &'static std::panic::Location<'static>,
+    declared_at: &Location<'_>,
 ) -> Result<(), Failure> {
     let added = owner.read(|view| contract.update(view.store, &view.whole)).map_err(|lines| {
         let findings = [Finding::without_trace(declared_at, contract, lines)];
@@ -123,7 +126,13 @@ fn judge(owner: &Owner, ledger: &Ledger, occasion: Occasion) -> Result<(), Failu
             finding.add_incomplete(why, evidence);
             findings.push(finding);
         }
-        let held = [ledger.held(), held].concat();
+        if let Some((threads, required_at)) =
+            ledger.required_threads.iter().find(|(it, _)| !owner.records(*it))
+        {
+            headlines.push("the scope does not record the threads that it requires".to_owned());
+            findings.push(threads.finding(required_at));
+        }
+        let held = [ledger.held(), held, abandoned(&ledger.unfinished_waits, evidence)].concat();
         conclude(owner, headlines, &findings, evidence, &|least| all_warnings(owner, least, &held, evidence))
             .inspect_err(|_| note_shown(owner, &evidence.whole))
     })
@@ -154,20 +163,22 @@ pub(crate) fn report_after_panic(owner: &Owner, ledger: &Ledger) -> Option<Failu
 
 /// What the scope would warn of if it ended now.
 pub(crate) fn warnings(owner: &Owner) -> Vec<Warning> {
-    let (mut held, mandatory) =
-        owner.with_ledger(|ledger| (ledger.held(), ledger.mandatory.clone())).unwrap_or_default();
+    let (mut held, mandatory, waits) = owner
+        .with_ledger(|ledger| (ledger.held(), ledger.mandatory.clone(), ledger.unfinished_waits.clone()))
+        .unwrap_or_default();
     owner.examine(Occasion::Dropped, |evidence| {
         let holding = mandatory.iter().filter(|it| it.evaluation.answer(&evidence.view()) == Some(true));
         held.extend(holding.filter_map(|it| as_held(&it.evaluation, evidence)));
+        held.extend(abandoned(&waits, evidence));
         all_warnings(owner, Severity::Warn, &held, evidence)
     })
 }
 
-/// Fails the test with `failure` as its message.
+/// Fails the test with `failure` as its message. `place` is the `file:line:column` in the user's code to point at.
 #[track_caller]
-pub(crate) fn fail_with(owner: &Owner, failure: &Failure) -> ! {
+pub(crate) fn fail_with(owner: &Owner, failure: &Failure, place: impl Display) -> ! {
     owner.read(|view| note_shown(owner, &view.whole));
-    fail(failure.to_string())
+    fail_at(place, failure.to_string())
 }
 
 /// The report of one assertion that does not hold, with the warnings that the scope has so far.
@@ -206,8 +217,15 @@ fn answer_all(mandatory: &[Mandatory], evidence: &Evidence<'_>) -> (Vec<Arc<Held
 
 fn as_held(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Option<Arc<HeldAbsence>> {
     evaluation
-        .may_hold_blindly()
+        .concerns_the_lints()
         .then(|| Arc::new(evaluation.as_held(&evidence.view(), evidence.occasion, None)))
+}
+
+/// Those of the unfinished `waits` whose assertion does not hold, for the lints.
+fn abandoned(waits: &[Arc<Evaluation>], evidence: &Evidence<'_>) -> Vec<Arc<HeldAbsence>> {
+    let view = evidence.view();
+    let unmet = waits.iter().filter(|evaluation| evaluation.answer(&view) != Some(true));
+    unmet.map(|evaluation| Arc::new(evaluation.as_held(&view, Occasion::Abandoned, None))).collect()
 }
 
 /// The warnings about the `held` assertions and the instrumentation, of the lints with at least the severity `least`.
@@ -219,21 +237,28 @@ fn all_warnings(
 ) -> Vec<Warning> {
     #[cfg(feature = "contract")]
     let evidence = &Evidence { contracts: &owner.contracts(), ..evidence.clone() };
-    lints(owner, least, &|lints| {
-        [lints.on_assertions(held, evidence), lints.on_instrumentation(evidence)].concat()
+    lints(owner, least, &|lints, settings| {
+        let mut warnings = lints.on_assertions(held, evidence);
+        if let Some(denied_at) = settings.denied_at.or(owner.opened_at()).filter(|_| settings.denies_a_lint())
+        {
+            lints.on_strict_scope(denied_at, evidence, &mut warnings);
+        }
+        warnings.append(&mut lints.on_instrumentation(evidence));
+        warnings
     })
 }
 
 /// Has `run` run the lints with at least the severity `least`, and puts the denied warnings first. A registry has no
 /// lints.
-fn lints(owner: &Owner, least: Severity, run: &dyn Fn(&lint::Lints) -> Vec<Warning>) -> Vec<Warning> {
+fn lints(
+    owner: &Owner,
+    least: Severity,
+    run: &dyn Fn(&lint::Lints, &Settings) -> Vec<Warning>,
+) -> Vec<Warning> {
     let Some(settings) = owner.settings() else { return Vec::new() };
-    let mut warnings = run(&lint::select(&|lint| settings.severity(lint) >= least));
+    let mut warnings = run(&lint::select(&settings, least), &settings);
+    warnings.sort_by_key(|warning| !warning.is_denied);
     warnings
-        .iter_mut()
-        .for_each(|warning| warning.is_denied = settings.severity(warning.lint()) == Severity::Deny);
-    let (denied, others): (Vec<_>, Vec<_>) = warnings.into_iter().partition(|warning| warning.is_denied);
-    [denied, others].concat()
 }
 
 /// Gives a report if there are `headlines` or denied warnings, and otherwise prints the warnings. `warnings_from` runs
@@ -256,7 +281,9 @@ fn conclude(
         headlines.push(counted(denied, "denied warning"));
     }
     if !headlines.is_empty() {
-        return Err(Failure::new(&headlines.join("; "), findings, &warnings, evidence));
+        let mut failure = Failure::new(&headlines.join("; "), findings, &warnings, evidence);
+        failure.place = failure.place.or(warnings.first().map(Warning::exact_place));
+        return Err(failure);
     }
     warnings.iter().for_each(print_once);
     Ok(())

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::{fmt, slice};
 
+use super::condition::ValueCondition;
 use super::criterion::{Counts, Criterion};
 use super::kind::Kind;
 use super::matcher::Matcher;
@@ -39,6 +40,8 @@ pub(crate) struct CountExpectation {
     pub(crate) after: Option<Matcher>,
     /// If given, only what happens before the first such event counts. With `after`, it is the first after that one.
     pub(crate) before: Option<Matcher>,
+    /// The conditions on values that were written after a marking event, and so may have been meant for that.
+    pub(crate) written_after_marker: Vec<Arc<dyn ValueCondition>>,
 }
 
 /// What was given to `each_satisfies`.
@@ -66,6 +69,7 @@ impl CountExpectation {
             per: None,
             after: None,
             before: None,
+            written_after_marker: Vec::new(),
         }
     }
 
@@ -155,9 +159,32 @@ impl Expectation {
         }
     }
 
-    /// Whether it could hold without having checked what its author meant, so that the lints should look at it.
+    /// Whether it could hold because the scope saw nothing, or because a matcher is wrong.
     pub(crate) fn may_hold_blindly(&self) -> bool {
         !self.absences().is_empty() || self.has_if_any()
+    }
+
+    /// Whether it has an upper bound on a duration or a gap, which holds on a clock that misses some of the time.
+    pub(crate) fn has_a_time_limit(&self) -> bool {
+        let limits_a_gap = |criterion: &TimingCriterion| matches!(criterion, TimingCriterion::Gaps(ranges) if ranges.iter().any(|range| range.has_upper_bound()));
+        self.as_count().is_some_and(|count| count.timing.iter().any(limits_a_gap))
+            || self.matchers().into_iter().any(|matcher| matcher.has_a_time_limit(false))
+    }
+
+    /// Whether no step could ever make it hold where it did not before, apart from its marking event or its first span.
+    pub(crate) fn only_rules_something_out(&self) -> bool {
+        match self {
+            Self::Count(count) => {
+                let rules_out = |criterion: &Criterion| match criterion {
+                    Criterion::Count(..) => criterion.holds(&Counts::default()),
+                    Criterion::AnyMatch(_) => count.if_any,
+                    Criterion::AllClosed => false,
+                };
+                count.timing.is_empty() && count.criteria.iter().all(rules_out)
+            }
+            Self::SecretWasNotRecorded(_) => true,
+            Self::Sequence(_) | Self::WholeTrace(_) => false,
+        }
     }
 
     pub(crate) fn as_count(&self) -> Option<&CountExpectation> {

@@ -16,6 +16,10 @@ impl<T: Copy + PartialOrd> Interval<T> {
         (self.0, self.1).contains(&value)
     }
 
+    pub(crate) fn has_lower_bound(self) -> bool {
+        !matches!(self.0, Bound::Unbounded)
+    }
+
     pub(crate) fn has_upper_bound(self) -> bool {
         !matches!(self.1, Bound::Unbounded)
     }

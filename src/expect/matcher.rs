@@ -118,6 +118,13 @@ impl Matcher {
         self.with(Clause::Except(other.clone()))
     }
 
+    /// Matches what this would without `condition`.
+    pub(crate) fn without(&self, condition: &Arc<dyn ValueCondition>) -> Self {
+        let alternatives = self.alternatives.iter().map(|it| it.without(condition)).collect();
+        let on_values = self.on_values.iter().filter(|it| !Arc::ptr_eq(it, condition)).cloned().collect();
+        Self { on_values, alternatives, ..self.clone() }
+    }
+
     /// Matches what this would if it asked nothing about parents, ancestors and causes.
     pub(crate) fn without_relatives(&self) -> Self {
         let alternatives = self.alternatives.iter().map(Self::without_relatives).collect();
@@ -213,6 +220,16 @@ impl Matcher {
     /// Whether it asks how long some span lasted, so that a span's close can change what matches.
     pub(crate) fn uses_clock(&self) -> bool {
         self.on_values.iter().any(|condition| condition.uses_clock()) || self.any_inner(&Self::uses_clock)
+    }
+
+    /// Whether a span that took too long could fail to match. Inside `except`, as `is_excepted` says, a lower bound has
+    /// that effect.
+    pub(crate) fn has_a_time_limit(&self, is_excepted: bool) -> bool {
+        let mut ranges = self.on_values.iter().filter_map(|condition| condition.durations());
+        ranges.any(|range| if is_excepted { range.has_lower_bound() } else { range.has_upper_bound() })
+            || self.exceptions.iter().any(|other| other.has_a_time_limit(!is_excepted))
+            || self.alternatives.iter().any(|other| other.has_a_time_limit(is_excepted))
+            || self.relatives.iter().any(|(_, other)| other.has_a_time_limit(is_excepted))
     }
 
     /// Whether applying it may ask how long this particular span lasted.

@@ -3,7 +3,7 @@
 //! The guard joins the two wings: it keeps a scope's dispatcher installed, and holds the assertions that were
 //! declared on it. Its two constructors are in `options`, beside the type that they go through.
 
-use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::{fmt, mem, thread};
@@ -14,7 +14,7 @@ use super::slow;
 use crate::capture::dispatch::InstallGuard;
 use crate::capture::process::{announce_end, explain_use_after_rerun, notice_panic_after_rerun};
 use crate::capture::subscriber::{BoundFuture, ScopeDispatch, drop_in_own_test};
-use crate::declare::{self, Ledger, Owner, entry_points};
+use crate::declare::{self, Ledger, Owner, RequiredThreads, entry_points};
 use crate::lock::lock;
 use crate::settings::{Lint, Severity};
 use crate::store::{Incomplete, Position};
@@ -236,8 +236,11 @@ impl SpanAssertions {
     /// spans.deny(Lint::SecretField);
     /// tracing::info!(password = "hunter2"); // The scope panics as it is dropped.
     /// ```
+    #[track_caller]
     pub fn deny(&self, lint: Lint) {
-        lock(&self.dispatch.root.settings).choose(lint, Severity::Deny);
+        let mut settings = lock(&self.dispatch.root.settings);
+        settings.choose(lint, Severity::Deny);
+        settings.denied_at = Some(Location::caller());
     }
 
     /// Makes every lint fail the scope, except those that are [allowed](Self::allow).
@@ -252,8 +255,52 @@ impl SpanAssertions {
     /// tracing::info!(id = 1, id = 2);
     /// assert!(spans.verify().is_err());
     /// ```
+    #[track_caller]
     pub fn deny_warnings(&self) {
-        lock(&self.dispatch.root.settings).denies_warnings = true;
+        let mut settings = lock(&self.dispatch.root.settings);
+        (settings.denies_warnings, settings.denied_at) = (true, Some(Location::caller()));
+    }
+
+    /// Makes the scope fail as it ends if the test runs in a tokio runtime whose other threads it does not record.
+    ///
+    /// An assertion that something did not happen passes whatever such a thread logs, even one of `spawn_blocking`.
+    /// Call this in your fixture, and each test that lacks the [line for its runtime](crate::guide::threads) is told to
+    /// add it. A test that uses no runtime passes. A runtime that the test enters later is noticed as soon as the test
+    /// records or asserts something inside it.
+    ///
+    /// # Examples
+    ///
+    /// ```test_harness
+    /// use tracing_span_assertions::SpanAssertions;
+    ///
+    /// // Without the option `crate`, this test fails.
+    /// #[tokio::test(crate = "tracing_span_assertions::tokio")]
+    /// async fn sees_its_runtime() {
+    ///     let spans = SpanAssertions::scope();
+    ///     spans.require_tokio_threads();
+    /// }
+    /// ```
+    #[cfg(feature = "tokio")]
+    #[track_caller]
+    pub fn require_tokio_threads(&self) {
+        self.owner.require(RequiredThreads::OfTokio);
+    }
+
+    /// Makes the scope fail as it ends unless the test has called [`own_process!`](crate::own_process).
+    ///
+    /// A fixture cannot call that macro itself. Use this there if the code under test starts threads of its own.
+    ///
+    /// # Examples
+    ///
+    /// This fails, because the macro is missing:
+    ///
+    /// ```should_panic
+    /// let spans = tracing_span_assertions::SpanAssertions::scope();
+    /// spans.require_all_threads();
+    /// ```
+    #[track_caller]
+    pub fn require_all_threads(&self) {
+        self.owner.require(RequiredThreads::All);
     }
 
     /// Returns what the scope would warn of, or fail on, if it ended now.
@@ -438,7 +485,7 @@ impl Drop for SpanAssertions {
                 .into_iter()
                 .for_each(|report| eprintln!("{report}"));
         } else if let Err(failure) = declare::verify(&self.owner, ledger, Occasion::Dropped) {
-            declare::fail_with(&self.owner, &failure);
+            declare::fail_with(&self.owner, &failure, failure.place.as_deref().unwrap_or_default());
         } else {
             declare::print_trace_into_capture(&self.owner);
         }

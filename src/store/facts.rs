@@ -3,8 +3,10 @@
 //! For example, another thread may have logged where the scope could not see it. `capture` gathers such facts,
 //! and the lints and a report's hints read them. The types are here because those two may not import each other.
 
+use std::backtrace::Backtrace;
 use std::sync::Arc;
 
+use tracing::level_filters::LevelFilter;
 use tracing::{Level, Metadata};
 
 use super::interface::Store;
@@ -28,7 +30,7 @@ pub(crate) struct Facts {
     pub(crate) owns_process: bool,
     /// Whether the scope has a filter, which may be why something was not recorded.
     pub(crate) is_filtered: bool,
-    /// Whether the scope's clock was seen to be behind tokio's, while that was paused and ahead of the real time.
+    /// Whether tokio's paused clock was seen to skip time that the scope's clock did not show.
     pub(crate) clock_lags_behind_tokio: bool,
     /// This is set if the test has been in a multi-thread runtime whose workers the scope does not record.
     pub(crate) unseen_runtime: Option<UnseenThread>,
@@ -38,6 +40,10 @@ pub(crate) struct Facts {
     pub(crate) reached: Arc<Vec<Callsite>>,
     /// The most verbose level of `log` records that the scope asked for and that its filters pass.
     pub(crate) log_level: Option<Level>,
+    /// The most verbose level that the features of `log` leave in the program, if the scope asked for its records.
+    pub(crate) compiled_log_level: Option<LevelFilter>,
+    /// The subscribers that the scope's thread has created since it last recorded anything.
+    pub(crate) other_subscribers: Vec<OtherSubscriber>,
     /// The `log` records that arrived although the scope did not ask for them.
     pub(crate) ignored_log_records: Option<Store>,
 }
@@ -50,8 +56,33 @@ pub(crate) struct FactCounts {
     pub(crate) unseen_callsites: usize,
     /// How often a newer subscriber was found to be the default of the scope's own thread.
     pub(crate) displacements: u64,
+    /// How many subscribers other code has created on the scope's own thread.
+    pub(crate) other_subscribers: u64,
     /// For each of [`LEVELS`], how often `log`'s maximum level was found to leave that level out.
     pub(crate) log_lowerings: [u64; LEVELS.len()],
+}
+
+/// A subscriber that other code has created on the scope's own thread.
+#[derive(Clone)]
+pub(crate) struct OtherSubscriber {
+    /// How many came before it.
+    pub(crate) number: u64,
+    /// The calls that led to its creation, if they were kept.
+    pub(crate) created_by: Option<Arc<Backtrace>>,
+}
+
+impl OtherSubscriber {
+    /// Whether it may have been given to `set_default` or `with_default`. A global default takes nothing from a scope,
+    /// and reloading a filter only looks like a new subscriber. Finding the names of the calls is slow, so this is
+    /// asked only just before a warning.
+    pub(crate) fn may_be_a_thread_default(&self) -> bool {
+        const HARMLESS: [&str; 3] =
+            ["SubscriberInitExt::try_init", "subscriber::set_global_default", "rebuild_interest_cache"];
+        // Newer compilers write a trait's method as `<Type as Trait>::method`.
+        let calls =
+            self.created_by.as_ref().map(|calls| calls.to_string().replace('>', "")).unwrap_or_default();
+        !HARMLESS.iter().any(|call| calls.contains(call))
+    }
 }
 
 /// Every level, from the least verbose to the most.

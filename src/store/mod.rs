@@ -31,7 +31,7 @@ pub(crate) use callsite::StoredCallsite;
 #[cfg(feature = "contract")]
 pub(crate) use encoding::ValueKind;
 pub(crate) use facts::{
-    Callsite, FactCounts, Facts, LEVELS, Misuse, MisusedSpan, UnseenCallsite, UnseenThread,
+    Callsite, FactCounts, Facts, LEVELS, Misuse, MisusedSpan, OtherSubscriber, UnseenCallsite, UnseenThread,
 };
 pub(crate) use forget::{LINKS_KEPT, StepReader, forget_old_steps};
 pub(crate) use interface::{PastValue, Store, Subject};

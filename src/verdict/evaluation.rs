@@ -75,8 +75,8 @@ impl Evaluation {
     }
 
     /// Whether the lints should look at it once it has held.
-    pub(crate) fn may_hold_blindly(&self) -> bool {
-        self.expectation.may_hold_blindly()
+    pub(crate) fn concerns_the_lints(&self) -> bool {
+        self.expectation.may_hold_blindly() || self.expectation.has_a_time_limit()
     }
 
     /// Gives what the lints need to look at the assertion, which has just held. `facts` are those of this moment, if

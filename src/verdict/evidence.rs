@@ -7,7 +7,8 @@ use tracing::Level;
 
 use crate::expect::Kind;
 use crate::store::{
-    FactCounts, Facts, Incomplete, LEVELS, Position, Store, Subject, SubjectId, UnseenCallsite, Window,
+    FactCounts, Facts, Incomplete, LEVELS, OtherSubscriber, Position, Store, Subject, SubjectId,
+    UnseenCallsite, Window,
 };
 
 /// The steps that a scope or a registry sees.
@@ -51,6 +52,11 @@ pub(crate) struct Evidence<'a> {
     pub(crate) occasion: Occasion,
     /// Whether the report that caused the current panic has shown the trace, so that another report need not.
     pub(crate) is_trace_shown: bool,
+    /// Whether [`sample`](Self::sample) may leave some out. It may not for a lint that is denied.
+    pub(crate) may_sample: bool,
+    /// The subscribers that the scope's thread has created since it last recorded anything. This is as of now, even
+    /// where `facts` are older, since a later record clears the suspicion.
+    pub(crate) other_subscribers: &'a [OtherSubscriber],
     /// The contracts of the scope. They are filled in only for the lints.
     #[cfg(feature = "contract")]
     pub(crate) contracts: &'a [std::sync::Arc<crate::contract::Contract>],
@@ -63,6 +69,8 @@ pub(crate) enum Occasion {
     Asked,
     /// A wait for it has ended.
     Waited,
+    /// A wait for it was dropped before it had ended, and its scope is ending.
+    Abandoned,
     /// Its scope was dropped, perhaps because the test returned early.
     Dropped,
     /// Its scope was dropped while the test was panicking.
@@ -90,6 +98,8 @@ impl<'a> Evidence<'a> {
             since: facts.map(|facts| facts.since).unwrap_or_default(),
             occasion,
             is_trace_shown: false,
+            may_sample: true,
+            other_subscribers: facts.map_or(&[], |facts| &facts.other_subscribers),
             #[cfg(feature = "contract")]
             contracts: &[],
         }
@@ -128,6 +138,14 @@ impl<'a> Evidence<'a> {
         self.facts.is_some_and(|facts| facts.until.displacements > self.since.displacements)
     }
 
+    /// Whether the scope's thread created another subscriber in the window, and has recorded nothing since. That
+    /// subscriber has then very likely had the records.
+    pub(crate) fn fell_silent_after_another_subscriber(&self) -> bool {
+        let numbers =
+            self.since.other_subscribers..self.facts.map_or(0, |facts| facts.until.other_subscribers);
+        self.other_subscribers.iter().any(|it| numbers.contains(&it.number) && it.may_be_a_thread_default())
+    }
+
     /// The level with this index in [`LEVELS`], if the scope asked for its `log` records and they were switched off.
     pub(crate) fn missed_log_level(&self, index: usize) -> Option<Level> {
         let facts = self.facts?;
@@ -150,7 +168,8 @@ impl<'a> Evidence<'a> {
     /// window or began in it, the first and the last few hundred.
     ///
     /// Comparing texts word by word costs many times what recording them does, and what one callsite records is much
-    /// alike. So reading it all would make a passing test slow, and seldom find more. Assertions never use this.
+    /// alike. So reading it all would make a passing test slow, and seldom find more. Assertions never use this,
+    /// and a lint that is denied gets them all.
     pub(crate) fn sample(&self, callsite: usize, kind: Kind) -> Vec<Subject<'a>> {
         let (store, action) = (self.store, kind.first_action());
         if store.callsites()[callsite].count_of(action) == 0 {
@@ -169,6 +188,9 @@ impl<'a> Evidence<'a> {
         }
 
         let mut subjects = ids.iter().map(|&id| self.subject(id));
+        if !self.may_sample {
+            return subjects.collect();
+        }
         let mut sample = one_end_of_a_sample(&mut subjects);
         let mut last = one_end_of_a_sample(&mut subjects.rev());
         last.reverse();

@@ -22,7 +22,10 @@ pub(crate) const ARCHITECTURE: Architecture = Architecture {
                 &["assertion", "guide", "prelude"],
             ],
         ),
-        ("crate::capture", &[&["record"], &["dispatch"], &["process"], &["subscriber"], &["surroundings"]]),
+        (
+            "crate::capture",
+            &[&["runtime"], &["record"], &["dispatch"], &["process"], &["subscriber"], &["surroundings"]],
+        ),
         (
             "crate::verdict",
             &[&["evidence"], &["matching"], &["check", "diagnosis"], &["report"], &["lint"], &["evaluation"]],

@@ -12,12 +12,12 @@ mod entered_spans;
 mod global_scope;
 mod installations;
 mod misuse_log;
+mod other_subscribers;
 mod placeholder_spans;
 mod poll_watcher;
 mod recipient;
 mod reserved_ids;
 mod root_scope;
-pub(crate) mod runtime;
 mod runtime_scope;
 mod this_thread;
 pub(crate) mod thread_default;
@@ -31,5 +31,6 @@ pub(crate) use reserved_ids::{IdReservation, IdReservations, is_reserved};
 pub(crate) use root_scope::RootScope;
 pub(crate) use runtime_scope::RuntimeScope;
 pub(crate) use this_thread::{
-    InstallGuard, enclosing_scope, notice_end_of_poll, poll_watching_guards, with_installations,
+    InstallGuard, enclosing_scope, has_prepared_runtime, look_for_unseen_runtime, notice_end_of_poll,
+    poll_watching_guards, with_installations,
 };

@@ -8,7 +8,9 @@
 use std::sync::{Arc, Weak};
 use std::task::{Wake, Waker};
 
-use super::runtime::{TaskId, current_runtime, current_task, is_in_runtime, runtime_id, wake_when_idle};
+use crate::capture::runtime::{
+    TaskId, current_runtime, current_task, is_in_runtime, runtime_id, wake_when_idle,
+};
 
 /// Watches the polls on one thread. One waker serves all polls until the scheduler next runs out of work.
 #[derive(Default)]

@@ -16,6 +16,7 @@ use tracing::dispatcher::WeakDispatch;
 use tracing::span::Id;
 
 use super::misuse_log::MisuseLog;
+use super::other_subscribers::OtherSubscribers;
 use super::reserved_ids::IdReservations;
 use crate::capture::record::{Recorder, SpanKey};
 use crate::lock::lock;
@@ -41,6 +42,11 @@ pub(crate) struct RootScope {
     pub(crate) has_moved: AtomicBool,
     pub(crate) settings: Mutex<Settings>,
     pub(crate) misuses: MisuseLog,
+    pub(crate) other_subscribers: OtherSubscribers,
+    /// Whether the test has called `require_tokio_threads`, and no runtime has been found to break that yet.
+    pub(crate) is_looking_for_runtimes: AtomicBool,
+    /// Whether that search has found the scope's thread in a runtime whose other threads are not recorded.
+    pub(crate) has_found_unseen_runtime: AtomicBool,
     /// The ids of this scope's open spans that another scope could meet.
     pub(crate) reserved_ids: IdReservations,
     /// The scope's dispatcher. The reference is weak because the dispatcher's subscriber owns this struct.
@@ -77,6 +83,9 @@ impl RootScope {
             has_moved: AtomicBool::new(false),
             settings: Mutex::new(Settings::from_environment()),
             misuses: MisuseLog::default(),
+            other_subscribers: OtherSubscribers::default(),
+            is_looking_for_runtimes: AtomicBool::new(false),
+            has_found_unseen_runtime: AtomicBool::new(false),
             reserved_ids: IdReservations::default(),
             weak_dispatch: OnceLock::new(),
             opening_thread: thread_key(),
@@ -99,6 +108,11 @@ impl RootScope {
     /// Whether any of the scopes that share this state is still open.
     pub(crate) fn is_live(&self) -> bool {
         self.open_scopes.load(Ordering::Acquire) > 0
+    }
+
+    /// Whether threads that we do not know of may be recording, through a hook or the dispatcher that the test has taken.
+    pub(crate) fn may_have_unknown_threads(&self) -> bool {
+        self.has_given_hook.load(Ordering::Relaxed) || self.has_given_dispatch.load(Ordering::Relaxed)
     }
 
     pub(crate) fn is_on_opening_thread(&self) -> bool {

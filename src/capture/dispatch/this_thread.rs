@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 use std::mem;
 use std::panic::catch_unwind;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::task::Poll;
 
 use tracing::Dispatch;
@@ -15,7 +16,8 @@ use tracing::Dispatch;
 use super::installations::{InstallationId, Installations};
 use super::placeholder_spans::create_registry_thread_locals;
 use super::root_scope::RootScope;
-use super::thread_default::can_change_default;
+use super::thread_default::read_default;
+use crate::capture::runtime::is_in_runtime;
 
 thread_local! {
     /// This is `None` if it was first needed when a `Registry` could no longer work on this thread.
@@ -28,7 +30,8 @@ thread_local! {
 /// A thread destroys its newest thread-local first. Ours is created after these, so for as long as ours
 /// exists, a `Registry` is safe to use.
 fn create_foreign_thread_locals() {
-    can_change_default();
+    // Reading the default is what makes `tracing` create its own.
+    read_default(|_| ());
     create_registry_thread_locals();
 }
 
@@ -61,6 +64,26 @@ fn drop_discarded(mut installations: RefMut<'_, Installations>) {
 /// Returns the root scope that a scope opened on this thread would be nested in.
 pub(crate) fn enclosing_scope() -> Option<Arc<RootScope>> {
     with_installations(Installations::enclosing_scope)?
+}
+
+/// Whether a runtime from this crate's `Builder` records into `root`. While the thread ends we cannot tell, and say yes
+/// so as to raise no false alarm.
+pub(crate) fn has_prepared_runtime(root: &RootScope) -> bool {
+    with_installations(|installations| installations.has_runtime_for(root)) != Some(false)
+}
+
+/// For `require_tokio_threads`, notes it if this is the scope's own thread, and is in a runtime whose other threads the
+/// scope does not record. Nothing tells us when a test enters a runtime, so we look at each record and each assertion.
+pub(crate) fn look_for_unseen_runtime(root: &RootScope) {
+    if root.is_looking_for_runtimes.load(Ordering::Relaxed)
+        && root.is_on_opening_thread()
+        && is_in_runtime()
+        && !root.may_have_unknown_threads()
+        && !has_prepared_runtime(root)
+    {
+        root.has_found_unseen_runtime.store(true, Ordering::Relaxed);
+        root.is_looking_for_runtimes.store(false, Ordering::Relaxed);
+    }
 }
 
 /// Calls `poll`, and notes a misuse for each span that it leaves entered when it returns `Pending`. `method`

@@ -80,8 +80,18 @@ pub(crate) fn start_listening() {
 }
 
 fn create_ours(subscriber: impl Subscriber + Send + Sync) -> Dispatch {
+    as_ours(|| Dispatch::new(subscriber))
+}
+
+/// Runs `work`, whose subscribers and callsites are not to be taken for those of the user's code.
+pub(super) fn as_ours<R>(work: impl FnOnce() -> R) -> R {
     let _restore = scopeguard::guard(IS_CREATING_OURS.replace(true), |before| IS_CREATING_OURS.set(before));
-    Dispatch::new(subscriber)
+    work()
+}
+
+/// Whether the subscriber that this thread is creating, if it is creating one, is ours.
+pub(crate) fn is_creating_ours() -> bool {
+    IS_CREATING_OURS.get()
 }
 
 /// Returns a dispatcher that keeps the user's subscriber from being the only one, or `None` if the listener

@@ -10,7 +10,7 @@
 use std::sync::{Arc, Mutex, Weak};
 
 use tracing::level_filters::LevelFilter;
-use tracing_log::{AsLog, log};
+use tracing_log::{AsLog, AsTrace, log};
 
 use crate::capture::dispatch::RootScope;
 use crate::lock::lock;
@@ -47,6 +47,11 @@ pub(super) fn share() {
     let mut state = lock(&STATE);
     state.is_shared = true;
     state.choose_level(false);
+}
+
+/// Returns the most verbose level that the `max_level_*` features of `log` leave in the program.
+pub(crate) fn compiled_level() -> LevelFilter {
+    log::STATIC_MAX_LEVEL.as_trace()
 }
 
 /// Looks at the level once more, and returns the counts.

@@ -4,10 +4,14 @@
 //! store their readings in the opposite order to that in which they took them. Each reading notes whether that may
 //! have happened, which tells such a race from a clock that really runs back.
 
+use std::collections::BTreeMap;
 use std::panic::AssertUnwindSafe;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Instant;
 
+use crate::capture::runtime::{runtime_id, tokio_now};
+use crate::lock::lock;
 use crate::store::Time;
 
 /// The function that the user gave to `with_clock`.
@@ -20,6 +24,16 @@ pub(crate) struct Clock {
     /// How many readings have been stored.
     stored: AtomicUsize,
     lags_behind_tokio: AtomicBool,
+    /// For each tokio runtime, by its id, the clocks as they stood at the end of the last reading in it.
+    last_readings: Mutex<BTreeMap<String, Clocks>>,
+}
+
+/// The time by three clocks.
+#[derive(Clone, Copy)]
+struct Clocks {
+    users: Instant,
+    tokios: Instant,
+    real: Instant,
 }
 
 /// A reading that has been taken and not stored yet.
@@ -37,6 +51,7 @@ impl Clock {
             now: AssertUnwindSafe(now),
             stored: AtomicUsize::new(0),
             lags_behind_tokio: AtomicBool::new(false),
+            last_readings: Mutex::default(),
         }
     }
 
@@ -47,28 +62,34 @@ impl Clock {
 
     pub(super) fn read(&self) -> Reading<'_> {
         let stored_before = self.stored.load(Ordering::Acquire);
-        let on_tokios_clock = tokio_now();
-        let now = (self.now.0)();
-        // tokio's clock was read first, so it can be ahead of the real time only if it is paused and has skipped.
-        if matches!(on_tokios_clock, Some(tokio) if tokio > now && tokio > Instant::now()) {
-            self.lags_behind_tokio.store(true, Ordering::Relaxed);
-        }
+        let now = match tokio_now() {
+            Some(tokios) => self.read_beside(tokios),
+            None => (self.now.0)(),
+        };
         let nanoseconds = match now.checked_duration_since(self.origin) {
             Some(later) => later.as_nanos().try_into().unwrap_or(i64::MAX),
             None => -(self.origin - now).as_nanos().try_into().unwrap_or(i64::MAX),
         };
         Reading { clock: self, nanoseconds, stored_before }
     }
-}
 
-/// The time of the tokio runtime that the caller is in, if it is in one.
-fn tokio_now() -> Option<Instant> {
-    // Without this check, tokio would panic on a thread whose thread-locals are being destroyed.
-    #[cfg(all(feature = "tokio", not(target_family = "wasm")))]
-    if tokio::runtime::Handle::try_current().is_ok() {
-        return Some(tokio::time::Instant::now().into_std());
+    /// Reads the user's clock, and notes it if tokio's, which has just given `tokios`, has skipped time that the user's
+    /// has not.
+    ///
+    /// tokio's clock is read first here and last at the end. So from one reading to the next it can have moved further
+    /// than the other two only if it is paused and has skipped.
+    fn read_beside(&self, tokios: Instant) -> Instant {
+        let (users, real) = ((self.now.0)(), Instant::now());
+        let at_end = Clocks { users, real, tokios: tokio_now().unwrap_or(tokios) };
+        let last = lock(&self.last_readings).insert(runtime_id().unwrap_or_default(), at_end);
+        let has_skipped = match last {
+            Some(last) => tokios - last.tokios > (users - last.users).max(real - last.real),
+            // The first reading in a runtime may end a span that began outside it.
+            None => tokios > users.max(real),
+        };
+        self.lags_behind_tokio.fetch_or(has_skipped, Ordering::Relaxed);
+        users
     }
-    None
 }
 
 impl Reading<'_> {

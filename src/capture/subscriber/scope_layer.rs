@@ -117,6 +117,10 @@ impl Layer<Registry> for ScopeLayer {
         if matches!(&self.user_layers, Some(user_layers) if !user_layers.on_event(event, context)) {
             return;
         }
+        #[cfg(feature = "log")]
+        if self.root.takes_log_records && crate::capture::process::logger::is_a_copy(event) {
+            return;
+        }
         // Whether `log` records arrive unasked depends on which tests ran before, so they stay out of the
         // trace.
         if is_log_callsite(event.metadata()) && !self.root.takes_log_records {

@@ -26,9 +26,9 @@ use super::user_layers::{BoxedFilter, UserLayers};
 use crate::capture::dispatch::thread_default::{DispatchTracking, read_default};
 use crate::capture::dispatch::{
     Destination, Installations, Recipient, RootScope, global_scope, is_installed_on_top,
-    is_process_taken_over, is_reserved, notice_end_of_poll, with_installations,
+    is_process_taken_over, is_reserved, look_for_unseen_runtime, notice_end_of_poll, with_installations,
 };
-use crate::capture::process::callsites::note_dropped_record;
+use crate::capture::process::callsites::{is_creating_ours, note_dropped_record};
 use crate::store::{Callsite, Misuse};
 
 pub(crate) struct ScopeSubscriber {
@@ -70,6 +70,15 @@ impl ScopeSubscriber {
             // The thread is ending, and a `Registry` may no longer be safe to use on it.
             None => Destination::Elsewhere(None),
         }
+    }
+
+    /// Draws the conclusions from a new span or event about the thread that it came from.
+    fn note_record(&self) {
+        let root = &*self.root;
+        if root.other_subscribers.has_any_since_last_record() && root.is_on_opening_thread() {
+            root.other_subscribers.note_record();
+        }
+        look_for_unseen_runtime(root);
     }
 
     /// Returns a scope that has taken the process over after this one, if this one has relayed a span to it
@@ -167,6 +176,10 @@ impl Subscriber for ScopeSubscriber {
     /// A scope asks for every level whatever its filters say, since even a span that it does not record takes
     /// the scope to other threads.
     fn max_level_hint(&self) -> Option<LevelFilter> {
+        // `tracing` asks this whenever a subscriber is created, on the thread that creates it.
+        if self.root.is_on_opening_thread() && self.root.is_live() && !is_creating_ours() {
+            self.root.other_subscribers.note_new();
+        }
         Some(LevelFilter::TRACE)
     }
 
@@ -185,6 +198,7 @@ impl Subscriber for ScopeSubscriber {
             note_if_dropped(to.as_ref(), attributes.metadata());
             return self.relay.new_span(to, attributes, |id| self.has_span(id));
         }
+        self.note_record();
         if !self.root.is_on_opening_thread() {
             self.registry.prepare_thread();
         }
@@ -206,6 +220,7 @@ impl Subscriber for ScopeSubscriber {
             }
             return;
         }
+        self.note_record();
         // An unknown parent does an event no harm, so the check only serves the lint.
         if let Some(parent) = event.parent() {
             self.check_reference(parent, event.metadata(), Misuse::ClosedParent);

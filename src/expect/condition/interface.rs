@@ -7,9 +7,11 @@
 use std::cell::RefCell;
 use std::fmt::Display;
 use std::panic::RefUnwindSafe;
+use std::time::Duration;
 
 use tracing::{Level, Metadata};
 
+use crate::expect::interval::Interval;
 use crate::expect::kind::Kind;
 use crate::expect::pattern::Pattern;
 use crate::expect::similarity::is_a_slip_for;
@@ -102,9 +104,14 @@ pub(crate) trait ValueCondition: Display + Send + Sync + RefUnwindSafe {
         self.required_field().map(|(name, _)| name)
     }
 
-    /// Whether the condition asks how long a span lasted, so that the span's close can change the answer.
+    /// The durations that the condition allows, if it asks how long a span lasted. The span's close can then change
+    /// the answer.
+    fn durations(&self) -> Option<Interval<Duration>> {
+        None
+    }
+
     fn uses_clock(&self) -> bool {
-        false
+        self.durations().is_some()
     }
 }
 

@@ -42,8 +42,8 @@ impl ValueCondition for Lasting {
         })
     }
 
-    fn uses_clock(&self) -> bool {
-        true
+    fn durations(&self) -> Option<Interval<Duration>> {
+        Some(self.0)
     }
 }
 

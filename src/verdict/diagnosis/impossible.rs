@@ -5,9 +5,12 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use tracing::level_filters::{LevelFilter, STATIC_MAX_LEVEL};
+
 use super::lost_context::{ever, lost_its_parent, never_entered};
 use crate::expect::condition::{Explanation, RecordedNames};
-use crate::expect::{Matcher, Relation};
+use crate::expect::{Kind, Matcher, Relation};
+use crate::store::LEVELS;
 use crate::verdict::Evidence;
 use crate::verdict::matching::has_match;
 
@@ -31,7 +34,8 @@ pub(crate) fn why_impossible<'m>(
 ) -> Option<Obstacle<'m>> {
     let recorded = RecordedNames::new(evidence.store, evidence.whole.end);
     let of_branch = |branch| {
-        impossible_condition(branch, &recorded)
+        compiled_out(branch, evidence)
+            .or_else(|| impossible_condition(branch, &recorded))
             .map(Obstacle::Condition)
             .or_else(|| in_enclosing_spans(branch, allowed, evidence))
     };
@@ -61,6 +65,32 @@ fn of_every_branch<'m, T>(matcher: &'m Matcher, mut find: impl FnMut(&'m Matcher
         first = first.or(Some(find(branch)?));
     }
     first
+}
+
+/// Explains it if a `max_level_*` feature has removed every level that `branch` allows from the program.
+fn compiled_out(branch: &Matcher, evidence: &Evidence<'_>) -> Option<Explanation> {
+    let is_removed_by = |most_verbose: LevelFilter| {
+        most_verbose < LevelFilter::TRACE
+            && !LEVELS.into_iter().any(|level| level <= most_verbose && branch.allows_level(level))
+    };
+    let (name, level) = match evidence.facts?.compiled_log_level.filter(|_| branch.kind == Kind::Event) {
+        None => ("tracing", STATIC_MAX_LEVEL),
+        // A scope that asks for `log` records means those, unless the trace shows that `tracing` has such a level too.
+        Some(level) => {
+            let mut callsites = evidence.store.callsites().iter().map(|callsite| callsite.metadata);
+            (!callsites.any(|it| it.is_event() && branch.allows_level(*it.level())))
+                .then_some(("log", level))?
+        }
+    };
+    is_removed_by(level).then(|| {
+        Explanation::new(
+            format!(
+                "a feature of `{name}` compiles its level out: `STATIC_MAX_LEVEL` is {}",
+                level.to_string().to_uppercase()
+            ),
+            "test without that `max_level_*` feature, or use its `release_max_level_*` form",
+        )
+    })
 }
 
 /// Asks the conditions of `branch`, and of the spans that it must be related to, whether anything could meet them.

@@ -7,7 +7,7 @@ use crate::describe::named;
 use crate::expect::condition::{CallsiteCondition, Explanation, RecordedNames, ValueCondition};
 use crate::expect::similarity::nearest;
 use crate::expect::{Matcher, Relation, Root};
-use crate::store::{Callsite, Subject};
+use crate::store::{Callsite, MESSAGE, Subject};
 use crate::text::quote;
 use crate::verdict::matching::MatchCache;
 
@@ -124,7 +124,12 @@ pub(super) fn could_nearly_match(
     })
 }
 
-impl Mismatch<'_> {
+impl<'a> Mismatch<'a> {
+    /// The field that the unmet condition requires, unless that is the message.
+    pub(crate) fn field(&self) -> Option<&'a str> {
+        let Unmet::Value(condition) = self.unmet else { return None };
+        condition.required_field().map(|(name, _)| name).filter(|&name| name != MESSAGE)
+    }
     /// Says what the span or event has, and what was expected.
     pub(crate) fn reason(&self) -> String {
         let Self { subject, branch, .. } = *self;

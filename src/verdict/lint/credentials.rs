@@ -10,7 +10,7 @@ const CREDENTIALS: &[&str] = &[
     "password", "passwd", "passphrase", "secret", "authorization", "cookie", "api key", "apikey",
     "private key", "secret key", "secret access key", "secret key base", "access token", "refresh token",
     "id token", "auth token", "api token", "bearer token", "session token", "secret token",
-    "security token", "private token",
+    "security token", "private token", "signing key", "card number", "cvv", "cvc",
 ];
 
 /// A name that ends in one of these is a credential's only if the value has the shape of one.
@@ -124,7 +124,12 @@ pub(super) fn is_in_the_clear(name: &str, text: &str) -> bool {
     // Base64 can start with a slash too, but then it mostly has a `+` or a `=`.
     let is_a_path = ["/", "./", "~/"].iter().any(|it| text.starts_with(it)) && !text.contains(['+', '='])
         || text.ends_with(".pem");
-    let is_a_count_or_flag = text.parse::<u8>().is_ok();
+    let is_a_count_or_flag = match words_of(name) {
+        // A card's security code has three or four digits, and the last digits of its number are no secret.
+        words if words.ends_with("cvv") || words.ends_with("cvc") => text.len() < 3,
+        words if words.ends_with("card number") => text.bytes().filter(u8::is_ascii_digit).count() < 12,
+        _ => text.parse::<u8>().is_ok(),
+    };
     let is_masked = STATES.contains(&text.as_str()) || MASKS.iter().any(|mask| text.contains(mask));
     !(is_placeholder || is_a_path || is_a_count_or_flag || is_masked)
 }

@@ -11,6 +11,10 @@ use crate::verdict::Evidence;
 pub(super) enum LooksAt {
     /// Each assertion that says that something did not happen, once it has held. The evidence has its window.
     Assertions(fn(&Expectation, &Evidence<'_>) -> Option<Message>),
+    /// Each assertion whose wait was dropped unfinished, and which does not hold.
+    AbandonedWaits(fn(&Expectation) -> Option<Message>),
+    /// The scope as a whole, if it denies some lint. Such a scope checks something even without an assertion.
+    StrictScope(fn(&Evidence<'_>) -> Option<Message>),
     /// Each callsite of the user's own code, by its index in the store.
     Callsites(fn(usize, &Evidence<'_>) -> Option<Message>),
     /// Each misuse of a span in the user's own code that was noticed as it happened.

@@ -36,6 +36,7 @@ use interface::LooksAt;
 pub use warning::Warning;
 
 pub use crate::settings::Lint;
+use crate::settings::{Settings, Severity};
 
 pub(crate) use run::{HeldAbsence, Lints};
 
@@ -46,13 +47,16 @@ const ALL: &[(Lint, LooksAt)] = &[
     #[cfg(feature = "contract")]
     (Lint::UnknownName, LooksAt::Assertions(unknown_name::find)),
     (Lint::UnseenWork, LooksAt::Assertions(unseen_work::find)),
+    (Lint::Vacuous, LooksAt::AbandonedWaits(vacuous::find_abandoned_wait)),
+    (Lint::UnseenWork, LooksAt::StrictScope(unseen_work::find_in_scope)),
     (Lint::LostParent, LooksAt::Misuses(lost_parent::find)),
     (Lint::MisnestedGuard, LooksAt::Misuses(misnested_guard::find)),
     (Lint::DuplicateField, LooksAt::Callsites(duplicate_field::find)),
     (Lint::SecretField, LooksAt::Callsites(secret_field::find)),
 ];
 
-/// The lints that `is_wanted` accepts, ready to run.
-pub(crate) fn select(is_wanted: &dyn Fn(Lint) -> bool) -> Lints {
-    Lints(ALL.iter().copied().filter(|&(lint, _)| is_wanted(lint)).collect())
+/// The lints that `settings` give at least the severity `least`, ready to run.
+pub(crate) fn select(settings: &Settings, least: Severity) -> Lints {
+    let with_severity = ALL.iter().map(|&(lint, looks_at)| (lint, looks_at, settings.severity(lint)));
+    Lints(with_severity.filter(|&(_, _, severity)| severity >= least).collect())
 }

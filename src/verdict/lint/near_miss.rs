@@ -3,8 +3,8 @@
 //! `event("job faild").was_not_emitted()` passes whatever the job does. So this counts each near miss as a match, and
 //! warns if the assertion then fails. The fix is to write what the code says.
 
-use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::{fmt, ptr};
 
 use rustc_hash::FxHashSet;
 
@@ -12,13 +12,41 @@ use super::interface::Message;
 use crate::describe::located;
 use crate::expect::condition::ValueCondition;
 use crate::expect::{Clause, CountExpectation, Expectation, Matcher, TimingCriterion};
-use crate::store::{Subject, SubjectId};
+use crate::store::{MESSAGE, StoredCallsite, Subject, SubjectId};
 use crate::verdict::Evidence;
 use crate::verdict::check::{StretchSearch, new_check};
 use crate::verdict::diagnosis::{NearMiss, near_misses};
+use crate::verdict::matching::matches_with_counts;
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
-    let written = expectation.as_count()?;
+    let written = expectation.as_count().filter(|_| expectation.may_hold_blindly())?;
+    slip_in_a_matcher(written, evidence).or_else(|| meant_for_the_marker(written, evidence))
+}
+
+/// In `after("ready").with_field("shard", 2)`, the condition is about the assertion's own spans or events. If only
+/// "ready" has such a field, it was meant for that.
+fn meant_for_the_marker(written: &CountExpectation, evidence: &Evidence<'_>) -> Option<Message> {
+    written.written_after_marker.iter().find_map(|condition| {
+let (field, _) = condition.required_field().filter(|(field, _)| *field != MESSAGE)?;
+let markers = [("after", &written.after), ("before", &written.before)];
+let (method, event) = markers.into_iter().find_map(|(method, marker)| {
+let with_condition = marker.as_ref()?.with(Clause::Value(condition.clone()));
+Some((method, matches_with_counts(&with_condition, evidence.store, &evidence.whole).first()?.0))
+})?;
+let could_have_it = |it: &StoredCallsite| written.matcher.could_match(it.metadata) && it.field_names.contains(&field);
+if evidence.store.callsites().iter().any(|it| could_have_it(it) && !ptr::eq(it, event.callsite())) {
+return None;
+}
+let meant = CountExpectation { matcher: written.matcher.without(condition), ..written.clone() };
+(!would_hold(meant, evidence)).then(|| {
+Message::new(format_args!("this assertion holds only because it asks for the field `{field}`, which is on the event for `{method}`"))
+.note(format_args!("a condition after `{method}(..)` is not about that event, and only {} has the field", located(event)))
+.help(format_args!("write `{method}(expect::event(..).with_field({field:?}, ..))`"))
+})
+})
+}
+
+fn slip_in_a_matcher(written: &CountExpectation, evidence: &Evidence<'_>) -> Option<Message> {
     let (mut meant, mut missed) = (written.clone(), Vec::new());
     // An `each` says that there is no violator, so a near miss of a violator becomes one.
     for (violators, wanted) in written.violators().zip(&mut meant.each) {

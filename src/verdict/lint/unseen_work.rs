@@ -13,12 +13,24 @@ use crate::verdict::diagnosis::{
 use crate::verdict::{Evidence, Occasion};
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
+    if !expectation.may_hold_blindly() {
+        return skipped_time(expectation, evidence);
+    }
     let absent = expectation.absences();
-    another_subscriber(absent, evidence)
+    another_subscriber(expectation, evidence)
         .or_else(|| unseen_thread(absent, evidence))
         .or_else(|| unseen_workers(evidence))
         .or_else(|| log_switched_off(absent, evidence))
         .or_else(|| skipped_time(expectation, evidence))
+}
+
+pub(super) fn find_in_scope(evidence: &Evidence<'_>) -> Option<Message> {
+    (evidence.was_displaced() || evidence.fell_silent_after_another_subscriber()).then(|| {
+        why_displaced(
+            Message::new("this scope denies a lint, but another subscriber had taken its place"),
+            evidence,
+        )
+    })
 }
 
 fn holds_but(blindness: &str) -> Message {
@@ -32,18 +44,31 @@ fn skipped_time(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Me
     })
 }
 
-fn another_subscriber(absent: &[Matcher], evidence: &Evidence<'_>) -> Option<Message> {
-    // A later fixture's guard is dropped before the scope is. All that shows then is an empty trace, and callsites
-    // that the test's own thread reached without the scope hearing of them.
+fn another_subscriber(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
+    // A callsite that the test's own thread reached without the scope hearing of it proves the case. But another test may
+    // have reached it first, so it counts only where that is impossible or the trace is empty anyway.
     let unseen: Vec<_> = evidence.unseen_callsites().iter().collect();
-    let was_displaced_throughout = evidence.occasion == Occasion::Dropped
-        && evidence.whole.is_empty()
-        && unseen.iter().any(|it| it.place == UnseenThread::OwnThread && could_break(absent, it, &unseen));
-    (evidence.was_displaced() || was_displaced_throughout).then(|| {
-        holds_but("another subscriber had taken the place of the scope")
-            .note("a newer `set_default`, as of a later fixture, gets every record while its guard lives")
-            .help(DISPLACED_REMEDY)
-    })
+    let has_missed_a_callsite = (evidence.facts?.runs_alone
+        || evidence.occasion == Occasion::Dropped && evidence.whole.is_empty())
+        && unseen.iter().any(|it| {
+            it.place == UnseenThread::OwnThread && could_break(expectation.absences(), it, &unseen)
+        });
+    // An event for `before` shows that the scope was recording at the end of the stretch.
+    let ends_earlier = expectation
+        .as_count()
+        .is_some_and(|count| count.before.is_some() && !count.if_any && count.per.is_none());
+    (evidence.was_displaced()
+        || !ends_earlier && (has_missed_a_callsite || evidence.fell_silent_after_another_subscriber()))
+    .then(|| why_displaced(holds_but("another subscriber had taken the place of the scope"), evidence))
+}
+
+fn why_displaced(message: Message, evidence: &Evidence<'_>) -> Message {
+    match evidence.was_displaced() {
+true => message.note("a newer `set_default`, as of a later fixture, gets every record while its guard lives").help(DISPLACED_REMEDY),
+false => message
+.note("a subscriber that is given to `set_default` or `with_default` gets the records in place of the scope")
+.help("open the scope after that call or inside its closure, or give the scope those layers with `with_layer`"),
+}
 }
 
 fn unseen_thread(absent: &[Matcher], evidence: &Evidence<'_>) -> Option<Message> {

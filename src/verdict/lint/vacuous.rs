@@ -3,19 +3,47 @@
 //! It asks for an enclosing span that never was, or for a field that its span does not have, so it stays green after
 //! a rename. Or the work ran outside the enclosing span, because an `.instrument` was lost. The fix is to name what the
 //! code has, or to mend the code.
+//!
+//! It also finds an assertion that looked at less than it seems to: a wait that ended early or never, and a `before`
+//! that lacks `per`.
 
 use super::interface::Message;
 use super::near_miss;
 use crate::describe::{located, named};
 use crate::expect::{Clause, CountExpectation, Criterion, Expectation, Matcher, Relation, Times};
 use crate::store::{Action, Subject};
-use crate::verdict::Evidence;
 use crate::verdict::diagnosis::{Obstacle, why_impossible};
 use crate::verdict::matching::CachedMatcher;
+use crate::verdict::{Evidence, Occasion};
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
-    let count = expectation.as_count()?;
-    nothing_could_match(expectation, count, evidence).or_else(|| sees_only_the_first_span(count, evidence))
+    waits_for_nothing(expectation, evidence).or_else(|| {
+        let count = expectation.as_count().filter(|_| expectation.may_hold_blindly())?;
+        nothing_could_match(expectation, count, evidence)
+            .or_else(|| sees_only_the_first_span(count, evidence))
+    })
+}
+
+pub(super) fn find_abandoned_wait(expectation: &Expectation) -> Option<Message> {
+    Some(
+        Message::new(format_args!(
+            "the wait for {expectation} was abandoned, and the assertion does not hold"
+        ))
+        .note("the future was dropped unfinished, as when another branch of a `select!` ends first")
+        .help("fail the test in the other branch, or write `mandatory()` before `wait_async`"),
+    )
+}
+
+/// A wait reads as "watch for this long", but it ends as soon as the assertion holds.
+fn waits_for_nothing(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
+    let has_an_end = expectation.as_count().is_some_and(|count| count.before.is_some());
+    (evidence.occasion == Occasion::Waited && expectation.only_rules_something_out() && !has_an_end).then(
+        || {
+            Message::new("this wait ended as soon as the assertion held, and so missed whatever came later")
+                .note("the assertion only rules something out, and a wait does not watch until its timeout")
+                .help("end it with `mandatory()`, or add `before(..)` with the event that ends the work")
+        },
+    )
 }
 
 /// Without `per`, `before` ends the assertion at the first marking event of the whole trace. If that event comes once

@@ -25,6 +25,7 @@ pub struct Warning {
     lint: Lint,
     /// The source line to change.
     place: String,
+    column: u32,
     message: Message,
     pub(crate) is_denied: bool,
 }
@@ -46,8 +47,13 @@ impl Warning {
         self.lint
     }
 
-    pub(super) fn new(lint: Lint, place: String, message: Message) -> Self {
-        Self { lint, place, message, is_denied: false }
+    pub(super) fn new(lint: Lint, (place, column): (String, u32), message: Message, is_denied: bool) -> Self {
+        Self { lint, place, column, message, is_denied }
+    }
+
+    /// Gives the `file:line:column` that a failure because of this warning points at.
+    pub(crate) fn exact_place(&self) -> String {
+        format!("{}:{}", self.place, self.column)
     }
 
     /// Whether the two are of one lint about one source line, so that a reader needs only one of them.
@@ -58,7 +64,7 @@ impl Warning {
 
 impl Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { lint, place, message: Message { headline, lines }, is_denied } = self;
+        let Self { lint, place, message: Message { headline, lines }, is_denied, .. } = self;
         f.write_str(&line(&format!("{}[{lint}]: ", if *is_denied { "error" } else { "warning" }), headline))?;
         f.write_str(&line("  --> ", place))?;
         for (label, text) in lines {

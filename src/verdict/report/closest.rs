@@ -23,6 +23,8 @@ const MOST_REASONS: usize = 3;
 struct Distance {
     name: Name,
     mismatches: usize,
+    /// How many of the mismatches are a field without a value. A wrong value is more likely the bug.
+    lacking_fields: usize,
 }
 
 /// How a span's name or an event's message compares with the one that was asked for, from closest to farthest.
@@ -64,7 +66,13 @@ impl<'a> Closest<'a> {
                 continue;
             }
             let found = mismatches(branch, cache, subject);
-            let distance = Distance { name, mismatches: found.len() };
+            let is_lacking =
+                |it: &&Mismatch<'_>| it.field().is_some_and(|field| subject.value_of(field).is_none());
+            let distance = Distance {
+                name,
+                mismatches: found.len(),
+                lacking_fields: found.iter().filter(is_lacking).count(),
+            };
             let is_farther = self.distance.is_some_and(|best| best < distance);
             if found.is_empty() || name == Name::Other && found.len() > 1 || is_farther {
                 continue;
@@ -88,6 +96,12 @@ impl<'a> Closest<'a> {
     /// Whether something had the right name or message, or a similar one, which is then the likely cause.
     pub(super) fn has_a_similar_name(&self) -> bool {
         self.distance.is_some_and(|best| best.name != Name::Other)
+    }
+
+    /// The field in which the closest of all has a wrong value, if it has the right name and such a field.
+    pub(super) fn field_with_a_wrong_value(&self) -> Option<&'a str> {
+        let (subject, _, found) = self.shown.first().filter(|_| self.has_the_name())?;
+        found.iter().filter_map(Mismatch::field).find(|field| subject.value_of(field).is_some())
     }
 
     pub(super) fn is_empty(&self) -> bool {

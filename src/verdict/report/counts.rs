@@ -47,6 +47,12 @@ pub(super) fn explain(
         hints::entered_at_every_poll(finding);
     }
     let Some(lacking) = unmet.iter().find(|criterion| criterion.compare(total).is_lt()) else { return };
+    if matches.is_empty()
+        && unmet.iter().all(|it| it.needs_a_match())
+        && hints::nothing_left_to_apply_to(matcher, evidence, finding)
+    {
+        return;
+    }
     let open =
         matches.iter().find(|(span, _)| span.is_open()).filter(|_| has(Ordering::Less, Action::Closed));
     let mut cache = MatchCache::new(matcher);
@@ -70,7 +76,7 @@ pub(super) fn explain_too_few(matcher: &Matcher, evidence: &Evidence<'_>, findin
     closest.add_to(finding);
     // The other hints argue from what is missing in the trace, which proves nothing once a registry has forgotten.
     if hints::before_start(matcher, evidence, finding)
-        || hints::slip(matcher, evidence, finding)
+        || hints::slip(matcher, &closest, evidence, finding)
         || evidence.has_forgotten
     {
         return;

@@ -25,6 +25,8 @@ use crate::verdict::Evidence;
 #[derive(Clone)]
 pub struct Failure {
     report: String,
+    /// The `file:line:column` of the first thing that failed, if that is known.
+    pub(crate) place: Option<String>,
 }
 
 impl Failure {
@@ -35,7 +37,8 @@ impl Failure {
         evidence: &Evidence<'_>,
     ) -> Self {
         let warnings: Vec<_> = warnings.iter().map(ToString::to_string).collect();
-        Self { report: layout::report(headline, findings, &warnings, evidence) }
+        let place = findings.first().map(|finding| finding.place.clone());
+        Self { report: layout::report(headline, findings, &warnings, evidence), place }
     }
 }
 

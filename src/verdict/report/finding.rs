@@ -13,6 +13,8 @@ use crate::verdict::Evidence;
 pub(crate) struct Finding {
     /// The assertion's source line and title.
     pub(super) heading: String,
+    /// The assertion's `file:line:column`.
+    pub(super) place: String,
     /// Each line with its label, which is empty if the line continues the one above.
     pub(super) lines: ReportLines,
     /// The spans and events that the lines speak of, which the excerpt of the trace should show.
@@ -29,6 +31,7 @@ impl Finding {
     pub(crate) fn new(declared_at: &Location<'_>, title: impl Display) -> Self {
         Self {
             heading: format!("{}:{}: {title}", declared_at.file(), declared_at.line()),
+            place: declared_at.to_string(),
             lines: Vec::new(),
             mentioned: Vec::new(),
             may_have_returned_early: false,
@@ -39,7 +42,7 @@ impl Finding {
 
     /// Makes a finding whose `lines` say all that there is to say, so that it needs no drawing of the trace.
     pub(crate) fn without_trace(declared_at: &Location<'_>, title: impl Display, lines: ReportLines) -> Self {
-        Self { lines, needs_the_trace: false, ..Self::new(declared_at, title) }
+        Self { lines, needs_the_trace: false, blames_unseen_code: true, ..Self::new(declared_at, title) }
     }
 
     /// The finding for a builder that was dropped without an ending.
@@ -47,6 +50,7 @@ impl Finding {
         let mut finding = Self::new(declared_at, "this assertion was never ended, so it checks nothing");
         finding
             .add("hint", "end it with `mandatory()`, `assert()` or `finalize()`, or await its `wait_async`");
+        finding.add("", "a `select!` drops a `wait_async` unpolled if another branch is ready at once");
         finding
     }
 
@@ -55,7 +59,7 @@ impl Finding {
     }
 
     /// Adds several lines under one label.
-    pub(super) fn add_all(&mut self, mut label: &'static str, lines: impl IntoIterator<Item = impl Display>) {
+    pub(crate) fn add_all(&mut self, mut label: &'static str, lines: impl IntoIterator<Item = impl Display>) {
         for line in lines {
             self.add(mem::take(&mut label), line);
         }

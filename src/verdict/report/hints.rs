@@ -19,9 +19,19 @@ use crate::verdict::diagnosis::{
 use crate::verdict::matching::MatchCache;
 use crate::verdict::{Evidence, Occasion};
 
-/// Says so if only a slip in `matcher` keeps something from matching.
-pub(super) fn slip(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
-    let Some(NearMiss { subject, slip }) = near_misses(matcher, evidence).into_iter().next() else {
+/// Says so if only a slip in `matcher` keeps something from matching. `closest` is what the report has listed.
+pub(super) fn slip(
+    matcher: &Matcher,
+    closest: &Closest<'_>,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) -> bool {
+    // If something has the field with a wrong value, advice to look for that field elsewhere would hide the bug.
+    let wrong = closest.field_with_a_wrong_value();
+    let mut near_misses = near_misses(matcher, evidence).into_iter();
+    let Some(NearMiss { subject, slip }) =
+        near_misses.find(|it| wrong.is_none_or(|name| it.subject.value_of(name).is_some()))
+    else {
         return false;
     };
     finding.add_all("hint", [format!("it misses {} because {};", named(subject), slip.problem), slip.remedy]);
@@ -31,16 +41,37 @@ pub(super) fn slip(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Fin
 
 /// Says so if there is a match from before the assertion began to count.
 pub(super) fn before_start(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
+    let Some((earlier, start)) = earlier_match(matcher, evidence) else { return false };
+    let verb = matcher.kind.first_action().verb();
+    finding.add("hint", format_args!("{} matches, but was {verb} before {start}", named(earlier)));
+    finding.mentioned.push(earlier.id);
+    true
+}
+
+/// For a criterion such as `all_closed` that has found no match, says so if the matches were all over by its start.
+pub(super) fn nothing_left_to_apply_to(
+    matcher: &Matcher,
+    evidence: &Evidence<'_>,
+    finding: &mut Finding,
+) -> bool {
+    let Some((earlier, start)) = earlier_match(matcher, evidence) else { return false };
+    let ended = if matcher.kind == Kind::Span { "had closed" } else { "was emitted" };
+    let cause = format!("every match {ended} before {start}, which leaves nothing to check;");
+    finding.add_all("hint", [&cause, "if that is right too, add `if_any()`"]);
+    finding.mentioned.push(earlier.id);
+    true
+}
+
+/// Finds a match from before the assertion began to count, and says what it counts from.
+fn earlier_match<'a>(matcher: &Matcher, evidence: &Evidence<'a>) -> Option<(Subject<'a>, String)> {
     let (action, mut cache) = (matcher.kind.first_action(), MatchCache::new(matcher));
     // The event that `after` has found is no part of what came before it.
     let end = evidence.window.start - Position::from(evidence.after.is_some());
     let steps = evidence.store.steps(evidence.whole.start..end);
     let mut subjects = steps.filter(|step| step.action == action).map(|step| evidence.subject(step.subject));
-    let Some(earlier) = subjects.find(|&subject| cache.matches(matcher, subject)) else { return false };
+    let earlier = subjects.find(|&subject| cache.matches(matcher, subject))?;
     let start = evidence.after.map_or("`starting_now()`".to_owned(), |event| named(event).to_string());
-    finding.add("hint", format_args!("{} matches, but was {} before {start}", named(earlier), action.verb()));
-    finding.mentioned.push(earlier.id);
-    true
+    Some((earlier, start))
 }
 
 /// Says so if `action` happened to a subject that `is_meant` accepts, but only after the event given to `before`.
@@ -110,7 +141,7 @@ pub(super) fn nothing_recorded(
         let limits =
             "the layer sees only the threads that use its subscriber, and only what its filters pass";
         finding.add_all("hint", [&format!("{absent} since `finalize()`{near}"), limits]);
-        return compiled_out(finding);
+        return compiled_out(evidence, finding);
     };
 
     // A future that was never polled has never entered its span, so nothing in it has run.
@@ -120,6 +151,10 @@ pub(super) fn nothing_recorded(
     if evidence.was_displaced() {
         let cause = "a newer `set_default`, as of a later fixture, took the place of this scope;";
         return finding.add_all("hint", [cause, DISPLACED_REMEDY]);
+    }
+    if evidence.fell_silent_after_another_subscriber() {
+        let cause = "this thread created another subscriber, and the scope has recorded nothing there since;";
+        return finding.add_all("hint", [cause, remedy_for(UnseenThread::OwnThread)]);
     }
     // An unseen callsite with the span's name settles the question. An event's callsite does not show its message, so
     // it is only a lead, and a weaker one than a similar message that was recorded.
@@ -135,7 +170,7 @@ pub(super) fn nothing_recorded(
         if facts.is_filtered {
             finding.add("hint", "this scope's filter may have rejected it");
         }
-        compiled_out(finding);
+        compiled_out(evidence, finding);
     }
     if may_be_unseen && facts.runs_alone {
         return;
@@ -321,13 +356,16 @@ fn in_a_task(may_have_run: bool, evidence: &Evidence<'_>, finding: &mut Finding)
     facts.unseen_runtime.is_some() || has_unfinished_tasks
 }
 
-/// Says so if a `max_level_*` feature of `tracing` has removed some levels from the program.
-fn compiled_out(finding: &mut Finding) {
-    if STATIC_MAX_LEVEL < Level::TRACE {
-        let level = STATIC_MAX_LEVEL.to_string().to_uppercase();
-        finding.add(
-            "hint",
-            format_args!("a feature of `tracing` compiles levels out: `STATIC_MAX_LEVEL` is {level}"),
-        );
+/// Says so if a `max_level_*` feature of `tracing` or of `log` has removed some levels from the program.
+fn compiled_out(evidence: &Evidence<'_>, finding: &mut Finding) {
+    let of_log = evidence.facts.and_then(|facts| facts.compiled_log_level);
+    for (name, level) in [("tracing", Some(STATIC_MAX_LEVEL)), ("log", of_log)] {
+        if let Some(level) = level.filter(|&level| level < Level::TRACE) {
+            let level = level.to_string().to_uppercase();
+            finding.add(
+                "hint",
+                format_args!("a feature of `{name}` compiles levels out: `STATIC_MAX_LEVEL` is {level}"),
+            );
+        }
     }
 }

@@ -200,7 +200,7 @@ fn add_causes(
     hint(other_span, &format!("this would match, but the id stands for another span, {bound}:"));
 
     let is_unexplained = !name_is_known && !closest.has_the_name() && !evidence.has_forgotten;
-    if too_early.or(too_late).or(other_span).is_none() && hints::slip(matcher, evidence, finding) {
+    if too_early.or(too_late).or(other_span).is_none() && hints::slip(matcher, &closest, evidence, finding) {
         return;
     }
     if is_unexplained && matcher.has_name_or_message() && !hints::before_start(matcher, evidence, finding) {

@@ -9,6 +9,7 @@ mod guard_across_await;
 mod other_subscribers;
 mod parallel_cases;
 mod production_filter;
+mod required_threads;
 mod tokio_threads;
 mod users_code;
 mod users_layers;

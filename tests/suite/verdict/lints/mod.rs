@@ -1,5 +1,6 @@
 //! Each lint: the text of its warning, the mistakes that it finds, and what only resembles them.
 
+mod blind_spots;
 mod duplicate_field;
 mod levels;
 mod lost_parent;
@@ -9,6 +10,7 @@ mod secret_field;
 mod slips;
 mod unseen_work;
 mod vacuous;
+mod waits;
 
 use tracing_span_assertions::{Lint, SpanAssertions};
 

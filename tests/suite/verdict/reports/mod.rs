@@ -6,6 +6,7 @@ mod hints;
 mod meanings;
 mod names;
 mod places;
+mod pointing;
 mod readme;
 mod sequences;
 mod shapes;

@@ -1,6 +1,8 @@
 //! Asks tokio about the calling thread. Without the feature `tokio`, every answer is that there is no runtime.
 
-pub(crate) use probes::{TaskId, current_runtime, current_task, is_in_runtime, runtime_id, wake_when_idle};
+pub(crate) use probes::{
+    TaskId, current_runtime, current_task, is_in_runtime, runtime_id, tokio_now, wake_when_idle,
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct RuntimeFacts {
@@ -28,6 +30,12 @@ mod probes {
             has_workers: handle.runtime_flavor() != RuntimeFlavor::CurrentThread,
             unfinished_tasks: handle.metrics().num_alive_tasks(),
         })
+    }
+
+    /// Returns the time of the runtime that the caller is in, which may be paused.
+    pub(crate) fn tokio_now() -> Option<std::time::Instant> {
+        // Without this check, tokio would panic on a thread whose thread-locals are being destroyed.
+        is_in_runtime().then(|| tokio::time::Instant::now().into_std())
     }
 
     /// Identifies the runtime that the caller is in. A report compares these ids to choose its advice.
@@ -77,6 +85,10 @@ mod probes {
     }
 
     pub(crate) fn runtime_id() -> Option<String> {
+        None
+    }
+
+    pub(crate) fn tokio_now() -> Option<std::time::Instant> {
         None
     }
 
