@@ -28,6 +28,7 @@
 //! | to | read |
 //! |---|---|
 //! | Write a first test | [Getting started](guide::getting_started) |
+//! | Catch every change to your telemetry | [The contract](guide::contract) |
 //! | Copy an example | [Recipes](guide::recipes) |
 //! | Find a condition, a pattern or a way to count | [Matching and counting](guide::matching) |
 //! | Find out why a test does not do what you expect | [Troubleshooting](guide::troubleshooting) |
@@ -147,6 +148,6 @@ pub mod prelude {
 /// ```
 pub type AssertionLayer<S> = AssertionsLayer<S>;
 
-#[cfg(all(doctest, feature = "rstest", feature = "tokio"))]
+#[cfg(all(doctest, feature = "contract", feature = "rstest", feature = "tokio"))]
 #[doc = include_str!("../README.md")]
 struct Readme;

@@ -19,7 +19,6 @@ macro_rules! page {
     };
 }
 
-page!(contract);
 page!(getting_started);
 page!(internals);
 page!(lints);
@@ -27,6 +26,10 @@ page!(logs);
 page!(matching);
 page!(migrating);
 page!(performance);
+// Some examples of these pages need features, without which they must not run as doctests.
+#[cfg(any(not(doctest), feature = "contract"))]
+page!(contract);
+#[cfg(any(not(doctest), all(feature = "contract", feature = "tokio")))]
 page!(recipes);
 page!(registry);
 #[cfg(feature = "rstest")]

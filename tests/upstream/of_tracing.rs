@@ -56,7 +56,7 @@ fn a_guard_restores_the_default_that_it_replaced_on_whichever_thread_drops_it() 
 
 #[derive(Debug, PartialEq)]
 enum Question {
-    MaxLevel,
+    MaxLevel(ThreadId),
     Callsite(&'static str, ThreadId),
 }
 
@@ -69,7 +69,7 @@ impl Layer<Registry> for Listener {
     }
 
     fn max_level_hint(&self) -> Option<LevelFilter> {
-        let _ = self.0.send(Question::MaxLevel);
+        let _ = self.0.send(Question::MaxLevel(thread::current().id()));
         None
     }
 }
@@ -103,8 +103,22 @@ fn a_new_dispatcher_makes_tracing_ask_for_the_max_level_and_then_repeat_each_cal
         info!(target: "pool", "reached");
         questions.try_iter().for_each(drop);
         let _third = Dispatch::new(Registry::default());
-        let expected = [Question::MaxLevel, Question::Callsite("pool", thread::current().id())];
+        let here = thread::current().id();
+        let expected = [Question::MaxLevel(here), Question::Callsite("pool", here)];
         assert_eq!(Vec::from_iter(questions.try_iter()), expected);
+    });
+}
+
+/// A scope learns in this way that its own thread has created another subscriber, which may take its place.
+#[test]
+fn the_max_level_is_asked_for_on_the_thread_that_creates_a_subscriber_and_not_when_one_is_installed() {
+    in_a_fresh_process(|| {
+        let ([_, other], questions) = &listen();
+        dispatcher::with_default(other, || ());
+        let creating = thread::spawn(|| tracing::subscriber::with_default(Registry::default(), || ()));
+        let expected = Question::MaxLevel(creating.thread().id());
+        creating.join().unwrap();
+        assert_eq!(Vec::from_iter(questions.try_iter()), [expected]);
     });
 }
 

@@ -39,7 +39,7 @@ fn requested_filter() -> Option<Targets> {
         // Whoever passes `--nocapture` wants to see the logs.
         return is_capture_turned_off().then(|| Targets::new().with_default(LevelFilter::INFO));
     };
-    // An empty value is the way to have `--nocapture` without the logs.
+    // An empty value asks for no logs, as `off` does.
     if directives.is_empty() {
         return None;
     }

@@ -152,16 +152,16 @@ pub(super) fn nothing_recorded(
         let cause = "a newer `set_default`, as of a later fixture, took the place of this scope;";
         return finding.add_all("hint", [cause, DISPLACED_REMEDY]);
     }
-    if evidence.fell_silent_after_another_subscriber() {
-        let cause = "this thread created another subscriber, and the scope has recorded nothing there since;";
-        return finding.add_all("hint", [cause, remedy_for(UnseenThread::OwnThread)]);
-    }
     // An unseen callsite with the span's name settles the question. An event's callsite does not show its message, so
     // it is only a lead, and a weaker one than a similar message that was recorded.
     if is_named_span && on_unseen_thread(matcher, evidence, finding)
         || in_log_record(matcher, evidence, finding)
     {
         return;
+    }
+    if evidence.fell_silent_after_another_subscriber() {
+        let cause = "this thread created another subscriber, and the scope has recorded nothing there since;";
+        finding.add_all("hint", [cause, remedy_for(UnseenThread::OwnThread)]);
     }
     let may_be_unseen = !is_named_span && closest.is_empty() && on_unseen_thread(matcher, evidence, finding);
     finding.add("hint", format_args!("{absent}{near}"));

@@ -68,6 +68,8 @@ async fn a_wait_is_woken(spans: SpanAssertions) {
     let fetch = || std::future::pending::<()>().instrument(info_span!("fetch"));
     let fetches = [fetch(), fetch()];
     let overlap = spans.span("fetch").had_peak_concurrency(2..).wait_async(PATIENCE);
+    // The wait is for the first request, and is meant to end there.
+    spans.allow(Lint::Vacuous);
     let any_request = spans.span("db").per("request").was_not_created().finalize();
     let tasks = async {
         fetches.into_iter().for_each(|fetch| drop(tokio::spawn(fetch)));

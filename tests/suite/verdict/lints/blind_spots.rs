@@ -71,13 +71,14 @@ mod another_subscriber {
 
     #[test]
     fn a_test_that_runs_alone_notices_even_if_recording_goes_on() {
-        let run = alone("deny", || {
+        let run = alone("", || {
             let spans = SpanAssertions::scope();
             no_error(&spans).mandatory();
             lose_an_error();
             info!("back");
+            assert_fires(Lint::UnseenWork, spans);
         });
-        run.into_iter().for_each(|run| assert_contains(&run.stderr, "error[unseen_work]"));
+        run.into_iter().for_each(|run| assert!(run.has_passed, "{}", run.stderr));
     }
 }
 

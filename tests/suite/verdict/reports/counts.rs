@@ -217,6 +217,7 @@ fn a_forgotten_ending(spans: SpanAssertions) {
 
     tests/suite/verdict/reports/counts.rs:N: this assertion was never ended, so it checks nothing
       hint:     end it with `mandatory()`, `assert()` or `finalize()`, or await its `wait_async`
+                a `select!` drops a `wait_async` unpolled if another branch is ready at once
 
     trace:
       INFO checkout{order=7}
