@@ -1,11 +1,14 @@
 //! Times this crate in turn with a `fmt` subscriber, a bare `Registry`,
 //! `tracing-fluent-assertions` and `tracing-capture`.
 //!
-//! `cargo run --release --example benchmark`. An argument picks the rows whose title contains it.
+//! `cargo run --release --all-features --example benchmark`. An argument picks the rows whose title contains it.
 //! `once JOB UNITS` runs one job once, for a tool that counts its instructions or its memory.
-//! `with-capture TEST ours|fmt SPANS` does the same for a test on real logs.
+//! `with-capture TEST ours|fmt SPANS TIMES` does the same for a test on real logs.
 
+#[cfg(feature = "contract")]
+mod contract;
 mod crowd;
+mod growth;
 mod jobs;
 mod memory;
 mod own_process;
@@ -45,8 +48,10 @@ fn main() {
     println!("{} build, median of {ROUNDS} rounds", if IS_DEBUG { "debug" } else { "release" });
 
     let large = Work { units: 100_000, assertions: 1, threads: 1 };
-    let rows: [(&str, &dyn Fn()); 14] = [
-        ("a whole test on real logs, 10,000 spans", &real_logs::run_in_another_process),
+    let rows: &[(&str, &dyn Fn())] = &[
+        ("a whole test on real logs", &|| real_logs::run_in_another_process(&[])),
+        #[cfg(feature = "contract")]
+        ("a contract of 1,000 entries", &|| real_logs::run_in_another_process(&["contract"])),
         ("100,000 units, 1 assertion", &|| against_others(large, 1)),
         ("100,000 units, 100 assertions", &|| against_others(Work { assertions: 100, ..large }, 1)),
         ("small test: 10 units, 3 assertions", &|| {
@@ -64,13 +69,26 @@ fn main() {
         ("the same, each unit a level deeper", &|| {
             tenfold(10_000, &|units| jobs::polling_shapes(units, true))
         }),
+        ("growth: a value and an event for each row", &|| tenfold(10_000, &growth::a_value_for_each_row)),
+        ("growth: a new assertion in each turn", &|| tenfold(10_000, &growth::an_assertion_for_each_turn)),
+        ("growth: per over nested requests", &|| tenfold(10_000, &growth::nested_requests)),
+        ("growth: per over overlapping requests", &|| tenfold(10_000, &growth::overlapping_requests)),
+        ("growth: 1,000 absences over 1,000 events", &|| {
+            compare(
+                1,
+                &[
+                    ("with the lints", &|| growth::many_absences(true)),
+                    ("without", &|| growth::many_absences(false)),
+                ],
+            )
+        }),
         ("100,000 scopes in turn", &many_scopes),
         ("own_process!", &with_own_process),
         ("peak memory", &peak_memory),
         // Last, because its callsites stay and slow down every later dispatcher.
         ("opening among 1,000 callsites and 31 other tests", &opening_in_a_crowd),
     ];
-    for (title, run) in rows.into_iter().filter(|(title, _)| title.contains(&wanted)) {
+    for (title, run) in rows.iter().filter(|(title, _)| title.contains(&wanted)) {
         println!("\n{title}");
         run();
     }
@@ -78,31 +96,73 @@ fn main() {
 
 fn run_once(job: &str, units: usize) {
     let job = match job {
+        "rows" => return growth::a_value_for_each_row(units),
+        "turns" => return growth::an_assertion_for_each_turn(units),
+        "nested" => return growth::nested_requests(units),
+        "overlapping" => return growth::overlapping_requests(units),
+        "absences" => return growth::many_absences(units > 0),
         "ours" => jobs::ours,
         "timed" => jobs::timed,
         "bare" => jobs::bare,
         "fluent" => jobs::fluent,
-        _ => panic!("the jobs are `ours`, `timed`, `bare` and `fluent`"),
+        _ => panic!("there is no such job: see `run_once`"),
     };
     job(Work { units, assertions: 1, threads: 1 });
 }
 
-/// Without `arguments` it times every test. With `TEST ours|fmt SPANS` it runs one of them once.
+/// Without `arguments` it times every test. With `TEST ours|fmt SPANS TIMES` it only runs one of them.
 fn on_real_logs(arguments: &[String]) {
+    #[cfg(feature = "contract")]
+    if arguments == ["contract"] {
+        return with_a_contract();
+    }
     for test in &real_logs::TESTS {
         match arguments {
             [name, ..] if name != test.name => {}
-            [_, job, spans] if job == "fmt" => test.fmt(spans.parse().expect("a number of spans")),
-            [_, _, spans] => test.ours(spans.parse().expect("a number of spans")),
+            [_, job, spans, times] => {
+                let run = if job == "fmt" { real_logs::Test::fmt } else { real_logs::Test::ours };
+                (0..times.parse().expect("a number of times"))
+                    .for_each(|_: u32| run(test, spans.parse().expect("a number of spans")));
+            }
             _ => {
-                println!(" {}", test.title);
-                let (ours, fmt) = (|| test.ours(real_logs::SPANS), || test.fmt(real_logs::SPANS));
-                let tenfold = || test.ours(10 * real_logs::SPANS);
-                compare(1, &[("tracing-span-assertions", &ours), ("fmt into a buffer", &fmt)]);
-                compare(1, &[("ten times the logs", &tenfold), ("the logs above", &ours)]);
+                for &spans in test.sizes {
+                    println!(" {}, {spans} spans", test.title);
+                    compare(
+                        repeats_for(spans),
+                        &[
+                            ("tracing-span-assertions", &|| test.ours(spans)),
+                            ("fmt into a buffer", &|| test.fmt(spans)),
+                        ],
+                    );
+                    if spans == real_logs::SPANS {
+                        tenfold(10 * spans, &|spans| test.ours(spans));
+                    }
+                }
             }
         }
     }
+}
+
+/// A small test is run many times in each round, so that the round is long enough to time.
+fn repeats_for(spans: usize) -> u32 {
+    (real_logs::SPANS / spans) as u32
+}
+
+#[cfg(feature = "contract")]
+fn with_a_contract() {
+    let (contract, plain) = (contract::Contract::write(), &real_logs::TESTS[0]);
+    for spans in [20, real_logs::SPANS] {
+        println!(" {spans} spans");
+        compare(
+            repeats_for(spans),
+            &[("with the contract", &|| contract.test(spans)), ("without", &|| plain.ours(spans))],
+        );
+    }
+    println!(" 20 spans, as the first test of a process");
+    compare(
+        5,
+        &[("parsing the file", &|| contract.test_with_first_read(20)), ("without", &|| plain.ours(20))],
+    );
 }
 
 fn against_others(work: Work, repeats: u32) {

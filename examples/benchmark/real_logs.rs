@@ -20,31 +20,47 @@ pub(crate) struct Test {
     pub(crate) name: &'static str,
     pub(crate) title: &'static str,
     check: fn(&SpanAssertions),
-    /// The text that the `fmt` subscriber's lines are searched for, as `tracing-test` would.
-    searched: Option<&'static str>,
+    /// Searches the `fmt` subscriber's lines for the same, as `tracing-test` would.
+    search: fn(&str),
+    /// The numbers of spans to time it with.
+    pub(crate) sizes: &'static [usize],
 }
 
-pub(crate) const TESTS: [Test; 4] = [
-    Test { name: "plain", title: "no assertion", check: |_| {}, searched: None },
+pub(crate) const TESTS: [Test; 5] = [
+    Test { name: "plain", title: "no assertion", check: |_| {}, search: |_| {}, sizes: &[20, 200, SPANS] },
     Test {
         name: "event",
         title: r#"event("overflow").was_not_emitted()"#,
         check: |spans| drop(spans.event("overflow").was_not_emitted().mandatory()),
-        searched: Some("overflow"),
+        search: |logs| assert!(!has_line(logs, "overflow")),
+        sizes: &[20, 200, SPANS],
     },
     Test {
         name: "lines",
         title: r#"!logs_contain("overflow")"#,
         check: |spans| assert!(!spans.logs_contain("overflow")),
-        searched: Some("overflow"),
+        search: |logs| assert!(!has_line(logs, "overflow")),
+        sizes: &[20, 200, SPANS],
     },
     Test {
         name: "secret",
         title: r#"secret("opal-7731").was_not_recorded()"#,
         check: |spans| drop(spans.secret("opal-7731").was_not_recorded().mandatory()),
-        searched: Some("opal-7731"),
+        search: |logs| assert!(!has_line(logs, "opal-7731")),
+        sizes: &[20, 200, SPANS],
+    },
+    Test {
+        name: "early",
+        title: "ten logs_contain that each hit an early line",
+        check: |spans| (0..10).for_each(|id| assert!(spans.logs_contain(format!("stored id={id} ")))),
+        search: |logs| (0..10).for_each(|id| assert!(has_line(logs, &format!("stored id={id} ")))),
+        sizes: &[5_000],
     },
 ];
+
+fn has_line(logs: &str, text: &str) -> bool {
+    logs.lines().any(|line| line.contains(text))
+}
 
 #[derive(Debug)]
 #[expect(dead_code, reason = "the members are only logged")]
@@ -56,7 +72,7 @@ struct Order {
     coupon: Option<&'static str>,
 }
 
-fn program(spans: usize) {
+pub(crate) fn program(spans: usize) {
     for id in 0..spans {
         let customer = format!("customer-{}", id % 97);
         let order =
@@ -83,10 +99,7 @@ impl Test {
         tracing::subscriber::with_default(subscriber.with_writer(move || writer.clone()).finish(), || {
             program(spans)
         });
-        if let Some(text) = self.searched {
-            let logs = buffer.0.lock().unwrap();
-            assert!(!std::str::from_utf8(&logs).unwrap().lines().any(|line| line.contains(text)));
-        }
+        (self.search)(std::str::from_utf8(&buffer.0.lock().unwrap()).unwrap());
     }
 }
 
@@ -103,10 +116,10 @@ impl io::Write for Buffer {
     }
 }
 
-/// Starts this program again with [`ARGUMENT`], and waits for it.
-pub(crate) fn run_in_another_process() {
+/// Starts this program again with [`ARGUMENT`] and `more`, and waits for it.
+pub(crate) fn run_in_another_process(more: &[&str]) {
     let mut command = Command::new(env::current_exe().unwrap());
-    command.arg(ARGUMENT).env_remove("RUST_TEST_NOCAPTURE").stderr(Stdio::null());
+    command.arg(ARGUMENT).args(more).env_remove("RUST_TEST_NOCAPTURE").stderr(Stdio::null());
     assert!(command.status().unwrap().success());
 }
 
