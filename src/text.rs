@@ -49,22 +49,48 @@ pub(crate) fn counted(number: usize, noun: &str) -> String {
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let quote = if self.quoted { "\"" } else { "" };
-        let mut rest = self.text.chars();
+        let (mut rest, mut room) = (self.text, self.width);
+        // Most texts are names and short values that can be written as they are.
+        if !self.quoted && rest.len() <= room && plain_prefix(rest.as_bytes(), false) == rest.len() {
+            return f.write_str(rest);
+        }
         f.write_str(quote)?;
-        for character in rest.by_ref().take(self.width) {
+        while room > 0 {
+            // Every passing test draws its trace, so the runs that need no escape are written in one piece.
+            let plain = plain_prefix(&rest.as_bytes()[..rest.len().min(room)], self.quoted);
+            f.write_str(&rest[..plain])?;
+            (rest, room) = (&rest[plain..], room - plain);
+            let Some(character) = (if room > 0 && !rest.is_empty() { rest.chars().next() } else { None })
+            else {
+                break;
+            };
             match character {
-                '"' | '\\' if self.quoted => write!(f, "\\{character}")?,
+                '"' | '\\' if self.quoted => f.write_str(if character == '"' { "\\\"" } else { "\\\\" })?,
                 '\n' | '\r' | '\t' => write!(f, "{}", character.escape_default())?,
                 _ if disturbs_layout(character) => write!(f, "{}", character.escape_unicode())?,
                 _ => f.write_char(character)?,
             }
+            (rest, room) = (&rest[character.len_utf8()..], room - 1);
         }
         f.write_str(quote)?;
-        match rest.as_str().len() {
+        match rest.len() {
             0 => Ok(()),
             missing => write!(f, "…(+{})", counted(missing, "byte")),
         }
     }
+}
+
+/// Returns how many bytes at the start of `text` are printable ASCII that needs no escape.
+fn plain_prefix(text: &[u8], is_quoted: bool) -> usize {
+    let (mut length, end) = (0, text.len());
+    while length < end {
+        match text[length] {
+            b'"' | b'\\' if is_quoted => break,
+            b' '..=b'~' => length += 1,
+            _ => break,
+        }
+    }
+    length
 }
 
 /// Whether `character` is a control character, a line separator, or a mark that changes the direction of text.

@@ -65,12 +65,13 @@ impl Relation {
     }
 
     /// The spans that are related to `subject` in this way, the nearest first.
-    pub(crate) fn candidates(self, subject: Subject<'_>) -> Vec<Subject<'_>> {
-        match self {
-            Self::Parent(_) => subject.parent().into_iter().collect(),
-            Self::Ancestor => subject.ancestors().collect(),
-            Self::Cause => subject.causes().collect(),
-        }
+    pub(crate) fn candidates(self, subject: Subject<'_>) -> impl Iterator<Item = Subject<'_>> {
+        let (ancestors, causes) = match self {
+            Self::Parent(_) => (1, 0),
+            Self::Ancestor => (usize::MAX, 0),
+            Self::Cause => (0, usize::MAX),
+        };
+        subject.ancestors().take(ancestors).chain(subject.causes().take(causes))
     }
 }
 

@@ -33,6 +33,8 @@ pub(crate) struct CountExpectation {
     pub(crate) each_satisfies: Vec<LabelledClosure>,
     /// Whether `if_any()` was called, so that it also holds without a match, a span for `per` or a marking event.
     pub(crate) if_any: bool,
+    /// Whether it only says that no event matches, and nobody will ask how many do.
+    pub(crate) stops_at_first_match: bool,
     /// If given, the criteria apply to the matches within each span that this matches.
     pub(crate) per: Option<Matcher>,
     /// If given, only what happens after the first event that this matches counts. This and `before` are the *marking
@@ -66,6 +68,7 @@ impl CountExpectation {
             each: Vec::new(),
             each_satisfies: Vec::new(),
             if_any: false,
+            stops_at_first_match: false,
             per: None,
             after: None,
             before: None,

@@ -118,6 +118,48 @@ impl Words {
     }
 }
 
+/// The letters and the numbers that occur in some texts, which shows at a glance that most are no slip for another.
+///
+/// The low bits stand for the letters, and each number sets one of the others.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Fingerprint(u128);
+
+impl Fingerprint {
+    pub(crate) fn of(text: &str) -> Self {
+        let mut fingerprint = Self::default();
+        fingerprint.add(text);
+        fingerprint
+    }
+
+    pub(crate) fn add(&mut self, text: &str) {
+        const LETTERS: u32 = 26;
+        let (mut rest, mut number) = (text.as_bytes(), 0);
+        while let [byte, later @ ..] = rest {
+            match *byte {
+                b'a'..=b'z' | b'A'..=b'Z' => self.0 |= 1 << ((*byte | 0x20) - b'a'),
+                b'0'..=b'9' => {
+                    number = (number * 11 + (*byte - b'0' + 1) as u32) % (u128::BITS - LETTERS - 1);
+                    if !matches!(later, [b'0'..=b'9', ..]) {
+                        (self.0, number) = (self.0 | 1 << (LETTERS + number), 0);
+                    }
+                }
+                _ => {}
+            }
+            rest = later;
+        }
+    }
+
+    /// Keeps what a text must have for this one to be a slip for it, or for a part of it. A typo can add only a vowel or
+    /// half of `ck`.
+    pub(crate) fn without_typos(self) -> Self {
+        Self(self.0 & !Self::of("aeiouck").0)
+    }
+
+    pub(crate) fn includes(self, other: Self) -> bool {
+        other.0 & !self.0 == 0
+    }
+}
+
 /// Whether `written` differs from `recorded`, and only by a slip.
 pub(crate) fn is_a_slip_for(written: &str, recorded: &str) -> bool {
     written != recorded && Words::of(written).resemble(&Words::of(recorded))

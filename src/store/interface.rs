@@ -14,6 +14,7 @@ use super::encoding::FieldIndex;
 use super::late_changes::{Change, SpanPart};
 use super::log_line::{self, LogField};
 use super::new_step::{NewStep, NewValues};
+use super::open_spans::OpenSpanLinks;
 use super::renumbering::Renumbering;
 use super::step::{Action, NEVER, Position, SpanIndex, Step, SubjectId, Window};
 use super::tables::{Incomplete, StoredSubject, Tables};
@@ -24,11 +25,12 @@ use super::value::Value;
 #[derive(Clone)]
 pub(crate) struct Store {
     tables: Tables,
+    open_span_links: OpenSpanLinks,
 }
 
 impl Store {
     pub(crate) fn new(memory_limit: usize) -> Self {
-        Self { tables: Tables::new(memory_limit) }
+        Self { tables: Tables::new(memory_limit), open_span_links: OpenSpanLinks::default() }
     }
 
     /// Stores `step`, or becomes incomplete if that would pass the memory limit.
@@ -48,6 +50,7 @@ impl Store {
     /// Drops all steps and events, and the spans that `renumbering` does not keep.
     pub(super) fn keep_only(&mut self, renumbering: &Renumbering) {
         self.tables.keep_only(renumbering);
+        self.open_span_links = OpenSpanLinks::default();
     }
 
     /// Returns why the trace lacks something that happened, if it does.
@@ -98,7 +101,13 @@ impl Store {
 
     /// Returns the steps of one of [`callsites`](Self::callsites), the newest first and without late changes.
     pub(crate) fn steps_at_callsite(&self, callsite: usize, window: Window) -> impl Iterator<Item = Step> {
-        self.tables.callsites[callsite].positions(window).map(|position| self.step(position))
+        // The callsite's list is read from its end, so for a short window far back it is quicker to read the window.
+        let is_far_back = window.len() < (window.end..self.end()).len() / self.callsites().len();
+        let mut listed = self.tables.callsites[callsite].positions(window.clone());
+        let mut in_window = window.rev().map(|position| self.step(position)).filter(move |step| {
+            !step.action.is_late_change() && self.subject_after(*step).callsite_index() == callsite
+        });
+        iter::from_fn(move || if is_far_back { in_window.next() } else { Some(self.step(listed.next()?)) })
     }
 
     /// Returns the steps in `window` of one callsite after another, for those that `is_wanted` accepts.
@@ -137,8 +146,10 @@ impl Store {
 
     /// Returns the spans that were created before `position` and had not closed by then, the oldest first.
     pub(crate) fn spans_open_at(&self, position: Position) -> impl Iterator<Item = SpanIndex> {
-        let older = self.tables.spans.iter().take_while(move |span| span.created_at < position);
-        older.zip(0..).filter(move |(span, _)| span.closed_at >= position).map(|(_, index)| SpanIndex(index))
+        let spans = &self.tables.spans;
+        let older = spans.partition_point(|span| span.created_at < position) as u32;
+        let life = |index: u32| (spans[index as usize].created_at, spans[index as usize].closed_at);
+        if older == 0 { Vec::new() } else { self.open_span_links.open_at(position, older, life) }.into_iter()
     }
 
     /// Returns the spans that got a late value or a link in `window`, each once and the oldest first. If
@@ -254,6 +265,11 @@ impl<'a> Subject<'a> {
         Self { as_of: self.store.tables.late_changes.first_after_event(event).unwrap_or(NEVER), ..self }
     }
 
+    /// Returns another span or event, as it stood at the same moment.
+    pub(crate) fn other(self, id: SubjectId) -> Self {
+        self.store.subject(id, self.as_of)
+    }
+
     /// Returns the subject with all that has happened to it and to its spans since.
     pub(crate) fn at_present(self) -> Self {
         Self { as_of: NEVER, ..self }
@@ -296,14 +312,39 @@ impl<'a> Subject<'a> {
 
     /// Returns every value that the subject has had, with those that were replaced and the sources of errors.
     pub(crate) fn history(self) -> Vec<PastValue<'a>> {
-        let past_values = |indices: Range<usize>| indices.map(|index| self.past_value(index));
-        let mut history: Vec<_> = past_values(self.stored.values()).collect();
-        for part in self.field_parts() {
-            for &change in self.changes_to(part) {
-                history.extend(past_values(self.change(change).values()));
-            }
-        }
+        let mut history = Vec::new();
+        self.find_in_history(|past| {
+            history.push(past);
+            None::<()>
+        });
         history
+    }
+
+    /// Shows `find` each value of the [`history`](Self::history) in turn, until it gives an answer.
+    pub(crate) fn find_in_history<T>(self, mut find: impl FnMut(PastValue<'a>) -> Option<T>) -> Option<T> {
+        let mut among = |indices: Range<usize>| {
+            for index in indices {
+                if let found @ Some(_) = find(self.past_value(index)) {
+                    return found;
+                }
+            }
+            None
+        };
+        match among(self.stored.values()) {
+            None if self.stored.has_late_changes => {
+                let mut changes = self.field_parts().flat_map(|part| self.changes_to(part));
+                changes.find_map(|&change| among(self.change(change).values()))
+            }
+            found => found,
+        }
+    }
+
+    /// Returns how many bytes of text the subject's latest values have.
+    pub(crate) fn text_length(self) -> usize {
+        if self.stored.has_late_changes {
+            return self.values().filter_map(|(_, value)| value.as_str()).map(str::len).sum();
+        }
+        self.store.tables.values.text_length(self.stored.values())
     }
 
     /// Returns the values that `step`, which is one of the subject's own, gave it, with the sources of errors.
@@ -402,9 +443,9 @@ impl<'a> Subject<'a> {
 
     fn latest_value(self, field: FieldIndex) -> Option<Value<'a>> {
         let values = &self.store.tables.values;
-        let index = match self.changes_to(SpanPart::Field(field)).last() {
-            Some(&latest) => self.change(latest).values().start,
-            None => self.stored.values().find(|&index| values.field(index) == field)?,
+        let index = match *self.changes_to(SpanPart::Field(field)) {
+            [.., latest] => self.change(latest).values().start,
+            [] => values.find_field(field, self.stored.values())?,
         };
         Some(values.value(index))
     }

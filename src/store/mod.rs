@@ -16,6 +16,7 @@ mod interface;
 mod late_changes;
 mod log_line;
 mod new_step;
+mod open_spans;
 mod position_list;
 mod renumbering;
 mod step;

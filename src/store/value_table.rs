@@ -115,6 +115,32 @@ impl ValueTable {
         self.values[index].field
     }
 
+    /// Returns the first of `indices` whose value is that of `field`.
+    pub(super) fn find_field(
+        &self,
+        field: FieldIndex,
+        Range { start: mut index, end }: Range<usize>,
+    ) -> Option<usize> {
+        // Every condition on a field comes here for every record, and an iterator would double its cost in a debug build.
+        let values = self.values.as_slice();
+        while index < end && values[index].field != field {
+            index += 1;
+        }
+        if index < end { Some(index) } else { None }
+    }
+
+    /// Returns how many bytes of text the values at `indices` have, apart from the sources of errors.
+    pub(super) fn text_length(&self, indices: Range<usize>) -> usize {
+        let mut length = 0;
+        for &value in &self.values[indices] {
+            if let ValueKind::Str | ValueKind::Formatted | ValueKind::Bytes | ValueKind::Error = value.kind {
+                let Range { start, end } = unpack_range(self.bits(value));
+                length += end - start;
+            }
+        }
+        length
+    }
+
     pub(super) fn kind(&self, index: usize) -> ValueKind {
         self.values[index].kind
     }

@@ -3,8 +3,8 @@
 //! A report shows a few dozen lines of a trace that may have millions, and every passing test leaves such an excerpt
 //! with the harness. So this keeps two numbers for each span and nothing for an event.
 
-use super::tree::TreePlace;
-use crate::store::{Action, Store, Subject, SubjectId, Window};
+use super::tree::{TreePlace, for_each_drawn};
+use crate::store::{Store, Subject, SubjectId, Window};
 
 pub(crate) struct LineNumbers<'a> {
     store: &'a Store,
@@ -66,6 +66,24 @@ impl<'a> LineNumbers<'a> {
         });
     }
 
+    /// Returns the place of every line, in order.
+    pub(crate) fn places(&mut self) -> Vec<TreePlace> {
+        let (mut subjects, mut depths) = (vec![None; self.total], vec![0; self.heights.len()]);
+        self.for_each(&mut |number, subject| {
+            let depth = subject.parent_index().map_or(0, |parent| depths[parent.get()] + 1);
+            if let SubjectId::Span(span) = subject.id {
+                depths[span.get()] = depth;
+            }
+            subjects[number] = Some((subject, depth));
+        });
+        subjects
+            .into_iter()
+            .flatten()
+            .zip(0..)
+            .map(|((subject, depth), number)| self.place(number, subject, depth))
+            .collect()
+    }
+
     /// Returns the spans around `subject`, from its parent outwards, each with the number of its line.
     pub(crate) fn ancestors(&self, subject: Subject<'a>) -> impl Iterator<Item = (usize, Subject<'a>)> {
         let number = |span: usize| (self.ends[span] - self.heights[span]) as usize;
@@ -76,37 +94,17 @@ impl<'a> LineNumbers<'a> {
     pub(crate) fn path_to(&self, number: usize, subject: Subject<'a>) -> Vec<TreePlace> {
         let mut upwards = vec![(number, subject)];
         upwards.extend(self.ancestors(subject));
-        let place = |(depth, &(number, subject)): (usize, &(usize, Subject<'_>))| {
-            let end = subject.as_span().map_or(number + 1, |span| self.ends[span.get()] as usize);
-            let end_of_parent =
-                subject.parent_index().map_or(self.total, |span| self.ends[span.get()] as usize);
-            TreePlace { subject: subject.id, depth, is_last_sibling: end == end_of_parent }
-        };
-        upwards.iter().rev().enumerate().map(place).collect()
+        upwards
+            .into_iter()
+            .rev()
+            .zip(0..)
+            .map(|((number, subject), depth)| self.place(number, subject, depth))
+            .collect()
     }
-}
 
-/// Shows `visit` each span and event that the drawing of `window` has, every parent before its children.
-fn for_each_drawn<'a>(store: &'a Store, window: &Window, visit: &mut dyn FnMut(Subject<'a>)) {
-    // A span from before the window is drawn from the first step that concerns it or something below it.
-    let mut undrawn: Vec<_> = store.spans_open_at(window.start).collect();
-    for position in window.clone() {
-        let step = store.step(position);
-        if !undrawn.is_empty() {
-            let subject = store.subject(step.subject, window.end);
-            let is_new = matches!(step.action, Action::Created | Action::Emitted);
-            let (mut earlier, mut next) = (Vec::new(), if is_new { subject.parent() } else { Some(subject) });
-            while let Some(Ok(index)) =
-                next.and_then(Subject::as_span).map(|span| undrawn.binary_search(&span))
-            {
-                let span = store.span(undrawn.remove(index), window.end);
-                earlier.push(span);
-                next = span.parent();
-            }
-            earlier.into_iter().rev().for_each(&mut *visit);
-        }
-        if let Action::Created | Action::Emitted = step.action {
-            visit(store.subject(step.subject, window.end));
-        }
+    fn place(&self, number: usize, subject: Subject<'_>, depth: usize) -> TreePlace {
+        let end = subject.as_span().map_or(number + 1, |span| self.ends[span.get()] as usize);
+        let end_of_parent = subject.parent_index().map_or(self.total, |span| self.ends[span.get()] as usize);
+        TreePlace { subject: subject.id, depth, is_last_sibling: end == end_of_parent }
     }
 }

@@ -31,4 +31,4 @@ pub use crate::store::Value;
 
 pub(crate) use line_numbers::LineNumbers;
 pub(crate) use line_writer::{LineWriter, NOTHING_RECORDED, Style, label};
-pub(crate) use tree::Tree;
+pub(crate) use tree::{Tree, TreePlace};

@@ -3,6 +3,7 @@
 //! The store knows only each one's parent. A [`Trace`](super::Trace) needs the children too, for its queries
 //! and for its drawing. A trace may be 10,000 spans deep, so nothing here uses recursion.
 
+use std::collections::BTreeSet;
 use std::iter;
 
 use rustc_hash::FxHashMap;
@@ -38,6 +39,29 @@ pub(crate) struct TreePlace {
     pub(super) is_last_sibling: bool,
 }
 
+/// Shows `visit` each span and event that the drawing of `window` has, every parent before its children.
+pub(super) fn for_each_drawn<'a>(store: &'a Store, window: &Window, visit: &mut dyn FnMut(Subject<'a>)) {
+    // A span from before the window is drawn from the first step that concerns it or something below it.
+    let mut undrawn: BTreeSet<_> = store.spans_open_at(window.start).collect();
+    let mut has_undrawn = !undrawn.is_empty();
+    for position in window.clone() {
+        let step = store.step(position);
+        let is_new = matches!(step.action, Action::Created | Action::Emitted);
+        if has_undrawn {
+            let subject = store.subject(step.subject, window.end);
+            let outwards =
+                iter::successors(if is_new { subject.parent() } else { Some(subject) }, |it| it.parent());
+            let earlier: Vec<_> =
+                outwards.take_while(|it| it.as_span().is_some_and(|span| undrawn.remove(&span))).collect();
+            earlier.into_iter().rev().for_each(&mut *visit);
+            has_undrawn = !undrawn.is_empty();
+        }
+        if is_new {
+            visit(store.subject(step.subject, window.end));
+        }
+    }
+}
+
 impl Tree {
     pub(crate) fn new(store: &Store, window: Window) -> Self {
         let mut tree = Self {
@@ -47,8 +71,8 @@ impl Tree {
             spans: FxHashMap::default(),
             followers: FxHashMap::default(),
         };
+        for_each_drawn(store, &window, &mut |subject| tree.insert(subject));
         for step in store.steps(window) {
-            tree.insert(store.subject(step.subject, tree.window.end));
             match (step.action, step.subject) {
                 (Action::Created | Action::Emitted, subject) => tree.subjects.push(subject),
                 (Action::Entered, SubjectId::Span(span)) => tree.activity_mut(span).times_entered += 1,
@@ -65,19 +89,14 @@ impl Tree {
         tree
     }
 
-    /// Adds `subject` unless the tree has it, together with any ancestors from before the window.
+    /// Adds `subject`, whose parent the tree has already.
     fn insert(&mut self, subject: Subject<'_>) {
-        // An event has only one step, so it is always new.
-        let is_new = |it: &Subject<'_>| it.as_span().is_none_or(|span| !self.spans.contains_key(&span));
-        let new: Vec<_> = iter::successors(Some(subject), |it| it.parent()).take_while(is_new).collect();
-        for subject in new.into_iter().rev() {
-            match subject.parent_index() {
-                Some(parent) => self.activity_mut(parent).children.push(subject.id),
-                None => self.roots.push(subject.id),
-            }
-            if let Some(span) = subject.as_span() {
-                self.spans.insert(span, SpanActivity::default());
-            }
+        match subject.parent_index() {
+            Some(parent) => self.activity_mut(parent).children.push(subject.id),
+            None => self.roots.push(subject.id),
+        }
+        if let Some(span) = subject.as_span() {
+            self.spans.insert(span, SpanActivity::default());
         }
     }
 

@@ -3,9 +3,14 @@
 //! Whether an assertion holds depends only on a [`View`] of the recorded steps. A lint or a report gets [`Evidence`],
 //! which adds the facts about the scope that left no step, such as code that ran on a thread which it cannot see.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 use tracing::Level;
 
 use crate::expect::Kind;
+use crate::expect::similarity::Fingerprint;
 use crate::store::{
     FactCounts, Facts, Incomplete, LEVELS, OtherSubscriber, Position, Store, Subject, SubjectId,
     UnseenCallsite, Window,
@@ -52,6 +57,9 @@ pub(crate) struct Evidence<'a> {
     pub(crate) occasion: Occasion,
     /// Whether the report that caused the current panic has shown the trace, so that another report need not.
     pub(crate) is_trace_shown: bool,
+    /// What the search for near misses has worked out about the samples. All copies share it, so that it serves every
+    /// assertion.
+    pub(crate) fingerprints: Rc<RefCell<FxHashMap<FingerprintKey, Fingerprints>>>,
     /// Whether [`sample`](Self::sample) may leave some out. It may not for a lint that is denied.
     pub(crate) may_sample: bool,
     /// The subscribers that the scope's thread has created since it last recorded anything. This is as of now, even
@@ -61,6 +69,12 @@ pub(crate) struct Evidence<'a> {
     #[cfg(feature = "contract")]
     pub(crate) contracts: &'a [std::sync::Arc<crate::contract::Contract>],
 }
+
+/// The index of a callsite, whether it may be sampled, and whether its events' whole lines count.
+pub(crate) type FingerprintKey = (usize, bool, bool);
+
+/// A window, and the fingerprint of each event in a callsite's sample of that.
+pub(crate) type Fingerprints = (Window, Vec<(SubjectId, Fingerprint)>);
 
 /// Why an assertion is checked now.
 #[derive(Clone, Copy, PartialEq)]
@@ -98,6 +112,7 @@ impl<'a> Evidence<'a> {
             since: facts.map(|facts| facts.since).unwrap_or_default(),
             occasion,
             is_trace_shown: false,
+            fingerprints: Rc::default(),
             may_sample: true,
             other_subscribers: facts.map_or(&[], |facts| &facts.other_subscribers),
             #[cfg(feature = "contract")]
@@ -114,7 +129,7 @@ impl<'a> Evidence<'a> {
     pub(crate) fn starting_at(&self, start: Moment) -> Self {
         let window = self.view().window_from(start.position);
         let whole = if self.is_scope() { self.whole.clone() } else { window.clone() };
-        Self { window, whole, since: start.fact_counts, ..*self }
+        Self { window, whole, since: start.fact_counts, ..self.clone() }
     }
 
     /// The evidence for a `window` that lies between the events at these positions.
@@ -209,7 +224,7 @@ fn one_end_of_a_sample<'a>(subjects: &mut dyn Iterator<Item = Subject<'a>>) -> V
     let (mut taken, mut bytes) = (Vec::new(), 0);
     while taken.len() < SUBJECTS_AT_EACH_END && bytes < BYTES_AT_EACH_END {
         let Some(subject) = subjects.next() else { break };
-        bytes += subject.values().filter_map(|(_, value)| value.as_str()).map(str::len).sum::<usize>();
+        bytes += subject.text_length();
         taken.push(subject);
     }
     taken

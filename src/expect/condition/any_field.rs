@@ -14,7 +14,7 @@ pub(crate) struct AnyField(pub(crate) Pattern);
 
 impl ValueCondition for AnyField {
     fn holds(&self, subject: Subject<'_>, _: &[String]) -> bool {
-        subject.history().iter().any(|past| self.0.matches(past.value))
+        subject.find_in_history(|past| self.0.matches(past.value).then_some(())).is_some()
     }
 
     fn why_not(&self, _: Subject<'_>, _: &[String]) -> String {

@@ -54,6 +54,10 @@ impl ValueCondition for HasField {
         (!whole_message.is_some_and(|text| recorded.has_message(text, &self.pattern))).then_some(slip)
     }
 
+    fn searched_text(&self) -> Option<&Pattern> {
+        (self.name == MESSAGE).then_some(&self.pattern)
+    }
+
     fn slip_that_meets_it(&self, subject: Subject<'_>, _: &RecordedNames<'_>) -> Option<Explanation> {
         let value = subject.value_of(&self.name)?;
         self.pattern.negated()?.choices().iter().find_map(|pattern| slip_in_value(pattern, value))
@@ -110,7 +114,9 @@ impl ValueCondition for HasField {
 impl HasField {
     /// The first value of the field that matches, even if it was overwritten or is an error's source.
     fn first_match_ever<'a>(&self, subject: Subject<'a>) -> Option<PastValue<'a>> {
-        subject.history().into_iter().find(|past| past.name == self.name && self.pattern.matches(past.value))
+        subject.find_in_history(|past| {
+            (past.name == self.name && self.pattern.matches(past.value)).then_some(past)
+        })
     }
 
     /// Gives words to add to a mismatch, if the span matches by now. A step of a sequence and an assertion with `before`

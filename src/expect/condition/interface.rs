@@ -73,6 +73,12 @@ pub(crate) trait ValueCondition: Display + Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// The pattern whose text an event must nearly have, in a value or in its line, for [`slip`](Self::slip) to find
+    /// anything. With it, the search for near misses passes over most events unread.
+    fn searched_text(&self) -> Option<&Pattern> {
+        None
+    }
+
     /// Explains the slip without which `subject` would *not* meet the condition, as when `without_field` is given a
     /// misspelt name. That matters inside `except` and `each`.
     fn slip_that_meets_it(
@@ -116,6 +122,7 @@ pub(crate) trait ValueCondition: Display + Send + Sync + RefUnwindSafe {
 }
 
 /// What is wrong with a matcher, and what to write instead.
+#[derive(Clone)]
 pub(crate) struct Explanation {
     /// A clause that can follow "because".
     pub(crate) problem: String,

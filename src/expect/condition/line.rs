@@ -30,6 +30,10 @@ impl ValueCondition for LineMatches {
         )
     }
 
+    fn searched_text(&self) -> Option<&Pattern> {
+        Some(&self.0)
+    }
+
     fn slip(&self, event: Subject<'_>, _: &RecordedNames<'_>) -> Option<Explanation> {
         let message = event.value_of(MESSAGE).and_then(|value| value.as_str());
         comparable_choices(&self.0).filter_map(Pattern::text).find_map(|written| {
@@ -45,14 +49,26 @@ impl ValueCondition for LineMatches {
     }
 }
 
+/// Whether `written` could be a piece of the line of an event at `level`, and not only of one of its values.
+pub(crate) fn looks_like_a_line(written: &str, level: Level) -> bool {
+    written.contains('=')
+        || written.contains(": ")
+        || written.trim_start().split(' ').next() == Some(level.as_str())
+}
+
+/// Gives the parts of the line of `event` that [`slip_elsewhere_in_line`] may search.
+pub(crate) fn searched_parts_of_line(event: Subject<'_>) -> impl Iterator<Item = String> {
+    let spans =
+        event.ancestors().take(MOST_ANCESTORS_SEARCHED).map(|span| label(span, LONGEST_COMPARED).to_string());
+    spans.chain([event.log_line_within(Vec::new())])
+}
+
 /// Explains that the line of `event` has the words of `written`, if `written` looks like a piece of a log line.
 ///
 /// A level, or a name with its value, does look so. A bare word that is only the name of a span, a module or a field
 /// does not, since tests often search for a word that the code also uses as a name.
 pub(super) fn slip_elsewhere_in_line(written: &str, event: Subject<'_>) -> Option<Explanation> {
-    let starts_with_the_level =
-        written.trim_start().split(' ').next() == Some(event.metadata().level().as_str());
-    if !(written.contains('=') || written.contains(": ") || starts_with_the_level) {
+    if !looks_like_a_line(written, *event.metadata().level()) {
         return None;
     }
     // The event and each span are searched apart, because the whole line of a deep event is very long.

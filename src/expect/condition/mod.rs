@@ -25,7 +25,7 @@ pub(crate) use field::HasField;
 pub(crate) use interface::{CallsiteCondition, Explanation, RecordedNames, ValueCondition};
 pub(crate) use lasting::Lasting;
 pub(crate) use level::{AtLevel, AtOrAbove};
-pub(crate) use line::LineMatches;
+pub(crate) use line::{LineMatches, looks_like_a_line, searched_parts_of_line};
 pub(crate) use name::Named;
 pub(crate) use other_fields::{NoOtherFields, OnlyFields};
 #[cfg(feature = "contract")]

@@ -7,6 +7,7 @@ mod count;
 mod counter;
 mod each_satisfies;
 mod families;
+mod first_match;
 mod gauge;
 mod grouped;
 mod groups;
@@ -53,6 +54,7 @@ fn check_for_counts(count: &CountExpectation) -> Box<dyn Check> {
         Some(per) if count.has_stretch_per_span() || stretch_per_span::needs_every_span_judged(count) => {
             Box::new(stretch_per_span::StretchPerSpanCheck::new(count, per))
         }
+        None if count.stops_at_first_match => Box::new(first_match::NoMatchCheck::new(count)),
         None if count.timing.is_empty() => Box::new(count::CountCheck::new(count)),
         _ => Box::new(grouped::GroupedCheck::new(count)),
     }

@@ -57,7 +57,7 @@ impl StretchSearch {
 }
 
 /// The search for the first event in a window that matches.
-struct FirstEvent {
+pub(super) struct FirstEvent {
     matcher: CachedMatcher,
     /// The window of the last search, and what was found in it.
     searched: Option<Window>,
@@ -65,11 +65,11 @@ struct FirstEvent {
 }
 
 impl FirstEvent {
-    fn new(matcher: Matcher) -> Self {
+    pub(super) fn new(matcher: Matcher) -> Self {
         Self { matcher: CachedMatcher::new(matcher), searched: None, found: None }
     }
 
-    fn find(&mut self, store: &Store, window: &Window) -> Option<Position> {
+    pub(super) fn find(&mut self, store: &Store, window: &Window) -> Option<Position> {
         let mut unread = window.clone();
         if let Some(searched) = self.searched.replace(window.clone()) {
             let changes = self.matcher.catch_up(store, searched.end..window.end);

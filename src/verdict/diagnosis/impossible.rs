@@ -8,6 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use tracing::level_filters::{LevelFilter, STATIC_MAX_LEVEL};
 
 use super::lost_context::{ever, lost_its_parent, never_entered};
+use super::mismatch::first_if_all;
 use crate::expect::condition::{Explanation, RecordedNames};
 use crate::expect::{Kind, Matcher, Relation};
 use crate::store::LEVELS;
@@ -59,12 +60,8 @@ impl Obstacle<'_> {
     }
 }
 
-fn of_every_branch<'m, T>(matcher: &'m Matcher, mut find: impl FnMut(&'m Matcher) -> Option<T>) -> Option<T> {
-    let mut first = None;
-    for branch in matcher.branches() {
-        first = first.or(Some(find(branch)?));
-    }
-    first
+fn of_every_branch<'m, T>(matcher: &'m Matcher, find: impl FnMut(&'m Matcher) -> Option<T>) -> Option<T> {
+    first_if_all(matcher.branches().iter().map(find))
 }
 
 /// Explains it if a `max_level_*` feature has removed every level that `branch` allows from the program.

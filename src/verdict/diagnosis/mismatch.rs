@@ -3,11 +3,15 @@
 //! A report prints each [`Mismatch`] in words. Each can also say whether it is a slip, a difference that is almost
 //! surely a mistake in the test. A span or event whose mismatches are all slips is a near miss.
 
+use std::ptr;
+
+use rustc_hash::FxHashMap;
+
 use crate::describe::named;
 use crate::expect::condition::{CallsiteCondition, Explanation, RecordedNames, ValueCondition};
 use crate::expect::similarity::nearest;
 use crate::expect::{Matcher, Relation, Root};
-use crate::store::{Callsite, MESSAGE, Subject};
+use crate::store::{Callsite, MESSAGE, Subject, SubjectId};
 use crate::text::quote;
 use crate::verdict::matching::MatchCache;
 
@@ -85,7 +89,7 @@ pub(crate) fn why_not_excepted(matcher: &Matcher, subject: Subject<'_>) -> Vec<S
         |it: &Matcher| Some(format!("it is not excepted as {}: {}", it.nested(), why_not(it, subject)?));
     let mut reasons: Vec<_> = branch.exceptions.iter().filter_map(of_exception).collect();
     for (relation, other) in &branch.relatives {
-        if let Some(relative) = relation.candidates(subject).into_iter().find(|&it| matches(other, it)) {
+        if let Some(relative) = relation.candidates(subject).find(|&it| matches(other, it)) {
             reasons.extend(
                 why_not_excepted(other, relative)
                     .iter()
@@ -94,22 +98,6 @@ pub(crate) fn why_not_excepted(matcher: &Matcher, subject: Subject<'_>) -> Vec<S
         }
     }
     reasons
-}
-
-/// If `subject` misses `matcher` by nothing but slips, explains the first of them.
-pub(super) fn misses_only_by_slips(
-    matcher: &Matcher,
-    cache: &mut MatchCache,
-    subject: Subject<'_>,
-    recorded: &RecordedNames<'_>,
-) -> Option<Explanation> {
-    cache.branches(matcher).find_map(|(branch, cache)| {
-        let mut first = None;
-        for mismatch in mismatches(branch, cache, subject) {
-            first = first.or(Some(mismatch.slip(cache, recorded)?));
-        }
-        first
-    })
 }
 
 /// Whether each condition on the callsite holds or misses by a slip. If not, nothing from `callsite` is a near miss.
@@ -143,27 +131,122 @@ impl<'a> Mismatch<'a> {
             Unmet::Exception(index) => format!("it is excepted as {}", branch.exceptions[index]),
         }
     }
+}
 
-    /// Explains the slip, if this mismatch is one. That is worked out only on request, because it compares texts word
-    /// by word. `cache` is the one that [`mismatches`] was given.
-    fn slip(&self, cache: &mut MatchCache, recorded: &RecordedNames<'_>) -> Option<Explanation> {
-        let Self { subject, branch, .. } = *self;
-        match self.unmet {
-            Unmet::Callsite(condition) => slip_on_callsite(condition, branch, subject.metadata(), recorded),
-            Unmet::Value(condition) => condition.slip(subject, recorded),
+/// One search for slips, with all its spans and events at one position.
+pub(super) struct SlipSearch<'a> {
+    pub(super) recorded: RecordedNames<'a>,
+    /// The answer for each related span, by the address of the matcher for it. Many events share one parent, which may
+    /// have had thousands of values.
+    of_relatives: FxHashMap<(*const Matcher, SubjectId), Option<Explanation>>,
+    /// The outermost span around each that has been climbed past.
+    roots: FxHashMap<SubjectId, SubjectId>,
+}
+
+impl<'a> SlipSearch<'a> {
+    pub(super) fn new(recorded: RecordedNames<'a>) -> Self {
+        Self { recorded, of_relatives: FxHashMap::default(), roots: FxHashMap::default() }
+    }
+
+    /// If `subject` misses `matcher` by nothing but slips, explains the first of them.
+    pub(super) fn misses_only_by_slips(
+        &mut self,
+        matcher: &Matcher,
+        cache: &mut MatchCache,
+        subject: Subject<'_>,
+    ) -> Option<Explanation> {
+        cache.branches(matcher).find_map(|(branch, cache)| {
+            first_if_all(mismatches(branch, cache, subject).iter().map(|mismatch| self.slip(mismatch, cache)))
+        })
+    }
+
+    /// Explains the slip, if `mismatch` is one. That is worked out only on request, because it compares texts word by
+    /// word. `cache` is the one that [`mismatches`] was given.
+    fn slip(&mut self, mismatch: &Mismatch<'_>, cache: &mut MatchCache) -> Option<Explanation> {
+        let Mismatch { subject, branch, .. } = *mismatch;
+        match mismatch.unmet {
+            Unmet::Callsite(condition) => {
+                slip_on_callsite(condition, branch, subject.metadata(), &self.recorded)
+            }
+            Unmet::Value(condition) => condition.slip(subject, &self.recorded),
             Unmet::Root(_) => None,
             Unmet::Relative(index) => {
                 let ((relation, other), cache) = (&branch.relatives[index], &mut cache.relatives[index]);
-                let relatives =
-                    if relation.allows(subject) { relation.candidates(subject) } else { Vec::new() };
-                let mut nearest = relatives.iter().take(MOST_RELATIVES_COMPARED).chain(relatives.last());
-                nearest.find_map(|&relative| misses_only_by_slips(other, cache, relative, recorded))
+                self.relatives_to_compare(*relation, subject).into_iter().find_map(|relative| {
+                    let key = (ptr::from_ref(other), relative.id);
+                    self.of_relatives.get(&key).cloned().unwrap_or_else(|| {
+                        let slip = self.misses_only_by_slips(other, cache, relative);
+                        self.of_relatives.entry(key).or_insert(slip).clone()
+                    })
+                })
             }
             Unmet::Exception(index) => {
-                matches_only_by_a_slip(&branch.exceptions[index], &mut cache.parts[index], subject, recorded)
+                self.matches_only_by_a_slip(&branch.exceptions[index], &mut cache.parts[index], subject)
             }
         }
     }
+
+    /// The nearest spans that `subject` is related to in this way, and the farthest.
+    fn relatives_to_compare<'s>(&mut self, relation: Relation, subject: Subject<'s>) -> Vec<Subject<'s>> {
+        if relation != Relation::Ancestor {
+            let all: Vec<_> = relation.candidates(subject).filter(|_| relation.allows(subject)).collect();
+            return all.iter().take(MOST_RELATIVES_COMPARED).chain(all.last()).copied().collect();
+        }
+        let mut nearest: Vec<_> = subject.ancestors().take(MOST_RELATIVES_COMPARED).collect();
+        if let Some(&farthest) = nearest.get(MOST_RELATIVES_COMPARED - 1) {
+            let unknown: Vec<_> =
+                farthest.ancestors().take_while(|it| !self.roots.contains_key(&it.id)).collect();
+            let outermost = unknown.last().copied().unwrap_or(farthest);
+            let root = outermost.parent().map_or(outermost.id, |known| self.roots[&known.id]);
+            self.roots.extend(unknown.iter().map(|span| (span.id, root)));
+            nearest.push(subject.other(root));
+        }
+        nearest
+    }
+
+    /// If `subject` matches `matcher` only because of slips, explains one. Inside `except` that hides `subject` from the
+    /// assertion, as `except(any_span().without_field("eror"))` hides every span.
+    fn matches_only_by_a_slip(
+        &mut self,
+        matcher: &Matcher,
+        cache: &mut MatchCache,
+        subject: Subject<'_>,
+    ) -> Option<Explanation> {
+        // An alternative that matches without any slip settles the question.
+        first_if_all(cache.branches(matcher).filter_map(|(branch, cache)| {
+            mismatches(branch, cache, subject)
+                .is_empty()
+                .then(|| self.slip_that_meets(branch, cache, subject))
+        }))
+    }
+
+    /// Explains a slip without which `subject` would not match `branch`.
+    fn slip_that_meets(
+        &mut self,
+        branch: &Matcher,
+        cache: &mut MatchCache,
+        subject: Subject<'_>,
+    ) -> Option<Explanation> {
+        let mut exceptions = branch.exceptions.iter().zip(&mut cache.parts);
+        let mut relatives = branch.relatives.iter().zip(&mut cache.relatives);
+        (branch.on_values.iter().find_map(|condition| condition.slip_that_meets_it(subject, &self.recorded)))
+            .or_else(|| exceptions.find_map(|(it, cache)| self.misses_only_by_slips(it, cache, subject)))
+            .or_else(|| {
+                relatives.find_map(|((relation, other), cache)| {
+                    // Every relative that matches must owe that to a slip.
+                    first_if_all(relation.candidates(subject).filter_map(|relative| {
+                        cache
+                            .matches(other, relative)
+                            .then(|| self.matches_only_by_a_slip(other, cache, relative))
+                    }))
+                })
+            })
+    }
+}
+
+/// Gives the first of `answers`, but only if none of them is `None`.
+pub(super) fn first_if_all<T>(answers: impl Iterator<Item = Option<T>>) -> Option<T> {
+    answers.collect::<Option<Vec<_>>>()?.into_iter().next()
 }
 
 /// Beside the root, no more of a deep span's ancestors are searched for a slip.
@@ -179,42 +262,6 @@ fn slip_on_callsite(
     if recorded.has_callsite(branch.kind, condition) { None } else { condition.slip(callsite) }
 }
 
-/// If `subject` matches `matcher` only because of slips, explains one. Inside `except` that hides `subject` from the
-/// assertion, as `except(any_span().without_field("eror"))` hides every span.
-fn matches_only_by_a_slip(
-    matcher: &Matcher,
-    cache: &mut MatchCache,
-    subject: Subject<'_>,
-    recorded: &RecordedNames<'_>,
-) -> Option<Explanation> {
-    let mut slip = None;
-    for (branch, cache) in cache.branches(matcher) {
-        if !mismatches(branch, cache, subject).is_empty() {
-            continue;
-        }
-        let mut exceptions = branch.exceptions.iter().zip(&mut cache.parts);
-        let mut relatives = branch.relatives.iter().zip(&mut cache.relatives);
-        // An alternative that matches without any slip settles the question.
-        let of_branch = (branch.on_values.iter())
-            .find_map(|condition| condition.slip_that_meets_it(subject, recorded))
-            .or_else(|| exceptions.find_map(|(it, cache)| misses_only_by_slips(it, cache, subject, recorded)))
-            .or_else(|| {
-                relatives.find_map(|((relation, other), cache)| {
-                    // Every relative that matches must owe that to a slip.
-                    let mut first = None;
-                    for relative in relation.candidates(subject) {
-                        if cache.matches(other, relative) {
-                            first = first.or(Some(matches_only_by_a_slip(other, cache, relative, recorded)?));
-                        }
-                    }
-                    first
-                })
-            })?;
-        slip = slip.or(Some(of_branch));
-    }
-    slip
-}
-
 /// Says which parent, ancestors or causes `subject` has, none of which matches `wanted`.
 fn why_no_relative(relation: Relation, wanted: &Matcher, subject: Subject<'_>) -> String {
     let (one, several, none) = match relation {
@@ -222,7 +269,7 @@ fn why_no_relative(relation: Relation, wanted: &Matcher, subject: Subject<'_>) -
         Relation::Ancestor => ("its ancestor", "it is within", "it has no parent"),
         Relation::Cause => ("its cause", "it follows from", "it follows from no known span"),
     };
-    let relatives = relation.candidates(subject);
+    let relatives: Vec<_> = relation.candidates(subject).collect();
     let has_the_name = |relative: &&Subject<'_>| {
         wanted
             .branches()

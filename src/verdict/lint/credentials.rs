@@ -59,7 +59,33 @@ pub(super) enum Suspicion {
     Credential,
 }
 
+/// Whether `text` ends in the last three letters of some credential's name. Nearly every name fails this quick test.
+pub(super) fn may_end_in_a_credential(text: &[u8]) -> bool {
+    /// The low five bits of a letter are the same in both cases. Those of two letters choose an entry, and those of the
+    /// third a bit in it.
+    const fn place(a: u8, b: u8, c: u8) -> (usize, u32) {
+        ((a as usize & 31) << 5 | b as usize & 31, 1 << (c & 31))
+    }
+    const fn with_endings(mut table: [u32; 1024], mut names: &[&str]) -> [u32; 1024] {
+        while let [name, others @ ..] = names {
+            let [.., a, b, c] = *name.as_bytes() else { panic!("a name has three letters at least") };
+            let (entry, bit) = place(a, b, c);
+            table[entry] |= bit;
+            names = others;
+        }
+        table
+    }
+    static ENDINGS: [u32; 1024] = with_endings(with_endings([0; 1024], CREDENTIALS), POSSIBLE_CREDENTIALS);
+
+    let [.., a, b, c] = *text else { return false };
+    let (entry, bit) = place(a, b, c);
+    ENDINGS[entry] & bit != 0
+}
+
 pub(super) fn suspicion_of(name: &str) -> Suspicion {
+    if !may_end_in_a_credential(name.as_bytes()) {
+        return Suspicion::None;
+    }
     let words = words_of(name);
     let ends_in = |endings: &[&str]| {
         endings

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::credentials::{
-    Suspicion, has_credential_shape, is_in_the_clear, is_outside_a_token, literal_at, suspicion_of,
+    Suspicion, has_credential_shape, is_in_the_clear, is_outside_a_token, literal_at,
+    may_end_in_a_credential, suspicion_of,
 };
 
 /// A name inside a text whose value gives a credential away.
@@ -19,6 +20,9 @@ pub(super) struct TextSearch<'a>(FxHashMap<&'a str, Suspicion>);
 
 impl<'a> TextSearch<'a> {
     pub(super) fn suspicion_of(&mut self, name: &'a str) -> Suspicion {
+        if !may_end_in_a_credential(name.as_bytes()) {
+            return Suspicion::None;
+        }
         *self.0.entry(name).or_insert_with(|| suspicion_of(name))
     }
 
@@ -60,6 +64,36 @@ impl<'a> TextSearch<'a> {
         let is_known_by_name = suspicion == Suspicion::Credential && is_clear(name, value);
         (is_known_by_name || has_credential_shape(value)).then_some(Revealed { name, is_known_by_name })
     }
+}
+
+/// Whether `text` has an `@`, or a `:` or `=` after what may be a credential's name. If not, no search in this file can
+/// find anything. Every passing test asks this about each of its texts, so it takes a single pass over the bytes.
+pub(super) fn is_worth_searching(text: &str) -> bool {
+    let (bytes, end) = (text.as_bytes(), text.len());
+    let mut index = 0;
+    while index < end {
+        match bytes[index] {
+            b'@' => return true,
+            b':' | b'=' => {
+                let mut after_name = index;
+                while after_name > 0 && matches!(bytes[after_name - 1], b'"' | b'\\') {
+                    after_name -= 1;
+                }
+                if after_name >= 3
+                    && may_end_in_a_credential(&[
+                        bytes[after_name - 3],
+                        bytes[after_name - 2],
+                        bytes[after_name - 1],
+                    ])
+                {
+                    return true;
+                }
+            }
+            _ => {}
+        }
+        index += 1;
+    }
+    false
 }
 
 /// Whether a URL in `text` has a password in the clear, as `postgres://ann:hunter2@db/shop` does.

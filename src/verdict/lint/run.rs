@@ -89,7 +89,7 @@ impl Lints {
         warnings
     }
 
-    /// Has `ask` put its question to each lint, and adds a warning at `place` for each answer that is new.
+    /// Has `ask` put its question to each lint, unless that has warned at `place` already, and adds a warning for each answer.
     fn run(
         &self,
         warnings: &mut Vec<Warning>,
@@ -97,14 +97,16 @@ impl Lints {
         place: &dyn Fn() -> (String, u32),
         ask: &dyn Fn(LooksAt, &Evidence<'_>) -> Option<Message>,
     ) {
-        let in_full = Evidence { may_sample: false, ..evidence.clone() };
         for &(lint, looks_at, severity) in &self.0 {
             // A test relies on a lint that it denies, so that one must not miss anything.
             let is_denied = matches!(severity, Severity::Deny);
-            let Some(message) = ask(looks_at, if is_denied { &in_full } else { evidence }) else { continue };
-            let warning = Warning::new(lint, place(), message, is_denied);
-            if !warnings.iter().any(|earlier| earlier.repeats(&warning)) {
-                warnings.push(warning);
+            if warnings.iter().any(|earlier| earlier.lint() == lint && earlier.is_at(&place().0)) {
+                continue;
+            }
+            let evidence =
+                if is_denied { &Evidence { may_sample: false, ..evidence.clone() } } else { evidence };
+            if let Some(message) = ask(looks_at, evidence) {
+                warnings.push(Warning::new(lint, place(), message, is_denied));
             }
         }
     }

@@ -3,7 +3,7 @@
 //! Whoever can read the logs can then read the credential. The fix is to skip the value, or to mask it.
 
 use super::credentials::{Suspicion, has_credential_shape, is_revealing, suspicion_of};
-use super::inside_text::{Revealed, TextSearch, has_url_password};
+use super::inside_text::{Revealed, TextSearch, has_url_password, is_worth_searching};
 use super::interface::Message;
 use crate::expect::Kind;
 use crate::store::PastValue;
@@ -23,7 +23,7 @@ pub(super) fn find(index: usize, evidence: &Evidence<'_>) -> Option<Message> {
     }
     let mut search = TextSearch::default();
     let subjects = [evidence.sample(index, Kind::Event), evidence.sample(index, Kind::Span)].concat();
-    subjects.iter().find_map(|subject| subject.history().iter().find_map(|past| leak_in(past, &mut search)))
+    subjects.iter().find_map(|subject| subject.find_in_history(|past| leak_in(&past, &mut search)))
 }
 
 fn leak_in<'a>(past: &PastValue<'a>, search: &mut TextSearch<'a>) -> Option<Message> {
@@ -34,6 +34,9 @@ fn leak_in<'a>(past: &PastValue<'a>, search: &mut TextSearch<'a>) -> Option<Mess
     let text = past.value.as_str()?;
     if suspicion != Suspicion::None && has_credential_shape(text) {
         return Some(Message::new(format_args!("the value of the field {field} {HAS_SHAPE}")).help(SKIP));
+    }
+    if !is_worth_searching(text) {
+        return None;
     }
     if let Some(Revealed { name, is_known_by_name }) = search.member(text) {
         let reason = if is_known_by_name { IS_NAMED } else { HAS_SHAPE };

@@ -51,6 +51,10 @@ impl Warning {
         Self { lint, place, column, message, is_denied }
     }
 
+    pub(super) fn is_at(&self, place: &str) -> bool {
+        self.place == place
+    }
+
     /// Gives the `file:line:column` that a failure because of this warning points at.
     pub(crate) fn exact_place(&self) -> String {
         format!("{}:{}", self.place, self.column)

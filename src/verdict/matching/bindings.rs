@@ -52,7 +52,8 @@ impl Bindings {
             if !other.uses_ids() {
                 continue;
             }
-            let (cache, relatives) = (&mut cache.relatives[index], relation.candidates(subject));
+            let (cache, relatives) =
+                (&mut cache.relatives[index], relation.candidates(subject).collect::<Vec<_>>());
             for way in &mem::take(&mut ways) {
                 for &relative in &relatives {
                     if cache.matches(other, relative) {

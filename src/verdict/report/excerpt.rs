@@ -3,12 +3,14 @@
 //! A trace that fits is shown whole. Of a longer one, the errors and warnings are kept first, because they are the
 //! likeliest cause of any failure. Next come the spans and events that the report mentions, and then both ends.
 
+use std::collections::BTreeMap;
+
 use tracing::Level;
 
-use super::room::{Room, line};
+use super::room::{LINE_WIDTH, Room, line};
 use crate::store::{Subject, SubjectId};
 use crate::text::{REPORT_WIDTH, counted};
-use crate::trace::{LineNumbers, LineWriter, NOTHING_RECORDED, Style};
+use crate::trace::{LineNumbers, LineWriter, NOTHING_RECORDED, Style, TreePlace};
 use crate::verdict::Evidence;
 
 /// Beside the errors and warnings, more lines than this would only bury those that matter.
@@ -31,23 +33,48 @@ pub(super) fn excerpt(evidence: &Evidence<'_>, mentioned: &[SubjectId], room: Ro
     if total == 0 {
         return line("  ", NOTHING_RECORDED);
     }
-    let candidates = Candidates::find(&mut numbers, mentioned, room.lines);
-    let (problems, others) = (candidates.problems(&numbers, mentioned), candidates.others(&numbers));
-    let mut lines = room.lines;
-    loop {
-        let mut kept = Selection { total, lines: Lines::default(), height: 1 };
-        if total <= lines {
-            kept.lines = candidates.ends.clone();
-        } else {
-            kept.add_up_to(lines, &problems);
-            kept.add_up_to(lines.min(LONGEST_EXCERPT.max(kept.height + LONGEST_EXCERPT / 2)), &others);
+    if total <= room.lines {
+        let whole = draw_whole(numbers.places(), evidence);
+        if room.holds(&whole) {
+            return whole;
         }
+    }
+    let candidates = Candidates::find(&mut numbers, mentioned);
+    let (problems, others) = (candidates.problems(&numbers, mentioned), candidates.others(&numbers));
+    // If there was room for all the lines, it was their length that did not fit.
+    let mut lines = if total <= room.lines { total * 3 / 4 } else { room.lines };
+    loop {
+        let mut kept = Selection { total, lines: BTreeMap::new(), height: 1 };
+        kept.add_up_to(lines, &problems);
+        kept.add_up_to(lines.min(LONGEST_EXCERPT.max(kept.height + LONGEST_EXCERPT / 2)), &others);
         let text = kept.draw(&numbers, evidence);
         if room.holds(&text) || lines <= 1 {
             return text;
         }
         // The lines are too long for the room's bytes, so fewer of them get another try.
         lines = text.lines().count().min(lines) * 3 / 4;
+    }
+}
+
+const STYLE: Style<'static> = Style { width: REPORT_WIDTH, redacted: &[] };
+
+fn draw_whole(places: Vec<TreePlace>, evidence: &Evidence<'_>) -> String {
+    let (mut writer, mut text) =
+        (LineWriter::new(evidence.store, evidence.whole.clone(), STYLE), String::new());
+    places.into_iter().for_each(|place| draw_line(&mut writer, place, &mut text));
+    text
+}
+
+fn draw_line(writer: &mut LineWriter<'_>, place: TreePlace, text: &mut String) {
+    text.push_str("  ");
+    let start = text.len();
+    writer.draw(place, text).expect("writing to a string cannot fail");
+    // The writer has escaped the line already, so only a long one needs another look.
+    if text.len() - start > LINE_WIDTH {
+        let long = text.split_off(start);
+        text.push_str(&line("", &long));
+    } else {
+        text.push('\n');
     }
 }
 
@@ -58,18 +85,17 @@ struct Candidates<'a> {
     warnings: FirstAndLast<'a>,
     mentioned: Vec<Numbered<'a>>,
     neighbours: Vec<Numbered<'a>>,
-    /// The first and the last lines, or all if the trace is short enough.
-    ends: Lines<'a>,
+    /// The first and the last lines.
+    ends: Vec<Numbered<'a>>,
 }
 
 impl<'a> Candidates<'a> {
-    fn find(numbers: &mut LineNumbers<'a>, mentioned: &[SubjectId], room: usize) -> Self {
+    fn find(numbers: &mut LineNumbers<'a>, mentioned: &[SubjectId]) -> Self {
         let (mut found, total) = (Self::default(), numbers.total());
-        let at_each_end = if total <= room { total } else { LONGEST_EXCERPT };
         let has_mentions = !mentioned.is_empty();
         numbers.for_each(&mut |number, subject| {
-            if number < at_each_end || number + at_each_end >= total {
-                found.ends.insert(number, subject);
+            if number < LONGEST_EXCERPT || number + LONGEST_EXCERPT >= total {
+                found.ends.push((number, subject));
             }
             if has_mentions && mentioned.contains(&subject.id) {
                 found.mentioned.push((number, subject));
@@ -80,6 +106,7 @@ impl<'a> Candidates<'a> {
                 _ => {}
             }
         });
+        found.ends.sort_unstable_by_key(|&(number, _)| number);
         if has_mentions {
             numbers.for_each(&mut |number, subject| {
                 if found.mentioned.iter().any(|it| it.0.abs_diff(number) <= NEIGHBOURS_OF_A_MENTIONED_LINE) {
@@ -111,7 +138,7 @@ impl<'a> Candidates<'a> {
         let mut ranked = self.mentioned.clone();
         ranked.extend(spans_around(&self.mentioned, ANCESTORS_OF_A_MENTIONED_LINE, numbers));
         ranked.extend(&self.neighbours);
-        ranked.extend(outside_in(&self.ends.0, at_each_end));
+        ranked.extend(outside_in(&self.ends, at_each_end));
         ranked
     }
 }
@@ -150,30 +177,10 @@ impl<'a> FirstAndLast<'a> {
     }
 }
 
-/// Some lines of the drawing, in the order of their numbers.
-#[derive(Clone, Default)]
-struct Lines<'a>(Vec<Numbered<'a>>);
-
-impl<'a> Lines<'a> {
-    fn contains(&self, number: usize) -> bool {
-        self.search(number).is_ok()
-    }
-
-    fn insert(&mut self, number: usize, subject: Subject<'a>) {
-        if let Err(index) = self.search(number) {
-            self.0.insert(index, (number, subject));
-        }
-    }
-
-    fn search(&self, number: usize) -> Result<usize, usize> {
-        self.0.binary_search_by_key(&number, |&(number, _)| number)
-    }
-}
-
 /// The lines that will be shown.
 struct Selection<'a> {
     total: usize,
-    lines: Lines<'a>,
+    lines: BTreeMap<usize, Subject<'a>>,
     /// How many lines they take, with the one that stands for each run of lines that are left out.
     height: usize,
 }
@@ -181,7 +188,7 @@ struct Selection<'a> {
 impl<'a> Selection<'a> {
     fn add_up_to(&mut self, height: usize, ranked: &[Numbered<'a>]) {
         for &(number, subject) in ranked {
-            let is_left_out = |number: usize| number < self.total && !self.lines.contains(number);
+            let is_left_out = |number: usize| number < self.total && !self.lines.contains_key(&number);
             // A line splits its run of left-out lines in two, shortens it, or takes its place.
             let more =
                 usize::from(number > 0 && is_left_out(number - 1)) + usize::from(is_left_out(number + 1));
@@ -193,19 +200,17 @@ impl<'a> Selection<'a> {
     }
 
     fn draw(&self, numbers: &LineNumbers<'a>, evidence: &Evidence<'_>) -> String {
-        let style = Style { width: REPORT_WIDTH, redacted: &[] };
-        let mut writer = LineWriter::new(evidence.store, evidence.whole.clone(), style);
+        let mut writer = LineWriter::new(evidence.store, evidence.whole.clone(), STYLE);
         let left_out = |lines: usize| match lines {
             0 => String::new(),
             _ => line("  ", &format!("… {} left out", counted(lines, "line"))),
         };
         let (mut text, mut next) = (String::new(), 0);
-        for &(number, subject) in &self.lines.0 {
-            let (path, mut drawn) = (numbers.path_to(number, subject), String::new());
+        for (&number, &subject) in &self.lines {
+            let path = numbers.path_to(number, subject);
             path.iter().for_each(|&line| writer.skip(line));
-            writer.draw(path[path.len() - 1], &mut drawn).expect("writing to a string cannot fail");
             text += &left_out(number - next);
-            text += &line("  ", &drawn);
+            draw_line(&mut writer, path[path.len() - 1], &mut text);
             next = number + 1;
         }
         text + &left_out(self.total - next)

@@ -2,7 +2,7 @@
 
 use crate::text::Escaped;
 
-const LINE_WIDTH: usize = 500;
+pub(super) const LINE_WIDTH: usize = 500;
 
 /// An amount of text, which is limited both in lines and in bytes.
 #[derive(Clone, Copy, Default)]
