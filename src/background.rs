@@ -1,8 +1,5 @@
 //! Runs work on a thread of its own, and lets the caller wait for it with a timeout, which `JoinHandle`
 //! cannot.
-//!
-//! The work is boxed and not generic, because each instance of `thread::spawn` is much code for users to
-//! compile.
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
@@ -19,7 +16,7 @@ pub(crate) struct Background {
 }
 
 impl Background {
-    pub(crate) fn start(work: Box<dyn FnOnce() + Send>) -> io::Result<Self> {
+    pub(crate) fn start(work: impl FnOnce() + Send + 'static) -> io::Result<Self> {
         let end = Arc::new((Mutex::new(false), Condvar::new()));
         // A guard announces the end, so that work which panics does so too.
         let announcement = scopeguard::guard(end.clone(), |end| {

@@ -8,6 +8,9 @@ use std::fmt::{self, Write};
 /// A report shows at most this many characters of one name or value.
 pub(crate) const REPORT_WIDTH: usize = 100;
 
+/// A report shows at most this many characters of one line.
+pub(crate) const LINE_WIDTH: usize = 500;
+
 /// Displays a text with its control characters escaped.
 ///
 /// It escapes a fixed set of characters. `str`'s own `Debug` follows the compiler's Unicode tables, so with that
@@ -39,6 +42,12 @@ impl<'a> Escaped<'a> {
 /// Displays `text` in quotes, cut to the width of a report.
 pub(crate) fn quote(text: &str) -> Escaped<'_> {
     Escaped::quoted(text).cut(REPORT_WIDTH)
+}
+
+/// Makes one line of a report, with its newline. Every line goes through here, so no text of the user's can break a
+/// line in two, or make it endless.
+pub(crate) fn line(margin: &str, content: &str) -> String {
+    format!("{margin}{}\n", Escaped::bare(content).cut(LINE_WIDTH))
 }
 
 /// Returns a count with its noun in the singular or the plural, as in "1 span" and "2 spans".

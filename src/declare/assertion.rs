@@ -6,9 +6,10 @@ use std::fmt;
 use std::future::poll_fn;
 use std::panic::Location;
 use std::pin::Pin;
-use std::sync::Arc;
-use std::task::{Context, Poll, Waker};
-use std::thread;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Weak};
+use std::task::{Context, Poll, Wake, Waker};
+use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
 use futures_timer::Delay;
@@ -16,7 +17,6 @@ use futures_timer::Delay;
 use super::ledger::Mandatory;
 use super::owner::Owner;
 use super::verification::{check, fail_with, keep_for_lints, try_answer};
-use super::wakers::{FutureWaker, unparking_this_thread};
 use crate::capture::dispatch::poll_watching_guards;
 use crate::capture::record::Watcher;
 use crate::verdict::report::Failure;
@@ -330,5 +330,48 @@ impl Assertion {
 impl fmt::Debug for Assertion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Assertion declared at {}", self.evaluation.declared_at)
+    }
+}
+
+/// A waker that ends a `thread::park` of the calling thread.
+fn unparking_this_thread() -> Waker {
+    Waker::from(Arc::new(Unpark(thread::current())))
+}
+
+struct Unpark(Thread);
+
+impl Wake for Unpark {
+    fn wake(self: Arc<Self>) {
+        self.0.unpark();
+    }
+}
+
+/// The waker that `drive` gives the user's future. It tells that future's own wake-ups from those that a step of the
+/// trace causes. Polling the future for the latter would enter its spans, which is a step and would wake the task
+/// again, without end.
+struct FutureWaker {
+    /// Whether the future wants to be polled.
+    is_due: AtomicBool,
+    /// This leads to the task that awaits `drive`. It is weak, because the future may keep its waker for longer.
+    task: Weak<Watcher>,
+}
+
+impl FutureWaker {
+    fn new(task: &Arc<Watcher>) -> Arc<Self> {
+        Arc::new(Self { is_due: AtomicBool::new(true), task: Arc::downgrade(task) })
+    }
+
+    /// Whether the future has asked to be polled since the last call.
+    fn take_is_due(&self) -> bool {
+        self.is_due.swap(false, Ordering::AcqRel)
+    }
+}
+
+impl Wake for FutureWaker {
+    fn wake(self: Arc<Self>) {
+        self.is_due.store(true, Ordering::Release);
+        if let Some(task) = self.task.upgrade() {
+            task.wake();
+        }
     }
 }

@@ -3,13 +3,25 @@
 /// Defines the methods for one action. It goes in an `impl` block of a builder with
 /// `fn require(self, Criterion) -> $constrained`.
 ///
-/// The literals are for the docs. `$what` goes into each first sentence, and `$note` is the paragraph after it. `$once`
-/// is a line of code in which the action happens once, and `$builder` is the call that matches it. `$alias` is the name
-/// that people guess for `$exactly`. `$many`, if it is given, is an older name for `$at_least`.
+/// The arguments from `subject` to `alias` are for the docs:
+///
+/// - `subject` goes into each first sentence, and `note` is the paragraph after it.
+/// - `code` is a line in which the action happens once, and `builder` is the call that matches it.
+/// - `alias` is the name that people guess for the method `exactly`.
+///
+/// The rest name the methods. `many`, if it is given, is an older name for `at_least`.
 macro_rules! count_methods {
     (
-        $constrained:ty, $action:ident, $what:literal, $note:literal, $once:literal, $builder:literal, $alias:literal:
-        $was:ident $was_not:ident $was_once:ident $exactly:ident $at_least:ident $at_most:ident $($many:ident)?
+        returns: $constrained:ty,
+        action: $action:ident,
+        subject: $what:literal,
+        note: $note:literal,
+        code: $once:literal,
+        builder: $builder:literal,
+        alias: $alias:literal,
+        some: $was:ident, none: $was_not:ident, once: $was_once:ident,
+        exactly: $exactly:ident, at_least: $at_least:ident, at_most: $at_most:ident,
+        $(many: $many:ident,)?
     ) => {
         count_methods!(@one $constrained, $action, $was(), AtLeast(1),
             ["Requires that ", $what, " at least once.\n\n", $note],

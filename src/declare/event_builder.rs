@@ -55,11 +55,17 @@ impl<S> EventBuilder<S> {
 
     event_conditions!(Self);
 
-    count_methods!(EventBuilder<Constrained>, Emitted, "matching events were emitted",
-        "The count covers everything that the assertion sees. To count inside each span, add [`per`](Self::per).",
-        "tracing::info!(\"paid\");", "event(\"paid\")", "was_emitted_times":
-        was_emitted was_not_emitted was_emitted_once was_emitted_exactly
-        was_emitted_at_least was_emitted_at_most);
+    count_methods! {
+        returns: EventBuilder<Constrained>,
+        action: Emitted,
+        subject: "matching events were emitted",
+        note: "The count covers everything that the assertion sees. To count inside each span, add [`per`](Self::per).",
+        code: "tracing::info!(\"paid\");",
+        builder: "event(\"paid\")",
+        alias: "was_emitted_times",
+        some: was_emitted, none: was_not_emitted, once: was_emitted_once,
+        exactly: was_emitted_exactly, at_least: was_emitted_at_least, at_most: was_emitted_at_most,
+    }
 
     /// Requires that every matching event also matches `wanted`, and that there is at least one.
     ///

@@ -1,5 +1,6 @@
 //! The *ledger* of a scope: what it has been asked to verify as it ends, and what it keeps for the lints until then.
 
+use std::collections::BTreeMap;
 use std::panic::Location;
 use std::sync::Arc;
 
@@ -24,9 +25,9 @@ pub(crate) struct Ledger {
     pub(super) never_ended: Vec<&'static Location<'static>>,
     /// Where an incomplete trace was used without failing at once, and by what, such as "`trace()`".
     pub(super) use_of_incomplete_trace: Option<(&'static Location<'static>, &'static str)>,
-    /// The assertions that were checked on the way and said that something did not happen, in the order of their
-    /// `number`. Each is as it was when it last held.
-    held: Vec<(usize, Arc<HeldAbsence>)>,
+    /// The assertions that were checked on the way and concern the lints, by their `number`. Each is as it was when it
+    /// last held.
+    pub(super) held: BTreeMap<usize, Arc<HeldAbsence>>,
     /// For each text given to `logs_contain`, and each line that asked for it: the assertion that no log line has it.
     pub(super) searches: FxHashMap<String, Vec<Arc<Evaluation>>>,
 }
@@ -40,27 +41,13 @@ pub(super) struct Mandatory {
 
 impl Ledger {
     pub(super) fn held(&self) -> Vec<Arc<HeldAbsence>> {
-        self.held.iter().map(|(_, absence)| absence.clone()).collect()
-    }
-
-    /// Keeps the assertion with this `number` for the lints, in place of what was kept of it before.
-    pub(super) fn keep_held(&mut self, number: usize, absence: Arc<HeldAbsence>) {
-        match self.find_held(number) {
-            Ok(index) => self.held[index].1 = absence,
-            Err(index) => self.held.insert(index, (number, absence)),
-        }
+        self.held.values().cloned().collect()
     }
 
     /// Takes the searches for `text` away from the lints.
     pub(super) fn forget_searches_for(&mut self, text: &str) {
         for search in &self.searches[text] {
-            if let Ok(index) = self.find_held(search.number) {
-                self.held.remove(index);
-            }
+            self.held.remove(&search.number);
         }
-    }
-
-    fn find_held(&self, number: usize) -> Result<usize, usize> {
-        self.held.binary_search_by_key(&number, |&(number, _)| number)
     }
 }

@@ -23,7 +23,6 @@ mod span_builder;
 mod state;
 mod trace_builder;
 mod verification;
-mod wakers;
 
 pub use assertion::Assertion;
 #[cfg(feature = "contract")]

@@ -2,6 +2,14 @@
 //!
 //! It knows which steps its assertions can see, and for a scope what they must be verified for as it ends. Assertions
 //! share it, so it outlives the scope's guard and keeps their answers as they were at the end.
+//!
+//! Beside the recorded steps, a scope's owner has:
+//!
+//! - The *ledger*, which lists what is left to verify, such as the mandatory assertions.
+//! - The *facts*, which are what was noticed around the scope and left no step, such as work on a thread that it cannot
+//!   see. `Surroundings` gathers them, and `fact_counts` says how many of each kind there have been so far.
+//! - Two *moments*, its opening and its end. A `Moment` is the number of steps and of facts at that time, so what lies
+//!   between two moments is what an assertion may be told of.
 
 use std::panic::Location;
 use std::sync::atomic::Ordering;
@@ -67,7 +75,7 @@ impl Owner {
         self.scope.as_ref().is_some_and(|scope| scope.end.get().is_some())
     }
 
-    /// Whether `own_process!` has left the test to another process. A fixture's `Drop` may still check an assertion in
+    /// Whether `own_process!` has moved the test to another process, which then gives the verdict. A fixture's `Drop` may still check an assertion in
     /// this one, where nothing was recorded, so every assertion counts as holding here.
     pub(crate) fn has_moved(&self) -> bool {
         self.scope.as_ref().is_some_and(|scope| scope.surroundings.root.has_moved.load(Ordering::Relaxed))

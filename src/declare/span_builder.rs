@@ -126,29 +126,57 @@ impl<S: State> AssertionBuilder<S> {
 }
 
 impl<S: HasMatcher> AssertionBuilder<S> {
-    count_methods!(AssertionBuilder<Constrained>, Created, "matching spans were created",
-        "The count is the total over all matching spans. To count inside each enclosing span, add [`per`](Self::per).",
-        "tracing::info_span!(\"job\");", "span(\"job\")", "was_created_times":
-        was_created was_not_created was_created_once was_created_exactly
-        was_created_at_least was_created_at_most was_created_many);
-    count_methods!(AssertionBuilder<Constrained>, Entered, "matching spans were entered",
-        "The count is the total over all matching spans. An instrumented future enters its span at every poll, \
+    count_methods! {
+        returns: AssertionBuilder<Constrained>,
+        action: Created,
+        subject: "matching spans were created",
+        note: "The count is the total over all matching spans. To count inside each enclosing span, add [`per`](Self::per).",
+        code: "tracing::info_span!(\"job\");",
+        builder: "span(\"job\")",
+        alias: "was_created_times",
+        some: was_created, none: was_not_created, once: was_created_once,
+        exactly: was_created_exactly, at_least: was_created_at_least, at_most: was_created_at_most,
+        many: was_created_many,
+    }
+    count_methods! {
+        returns: AssertionBuilder<Constrained>,
+        action: Entered,
+        subject: "matching spans were entered",
+        note: "The count is the total over all matching spans. An instrumented future enters its span at every poll, \
         and once more when it is dropped. To count calls of an async function, count creations or closes.",
-        "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")", "was_entered_times":
-        was_entered was_not_entered was_entered_once was_entered_exactly
-        was_entered_at_least was_entered_at_most was_entered_many);
-    count_methods!(AssertionBuilder<Constrained>, Exited, "matching spans were exited",
-        "The count is the total over all matching spans. An instrumented future exits its span after every poll, \
+        code: "tracing::info_span!(\"job\").in_scope(|| ());",
+        builder: "span(\"job\")",
+        alias: "was_entered_times",
+        some: was_entered, none: was_not_entered, once: was_entered_once,
+        exactly: was_entered_exactly, at_least: was_entered_at_least, at_most: was_entered_at_most,
+        many: was_entered_many,
+    }
+    count_methods! {
+        returns: AssertionBuilder<Constrained>,
+        action: Exited,
+        subject: "matching spans were exited",
+        note: "The count is the total over all matching spans. An instrumented future exits its span after every poll, \
         and once more when it is dropped. To count calls of an async function, count creations or closes.",
-        "tracing::info_span!(\"job\").in_scope(|| ());", "span(\"job\")", "was_exited_times":
-        was_exited was_not_exited was_exited_once was_exited_exactly
-        was_exited_at_least was_exited_at_most was_exited_many);
-    count_methods!(AssertionBuilder<Constrained>, Closed, "matching spans were closed",
-        "The count is the total over all matching spans. A span closes once its last handle has been dropped \
+        code: "tracing::info_span!(\"job\").in_scope(|| ());",
+        builder: "span(\"job\")",
+        alias: "was_exited_times",
+        some: was_exited, none: was_not_exited, once: was_exited_once,
+        exactly: was_exited_exactly, at_least: was_exited_at_least, at_most: was_exited_at_most,
+        many: was_exited_many,
+    }
+    count_methods! {
+        returns: AssertionBuilder<Constrained>,
+        action: Closed,
+        subject: "matching spans were closed",
+        note: "The count is the total over all matching spans. A span closes once its last handle has been dropped \
         and its last child has closed.",
-        "drop(tracing::info_span!(\"job\"));", "span(\"job\")", "was_closed_times":
-        was_closed was_not_closed was_closed_once was_closed_exactly
-        was_closed_at_least was_closed_at_most was_closed_many);
+        code: "drop(tracing::info_span!(\"job\"));",
+        builder: "span(\"job\")",
+        alias: "was_closed_times",
+        some: was_closed, none: was_not_closed, once: was_closed_once,
+        exactly: was_closed_exactly, at_least: was_closed_at_least, at_most: was_closed_at_most,
+        many: was_closed_many,
+    }
 
     /// Requires that every matching span has closed, and that there is at least one.
     ///

@@ -70,7 +70,7 @@ pub(super) fn keep_for_lints(
     occasion: Occasion,
 ) -> Result<(), Arc<HeldAbsence>> {
     let held = Arc::new(evaluation.as_held(view, occasion, owner.facts_for_lints()));
-    owner.with_ledger(|ledger| ledger.keep_held(evaluation.number, held.clone())).ok_or(held)
+    owner.with_ledger(|ledger| _ = ledger.held.insert(evaluation.number, held.clone())).ok_or(held)
 }
 
 /// Verifies all that the `ledger` of a scope holds, as that ends.

@@ -264,14 +264,11 @@ impl Matcher {
 
     /// How many `follows_from` links away the farthest span that it asks about is.
     pub(crate) fn link_depth(&self) -> usize {
-        let mut depth = 0;
-        for (relation, other) in &self.relatives {
-            depth = depth.max(usize::from(*relation == Relation::Cause) + other.link_depth());
-        }
-        for part in self.parts() {
-            depth = depth.max(part.link_depth());
-        }
-        depth
+        let of_relatives = self
+            .relatives
+            .iter()
+            .map(|(relation, other)| usize::from(*relation == Relation::Cause) + other.link_depth());
+        of_relatives.chain(self.parts().iter().map(Self::link_depth)).max().unwrap_or(0)
     }
 
     /// Whether it, or a matcher inside it, uses any id.
@@ -311,18 +308,14 @@ impl Matcher {
 
     /// How many levels above a match the span of an id can be.
     pub(crate) fn height_of_ids(&self) -> usize {
-        let mut height = 0;
-        for branch in self.branches() {
-            for (relation, other) in &branch.relatives {
-                height = height.max(match relation {
-                    _ if !other.uses_ids() => 0,
-                    Relation::Parent(_) => other.height_of_ids().saturating_add(1),
-                    Relation::Ancestor => usize::MAX,
-                    Relation::Cause => 0,
-                });
-            }
-        }
-        height
+        let relatives = self.branches().iter().flat_map(|branch| &branch.relatives);
+        let heights = relatives.map(|(relation, other)| match relation {
+            _ if !other.uses_ids() => 0,
+            Relation::Parent(_) => other.height_of_ids().saturating_add(1),
+            Relation::Ancestor => usize::MAX,
+            Relation::Cause => 0,
+        });
+        heights.max().unwrap_or(0)
     }
 
     /// The description, in brackets if it could be taken for part of the text around it.

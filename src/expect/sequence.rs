@@ -55,6 +55,11 @@ impl Sequence {
         self.steps.iter().flat_map(ExpectedStep::matchers).chain(&self.per).collect()
     }
 
+    /// Whether anything at all may happen before, between and after the listed steps.
+    pub(crate) fn allows_other_steps(&self) -> bool {
+        self.strictness == Strictness::Loose && !self.is_consecutive
+    }
+
     /// Whether an unlisted step with this action ends an attempt that has got through `matched` of the listed steps.
     pub(crate) fn forbids_extra(&self, action: Action, matched: usize) -> bool {
         let is_under_way = self.is_consecutive && (1..self.steps.len()).contains(&matched);

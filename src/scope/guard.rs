@@ -1,7 +1,7 @@
 //! Defines [`SpanAssertions`], the guard that records a test while it lives and verifies it as it is dropped.
 //!
 //! The guard joins the two wings: it keeps a scope's dispatcher installed, and holds the assertions that were
-//! declared on it. Its two constructors are in `options`, beside the type that they go through.
+//! declared on it.
 
 use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
@@ -10,10 +10,11 @@ use std::{fmt, mem, thread};
 
 use tracing::Dispatch;
 
+use super::options::ScopeOptions;
 use super::slow;
 use crate::capture::dispatch::InstallGuard;
 use crate::capture::process::{announce_end, explain_use_after_rerun, notice_panic_after_rerun};
-use crate::capture::subscriber::{BoundFuture, ScopeDispatch, drop_in_own_test};
+use crate::capture::subscriber::{BoundFuture, ScopeConfig, ScopeDispatch, drop_in_own_test};
 use crate::declare::{self, Ledger, Owner, RequiredThreads, entry_points};
 use crate::lock::lock;
 use crate::settings::{Lint, Severity};
@@ -78,9 +79,67 @@ pub struct SpanAssertions {
 }
 
 impl SpanAssertions {
+    /// Opens a scope, which records this thread's spans and events until it is dropped.
+    ///
+    /// It records every level and target, whatever `RUST_LOG` says, and never sets a global default.
+    ///
+    /// Inside another scope it is a window on that one's trace: the outer scope sees all that the inner one
+    /// sees, and they may end in any order.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let outer = SpanAssertions::scope();
+    /// tracing::info!("set up");
+    /// let inner = SpanAssertions::scope();
+    /// tracing::info!("tested");
+    ///
+    /// inner.any_event().was_emitted_exactly(1).assert();
+    /// outer.any_event().was_emitted_exactly(2).assert();
+    /// ```
+    ///
+    /// # Rare limits
+    ///
+    /// The [guide](crate::guide::threads#limits) has the common ones.
+    ///
+    /// - A level that a `max_level_*` feature of `tracing` compiles out is never recorded. Nor is what a
+    ///   `Debug` impl logs while its value is being recorded, which a global default misses too while a
+    ///   scope or one of its spans lives.
+    /// - Records made in a thread-local's destructor may be lost. A layer of yours may abort there, as `fmt`
+    ///   does.
+    /// - A scope opened on a thread that only follows a span is a separate one. On a thread that is bound,
+    ///   or is the runtime's, it is a window on the outer scope.
+    /// - A parent or cause from another subscriber, or from another scope, counts as none. If its id
+    ///   equals that of an open span here, the two cannot be told apart. So a scope leaves the first 16 ids
+    ///   of each thread unused.
+    /// - If a global default rejects a callsite, and another thread first reaches that just as the process
+    ///   opens its first scope, `tracing` may disable it until the next scope opens. To rule that out, open
+    ///   and drop a scope before you set the global default.
+    /// - From the first scope on, `tracing` asks other subscribers' filters each time where it would have
+    ///   cached their "never", and its feature `log` stops forwarding to `log`.
+    #[track_caller]
+    pub fn scope() -> Self {
+        Self::options().scope()
+    }
+
+    /// Prepares a scope with more layers, a filter, a clock or another memory limit.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_filter(tracing::level_filters::LevelFilter::INFO).scope();
+    /// tracing::debug!("noise");
+    /// spans.any_event().was_not_emitted().assert();
+    /// ```
+    pub fn options() -> ScopeOptions {
+        ScopeOptions { config: ScopeConfig::default() }
+    }
+
     /// Opens a scope that sees the steps of `dispatch` from `start` on.
     #[track_caller]
-    pub(crate) fn open(dispatch: ScopeDispatch, start: Position) -> Self {
+    fn open(dispatch: ScopeDispatch, start: Position) -> Self {
         // The scope is installed before it starts to watch its surroundings. In the other order, a callsite
         // that a runtime's thread reached in between would count as unseen.
         let installed = dispatch.open();
@@ -470,6 +529,33 @@ impl SpanAssertions {
             declare::print_whole_trace(&self.owner);
         }
         Some(ledger)
+    }
+}
+
+// This one method of `ScopeOptions` is here because the two files would otherwise import each other.
+impl ScopeOptions {
+    /// Opens the scope, as [`SpanAssertions::scope`] does.
+    ///
+    /// # Panics
+    ///
+    /// - If options are set and a scope is open on this thread already, unless that one was opened by
+    ///   this very line: a fixture that is built twice just gives a second window.
+    /// - If such a fixture's options visibly differ: in their calls, the memory limit, the most verbose level
+    ///   of a filter or a layer, or a `Targets`. Other differences cannot be seen, and the first options
+    ///   apply.
+    /// - With `with_log_records`, if another logger is installed that does not forward to `tracing`.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use tracing_span_assertions::SpanAssertions;
+    /// let spans = SpanAssertions::options().with_memory_limit(64 << 20).scope();
+    /// spans.any_span().was_not_created().assert();
+    /// ```
+    #[track_caller]
+    pub fn scope(self) -> SpanAssertions {
+        let (dispatch, start) = self.into_dispatch();
+        SpanAssertions::open(dispatch, start)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Holds what a test starts with: the guard [`SpanAssertions`], and the ways to open one.
 //!
-//! A scope is opened by `options` or by the rstest `fixture`. `own_process` and `tokio` let it see more
+//! A scope is opened with or without `options`, or by the rstest `fixture`. `own_process` and `tokio` let it see more
 //! threads, and `slow` notes one that stays open for long.
 
 #[cfg(feature = "rstest")]

@@ -1,4 +1,4 @@
-//! Opens scopes, with or without options.
+//! Defines [`ScopeOptions`], and makes the dispatcher for a new scope from them.
 //!
 //! If no scope is open on the thread, the options make a new subscriber. Inside another scope there is no new
 //! subscriber: the inner scope only sees the later part of the outer one's trace, and so can have no options.
@@ -12,75 +12,14 @@ use tracing_subscriber::filter::{FilterExt, LevelFilter, Targets};
 use tracing_subscriber::layer::Filter;
 use tracing_subscriber::{Layer, Registry};
 
-use super::guard::SpanAssertions;
 use super::slow;
 use crate::capture::dispatch::{RootScope, enclosing_scope};
 use crate::capture::process::start_printing_events;
 use crate::capture::subscriber::{BoxedFilter, ScopeConfig, ScopeDispatch};
 use crate::fail::fail;
-use crate::store::Store;
+use crate::store::{Position, Store};
 
-impl SpanAssertions {
-    /// Opens a scope, which records this thread's spans and events until it is dropped.
-    ///
-    /// It records every level and target, whatever `RUST_LOG` says, and never sets a global default.
-    ///
-    /// Inside another scope it is a window on that one's trace: the outer scope sees all that the inner one
-    /// sees, and they may end in any order.
-    ///
-    /// # Examples
-    ///
-    /// ```
-    /// # use tracing_span_assertions::SpanAssertions;
-    /// let outer = SpanAssertions::scope();
-    /// tracing::info!("set up");
-    /// let inner = SpanAssertions::scope();
-    /// tracing::info!("tested");
-    ///
-    /// inner.any_event().was_emitted_exactly(1).assert();
-    /// outer.any_event().was_emitted_exactly(2).assert();
-    /// ```
-    ///
-    /// # Rare limits
-    ///
-    /// The [guide](crate::guide::threads#limits) has the common ones.
-    ///
-    /// - A level that a `max_level_*` feature of `tracing` compiles out is never recorded. Nor is what a
-    ///   `Debug` impl logs while its value is being recorded, which a global default misses too while a
-    ///   scope or one of its spans lives.
-    /// - Records made in a thread-local's destructor may be lost. A layer of yours may abort there, as `fmt`
-    ///   does.
-    /// - A scope opened on a thread that only follows a span is a separate one. On a thread that is bound,
-    ///   or is the runtime's, it is a window on the outer scope.
-    /// - A parent or cause from another subscriber, or from another scope, counts as none. If its id
-    ///   equals that of an open span here, the two cannot be told apart. So a scope leaves the first 16 ids
-    ///   of each thread unused.
-    /// - If a global default rejects a callsite, and another thread first reaches that just as the process
-    ///   opens its first scope, `tracing` may disable it until the next scope opens. To rule that out, open
-    ///   and drop a scope before you set the global default.
-    /// - From the first scope on, `tracing` asks other subscribers' filters each time where it would have
-    ///   cached their "never", and its feature `log` stops forwarding to `log`.
-    #[track_caller]
-    pub fn scope() -> Self {
-        Self::options().scope()
-    }
-
-    /// Prepares a scope with more layers, a filter, a clock or another memory limit.
-    ///
-    /// # Examples
-    ///
-    /// ```
-    /// # use tracing_span_assertions::SpanAssertions;
-    /// let spans = SpanAssertions::options().with_filter(tracing::level_filters::LevelFilter::INFO).scope();
-    /// tracing::debug!("noise");
-    /// spans.any_event().was_not_emitted().assert();
-    /// ```
-    pub fn options() -> ScopeOptions {
-        ScopeOptions { config: ScopeConfig::default() }
-    }
-}
-
-/// The options for a new scope, which start with [`SpanAssertions::options`].
+/// The options for a new scope, which start with [`SpanAssertions::options`](crate::SpanAssertions::options).
 ///
 /// # Examples
 ///
@@ -98,7 +37,7 @@ impl SpanAssertions {
 /// ```
 #[must_use = "options do nothing until `scope()` is called"]
 pub struct ScopeOptions {
-    config: ScopeConfig,
+    pub(super) config: ScopeConfig,
 }
 
 impl ScopeOptions {
@@ -178,7 +117,7 @@ impl ScopeOptions {
     /// The default is 1 GiB, and more than 2 GiB counts as 2 GiB.
     ///
     /// Once recording has stopped, every check fails and names the limit. So does the scope if
-    /// [`trace`](SpanAssertions::trace) is called, since a query on part of a trace could wrongly pass.
+    /// [`trace`](crate::SpanAssertions::trace) is called, since a query on part of a trace could wrongly pass.
     ///
     /// # Examples
     ///
@@ -256,32 +195,15 @@ impl ScopeOptions {
         self
     }
 
-    /// Opens the scope, as [`SpanAssertions::scope`] does.
-    ///
-    /// # Panics
-    ///
-    /// - If options are set and a scope is open on this thread already, unless that one was opened by
-    ///   this very line: a fixture that is built twice just gives a second window.
-    /// - If such a fixture's options visibly differ: in their calls, the memory limit, the most verbose level
-    ///   of a filter or a layer, or a `Targets`. Other differences cannot be seen, and the first options
-    ///   apply.
-    /// - With `with_log_records`, if another logger is installed that does not forward to `tracing`.
-    ///
-    /// # Examples
-    ///
-    /// ```
-    /// # use tracing_span_assertions::SpanAssertions;
-    /// let spans = SpanAssertions::options().with_memory_limit(64 << 20).scope();
-    /// spans.any_span().was_not_created().assert();
-    /// ```
+    /// Gives the dispatcher for a new scope, and the position from which that sees the trace.
     #[track_caller]
-    pub fn scope(self) -> SpanAssertions {
+    pub(super) fn into_dispatch(self) -> (ScopeDispatch, Position) {
         if let Some(outer) = enclosing_scope().and_then(ScopeDispatch::of) {
             self.refuse_inside(&outer.root);
             let start = outer.root.recorder.read(Store::end);
             // The outer scope may have just ended on another thread, and then this one stands alone.
             if outer.root.try_add_scope() {
-                return SpanAssertions::open(outer, start);
+                return (outer, start);
             }
         }
 
@@ -296,7 +218,7 @@ impl ScopeOptions {
         crate::capture::process::log_level::add_scope(&dispatch.root, most_verbose);
         start_printing_events(&dispatch.root);
         slow::watch(&dispatch.root);
-        SpanAssertions::open(dispatch, 0)
+        (dispatch, 0)
     }
 
     /// Adds a call of `method` to the summary, with as much as can be seen of its argument.

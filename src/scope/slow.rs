@@ -40,7 +40,7 @@ pub(super) fn watch(root: &Arc<RootScope>) {
     }
     let Some(patience) = lock(&root.settings).patience() else { return };
     let Some(deadline) = Instant::now().checked_add(patience) else { return };
-    WATCHER.call_once(|| _ = Background::start(Box::new(keep_watch)));
+    WATCHER.call_once(|| _ = Background::start(keep_watch));
     let mut list = lock(&WATCHLIST);
     list.scopes.push(WatchedScope {
         root: Arc::downgrade(root),

@@ -138,7 +138,6 @@ pub(super) struct CallsiteNumbers {
 
 impl CallsiteNumbers {
     /// Returns the number of the callsite of `metadata`, and gives it the next one if it is new.
-    #[inline(always)]
     pub(super) fn number_of(&mut self, metadata: &'static Metadata<'static>) -> u32 {
         let address = metadata as *const Metadata<'_> as usize;
         // The metadata of neighbouring callsites often lies side by side, and so gets different entries.

@@ -62,7 +62,6 @@ pub(super) fn pack_range(start: usize, length: usize) -> u64 {
     start as u64 | (length as u64) << 32
 }
 
-#[inline(always)]
 pub(super) fn unpack_range(bits: u64) -> Range<usize> {
     let start = bits as u32 as usize;
     start..start + (bits >> 32) as usize

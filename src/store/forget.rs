@@ -7,8 +7,7 @@ use std::mem;
 use std::sync::Arc;
 
 use super::interface::{Store, Subject};
-use super::renumbering::Renumbering;
-use super::step::{NEVER, SpanIndex};
+use super::step::{NEVER, Renumbering, SpanIndex};
 
 /// The causes of a needed span are kept up to this many `follows_from` links away. Without a bound, a chain
 /// in which each span follows from the last could never be forgotten.

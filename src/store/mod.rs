@@ -6,6 +6,9 @@
 //! A test may record millions of spans, so the data is packed into a few flat tables. The packing is private
 //! to this module. Start reading at `interface`, which has what the rest of the crate calls, and go on to
 //! `tables`, which says where a new step is put.
+//!
+//! The few functions that are `#[inline(always)]`, here and in `capture`, are tiny and run for every step or value. A debug
+//! build would otherwise spend more on calling them than in them.
 
 mod callsite;
 mod encoding;
@@ -18,7 +21,6 @@ mod log_line;
 mod new_step;
 mod open_spans;
 mod position_list;
-mod renumbering;
 mod step;
 mod step_table;
 mod tables;
@@ -37,8 +39,7 @@ pub(crate) use facts::{
 pub(crate) use forget::{LINKS_KEPT, StepReader, forget_old_steps};
 pub(crate) use interface::{PastValue, Store, Subject};
 pub(crate) use new_step::{NewStep, NewSubject, NewValues};
-pub(crate) use renumbering::Renumbering;
-pub(crate) use step::{Action, Position, SpanIndex, Step, SubjectId, WakeCondition, Window};
+pub(crate) use step::{Action, Position, Renumbering, SpanIndex, Step, SubjectId, WakeCondition, Window};
 pub(crate) use tables::Incomplete;
 pub(crate) use times::{ClockRanBack, Elapsed, Time};
 pub(crate) use value::{Integer, MESSAGE, Sign, Typed};

@@ -106,7 +106,6 @@ impl NewValues {
         self.list.iter().all(|value| metadata.fields().field(value.name).is_some())
     }
 
-    #[inline(always)]
     pub(crate) fn clear(&mut self) {
         self.list.clear();
         self.texts.clear();
@@ -118,7 +117,6 @@ impl NewValues {
         self.list.push(NewValue { name: field.name(), index: field.index() as u32, kind, bits });
     }
 
-    #[inline(always)]
     fn push_formatted(&mut self, field: &Field, kind: ValueKind, text: fmt::Arguments<'_>) {
         let start = self.texts.len();
         // A `Debug` or `Display` impl that fails half way has still written something worth keeping.

@@ -36,7 +36,6 @@ impl ValueTable {
     /// Makes room for `count` more values, and returns how many bytes they take at least.
     ///
     /// Call this before pushing them. Otherwise a push could double a table that is already large.
-    #[inline(always)]
     pub(super) fn reserve(&mut self, count: usize, growth: Growth) -> usize {
         growth.reserve(&mut self.values, count);
         count * size_of::<PackedValue>()
@@ -78,7 +77,6 @@ impl ValueTable {
     }
 
     /// Appends a text without storing it again, if the value at `index` is the same. Returns whether it was.
-    #[inline(always)]
     pub(super) fn push_repeat(
         &mut self,
         index: usize,

@@ -1,7 +1,7 @@
 //! What there is to look at when an assertion is judged.
 //!
 //! Whether an assertion holds depends only on a [`View`] of the recorded steps. A lint or a report gets [`Evidence`],
-//! which adds the facts about the scope that left no step, such as code that ran on a thread which it cannot see.
+//! which adds the *facts* about the scope: what was noticed and left no step, such as code that ran on a thread which it cannot see.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -190,12 +190,8 @@ impl<'a> Evidence<'a> {
         if store.callsites()[callsite].count_of(action) == 0 {
             return Vec::new();
         }
-        let mut ids = Vec::new();
-        for step in store.steps_at_callsite(callsite, self.window.clone()) {
-            if step.action == action {
-                ids.push(step.subject);
-            }
-        }
+        let steps = store.steps_at_callsite(callsite, self.window.clone());
+        let mut ids: Vec<_> = steps.filter(|step| step.action == action).map(|step| step.subject).collect();
         ids.reverse();
         if kind == Kind::Span {
             let open = store.spans_open_at(self.window.start).map(SubjectId::Span);
@@ -220,7 +216,7 @@ const SUBJECTS_AT_EACH_END: usize = 500;
 /// It stops sooner once their values have this much text.
 const BYTES_AT_EACH_END: usize = 16 << 10;
 
-fn one_end_of_a_sample<'a>(subjects: &mut dyn Iterator<Item = Subject<'a>>) -> Vec<Subject<'a>> {
+fn one_end_of_a_sample<'a>(subjects: &mut impl Iterator<Item = Subject<'a>>) -> Vec<Subject<'a>> {
     let (mut taken, mut bytes) = (Vec::new(), 0);
     while taken.len() < SUBJECTS_AT_EACH_END && bytes < BYTES_AT_EACH_END {
         let Some(subject) = subjects.next() else { break };

@@ -40,10 +40,8 @@ struct EnteredSpan {
     is_reported: bool,
 }
 
-// The methods that run for every entry, exit or event are inlined even in a debug build.
 impl EnteredSpans {
     /// Notes an entry. tokio will call `at_end_of_poll` if it is polling this thread.
-    #[inline(always)]
     pub(super) fn enter(&mut self, root: &Arc<RootScope>, span: &Id, at_end_of_poll: fn(u64)) {
         let entered = EnteredSpan {
             root: root.clone(),
@@ -58,7 +56,6 @@ impl EnteredSpans {
         self.total_entries += 1;
     }
 
-    #[inline(always)]
     pub(super) fn exit(&mut self, root: &RootScope, span: &Id) {
         match self.list.last() {
             Some(last) if last.is_for(root, span) && !last.is_stale() => drop(self.list.pop()),
@@ -93,7 +90,6 @@ impl EnteredSpans {
     }
 
     /// Returns the span that is the parent of what this thread records into `root` next.
-    #[inline(always)]
     pub(crate) fn current(&self, root: &RootScope) -> Option<SpanKey> {
         // The last entry is nearly always the answer, and an iterator is slow in a debug build.
         let [.., last] = self.list.as_slice() else { return None };

@@ -6,6 +6,9 @@
 //! 2. On a thread of a prepared tokio runtime, the scope of the thread that built the runtime.
 //! 3. The scope of the span that it entered last. We say that the thread follows that span.
 //!
+//! An *installation* is one scope that was made the thread's default, for one of those reasons. They form a stack.
+//! To *relay* is to pass a record on to another subscriber, which should have had it.
+//!
 //! Each installation holds a `DefaultGuard`. Those must be dropped in reverse order, on their own thread, and
 //! not inside a dispatch. So an installation may have to stay after it is no longer wanted. Its subscriber
 //! then asks [`Installations::destination`] where the records belong, and relays them there.
@@ -20,10 +23,9 @@ use tracing::dispatcher::{self, DefaultGuard};
 use tracing::span::Id;
 
 use super::entered_spans::EnteredSpans;
-use super::global_scope::global_scope;
+use super::other_threads::{RuntimeScope, global_scope, is_runtime_relay};
 use super::recipient::Recipient;
 use super::root_scope::RootScope;
-use super::runtime_scope::{RuntimeScope, is_runtime_relay};
 use super::thread_default::{is_global, read_default};
 
 /// The scopes that are installed on one thread, and all that decides which of them should be.
@@ -257,9 +259,7 @@ impl Installations {
         }
     }
 
-    /// Entering or exiting a span changes nothing under an explicit installation. That is the common case, so
-    /// the check is inlined even in a debug build.
-    #[inline(always)]
+    /// Entering or exiting a span changes nothing under an explicit installation. That is the common case.
     fn update_default_unless_explicit(&mut self) {
         if !matches!(self.stack.as_slice(), [.., top] if top.is_explicit()) {
             self.update_default();

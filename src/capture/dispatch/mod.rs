@@ -9,27 +9,25 @@
 //! further up the stack. It allows the default to be neither read nor changed then.
 
 mod entered_spans;
-mod global_scope;
 mod installations;
 mod misuse_log;
 mod other_subscribers;
+mod other_threads;
 mod placeholder_spans;
 mod poll_watcher;
 mod recipient;
 mod reserved_ids;
 mod root_scope;
-mod runtime_scope;
 mod this_thread;
 pub(crate) mod thread_default;
 
-pub(crate) use global_scope::{global_scope, is_process_taken_over, set_global_scope};
 pub(crate) use installations::{Destination, Installations, is_installed_on_top};
+pub(crate) use other_threads::{RuntimeScope, global_scope, is_process_taken_over, set_global_scope};
 pub(crate) use placeholder_spans::{PLACEHOLDER, first_id_of_thread, new_registry, occupy_first_ids};
 pub(crate) use poll_watcher::runtime_of_thread;
 pub(crate) use recipient::Recipient;
 pub(crate) use reserved_ids::{IdReservation, IdReservations, is_reserved};
 pub(crate) use root_scope::RootScope;
-pub(crate) use runtime_scope::RuntimeScope;
 pub(crate) use this_thread::{
     InstallGuard, enclosing_scope, has_prepared_runtime, look_for_unseen_runtime, notice_end_of_poll,
     poll_watching_guards, with_installations,

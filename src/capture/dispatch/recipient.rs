@@ -11,8 +11,8 @@ use tracing::subscriber::NoSubscriber;
 use tracing_subscriber::Registry;
 use tracing_subscriber::registry::LookupSpan;
 
+use super::other_threads::is_runtime_relay;
 use super::root_scope::RootScope;
-use super::runtime_scope::is_runtime_relay;
 use super::thread_default::with_default_if_possible;
 
 #[derive(Clone)]

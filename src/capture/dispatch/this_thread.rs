@@ -37,13 +37,10 @@ fn create_foreign_thread_locals() {
 
 /// Calls `change` with this thread's installations. Returns `None` if the thread is ending, or if a call
 /// further up the stack has them.
-// This runs for every entry, exit and event, so it is inlined even in a debug build.
 #[inline(always)]
 pub(crate) fn with_installations<R>(change: impl FnOnce(&mut Installations) -> R) -> Option<R> {
     let changed = INSTALLATIONS.try_with(|installations| {
-        // We match on patterns because `?` costs a function call in a debug build.
-        let Some(installations) = installations else { return None };
-        let Ok(mut installations) = installations.try_borrow_mut() else { return None };
+        let mut installations = installations.as_ref()?.try_borrow_mut().ok()?;
         let result = change(&mut installations);
         if !installations.discarded.is_empty() {
             drop_discarded(installations);

@@ -44,7 +44,7 @@ pub(crate) fn read_global_default() -> Option<Dispatch> {
     let found = Arc::new(OnceLock::new());
     let place = found.clone();
     // `tracing` shows the global default only to a thread that has no default of its own, such as a new one.
-    Background::start(Box::new(move || _ = place.set(Dispatch::default()))).ok()?.join();
+    Background::start(move || _ = place.set(Dispatch::default())).ok()?.join();
     found.get().cloned()
 }
 
@@ -76,7 +76,7 @@ impl Drop for DispatchTracking {
             // Dropping the guard here would panic, so a new thread does it. If none starts, the guard is
             // leaked.
             let guard = ManuallyDrop::new(guard);
-            let _ = Background::start(Box::new(|| drop(ManuallyDrop::into_inner(guard))));
+            let _ = Background::start(|| drop(ManuallyDrop::into_inner(guard)));
         }
     }
 }

@@ -90,14 +90,14 @@ fn start(test: &str) -> io::Result<Receiver<Update>> {
         forward_lines(child.stdout.take().expect("it is piped"), Update::Stdout, sender.clone())?,
         forward_lines(child.stderr.take().expect("it is piped"), Update::Stderr, sender.clone())?,
     ];
-    Background::start(Box::new(move || {
+    Background::start(move || {
         let status = child.wait();
         // The exit is sent last, so that the test's thread has all of the output by then.
         for reader in readers {
             reader.ends_within(WAIT_FOR_MORE_OUTPUT);
         }
         let _ = sender.send(Update::Exited(status));
-    }))?;
+    })?;
     Ok(updates)
 }
 
@@ -133,5 +133,5 @@ fn forward_lines(
         let length = pipe.read_until(b'\n', &mut line).ok()?;
         (length > 0).then(|| String::from_utf8_lossy(&line).into_owned())
     });
-    Background::start(Box::new(move || lines.for_each(|line| _ = sender.send(update(line)))))
+    Background::start(move || lines.for_each(|line| _ = sender.send(update(line))))
 }

@@ -132,7 +132,7 @@ pub(super) fn end_with_parent() {
         }
         process::exit(1);
     };
-    WATCHER.call_once(|| _ = Background::start(Box::new(watch)));
+    WATCHER.call_once(|| _ = Background::start(watch));
 }
 
 /// Whether [`PARENT_ID`] names the parent of this process. Unix gives an orphan another parent. The answer is

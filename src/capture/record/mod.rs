@@ -4,17 +4,16 @@
 //! module knows nothing of assertions, so recording costs the same however many a test declares.
 
 mod clock;
-mod closed_spans;
 mod event_printer;
 mod log_records;
-mod open_spans;
 mod recorder;
+mod spans_by_id;
 mod spare_values;
 mod watcher;
 mod write_state;
 
 pub(crate) use clock::{Clock, Now};
 pub(crate) use log_records::{is_log_callsite, real_metadata};
-pub(crate) use open_spans::{OpenSpan, SpanKey};
 pub(crate) use recorder::{DEFAULT_MEMORY_LIMIT, Recorder};
+pub(crate) use spans_by_id::{OpenSpan, SpanKey};
 pub(crate) use watcher::Watcher;

@@ -17,7 +17,7 @@ use tracing_subscriber::filter::Targets;
 
 use super::clock::{Clock, Reading};
 use super::event_printer::{self, EventPrinter};
-use super::open_spans::{OpenSpan, SpanKey};
+use super::spans_by_id::{OpenSpan, SpanKey};
 use super::watcher::Watcher;
 use super::write_state::WriteState;
 use super::{log_records, spare_values};
@@ -72,7 +72,6 @@ impl Recorder {
 /// A layer calls these methods, one for each of its callbacks.
 impl Recorder {
     /// Records a new span.
-    #[inline(always)]
     pub(crate) fn create(&self, key: SpanKey, attributes: &Attributes<'_>, parent: Option<SpanKey>) {
         let mut values = spare_values::take();
         let reading = self.read_clock();
@@ -98,7 +97,6 @@ impl Recorder {
     }
 
     /// Records an event.
-    #[inline(always)]
     pub(crate) fn emit(&self, event: &Event<'_>, parent: Option<SpanKey>) {
         let mut values = spare_values::take();
         let reading = self.read_clock();
@@ -113,12 +111,10 @@ impl Recorder {
         spare_values::give_back(values);
     }
 
-    #[inline(always)]
     pub(crate) fn enter(&self, key: SpanKey) {
         self.write_if_stored(key, NewValues::NONE, NewStep::Entered);
     }
 
-    #[inline(always)]
     pub(crate) fn exit(&self, key: SpanKey) {
         self.write_if_stored(key, NewValues::NONE, NewStep::Exited);
     }
@@ -141,7 +137,6 @@ impl Recorder {
         }
     }
 
-    #[inline(always)]
     pub(crate) fn close(&self, key: SpanKey) {
         let with_time;
         let values = match &self.clock {
@@ -164,13 +159,11 @@ impl Recorder {
     }
 
     #[inline(always)]
-    #[expect(clippy::manual_map, reason = "`as_ref` and `map` are real calls in a debug build")]
     fn read_clock(&self) -> Option<Reading<'_>> {
-        if let Some(clock) = &self.clock { Some(clock.read()) } else { None }
+        self.clock.as_ref().map(Clock::read)
     }
 
     /// Writes the step that `step_of` makes for the span of `key`, if that span is open and in the store.
-    #[inline(always)]
     fn write_if_stored(&self, key: SpanKey, values: &NewValues, step_of: impl FnOnce(SpanIndex) -> NewStep) {
         let state = lock(&self.state);
         let Some(&open) = state.open.get(key) else { return };
@@ -180,7 +173,6 @@ impl Recorder {
     }
 
     /// Adds `step`, whose span or event is from `callsite`, and unlocks.
-    #[inline(always)]
     fn write(
         &self,
         mut state: MutexGuard<'_, WriteState>,
@@ -225,7 +217,6 @@ impl Recorder {
         lock(&self.state).open.get(key).copied()
     }
 
-    #[inline(always)]
     pub(crate) fn is_open(&self, key: SpanKey) -> bool {
         lock(&self.state).open.get(key).is_some()
     }

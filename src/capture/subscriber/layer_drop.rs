@@ -34,7 +34,7 @@ pub(super) fn drop_layers<T: Send + 'static>(layers: T) {
         return drop(layers);
     }
     // If no thread can be started, the closure and its layers are dropped here after all.
-    let Ok(dropping) = Background::start(Box::new(move || drop(layers))) else { return };
+    let Ok(dropping) = Background::start(move || drop(layers)) else { return };
     if dropping.ends_within(LONGEST_WAIT) && !thread::panicking() {
         // A layer may verify something as it is dropped, and joining passes its panic on.
         dropping.join();

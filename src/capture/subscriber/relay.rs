@@ -108,7 +108,6 @@ impl Relay {
     }
 
     /// Returns the subscriber that has the span with this id, if the span was relayed.
-    // This runs for every entry and exit, so the common case is inlined even in a debug build.
     #[inline(always)]
     pub(super) fn recipient_of(&self, id: &Id) -> Option<Recipient> {
         if self.has_ever_relayed.load(Ordering::Acquire) { self.look_up(id) } else { None }

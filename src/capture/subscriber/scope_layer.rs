@@ -45,8 +45,6 @@ impl ScopeLayer {
         }
     }
 
-    // This runs for every span, so it is inlined even in a debug build, as are the callbacks marked below.
-    #[inline(always)]
     fn close(&self, id: &Id) {
         self.root.recorder.close(id.into());
         self.root.reserved_ids.remove(id.into_u64());
@@ -146,7 +144,6 @@ impl Layer<Registry> for ScopeLayer {
         self.root.recorder.link(id.into(), cause.into());
     }
 
-    #[inline(always)]
     fn on_enter(&self, id: &Id, context: Context<'_, Registry>) {
         if let Some((user_layers, span)) = self.user_layers_for(id) {
             user_layers.on_enter(span, id, context);
@@ -154,7 +151,6 @@ impl Layer<Registry> for ScopeLayer {
         self.root.recorder.enter(id.into());
     }
 
-    #[inline(always)]
     fn on_exit(&self, id: &Id, context: Context<'_, Registry>) {
         if let Some((user_layers, span)) = self.user_layers_for(id) {
             user_layers.on_exit(span, id, context);
@@ -162,7 +158,6 @@ impl Layer<Registry> for ScopeLayer {
         self.root.recorder.exit(id.into());
     }
 
-    #[inline(always)]
     fn on_close(&self, id: Id, context: Context<'_, Registry>) {
         let Some((user_layers, span)) = self.user_layers_for(&id) else { return self.close(&id) };
         // `Registry` forgets the span even if a layer panics, so the recorder must do the same.

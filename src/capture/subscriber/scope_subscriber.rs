@@ -50,8 +50,6 @@ impl ScopeSubscriber {
     }
 
     /// Says where a new span or event of this thread belongs.
-    // This runs for every span and event, so the common case is inlined even in a debug build.
-    #[inline(always)]
     fn destination(&self) -> Destination {
         if is_installed_on_top(&self.root) {
             return Destination::ThisScope;
@@ -91,8 +89,7 @@ impl ScopeSubscriber {
         self.relay.any_recipient(successor.as_ref())
     }
 
-    /// Whether this scope has an open span with this id. It is inlined because every handle's drop asks.
-    #[inline(always)]
+    /// Whether this scope has an open span with this id.
     fn has_span(&self, id: &Id) -> bool {
         // We ask the recorder, because a lookup in the `Registry` may end up holding the span's last
         // reference.

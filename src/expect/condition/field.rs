@@ -9,7 +9,7 @@ use super::value_slip::{comparable_choices, slip_in_value};
 use crate::describe::{field_of, named, quote_around};
 use crate::expect::pattern::Pattern;
 use crate::expect::similarity::{is_a_slip_for, nearest};
-use crate::store::{MESSAGE, PastValue, Store, Subject, Typed, Value};
+use crate::store::{MESSAGE, PastValue, Store, StoredCallsite, Subject, Typed, Value};
 use crate::text::{Escaped, REPORT_WIDTH, quote};
 
 pub(crate) struct HasField {
@@ -251,15 +251,12 @@ fn event_with_field<'a>(
     store: &'a Store,
     is_meant: &dyn Fn(Subject<'_>) -> bool,
 ) -> Option<Subject<'a>> {
-    let ever = store.start()..store.end();
-    for step in store.steps_at_callsites(&|callsite| callsite.field_names.contains(&name), &ever) {
-        let event = store.subject_after(step);
-        if event.as_span().is_none() && event.parent().is_some_and(is_meant) && event.value_of(name).is_some()
-        {
-            return Some(event);
-        }
-    }
-    None
+    let (ever, declares_it) =
+        (store.start()..store.end(), |callsite: &StoredCallsite| callsite.field_names.contains(&name));
+    let mut events = store.steps_at_callsites(&declares_it, &ever).map(|step| store.subject_after(step));
+    events.find(|event| {
+        event.as_span().is_none() && event.parent().is_some_and(is_meant) && event.value_of(name).is_some()
+    })
 }
 
 fn ask_of_the_event(field: &str, span: &str) -> String {

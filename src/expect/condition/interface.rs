@@ -5,6 +5,7 @@
 //! mistake in the test, such as a typo. Failure reports and the lint `NearMiss` both get their slips from it.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::panic::RefUnwindSafe;
 use std::time::Duration;
@@ -158,7 +159,7 @@ pub(crate) struct RecordedNames<'a> {
     /// The end of the steps that the assertion saw.
     until: Position,
     /// The answers of `has_message`, which reads every event.
-    messages: RefCell<Vec<(String, bool)>>,
+    messages: RefCell<BTreeMap<String, bool>>,
 }
 
 impl<'a> RecordedNames<'a> {
@@ -192,7 +193,7 @@ impl<'a> RecordedNames<'a> {
     /// Whether `pattern`, which looks for `text`, matches the message of some event.
     pub(crate) fn has_message(&self, text: &str, pattern: &Pattern) -> bool {
         let mut answers = self.messages.borrow_mut();
-        if let Some(&(_, answer)) = answers.iter().find(|(asked, _)| asked == text) {
+        if let Some(&answer) = answers.get(text) {
             return answer;
         }
         let steps = self.store.steps(self.store.start()..self.store.end());
@@ -200,7 +201,7 @@ impl<'a> RecordedNames<'a> {
             .filter(|step| step.action == Action::Emitted)
             .filter_map(|step| self.store.subject_after(step).value_of(MESSAGE))
             .any(|message| pattern.matches(message));
-        answers.push((text.to_owned(), answer));
+        answers.insert(text.to_owned(), answer);
         answer
     }
 }

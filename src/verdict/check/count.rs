@@ -4,8 +4,7 @@
 use std::iter;
 
 use super::counter::Counter;
-use super::interface::Check;
-use super::outcome::{Outcome, Violations};
+use super::interface::{Check, Outcome, Violations};
 use crate::expect::{CountExpectation, Kind};
 use crate::store::{Renumbering, SpanIndex, Store, Window};
 

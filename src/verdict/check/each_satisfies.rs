@@ -5,8 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::interface::Check;
-use super::outcome::{Outcome, Rejected};
+use super::interface::{Check, Outcome, Rejected};
 use crate::expect::{Clause, CountExpectation, LabelledClosure, Matcher, Relation};
 use crate::store::{Position, Store, SubjectId, Window};
 use crate::trace::Tree;

@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::outcome::{GroupedOutcome, PerSpan, Sums};
+use super::interface::{GroupedOutcome, PerSpan, Sums};
 use crate::expect::Matcher;
 use crate::store::{Action, Position, SpanIndex, Step, Store, Subject, SubjectId, Window};
 use crate::verdict::matching::CachedMatcher;

@@ -1,7 +1,6 @@
 //! The check behind `logs_contain`, which needs to know only whether some event matches, and so stops at the first.
 
-use super::interface::Check;
-use super::outcome::Outcome;
+use super::interface::{Check, Outcome};
 use super::stretch::FirstEvent;
 use crate::expect::{CountExpectation, Counts};
 use crate::store::{Action, Store, Window};

@@ -4,8 +4,7 @@
 //! which serves the peaks and gaps, and an ordinary `CountCheck` takes the other criteria.
 
 use super::count::CountCheck;
-use super::interface::Check;
-use super::outcome::{FailedGroup, GroupedOutcome, Outcome, Sums};
+use super::interface::{Check, FailedGroup, GroupedOutcome, Outcome, Sums};
 use super::tally::has_right_counts;
 use super::tree::Tree;
 use crate::expect::{CountExpectation, Counts};

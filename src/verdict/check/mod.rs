@@ -12,7 +12,6 @@ mod gauge;
 mod grouped;
 mod groups;
 mod interface;
-mod outcome;
 mod secret;
 mod sequence;
 mod sequence_per_span;
@@ -25,9 +24,9 @@ mod whole_trace;
 
 use crate::expect::{CountExpectation, Expectation, Sequence};
 
-pub(crate) use interface::Check;
-pub(crate) use outcome::{
-    FailedGroup, GroupedOutcome, Leaks, Outcome, PerSpan, Progress, Rejected, Sums, UnlistedStep, Violations,
+pub(crate) use interface::{
+    Check, FailedGroup, GroupedOutcome, Leaks, Outcome, PerSpan, Progress, Rejected, Sums, UnlistedStep,
+    Violations,
 };
 pub(crate) use stretch::{Stretch, StretchSearch};
 pub(crate) use tally::Flight;

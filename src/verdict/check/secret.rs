@@ -1,7 +1,6 @@
 //! The check for `secret(..).was_not_recorded()`, which searches every value of every step once.
 
-use super::interface::Check;
-use super::outcome::{Leak, Leaks, Outcome};
+use super::interface::{Check, Leak, Leaks, Outcome};
 use crate::expect::Secret;
 use crate::store::{Position, Renumbering, Store, Window};
 

@@ -4,10 +4,10 @@
 //! ids there is just one attempt. With them there is one for each span that an id could mean, since only later steps
 //! show which is the right one.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::{iter, mem};
 
-use super::interface::Check;
-use super::outcome::{Outcome, Progress, UnlistedStep};
+use super::interface::{Check, Outcome, Progress, UnlistedStep};
 use crate::expect::{ExpectedStep, Sequence, Strictness};
 use crate::store::{Position, Renumbering, SpanIndex, Step, Store, Window};
 use crate::verdict::matching::{Bindings, CachedStep};
@@ -18,22 +18,21 @@ pub(super) struct SequenceCheck {
     caches: Vec<CachedStep>,
     /// The first step that has not been read. `None` before the first check.
     cursor: Option<Position>,
-    /// The attempts that can still succeed, by how many steps they have matched, in ascending order.
-    stages: Vec<(usize, Attempts)>,
+    /// The attempts that can still succeed, by how many steps they have matched.
+    stages: BTreeMap<usize, Attempts>,
     /// The attempt that got furthest, for a report.
     best: Progress,
 }
 
 /// Attempts that have matched equally many steps, filed under the span that their next step must happen to or below,
-/// or under `None` if no id fixes that. So a step need not be shown to the attempts of unrelated spans. Both lists are
-/// sorted.
-type Attempts = Vec<(Option<SpanIndex>, Vec<Bindings>)>;
+/// or under `None` if no id fixes that. So a step need not be shown to the attempts of unrelated spans.
+type Attempts = BTreeMap<Option<SpanIndex>, BTreeSet<Bindings>>;
 
 impl SequenceCheck {
     pub(super) fn new(sequence: Sequence) -> Self {
         let caches = caches_for(&sequence);
         let mut check =
-            Self { sequence, caches, cursor: None, stages: Vec::new(), best: Progress::default() };
+            Self { sequence, caches, cursor: None, stages: BTreeMap::new(), best: Progress::default() };
         check.add(0, Bindings::default());
         check
     }
@@ -55,7 +54,7 @@ impl SequenceCheck {
     }
 
     fn holds(&self) -> bool {
-        self.stages.last().is_some_and(|(matched, _)| *matched == self.sequence.steps.len())
+        self.stages.contains_key(&self.sequence.steps.len())
     }
 
     /// Whether no later step can change the answer.
@@ -78,7 +77,9 @@ impl SequenceCheck {
             }
         }
         // Where the step is one too many, only the attempts that have just used it go on.
-        self.stages.retain(|(matched, _)| !self.sequence.forbids_extra(step.action, *matched));
+        if !self.sequence.allows_other_steps() {
+            self.stages.retain(|&matched, _| !self.sequence.forbids_extra(step.action, matched));
+        }
         let is_best_stopped = self.sequence.forbids_extra(step.action, self.best.matched);
         if is_best_stopped
             && self.best.unlisted.is_none()
@@ -86,7 +87,7 @@ impl SequenceCheck {
         {
             self.best.unlisted = Some(UnlistedStep::At(step));
         }
-        if self.sequence.is_consecutive && matches!(self.stages[..], [(0, _), ..]) {
+        if self.sequence.is_consecutive && self.stages.contains_key(&0) {
             // An attempt that has not begun stays, because a later start may succeed where this one fails.
             self.add(0, Bindings::default());
         }
@@ -107,31 +108,17 @@ impl SequenceCheck {
         // An attempt without bindings can match whatever one that is further behind could, so those are dropped. That
         // is not so for consecutive steps, where it may be ended by the next step while one behind it goes on.
         if bindings.is_empty() && !self.sequence.is_consecutive {
-            while self.stages.first().is_some_and(|(behind, _)| *behind < matched) {
-                self.stages.remove(0);
-            }
+            self.stages.retain(|&other, _| other >= matched);
         }
         let next = self.sequence.steps.get(matched);
         let span = bindings.iter().find(|(id, _)| next.is_some_and(|next| next.matcher.is_at_or_below(id)));
         let span = span.and_then(|&(_, span)| span);
-        let candidates = list_under(span, list_under(matched, &mut self.stages));
-        if let Err(place) = candidates.binary_search(&bindings) {
-            candidates.insert(place, bindings);
-        }
+        self.stages.entry(matched).or_default().entry(span).or_default().insert(bindings);
     }
 }
 
 fn caches_for(sequence: &Sequence) -> Vec<CachedStep> {
     sequence.steps.iter().map(CachedStep::new).collect()
-}
-
-/// The list under `key` in `sorted`, which gets an empty one if it has none.
-fn list_under<K: Copy + Ord, T>(key: K, sorted: &mut Vec<(K, Vec<T>)>) -> &mut Vec<T> {
-    let place = sorted.partition_point(|(earlier, _)| *earlier < key);
-    if sorted.get(place).is_none_or(|(found, _)| *found != key) {
-        sorted.insert(place, (key, Vec::new()));
-    }
-    &mut sorted[place].1
 }
 
 /// Shows `step` to the `attempts` that it concerns, and returns the bindings of those that get past it. `rest` are the
@@ -155,8 +142,8 @@ fn take_step(
     let related = iter::once(subject).chain(ancestors).filter_map(|it| it.as_span());
     let mut advanced = Vec::new();
     for span in iter::once(None).chain(related.map(Some)) {
-        let Ok(place) = attempts.binary_search_by(|(it, _)| it.cmp(&span)) else { continue };
-        attempts[place].1.retain(|bindings| {
+        let Some(candidates) = attempts.get_mut(&span) else { continue };
+        candidates.retain(|bindings| {
             if is_hopeless(bindings) {
                 return false;
             }
@@ -195,10 +182,8 @@ impl Check for SequenceCheck {
     /// about: the open ones, and their causes.
     fn renumber(&mut self, store: &Store, renumbering: &Renumbering) {
         for (matched, attempts) in &mem::take(&mut self.stages) {
-            for (_, candidates) in attempts {
-                for bindings in candidates {
-                    self.add(*matched, bindings.renumbered(renumbering));
-                }
+            for bindings in attempts.values().flatten() {
+                self.add(*matched, bindings.renumbered(renumbering));
             }
         }
         self.caches = caches_for(&self.sequence);

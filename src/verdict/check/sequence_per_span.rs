@@ -1,10 +1,9 @@
 //! The check for a sequence with `per`, which runs the ordinary check for a sequence on the steps inside each span.
 
 use super::families::{Families, Nest, Verdict};
-use super::interface::Check;
-use super::outcome::{Outcome, Progress};
+use super::interface::{Check, Outcome, Progress};
 use super::sequence::SequenceCheck;
-use crate::expect::{Matcher, Sequence, Strictness};
+use crate::expect::{Matcher, Sequence};
 use crate::store::{SpanIndex, Store, Window};
 
 pub(super) struct SequencePerSpanCheck {
@@ -19,11 +18,10 @@ impl SequencePerSpanCheck {
 }
 
 fn judge(sequence: &Sequence, nest: &Nest, store: &Store, window: &Window) -> Verdict<(SpanIndex, Progress)> {
-    let allows_other_steps = sequence.strictness == Strictness::Loose && !sequence.is_consecutive;
     let (mut verdict, mut holds) = (Verdict::on(nest.groups.len()), vec![false; nest.groups.len()]);
     // The inner spans come first. If other steps do no harm, what holds inside one holds inside all around it.
     for (index, group) in nest.groups.iter().enumerate().rev() {
-        if allows_other_steps && group.inner.iter().any(|&inner| holds[inner]) {
+        if sequence.allows_other_steps() && group.inner.iter().any(|&inner| holds[inner]) {
             holds[index] = true;
         } else if verdict.has_failed_enough() {
             verdict.sums.unchecked += 1;

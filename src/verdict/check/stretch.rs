@@ -1,4 +1,4 @@
-//! Finds the stretch of the trace that an assertion with `after` or `before` sees.
+//! Finds the *stretch*, which is the part of the trace that an assertion with `after` or `before` sees.
 //!
 //! The events that mark it can move. `after(event("ready").within(span("db").with_field("primary", true)))` means
 //! another event once a late `record` has made an earlier span match. So the search is brought up to date at each check.

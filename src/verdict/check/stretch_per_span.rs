@@ -6,8 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::families::{Families, Nest, Verdict};
-use super::interface::Check;
-use super::outcome::{FailedGroup, GroupedOutcome, Outcome};
+use super::interface::{Check, FailedGroup, GroupedOutcome, Outcome};
 use super::stretch::Stretch;
 use super::tally::{Contribution, Tally};
 use crate::expect::{CountExpectation, Counts, Matcher, Reads};

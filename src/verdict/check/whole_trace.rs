@@ -3,8 +3,7 @@
 
 use std::sync::Arc;
 
-use super::interface::Check;
-use super::outcome::Outcome;
+use super::interface::{Check, Outcome};
 use crate::expect::{ReportLines, TraceRule};
 use crate::store::{Store, Window};
 

@@ -104,10 +104,7 @@ fn would_hold(mut meant: CountExpectation, evidence: &Evidence<'_>) -> bool {
 
 /// A matcher of the same kind as `like` for just these spans or events.
 fn one_of(missed: &[NearMiss<'_>], like: &Matcher) -> Matcher {
-    let mut ids = FxHashSet::default();
-    for near_miss in missed {
-        ids.insert(near_miss.subject.id);
-    }
+    let ids = missed.iter().map(|near_miss| near_miss.subject.id).collect();
     Matcher::any(like.kind).with(Clause::on_values(IsOneOf(ids)))
 }
 

@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use super::interface::Message;
 use crate::settings::Lint;
-use crate::verdict::report::line;
+use crate::text::line;
 
 /// A likely mistake that a [`Lint`] has found.
 ///

@@ -7,9 +7,8 @@ use std::collections::BTreeMap;
 
 use tracing::Level;
 
-use super::room::{LINE_WIDTH, Room, line};
 use crate::store::{Subject, SubjectId};
-use crate::text::{REPORT_WIDTH, counted};
+use crate::text::{LINE_WIDTH, REPORT_WIDTH, counted, line};
 use crate::trace::{LineNumbers, LineWriter, NOTHING_RECORDED, Style, TreePlace};
 use crate::verdict::Evidence;
 
@@ -156,12 +155,7 @@ fn spans_around<'a>(lines: &[Numbered<'a>], nearest: usize, numbers: &LineNumber
 
 /// The first of `lines`, the last, the second, the second last, and so on. Some may come twice.
 fn outside_in<'a>(lines: &[Numbered<'a>], at_each_end: usize) -> Vec<Numbered<'a>> {
-    let mut ordered = Vec::new();
-    for index in 0..at_each_end.min(lines.len()) {
-        ordered.push(lines[index]);
-        ordered.push(lines[lines.len() - 1 - index]);
-    }
-    ordered
+    lines.iter().zip(lines.iter().rev()).take(at_each_end).flat_map(|(&first, &last)| [first, last]).collect()
 }
 
 /// The first and the last few of any number of events.
@@ -214,5 +208,26 @@ impl<'a> Selection<'a> {
             next = number + 1;
         }
         text + &left_out(self.total - next)
+    }
+}
+
+/// An amount of text, which is limited both in lines and in bytes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Room {
+    pub(super) lines: usize,
+    pub(super) bytes: usize,
+}
+
+impl Room {
+    pub(super) fn holds(self, text: &str) -> bool {
+        text.len() <= self.bytes && text.lines().count() <= self.lines
+    }
+
+    pub(super) fn taken_by(text: &str) -> Self {
+        Self { lines: text.lines().count(), bytes: text.len() }
+    }
+
+    pub(super) fn less(self, other: Self) -> Self {
+        Self { lines: self.lines.saturating_sub(other.lines), bytes: self.bytes.saturating_sub(other.bytes) }
     }
 }

@@ -3,12 +3,11 @@
 //! The first findings are given in full. Those for which that leaves no room get only their heading, and some room is
 //! always kept for the trace.
 
-use super::excerpt::excerpt;
+use super::excerpt::{Room, excerpt};
 use super::finding::Finding;
 use super::hints::what_the_trace_lacks;
-use super::room::{Room, line};
 use crate::store::SubjectId;
-use crate::text::counted;
+use crate::text::{counted, line};
 use crate::verdict::{Evidence, Occasion};
 
 /// No more findings than this have room for details, so the rest need none worked out.
@@ -43,10 +42,7 @@ pub(super) fn report(
         rest = later;
     }
     let explained = &findings[..findings.len() - rest.len()];
-    let mut mentioned = Vec::new();
-    for finding in explained {
-        mentioned.extend(&finding.mentioned);
-    }
+    let mentioned: Vec<_> = explained.iter().flat_map(|finding| &finding.mentioned).copied().collect();
 
     if !rest.is_empty() {
         text += &format!("\n… {} more failed, with details left out:\n", rest.len());

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::room::line;
 use crate::describe::located;
 use crate::store::{Action, Store};
-use crate::text::quote;
+use crate::text::{line, quote};
 
 const MOST_SHOWN: usize = 10;
 

@@ -1,7 +1,8 @@
-//! Finds an open span by its `Id`.
+//! Finds a span by its `Id`.
 //!
-//! A layer's callbacks name a span by its id, but the store needs the span's index. A subscriber reuses ids, so
-//! an id stands for a span only until that closes.
+//! A layer's callbacks name a span by its id, but the store needs the span's index. A subscriber reuses ids, so an id
+//! stands for a span only until that closes. The callsites of closed spans are remembered a while longer, so that the
+//! lint `LostParent` can tell a span that closed too early from one of another subscriber.
 
 use rustc_hash::FxHashMap;
 use tracing::span::Id;
@@ -65,7 +66,6 @@ pub(super) struct OpenSpans {
 }
 
 impl OpenSpans {
-    #[inline(always)]
     pub(super) fn insert(&mut self, key: SpanKey, span: OpenSpan) {
         if let Some((key, span)) = self.newest {
             self.older.insert(key, span);
@@ -76,8 +76,7 @@ impl OpenSpans {
     #[inline(always)]
     pub(super) fn get(&self, key: SpanKey) -> Option<&OpenSpan> {
         match &self.newest {
-            // The fields are compared one by one, because `==` on the keys is a real call in a debug build.
-            Some((newest, span)) if newest.id == key.id && newest.layer == key.layer => Some(span),
+            Some((newest, span)) if *newest == key => Some(span),
             _ => self.get_by_hashing(key),
         }
     }
@@ -87,11 +86,10 @@ impl OpenSpans {
     }
 
     /// Removes a span by any of its keys.
-    #[inline(always)]
     pub(super) fn remove(&mut self, key: SpanKey) -> Option<OpenSpan> {
         let key = if self.first_keys.is_empty() { key } else { self.remove_later_keys(key) };
         match self.newest {
-            Some((newest, span)) if newest.id == key.id && newest.layer == key.layer => {
+            Some((newest, span)) if newest == key => {
                 self.newest = None;
                 Some(span)
             }
@@ -128,6 +126,35 @@ impl OpenSpans {
 
     pub(super) fn spans_mut(&mut self) -> impl Iterator<Item = &mut OpenSpan> {
         self.older.values_mut().chain(self.newest.as_mut().map(|(_, span)| span))
+    }
+}
+
+/// At least this many of the latest spans are remembered. After about twice as many, a `Registry` may give
+/// an id out again, so remembering more would not help.
+const LEAST_KEPT: usize = 4096;
+
+#[derive(Default)]
+pub(super) struct ClosedSpans {
+    /// Every span closes and few are asked for, so they wait in this list to spare each close the hashing.
+    latest: Vec<(SpanKey, Callsite)>,
+    /// The spans that were in `latest` when somebody asked, by [`SpanKey::scattered`].
+    by_id: FxHashMap<u64, Callsite>,
+}
+
+impl ClosedSpans {
+    pub(super) fn add(&mut self, key: SpanKey, callsite: Callsite) {
+        if self.latest.len() == 2 * LEAST_KEPT {
+            self.latest.drain(..LEAST_KEPT);
+        }
+        self.latest.push((key, callsite));
+    }
+
+    /// Returns the callsite of the last span that closed with this key.
+    pub(super) fn get(&mut self, key: SpanKey) -> Option<Callsite> {
+        for (key, callsite) in self.latest.drain(..) {
+            self.by_id.insert(key.scattered(), callsite);
+        }
+        self.by_id.get(&key.scattered()).copied()
     }
 }
 
