@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 
 use super::coverage::Coverage;
-use super::entry::{Catalogue, Entry, Identity, Usage};
+use super::entry::{Catalogue, Entry, Identity, Usage, comes_first};
 use super::recorded::Recorded;
-use super::source::is_still_beside;
+use super::source::{is_still_beside, may_still_be_spelled_so};
 use crate::expect::similarity::likeness;
 
 /// A scope's entries beside those of its contract.
@@ -31,6 +31,17 @@ impl<'a> Comparison<'a> {
 
     pub(super) fn differences(&self) -> impl Iterator<Item = &'a Recorded<'a>> {
         self.required().filter(|recorded| !self.is_listed(recorded))
+    }
+
+    /// The entries that an update adds. A placeholder that was merely renamed is no reason to touch the file.
+    pub(super) fn additions(&self) -> impl Iterator<Item = &'a Recorded<'a>> {
+        self.required().filter(|recorded| {
+            self.listed.get(&recorded.identity).is_none_or(|(listed, usage)| {
+                !usage.includes(&recorded.usage)
+                    || comes_first(&recorded.identity, listed)
+                        && may_still_be_spelled_so(recorded.callsite, listed)
+            })
+        })
     }
 
     fn is_listed(&self, recorded: &Recorded<'_>) -> bool {

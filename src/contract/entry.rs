@@ -174,12 +174,6 @@ impl Catalogue {
         self.0.range(first..).take_while(move |(it, _)| is_a_namesake(it))
     }
 
-    /// Whether [`add`](Self::add) would change anything.
-    pub(super) fn lacks(&self, (identity, usage): Entry<'_>) -> bool {
-        self.get(identity)
-            .is_none_or(|(listed, known)| !known.includes(usage) || comes_first(identity, listed))
-    }
-
     /// Adds an entry, or joins it with the one that has its identity.
     pub(super) fn add(&mut self, mut identity: Identity, mut usage: Usage) {
         if let Some((listed, known)) = self.0.remove_entry(&identity) {
@@ -194,6 +188,6 @@ impl Catalogue {
 
 /// Two callsites of one entry may name their placeholders differently. The file keeps the spelling that sorts first,
 /// so that it does not depend on which test ran first.
-fn comes_first(one: &Identity, other: &Identity) -> bool {
+pub(super) fn comes_first(one: &Identity, other: &Identity) -> bool {
     one.format_string().map(FormatString::as_written) < other.format_string().map(FormatString::as_written)
 }

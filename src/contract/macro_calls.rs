@@ -69,10 +69,25 @@ fn arguments<'a>(tokens: &mut impl Iterator<Item = Token<'a>>) -> Vec<Vec<Token<
 fn format_string_among(arguments: &[Vec<Token<'_>>]) -> Option<FormatString> {
     let as_field = |argument: &Vec<Token<'_>>| match argument.as_slice() {
         [Token::Word("message"), Token::Sign('='), Token::Text(text)] => Some(FormatString::of_text(text)),
+        [Token::Word("message"), Token::Sign('='), value @ ..] => formatted_by(value),
         _ => None,
     };
     (arguments.iter().find_map(|argument| text_of(argument)).map(FormatString::new))
         .or_else(|| arguments.iter().find_map(as_field))
+}
+
+/// The format string of a value such as `%format!("sent {n}")`.
+fn formatted_by(value: &[Token<'_>]) -> Option<FormatString> {
+    let sigils = value.iter().take_while(|it| matches!(it, Token::Sign('%' | '&')));
+    match &value[sigils.count()..] {
+        [Token::Word("format" | "format_args"), Token::Sign('!'), Token::Open, inside @ ..] => {
+            let mut inside = inside.iter().cloned();
+            let text = text_of(&arguments(&mut inside)[0])?;
+            // A method that is called on the result may change it.
+            inside.next().is_none().then(|| FormatString::new(text))
+        }
+        _ => None,
+    }
 }
 
 /// The text of an argument that is a string literal or a `concat!`.

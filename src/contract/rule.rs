@@ -46,7 +46,7 @@ impl Contract {
         let add_new = |listed: &Catalogue| {
             let comparison = Comparison { recorded: &recorded, listed, coverage: &self.coverage };
             let mut changed = None;
-            for new in comparison.required().filter(|it| listed.lacks((&it.identity, &it.usage))) {
+            for new in comparison.additions() {
                 changed.get_or_insert_with(|| listed.clone()).add(new.identity.clone(), new.usage.clone());
                 added.push(located(new));
             }

@@ -68,12 +68,27 @@ pub(super) fn is_still_beside(callsite: Callsite, entry: &Identity, level: Optio
     };
     // `#[instrument]` names a span after its function.
     let functions = ['(', '<'].map(|bracket| format!("fn {}{bracket}", wanted.as_written()));
-    callsite.file().map(files_named).unwrap_or_default().iter().any(|file| {
+    // An event that has both may have kept its message and lost its name.
+    let event_name = entry.format_string().and(entry.name.as_ref()).map(|name| format!("{name:?}"));
+    let files = callsite.file().map(files_named).unwrap_or_default();
+    files.iter().filter(|file| event_name.as_ref().is_none_or(|name| file.text.contains(name))).any(|file| {
         let mut lines =
             file.text.lines().zip(1..).filter(|(text, _)| text.contains('!') && text.contains(&macro_name));
         level.is_none() && functions.iter().any(|function| file.text.contains(function))
             || lines.any(|(_, line)| file.calls_on(line).into_iter().any(is_the_call))
     })
+}
+
+/// Whether some callsite may still spell the message of `entry` as the entry does, with the same placeholders. Only a
+/// target that is a module's path is sure to have all its callsites in one file.
+pub(super) fn may_still_be_spelled_so(callsite: Callsite, entry: &Identity) -> bool {
+    let spelling = entry.format_string().map(FormatString::as_written);
+    let has_the_spelling = |file: &SourceFile| {
+        let mut calls = (1..=file.line_starts.len()).flat_map(|line| file.calls_on(line));
+        calls.any(|call| call.format_string.as_ref().map(FormatString::as_written) == spelling)
+    };
+    callsite.module_path() != Some(callsite.target())
+        || callsite.file().map(files_named).unwrap_or_default().iter().any(has_the_spelling)
 }
 
 struct SourceFile {

@@ -184,3 +184,13 @@ fn the_order_of_the_tests_does_not_change_the_file() {
         assert_eq!(written(order), in_one_test);
     }
 }
+
+#[test]
+fn an_update_leaves_a_renamed_placeholder_alone() {
+    let code = || info!("added worker {id}", id = 1);
+    let project = Project::of(code);
+    let before = project.text().replace("{id}", "{}");
+    std::fs::write(project.path(), &before).unwrap();
+    project.update(code);
+    assert_eq!(project.text(), before);
+}

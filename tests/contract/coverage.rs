@@ -86,3 +86,15 @@ fn an_event_without_a_message_has_dropped_only_if_it_has_the_same_parent() {
     project.accepts(|| info_span!("b").in_scope(|| debug!(total = 1)));
     assert_contains(&project.report(|| info_span!("a").in_scope(|| debug!(total = 1))), "to DEBUG");
 }
+
+#[test]
+fn a_test_that_runs_alone_is_told_of_a_thread_that_the_contract_cannot_see() {
+    let run = crate::subprocess::in_new_process(&["--exact", "--nocapture"], &[], || {
+        let project = Project::of(|| ());
+        let _spans = project.scope("");
+        std::thread::spawn(|| tracing::info!("unseen")).join().unwrap();
+    });
+    if let Some(run) = run {
+        run.passes().says("on a thread that the scope cannot see");
+    }
+}

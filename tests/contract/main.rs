@@ -9,5 +9,7 @@ mod files;
 mod property;
 mod real_code;
 mod reports;
+#[path = "../common/subprocess.rs"]
+mod subprocess;
 mod support;
 mod unknown_name;

@@ -42,6 +42,11 @@ third {value}"
 #[case::general_macro(|value: &str| event!(Level::INFO, "got {value}"), "message = \"got {value}\"")]
 #[case::literal_as_value(|_: &str| info!(a = "s3cret", "{}", "s3cret"), "message = \"{}\"")]
 #[case::message_as_field(|value: &str| info!(message = value), "any_message = true")]
+#[case::formatted_field(|value: &str| info!(message = %format!("got {value}")), "message = \"got {value}\"")]
+#[case::changed_after_formatting(
+    |value: &str| info!(message = format!("got {value}").replace('a', "b")),
+    "any_message = true"
+)]
 #[case::forwarding_macro(|value: &str| forwarding!("got {value}"), "message = \"got {value}\"")]
 #[case::wrapping_macro(|value: &str| with_its_own_message!(value), "any_message = true")]
 #[case::log(|value: &str| log::warn!("got {value}"), "message = \"got {value}\"\nlevel = \"WARN\"\nwithout")]

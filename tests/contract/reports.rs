@@ -91,3 +91,11 @@ fn a_contract_without_an_ending_fails() {
     drop(spans.contract("telemetry.toml"));
     assert_contains(&spans.verify().unwrap_err().to_string(), "never ended");
 }
+
+#[test]
+fn an_event_that_keeps_its_message_and_gets_another_name() {
+    let code = || info!(name: "order.paid", "settled");
+    let project = Project::of(code);
+    was_formerly(&project, "paid", "done");
+    assert_contains(&project.report(code), "- name = \"order.done\"");
+}
