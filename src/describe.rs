@@ -28,8 +28,11 @@ pub(crate) fn source_line(callsite: &Metadata<'_>) -> Option<String> {
 
 /// Shortens the long absolute path of a dependency's file to the part from its crate's directory on.
 fn short_path(file: &str) -> &str {
-    let crate_directory = || file[..file.rfind("/src/")?].rfind('/');
-    crate_directory().filter(|_| file.starts_with('/')).map_or(file, |slash| &file[slash + 1..])
+    // The path is that of the machine which compiled the code, so `Path` would not know a foreign one to be absolute.
+    let with_slashes = file.replace('\\', "/");
+    let is_absolute = matches!(with_slashes.as_bytes(), [b'/', ..] | [_, b':', b'/', ..]);
+    let crate_directory = || with_slashes[..with_slashes.rfind("/src/")?].rfind('/');
+    crate_directory().filter(|_| is_absolute).map_or(file, |slash| &file[slash + 1..])
 }
 
 /// Says which field of `subject` has or had `past`, and whether as an error's source or an overwritten value.
@@ -60,4 +63,22 @@ pub(crate) fn is_downloaded(callsite: &Metadata<'_>) -> bool {
         // A downloaded crate has a folder of its own there, with `src` in it. A user's `src/vendor/x.rs` has not.
         file.split_once(place).is_some_and(|(_, rest)| rest.contains("/src/"))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::short_path;
+
+    #[test]
+    fn only_an_absolute_path_is_shortened() {
+        for (file, short) in [
+            ("/cargo/registry/src/index/hyper-1.0.0/src/lib.rs", "hyper-1.0.0/src/lib.rs"),
+            (r"C:\cargo\registry\src\index\hyper-1.0.0\src\lib.rs", r"hyper-1.0.0\src\lib.rs"),
+            (r"\\server\cargo\hyper-1.0.0\src\lib.rs", r"hyper-1.0.0\src\lib.rs"),
+            ("crates/shop/src/lib.rs", "crates/shop/src/lib.rs"),
+            (r"crates\shop\src\lib.rs", r"crates\shop\src\lib.rs"),
+        ] {
+            assert_eq!(short_path(file), short);
+        }
+    }
 }
