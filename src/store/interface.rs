@@ -27,6 +27,11 @@ pub(crate) struct Store {
     open_span_links: OpenSpanLinks,
 }
 
+// A store lacks these traits only because a callsite's metadata refers to a trait object, which it never calls. They
+// let a user take a `Trace` and its views into `catch_unwind`.
+impl std::panic::UnwindSafe for Store {}
+impl std::panic::RefUnwindSafe for Store {}
+
 impl Store {
     pub(crate) fn new(memory_limit: usize) -> Self {
         Self { tables: Tables::new(memory_limit), open_span_links: OpenSpanLinks::default() }

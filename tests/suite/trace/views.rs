@@ -88,3 +88,15 @@ fn a_trace_outlives_its_scope_and_crosses_threads(spans: SpanAssertions) {
     drop(spans);
     assert_eq!(std::thread::spawn(move || trace.events().count()).join().unwrap(), 1);
 }
+
+#[test]
+fn a_trace_and_its_views_can_be_taken_into_catch_unwind() {
+    let spans = tracing_span_assertions::SpanAssertions::scope();
+    tracing::info_span!("job").in_scope(|| tracing::info!("done"));
+    let trace = spans.trace();
+    let (span, event) = (trace.find_spans("job").next().unwrap(), trace.find_events("done").next().unwrap());
+    let drawing = trace.drawing();
+    let seen = std::panic::catch_unwind(|| (span.name(), event.message().is_some(), drawing.to_string()));
+    assert_eq!(seen.unwrap(), ("job", true, trace.to_string()));
+    assert_eq!(std::panic::catch_unwind(move || trace.find_spans("job").count()).unwrap(), 1);
+}
