@@ -44,6 +44,9 @@
 //! | `contract` | off | `SpanAssertions::contract`, which checks all telemetry against one generated file. |
 //! | `log` | off | `ScopeOptions::with_log_records`, which lets a scope record the `log` crate. |
 
+// docs.rs builds with a nightly compiler and sets `docsrs`. Each item there then shows the feature that it needs.
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod background;
 mod capture;
 #[cfg(feature = "contract")]

@@ -11,14 +11,20 @@
 /// A page links to another by a label, as in `[text][threads#limits]`, and defines that label at its end with the
 /// path of the file. Rustdoc needs the path of the module instead. The first definition of a label wins, so we
 /// put rustdoc's before the page. Doctests go without them, so that a failing one names its line in the page.
+///
+/// If the examples of a page need features, they run as doctests only with those.
 macro_rules! page {
-    ($name:ident) => {
+    ($name:ident $(, tested with $($feature:literal),+)?) => {
         #[cfg_attr(not(doctest), doc = include_str!("rustdoc_links.txt"))]
-        #[doc = include_str!(concat!(stringify!($name), ".md"))]
+        #[cfg_attr(
+            any(not(doctest), all($($(feature = $feature),+)?)),
+            doc = include_str!(concat!(stringify!($name), ".md"))
+        )]
         pub mod $name {}
     };
 }
 
+page!(contract, tested with "contract");
 page!(getting_started);
 page!(internals);
 page!(lints);
@@ -26,11 +32,7 @@ page!(logs);
 page!(matching);
 page!(migrating);
 page!(performance);
-// Some examples of these pages need features, without which they must not run as doctests.
-#[cfg(any(not(doctest), feature = "contract"))]
-page!(contract);
-#[cfg(any(not(doctest), all(feature = "contract", feature = "tokio")))]
-page!(recipes);
+page!(recipes, tested with "contract", "tokio");
 page!(registry);
 #[cfg(feature = "rstest")]
 page!(rstest);
