@@ -48,3 +48,23 @@ impl OpenSpanLinks {
 fn older_than(span: u32, links: &[Option<u32>]) -> impl Iterator<Item = u32> {
     iter::successors(span.checked_sub(1), |&older| links[older as usize])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::OpenSpanLinks;
+
+    #[test]
+    fn finds_what_a_search_of_all_spans_finds() {
+        // Five spans are created ten steps apart, and each closes in any of the gaps after its creation.
+        for choice in 0..5 * 4 * 3 * 2 {
+            let gap_of = |span: u32| span + choice / (6 - span..=5).product::<u32>() % (5 - span);
+            let life = |span: u32| (10 * span, 10 * gap_of(span) + 1 + span);
+            let links = OpenSpanLinks::default();
+            for position in 0..50_u32 {
+                let count = position.div_ceil(10);
+                let found: Vec<_> = links.open_at(position, count, life).iter().map(|it| it.0).collect();
+                assert_eq!(found, (0..count).filter(|&it| life(it).1 >= position).collect::<Vec<_>>());
+            }
+        }
+    }
+}

@@ -79,6 +79,9 @@ mod subjects {
     #[rstest]
     #[ignore = "a subject"]
     fn hangs(spans: SpanAssertions) {
+        if std::env::var_os("BUSY").is_some() {
+            (0..100_000).for_each(|_| tracing::trace!(target: "shop::clock", "tick"));
+        }
         checkout!(spans);
         std::io::stdin().lines().for_each(drop);
         while std::env::var_os("FOR_EVER").is_some() {
@@ -189,11 +192,14 @@ fn quiet_turns_all_off() {
 }
 
 #[rstest]
-fn a_hang_is_noted_while_it_lasts(#[values("OWN", "SHARED")] process: &str) {
+#[case::in_its_own_process("OWN")]
+#[case::beside_other_tests("SHARED")]
+#[case::with_very_many_records("BUSY")]
+fn a_hang_is_noted_while_it_lasts(#[case] variable: &str) {
     // The note may come before the events on a busy machine, so it gets ever more time.
     for seconds in ["0.1", "1", "10"] {
         let mut test =
-            command("hangs", &[], &[(process, "1"), ("SPAN_ASSERTIONS", &format!("slow={seconds}"))]);
+            command("hangs", &[], &[(variable, "1"), ("SPAN_ASSERTIONS", &format!("slow={seconds}"))]);
         let mut test =
             test.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(test.stderr.take().unwrap()).lines().map(Result::unwrap).skip(1);
@@ -202,6 +208,11 @@ fn a_hang_is_noted_while_it_lasts(#[values("OWN", "SHARED")] process: &str) {
         assert_eq!(lines.count(), 0);
         assert!(note.starts_with("note: printing::subjects::hangs is slow"), "{note}");
         if note.contains("open spans:\n    checkout{order=7} at") && note.contains(LINE) {
+            let names_the_busiest = note.contains("of which 100000 are from \"shop::clock\" at TRACE");
+            assert_eq!(
+                (names_the_busiest, note.contains("with_production_filter")),
+                (variable == "BUSY", variable == "BUSY")
+            );
             return;
         }
     }

@@ -115,13 +115,13 @@ fn an_unseen_callsite_that_could_not_have_matched_is_no_evidence() {
                 .in_scope(|| (info!("flushed"), debug!("filtered"), tracing::enabled!(Level::ERROR)))
         });
         elsewhere(|| drop(tracing::Dispatch::new(tracing_subscriber::registry())));
-        tracing::subscriber::with_default(tracing_subscriber::registry(), || error!("on purpose"));
+        tracing::subscriber::with_default(tracing_subscriber::registry(), || info!("on purpose"));
         info!("the scope is recording again");
         spans.any_event().starting_now().was_not_emitted().mandatory();
     }) else {
         return;
     };
-    assert!(run.has_passed);
+    run.passes();
 }
 
 #[rstest]
