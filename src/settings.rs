@@ -124,7 +124,7 @@ pub enum Lint {
     /// ```
     Vacuous,
     /// An assertion that rules something out, or has `if_any()`, names a span, a message or a field that neither
-    /// the scope's contract nor its trace has.
+    /// the scope's [contract](crate::guide::contract) nor its trace has.
     ///
     /// The likely cause is a rename, after which the assertion checks nothing. Only a scope that has a contract
     /// can tell.

@@ -105,7 +105,8 @@ impl Assertion {
     #[must_use = "this only returns the answer: use `assert()` to fail the test"]
     #[track_caller]
     pub fn try_assert(&self) -> bool {
-        self.owner.has_moved() || try_answer(&self.owner, &self.evaluation, Location::caller(), &mut |_| {})
+        self.owner.runs_in_another_process()
+            || try_answer(&self.owner, &self.evaluation, Location::caller(), &mut |_| {})
     }
 
     /// Checks the assertion now, and returns a failure as an error instead of panicking.
@@ -304,7 +305,7 @@ impl Assertion {
     /// Whether the assertion holds. If it does, the test will rely on that, so the lints look at it.
     fn ends_the_wait(&self, caller: Caller) -> bool {
         let Self { owner, evaluation } = self;
-        owner.has_moved()
+        owner.runs_in_another_process()
             || try_answer(owner, evaluation, caller, &mut |view| {
                 // The scope checks a mandatory assertion again as it ends, so an early end of its wait misses nothing.
                 let is_ours = |it: &Mandatory| Arc::ptr_eq(&it.evaluation, evaluation);

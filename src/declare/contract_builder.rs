@@ -156,7 +156,7 @@ fn check_now(assertion: &Assertion, contract: &Contract) {
     // This comes first even in an update, since it fails if the trace is incomplete.
     assertion.assert();
     let Assertion { owner, evaluation } = assertion;
-    if contract.is_updating && !thread::panicking() && !owner.has_moved() {
+    if contract.is_updating && !thread::panicking() && !owner.runs_in_another_process() {
         if let Err(failure) = update_contract(owner, contract, evaluation.declared_at) {
             fail_with(owner, &failure, Location::caller());
         }

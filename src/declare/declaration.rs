@@ -29,7 +29,7 @@ pub(super) struct Declaration {
 impl Declaration {
     #[track_caller]
     pub(super) fn new(owner: &Arc<Owner>) -> Self {
-        if owner.has_moved() {
+        if owner.runs_in_another_process() {
             explain_use_after_rerun("an assertion");
         }
         Self {

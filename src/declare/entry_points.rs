@@ -27,7 +27,7 @@ macro_rules! entry_points {
             &self,
             matcher: impl $crate::expect::IntoSpanMatcher,
         ) -> $crate::AssertionBuilder<$crate::assertion::NoCriteria> {
-            $crate::AssertionBuilder::new(&self.owner, matcher.into_matcher().0)
+            $crate::AssertionBuilder::new(&self.owner, matcher.into().0)
         }
 
         /// Starts an assertion on all spans.
@@ -92,7 +92,7 @@ macro_rules! entry_points {
             &self,
             matcher: impl $crate::expect::IntoEventMatcher,
         ) -> $crate::assertion::EventBuilder<$crate::assertion::NoCriteria> {
-            $crate::assertion::EventBuilder::new(&self.owner, matcher.into_matcher().0)
+            $crate::assertion::EventBuilder::new(&self.owner, matcher.into().0)
         }
 
         /// Starts an assertion on all events.

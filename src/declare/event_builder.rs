@@ -98,7 +98,7 @@ impl<S> EventBuilder<S> {
     /// ```
     #[track_caller]
     pub fn each(self, wanted: impl IntoEventMatcher) -> EventBuilder<Constrained> {
-        EventBuilder(self.0.require_of_each(wanted.into_matcher().0))
+        EventBuilder(self.0.require_of_each(wanted.into().0))
     }
 
     /// Requires that `closure` returns `true` for every matching event, and that there is at least one.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::required_threads::RequiredThreads;
 use crate::store::Position;
 use crate::verdict::Evaluation;
-use crate::verdict::lint::HeldAbsence;
+use crate::verdict::lint::PassedAssertion;
 
 #[derive(Default)]
 pub(crate) struct Ledger {
@@ -27,7 +27,7 @@ pub(crate) struct Ledger {
     pub(super) use_of_incomplete_trace: Option<(&'static Location<'static>, &'static str)>,
     /// The assertions that were checked on the way and concern the lints, by their `number`. Each is as it was when it
     /// last held.
-    pub(super) held: BTreeMap<usize, Arc<HeldAbsence>>,
+    pub(super) held: BTreeMap<usize, Arc<PassedAssertion>>,
     /// For each text given to `logs_contain`, and each line that asked for it: the assertion that no log line has it.
     pub(super) searches: FxHashMap<String, Vec<Arc<Evaluation>>>,
 }
@@ -40,7 +40,7 @@ pub(super) struct Mandatory {
 }
 
 impl Ledger {
-    pub(super) fn held(&self) -> Vec<Arc<HeldAbsence>> {
+    pub(super) fn held(&self) -> Vec<Arc<PassedAssertion>> {
         self.held.values().cloned().collect()
     }
 

@@ -25,7 +25,7 @@ pub(crate) fn log_lines(owner: &Owner) -> Vec<String> {
 /// `false` like any other assertion that something did not happen.
 #[track_caller]
 pub(crate) fn logs_contain(owner: &Owner, text: &str) -> bool {
-    if owner.has_moved() {
+    if owner.runs_in_another_process() {
         fail(
             "`logs_contain` has no answer, since `own_process!` has left this test to another process: write the \
              macro in the test's own body, so that it returns from the test",

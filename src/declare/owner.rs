@@ -75,10 +75,13 @@ impl Owner {
         self.scope.as_ref().is_some_and(|scope| scope.end.get().is_some())
     }
 
-    /// Whether `own_process!` has moved the test to another process, which then gives the verdict. A fixture's `Drop` may still check an assertion in
-    /// this one, where nothing was recorded, so every assertion counts as holding here.
-    pub(crate) fn has_moved(&self) -> bool {
-        self.scope.as_ref().is_some_and(|scope| scope.surroundings.root.has_moved.load(Ordering::Relaxed))
+    /// Whether `own_process!` has moved the test to another process, which then gives the verdict. A fixture's `Drop`
+    /// may still check an assertion in this one, where nothing was recorded, so every assertion counts as holding
+    /// here.
+    pub(crate) fn runs_in_another_process(&self) -> bool {
+        self.scope
+            .as_ref()
+            .is_some_and(|scope| scope.surroundings.root.runs_in_another_process.load(Ordering::Relaxed))
     }
 
     pub(super) fn opening(&self) -> Moment {

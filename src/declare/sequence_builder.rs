@@ -79,7 +79,7 @@ impl<S> SequenceBuilder<S> {
     /// ```
     #[track_caller]
     pub fn created(self, span: impl IntoSpanMatcher) -> SequenceBuilder<Constrained> {
-        self.then(Action::Created, span.into_matcher().0, Detail::None)
+        self.then(Action::Created, span.into().0, Detail::None)
     }
 
     /// Adds a step in which a matching span is entered.
@@ -99,7 +99,7 @@ impl<S> SequenceBuilder<S> {
     /// ```
     #[track_caller]
     pub fn entered(self, span: impl IntoSpanMatcher) -> SequenceBuilder<Constrained> {
-        self.then(Action::Entered, span.into_matcher().0, Detail::None)
+        self.then(Action::Entered, span.into().0, Detail::None)
     }
 
     /// Adds a step in which a matching span is exited.
@@ -119,7 +119,7 @@ impl<S> SequenceBuilder<S> {
     /// ```
     #[track_caller]
     pub fn exited(self, span: impl IntoSpanMatcher) -> SequenceBuilder<Constrained> {
-        self.then(Action::Exited, span.into_matcher().0, Detail::None)
+        self.then(Action::Exited, span.into().0, Detail::None)
     }
 
     /// Adds a step in which a matching span closes.
@@ -140,7 +140,7 @@ impl<S> SequenceBuilder<S> {
     /// ```
     #[track_caller]
     pub fn closed(self, span: impl IntoSpanMatcher) -> SequenceBuilder<Constrained> {
-        self.then(Action::Closed, span.into_matcher().0, Detail::None)
+        self.then(Action::Closed, span.into().0, Detail::None)
     }
 
     /// Adds a step in which `Span::record` sets a field of a matching span to a matching value.
@@ -177,11 +177,7 @@ impl<S> SequenceBuilder<S> {
         field: impl Into<String>,
         pattern: impl IntoPattern,
     ) -> SequenceBuilder<Constrained> {
-        self.then(
-            Action::Recorded,
-            span.into_matcher().0,
-            Detail::Value(field.into(), pattern.into_pattern()),
-        )
+        self.then(Action::Recorded, span.into().0, Detail::Value(field.into(), pattern.into()))
     }
 
     /// Adds a step in which `Span::follows_from` links a span that matches `consequence` to one that matches
@@ -208,7 +204,7 @@ impl<S> SequenceBuilder<S> {
         consequence: impl IntoSpanMatcher,
         cause: impl IntoSpanMatcher,
     ) -> SequenceBuilder<Constrained> {
-        self.then(Action::Linked, consequence.into_matcher().0, Detail::Cause(cause.into_matcher().0))
+        self.then(Action::Linked, consequence.into().0, Detail::Cause(cause.into().0))
     }
 
     /// Adds a step in which a matching event is emitted.
@@ -231,7 +227,7 @@ impl<S> SequenceBuilder<S> {
     /// ```
     #[track_caller]
     pub fn event(self, event: impl IntoEventMatcher) -> SequenceBuilder<Constrained> {
-        self.then(Action::Emitted, event.into_matcher().0, Detail::None)
+        self.then(Action::Emitted, event.into().0, Detail::None)
     }
 
     /// Requires that nothing else happened before, between or after the steps.
@@ -372,7 +368,7 @@ impl SequenceBuilder<NoCriteria> {
     /// ```
     #[track_caller]
     pub fn per(mut self, enclosing: impl IntoSpanMatcher) -> Self {
-        self.declaration.put_once("per", enclosing.into_matcher().0, &mut self.sequence.per);
+        self.declaration.put_once("per", enclosing.into().0, &mut self.sequence.per);
         self
     }
 }

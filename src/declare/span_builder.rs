@@ -235,7 +235,7 @@ impl<S: HasMatcher> AssertionBuilder<S> {
     /// ```
     #[track_caller]
     pub fn each(self, wanted: impl IntoSpanMatcher) -> AssertionBuilder<Constrained> {
-        self.require_of_each(wanted.into_matcher().0)
+        self.require_of_each(wanted.into().0)
     }
 
     /// Requires that `closure` returns `true` for every matching span, and that there is at least one.
@@ -397,7 +397,7 @@ impl AssertionBuilder<NoCriteria> {
     /// ```
     #[track_caller]
     pub fn after(mut self, event: impl IntoEventMatcher) -> Self {
-        self.declaration.put_once("after", event.into_matcher().0, &mut self.expectation.after);
+        self.declaration.put_once("after", event.into().0, &mut self.expectation.after);
         self
     }
 
@@ -439,7 +439,7 @@ impl AssertionBuilder<NoCriteria> {
     /// ```
     #[track_caller]
     pub fn before(mut self, event: impl IntoEventMatcher) -> Self {
-        self.declaration.put_once("before", event.into_matcher().0, &mut self.expectation.before);
+        self.declaration.put_once("before", event.into().0, &mut self.expectation.before);
         self
     }
 
@@ -486,7 +486,7 @@ impl AssertionBuilder<NoCriteria> {
     /// ```
     #[track_caller]
     pub fn per(mut self, enclosing: impl IntoSpanMatcher) -> Self {
-        self.declaration.put_once("per", enclosing.into_matcher().0, &mut self.expectation.per);
+        self.declaration.put_once("per", enclosing.into().0, &mut self.expectation.per);
         self
     }
 }

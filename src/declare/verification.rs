@@ -11,7 +11,7 @@ use super::printing::{has_shown, note_shown, print_once};
 use crate::fail::fail_at;
 use crate::settings::{Settings, Severity};
 use crate::text::counted;
-use crate::verdict::lint::{self, HeldAbsence, Warning};
+use crate::verdict::lint::{self, PassedAssertion, Warning};
 use crate::verdict::report::{Failure, Finding, MOST_EXPLAINED, early_return};
 use crate::verdict::{Evaluation, Evidence, Occasion, View};
 
@@ -22,7 +22,7 @@ pub(super) fn check(
     headline: &str,
     occasion: Occasion,
 ) -> Result<(), Failure> {
-    if owner.has_moved() {
+    if owner.runs_in_another_process() {
         return Ok(());
     }
     owner.read(|view| {
@@ -68,7 +68,7 @@ pub(super) fn keep_for_lints(
     evaluation: &Evaluation,
     view: &View<'_>,
     occasion: Occasion,
-) -> Result<(), Arc<HeldAbsence>> {
+) -> Result<(), Arc<PassedAssertion>> {
     let held = Arc::new(evaluation.as_held(view, occasion, owner.facts_for_lints()));
     owner.with_ledger(|ledger| _ = ledger.held.insert(evaluation.number, held.clone())).ok_or(held)
 }
@@ -196,7 +196,7 @@ fn failure_of(
 }
 
 /// Checks the mandatory assertions. It returns those that the lints should look at, and a finding for each that fails.
-fn answer_all(mandatory: &[Mandatory], evidence: &Evidence<'_>) -> (Vec<Arc<HeldAbsence>>, Vec<Finding>) {
+fn answer_all(mandatory: &[Mandatory], evidence: &Evidence<'_>) -> (Vec<Arc<PassedAssertion>>, Vec<Finding>) {
     let (mut held, mut findings) = (Vec::new(), Vec::new());
     for Mandatory { evaluation, declared_after } in mandatory {
         if evaluation.answer(&evidence.view()) == Some(true) {
@@ -215,14 +215,14 @@ fn answer_all(mandatory: &[Mandatory], evidence: &Evidence<'_>) -> (Vec<Arc<Held
     (held, findings)
 }
 
-fn as_held(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Option<Arc<HeldAbsence>> {
+fn as_held(evaluation: &Evaluation, evidence: &Evidence<'_>) -> Option<Arc<PassedAssertion>> {
     evaluation
         .concerns_the_lints()
         .then(|| Arc::new(evaluation.as_held(&evidence.view(), evidence.occasion, None)))
 }
 
 /// Those of the unfinished `waits` whose assertion does not hold, for the lints.
-fn abandoned(waits: &[Arc<Evaluation>], evidence: &Evidence<'_>) -> Vec<Arc<HeldAbsence>> {
+fn abandoned(waits: &[Arc<Evaluation>], evidence: &Evidence<'_>) -> Vec<Arc<PassedAssertion>> {
     let view = evidence.view();
     let unmet = waits.iter().filter(|evaluation| evaluation.answer(&view) != Some(true));
     unmet.map(|evaluation| Arc::new(evaluation.as_held(&view, Occasion::Abandoned, None))).collect()
@@ -232,7 +232,7 @@ fn abandoned(waits: &[Arc<Evaluation>], evidence: &Evidence<'_>) -> Vec<Arc<Held
 fn all_warnings(
     owner: &Owner,
     least: Severity,
-    held: &[Arc<HeldAbsence>],
+    held: &[Arc<PassedAssertion>],
     evidence: &Evidence<'_>,
 ) -> Vec<Warning> {
     #[cfg(feature = "contract")]

@@ -50,9 +50,11 @@ pub(crate) struct CountExpectation {
 #[derive(Clone)]
 pub(crate) struct LabelledClosure {
     pub(crate) label: String,
-    /// This is given a match, and the tree in which that finds its children and its followers.
-    pub(crate) accepts: Arc<dyn Fn(&Tree, Subject<'_>) -> bool + Send + Sync>,
+    pub(crate) accepts: Arc<Accepts>,
 }
+
+/// This is given a match, and the tree in which that finds its children and its followers.
+type Accepts = dyn Fn(&Tree, Subject<'_>) -> bool + Send + Sync;
 
 // A panic in the closure is caught and reported, and nothing of ours is left half changed by it.
 impl std::panic::RefUnwindSafe for LabelledClosure {}
@@ -163,13 +165,16 @@ impl Expectation {
     }
 
     /// Whether it could hold because the scope saw nothing, or because a matcher is wrong.
-    pub(crate) fn may_hold_blindly(&self) -> bool {
+    pub(crate) fn may_hold_without_a_match(&self) -> bool {
         !self.absences().is_empty() || self.has_if_any()
     }
 
     /// Whether it has an upper bound on a duration or a gap, which holds on a clock that misses some of the time.
     pub(crate) fn has_a_time_limit(&self) -> bool {
-        let limits_a_gap = |criterion: &TimingCriterion| matches!(criterion, TimingCriterion::Gaps(ranges) if ranges.iter().any(|range| range.has_upper_bound()));
+        let limits_a_gap = |criterion: &TimingCriterion| match criterion {
+            TimingCriterion::Gaps(ranges) => ranges.iter().any(|range| range.has_upper_bound()),
+            _ => false,
+        };
         self.as_count().is_some_and(|count| count.timing.iter().any(limits_a_gap))
             || self.matchers().into_iter().any(|matcher| matcher.has_a_time_limit(false))
     }

@@ -30,7 +30,7 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn or(self, other: impl $same_kind) -> $refined {
-            self.refine($crate::expect::Clause::Or(other.into_matcher().0))
+            self.refine($crate::expect::Clause::Or(other.into().0))
         }
 
         /// Leaves out whatever `other` matches.
@@ -57,7 +57,7 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn except(self, other: impl $same_kind) -> $refined {
-            self.refine($crate::expect::Clause::Except(other.into_matcher().0))
+            self.refine($crate::expect::Clause::Except(other.into().0))
         }
 
         /// Matches only spans or events with this name.
@@ -238,7 +238,7 @@ macro_rules! shared_conditions {
             pattern: impl $crate::expect::IntoPattern,
         ) -> $refined {
             let condition =
-                $crate::expect::condition::HasField { name: name.into(), pattern: pattern.into_pattern() };
+                $crate::expect::condition::HasField { name: name.into(), pattern: pattern.into() };
             self.refine($crate::expect::Clause::on_values(condition))
         }
 
@@ -307,7 +307,7 @@ macro_rules! shared_conditions {
         /// ```
         #[track_caller]
         pub fn with_any_field(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
-            let condition = $crate::expect::condition::AnyField(pattern.into_pattern());
+            let condition = $crate::expect::condition::AnyField(pattern.into());
             self.refine($crate::expect::Clause::on_values(condition))
         }
 
@@ -393,7 +393,7 @@ macro_rules! shared_conditions {
         #[track_caller]
         pub fn with_parent(self, parent: impl IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Parent($crate::expect::ParentSource::Either);
-            self.refine($crate::expect::Clause::Relative(relation, parent.into_matcher().0))
+            self.refine($crate::expect::Clause::Relative(relation, parent.into().0))
         }
 
         /// Matches only spans or events whose direct parent matches `parent` and was named with `parent:`.
@@ -417,7 +417,7 @@ macro_rules! shared_conditions {
         #[track_caller]
         pub fn with_explicit_parent(self, parent: impl IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Parent($crate::expect::ParentSource::Explicit);
-            self.refine($crate::expect::Clause::Relative(relation, parent.into_matcher().0))
+            self.refine($crate::expect::Clause::Relative(relation, parent.into().0))
         }
 
         /// Matches only spans or events whose direct parent matches `parent` and was taken from the current
@@ -441,7 +441,7 @@ macro_rules! shared_conditions {
         #[track_caller]
         pub fn with_contextual_parent(self, parent: impl IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Parent($crate::expect::ParentSource::Contextual);
-            self.refine($crate::expect::Clause::Relative(relation, parent.into_matcher().0))
+            self.refine($crate::expect::Clause::Relative(relation, parent.into().0))
         }
 
         /// Matches only spans or events that have no parent, and so are roots.
@@ -518,7 +518,7 @@ macro_rules! shared_conditions {
         #[track_caller]
         pub fn within(self, ancestor: impl IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Ancestor;
-            self.refine($crate::expect::Clause::Relative(relation, ancestor.into_matcher().0))
+            self.refine($crate::expect::Clause::Relative(relation, ancestor.into().0))
         }
 
         /// Matches only spans or events that have any ancestor with this name.
@@ -586,7 +586,7 @@ macro_rules! span_conditions {
         #[track_caller]
         pub fn follows_from(self, cause: impl IntoSpanMatcher) -> $refined {
             let relation = $crate::expect::Relation::Cause;
-            self.refine($crate::expect::Clause::Relative(relation, cause.into_matcher().0))
+            self.refine($crate::expect::Clause::Relative(relation, cause.into().0))
         }
 
         /// Matches only spans that have closed, and whose time from creation to close is in `range`.
@@ -707,8 +707,7 @@ macro_rules! event_conditions {
             name: impl Into<String>,
             pattern: impl $crate::expect::IntoPattern,
         ) -> $refined {
-            let field =
-                $crate::expect::condition::HasField { name: name.into(), pattern: pattern.into_pattern() };
+            let field = $crate::expect::condition::HasField { name: name.into(), pattern: pattern.into() };
             self.refine($crate::expect::Clause::on_values($crate::expect::condition::ContextField(field)))
         }
 
@@ -729,7 +728,7 @@ macro_rules! event_conditions {
         /// ```
         #[track_caller]
         pub fn with_line(self, pattern: impl $crate::expect::IntoPattern) -> $refined {
-            let condition = $crate::expect::condition::LineMatches(pattern.into_pattern());
+            let condition = $crate::expect::condition::LineMatches(pattern.into());
             self.refine($crate::expect::Clause::on_values(condition))
         }
     };

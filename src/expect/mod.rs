@@ -37,12 +37,14 @@ mod trace_rule;
 mod typed_matchers;
 
 pub use id::{Id, id};
-pub use pattern::Pattern;
+pub use pattern::{IntoPattern, Pattern};
 pub use pattern_functions::{
     any_value, contains, debug, display, ends_with, not, one_of, satisfies, signed, starts_with, typed,
     unsigned,
 };
-pub use typed_matchers::{EventMatcher, SpanMatcher, any_event, any_span, event, span};
+pub use typed_matchers::{
+    EventMatcher, IntoEventMatcher, IntoSpanMatcher, SpanMatcher, any_event, any_span, event, span,
+};
 
 pub(crate) use ancestry::{ParentSource, Relation, Root};
 pub(crate) use criterion::{Counts, Criterion, Times};
@@ -51,10 +53,8 @@ pub(crate) use interval::Interval;
 pub(crate) use kind::Kind;
 pub(crate) use matcher::{Clause, ID_OUTSIDE_SEQUENCE, Matcher, NO_CLOCK};
 pub(crate) use methods::{event_conditions, shared_conditions, span_conditions};
-pub(crate) use pattern::IntoPattern;
 pub(crate) use secret::{IntoSecret, Secret};
 pub(crate) use sequence::{Detail, ExpectedStep, Sequence, Strictness};
 pub(crate) use spellings::Spelling;
 pub(crate) use timing::{Reads, Timeline, TimingCriterion, gap};
 pub(crate) use trace_rule::{ReportLines, TraceRule};
-pub(crate) use typed_matchers::{IntoEventMatcher, IntoSpanMatcher};

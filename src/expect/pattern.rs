@@ -15,8 +15,7 @@ use crate::text::{DisplayFn, Escaped, REPORT_WIDTH, quote};
 ///
 /// # What converts
 ///
-/// A parameter of type `impl IntoPattern` takes anything in this table. `IntoPattern` means the same as
-/// `Into<Pattern>`, and you never need to import it.
+/// A parameter of type [`impl IntoPattern`](IntoPattern) takes anything in this table.
 ///
 /// | you pass | it matches |
 /// |---|---|
@@ -249,21 +248,33 @@ impl fmt::Debug for Pattern {
     }
 }
 
-/// Does what `Into<Pattern>` does, with a better compile error. It is public in a private module, so that users can
-/// neither name nor implement it.
+/// Whatever can stand for a [`Pattern`]: a number, a range, a `bool`, a string, or a pattern itself.
+///
+/// Name this trait in a helper function that passes such an argument on. It is the same as `Into<Pattern>`, with a
+/// clearer compile error, and it cannot be implemented by hand. The `From` impls of [`Pattern`] list all the types.
+///
+/// # Examples
+///
+/// ```
+/// use tracing_span_assertions::SpanAssertions;
+/// use tracing_span_assertions::expect::IntoPattern;
+///
+/// fn assert_status(spans: &SpanAssertions, status: impl IntoPattern) {
+///     spans.event("response").with_field("status", status).was_emitted().assert();
+/// }
+///
+/// let spans = SpanAssertions::scope();
+/// tracing::info!(status = 204, "response");
+/// assert_status(&spans, 204);
+/// assert_status(&spans, 200..300);
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a pattern",
     label = "expected a number, a range, a `bool`, a string, or a pattern from `expect`",
     note = "for a value that was recorded with `?`, write `expect::debug(&value)`; with `%`, `expect::display(&value)`",
     note = "an `Option` without `?` is recorded as what it holds, or not at all: give that, or use `without_field`"
 )]
-pub trait IntoPattern {
-    fn into_pattern(self) -> Pattern;
-}
+pub trait IntoPattern: Into<Pattern> {}
 
 #[diagnostic::do_not_recommend]
-impl<T: Into<Pattern>> IntoPattern for T {
-    fn into_pattern(self) -> Pattern {
-        self.into()
-    }
-}
+impl<T: Into<Pattern>> IntoPattern for T {}

@@ -158,7 +158,7 @@ pub fn display(value: &(impl fmt::Display + ?Sized)) -> Pattern {
 /// ```
 #[track_caller]
 pub fn one_of(patterns: impl IntoIterator<Item = impl IntoPattern>) -> Pattern {
-    let patterns: Vec<_> = patterns.into_iter().map(IntoPattern::into_pattern).collect();
+    let patterns: Vec<_> = patterns.into_iter().map(Into::into).collect();
     if patterns.is_empty() {
         fail("`one_of` was given no pattern, so it could match nothing: give it at least one");
     }
@@ -190,7 +190,7 @@ pub fn one_of(patterns: impl IntoIterator<Item = impl IntoPattern>) -> Pattern {
 /// spans.any_event().with_field("status", expect::not(200..300)).was_emitted().assert();
 /// ```
 pub fn not(pattern: impl IntoPattern) -> Pattern {
-    Pattern(Rule::Not(Box::new(pattern.into_pattern())))
+    Pattern(Rule::Not(Box::new(pattern.into())))
 }
 
 /// Matches what `pattern` matches, unless the value was recorded only as text, as with `%` or `?`.
@@ -211,7 +211,7 @@ pub fn not(pattern: impl IntoPattern) -> Pattern {
 /// spans.any_event().with_field("amount", expect::typed(30)).was_emitted_once().assert();
 /// ```
 pub fn typed(pattern: impl IntoPattern) -> Pattern {
-    Pattern(Rule::Typed(Box::new(pattern.into_pattern())))
+    Pattern(Rule::Typed(Box::new(pattern.into())))
 }
 
 /// Matches what `pattern` matches, if the value was recorded from a signed integer type.
@@ -231,7 +231,7 @@ pub fn typed(pattern: impl IntoPattern) -> Pattern {
 /// spans.any_event().with_field("status", expect::signed(200)).was_emitted_once().assert();
 /// ```
 pub fn signed(pattern: impl IntoPattern) -> Pattern {
-    Pattern(Rule::Integer(Sign::Signed, Box::new(pattern.into_pattern())))
+    Pattern(Rule::Integer(Sign::Signed, Box::new(pattern.into())))
 }
 
 /// Matches what `pattern` matches, if the value was recorded from an unsigned integer type.
@@ -249,5 +249,5 @@ pub fn signed(pattern: impl IntoPattern) -> Pattern {
 /// spans.any_event().with_field("status", expect::unsigned(200)).was_emitted_once().assert();
 /// ```
 pub fn unsigned(pattern: impl IntoPattern) -> Pattern {
-    Pattern(Rule::Integer(Sign::Unsigned, Box::new(pattern.into_pattern())))
+    Pattern(Rule::Integer(Sign::Unsigned, Box::new(pattern.into())))
 }

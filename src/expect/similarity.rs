@@ -151,7 +151,7 @@ impl Fingerprint {
 
     /// Keeps what a text must have for this one to be a slip for it, or for a part of it. A typo can add only a vowel or
     /// half of `ck`.
-    pub(crate) fn without_typos(self) -> Self {
+    pub(crate) fn without_letters_a_typo_can_add(self) -> Self {
         Self(self.0 & !Self::of("aeiouck").0)
     }
 
@@ -234,6 +234,24 @@ fn is_a_typo(written: &[u8], right: &[u8]) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_fingerprint_rules_out_no_slip() {
+        let (recorded, mut slips) = ("Checked 12 parcels in bay7", 0);
+        let changes = (' '..='z').map(String::from).chain([String::new()]);
+        for (change, at) in changes.flat_map(|it| (0..recorded.len()).map(move |at| (it.clone(), at))) {
+            for end in [at, at + 1] {
+                let written = format!("{}{change}{}", &recorded[..at], &recorded[end..]);
+                let needed = Fingerprint::of(&written).without_letters_a_typo_can_add();
+                if is_a_slip_for(&written, recorded) {
+                    assert!(Fingerprint::of(recorded).includes(needed), "{written}");
+                    slips += 1;
+                }
+            }
+        }
+        assert!(slips > 100);
+        assert!(!Fingerprint::of(recorded).includes(Fingerprint::of("Checked 13 parcels")));
+    }
 
     #[test]
     fn case_punctuation_and_one_typo_are_slips() {

@@ -17,8 +17,7 @@ use super::pattern::{IntoPattern, Pattern};
 ///
 /// # What converts
 ///
-/// A parameter of type `impl IntoSpanMatcher` takes anything in this table. `IntoSpanMatcher` means the same
-/// as `Into<SpanMatcher>`, and you never need to import it.
+/// A parameter of type [`impl IntoSpanMatcher`](IntoSpanMatcher) takes anything in this table.
 ///
 /// | you pass | it matches |
 /// |---|---|
@@ -57,8 +56,7 @@ pub struct SpanMatcher(pub(crate) Matcher);
 ///
 /// # What converts
 ///
-/// A parameter of type `impl IntoEventMatcher` takes anything in this table. `IntoEventMatcher` means the
-/// same as `Into<EventMatcher>`, and you never need to import it.
+/// A parameter of type [`impl IntoEventMatcher`](IntoEventMatcher) takes anything in this table.
 ///
 /// | you pass | it matches |
 /// |---|---|
@@ -211,37 +209,63 @@ impl From<Pattern> for EventMatcher {
     }
 }
 
-/// Does what `Into<SpanMatcher>` does, with a better compile error. It is public in a private module, so that users
-/// can neither name nor implement it.
+/// Whatever can say which spans are meant: a span's name, or a [`SpanMatcher`].
+///
+/// Name this trait in a helper function that passes such an argument on. It is the same as `Into<SpanMatcher>`, with a
+/// clearer compile error, and it cannot be implemented by hand. The `From` impls of [`SpanMatcher`] list all the types.
+///
+/// # Examples
+///
+/// ```
+/// use tracing_span_assertions::expect::IntoSpanMatcher;
+/// use tracing_span_assertions::{SpanAssertions, expect};
+///
+/// fn assert_ran_once(spans: &SpanAssertions, span: impl IntoSpanMatcher) {
+///     spans.span(span).was_created_once().was_closed_once().assert();
+/// }
+///
+/// let spans = SpanAssertions::scope();
+/// tracing::info_span!("job", id = 7);
+/// assert_ran_once(&spans, "job");
+/// assert_ran_once(&spans, expect::span("job").with_field("id", 7));
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` does not say which spans are meant",
     label = "expected a span's name, or a matcher from `expect::span(..)`",
     note = "`spans.span(..)` starts an assertion: to nest or reuse its conditions, write `expect::span(..)`"
 )]
-pub trait IntoSpanMatcher {
-    fn into_matcher(self) -> SpanMatcher;
-}
+pub trait IntoSpanMatcher: Into<SpanMatcher> {}
 
 #[diagnostic::do_not_recommend]
-impl<T: Into<SpanMatcher>> IntoSpanMatcher for T {
-    fn into_matcher(self) -> SpanMatcher {
-        self.into()
-    }
-}
+impl<T: Into<SpanMatcher>> IntoSpanMatcher for T {}
 
-/// Does what `Into<EventMatcher>` does, with a better compile error. Users can neither name nor implement it.
+/// Whatever can say which events are meant: a message, a [`Pattern`] for a message, or an [`EventMatcher`].
+///
+/// Name this trait in a helper function that passes such an argument on. It is the same as `Into<EventMatcher>`, with a
+/// clearer compile error, and it cannot be implemented by hand. The `From` impls of [`EventMatcher`] list all the types.
+///
+/// # Examples
+///
+/// ```
+/// use tracing::Level;
+/// use tracing_span_assertions::expect::IntoEventMatcher;
+/// use tracing_span_assertions::{SpanAssertions, expect};
+///
+/// fn assert_warned(spans: &SpanAssertions, event: impl IntoEventMatcher) {
+///     spans.event(event).at_level(Level::WARN).was_emitted().assert();
+/// }
+///
+/// let spans = SpanAssertions::scope();
+/// tracing::warn!("card declined");
+/// assert_warned(&spans, "card declined");
+/// assert_warned(&spans, expect::contains("declined"));
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` does not say which events are meant",
     label = "expected a message, a pattern, or a matcher from `expect::event(..)`",
     note = "`spans.event(..)` starts an assertion: to nest or reuse its conditions, write `expect::event(..)`"
 )]
-pub trait IntoEventMatcher {
-    fn into_matcher(self) -> EventMatcher;
-}
+pub trait IntoEventMatcher: Into<EventMatcher> {}
 
 #[diagnostic::do_not_recommend]
-impl<T: Into<EventMatcher>> IntoEventMatcher for T {
-    fn into_matcher(self) -> EventMatcher {
-        self.into()
-    }
-}
+impl<T: Into<EventMatcher>> IntoEventMatcher for T {}

@@ -502,7 +502,7 @@ impl SpanAssertions {
     /// Explains that `method` has nothing to read, if `own_process!` has run the test in another process.
     #[track_caller]
     fn explain_if_moved(&self, method: &str) {
-        if self.owner.has_moved() {
+        if self.owner.runs_in_another_process() {
             explain_use_after_rerun(method);
         }
     }
@@ -519,7 +519,7 @@ impl SpanAssertions {
             slow::stop_watching(&self.dispatch.root);
         }
         announce_end(&self.dispatch.root);
-        if self.owner.has_moved() {
+        if self.owner.runs_in_another_process() {
             if thread::panicking() {
                 notice_panic_after_rerun();
             }

@@ -130,7 +130,7 @@ impl SpanAssertions {
             take_over(root, &self.dispatch.dispatch);
             return false;
         }
-        root.has_moved.store(true, Ordering::Relaxed);
+        root.runs_in_another_process.store(true, Ordering::Relaxed);
         slow::stop_watching(root);
         root.recorder.stop(None);
         let patience = lock(&root.settings).patience();

@@ -1,7 +1,8 @@
-//! Decides what a registry's store can forget.
+//! Decides what the store of an `AssertionRegistry` can forget.
 //!
-//! A registry may live as long as its process, so its store must not grow for ever. From time to time its
-//! assertions read all new steps, and the store then keeps only the spans that a later check can ask about.
+//! Such a registry may live as long as its process, so its store must not grow for ever. From time to time its
+//! assertions read all new steps, such as a span's creation or an event. The store then keeps only the spans that a
+//! later check can ask about.
 
 use std::mem;
 use std::sync::Arc;
@@ -46,6 +47,7 @@ fn with_ancestors_and_causes(store: &Store, mut spans: Vec<SpanIndex>) -> Vec<bo
             let mut next = Some(start);
             while let Some(index) = next.filter(|index| !is_reached[index.get()]) {
                 is_reached[index.get()] = true;
+                // `NEVER` is later than every step, so this is the span as it stands now.
                 let span = store.span(index, NEVER);
                 spans.extend(span.causes().filter_map(Subject::as_span));
                 next = span.parent_index();

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex};
 
 use super::check::{Check, Stretch, StretchSearch, new_check, wake_condition};
 use super::evidence::{Evidence, Moment, Occasion, View};
-use super::lint::HeldAbsence;
+use super::lint::PassedAssertion;
 use super::report::{
     Failure, Finding, Forgotten, describe_stretch, explain, explain_missing_event, wrong_clock,
 };
@@ -34,11 +34,11 @@ pub(crate) struct Evaluation {
 struct State {
     check: Box<dyn Check>,
     search: StretchSearch,
-    /// The stretch that the last check found. `None` before the first.
+    /// The part of the trace between the events for `after` and `before`, as of the last check. `None` before the first.
     stretch: Option<Stretch>,
     /// The moment from which the assertion counts.
     start: Moment,
-    /// `None` until a registry forgets steps that the assertion saw.
+    /// `None` until an `AssertionRegistry` drops old steps that the assertion has read.
     forgotten: Option<Forgotten>,
     /// The message with which a predicate panicked in the last check.
     panic: Option<String>,
@@ -76,14 +76,19 @@ impl Evaluation {
 
     /// Whether the lints should look at it once it has held.
     pub(crate) fn concerns_the_lints(&self) -> bool {
-        self.expectation.may_hold_blindly() || self.expectation.has_a_time_limit()
+        self.expectation.may_hold_without_a_match() || self.expectation.has_a_time_limit()
     }
 
-    /// Gives what the lints need to look at the assertion, which has just held. `facts` are those of this moment, if
-    /// the lints will run later.
-    pub(crate) fn as_held(&self, view: &View<'_>, occasion: Occasion, facts: Option<Facts>) -> HeldAbsence {
+    /// Gives what the lints need to look at the assertion, which has just held. If the lints will run later, `facts`
+    /// is a copy of what the scope now knows besides its trace.
+    pub(crate) fn as_held(
+        &self,
+        view: &View<'_>,
+        occasion: Occasion,
+        facts: Option<Facts>,
+    ) -> PassedAssertion {
         let state = lock(&self.state);
-        HeldAbsence {
+        PassedAssertion {
             expectation: self.expectation.clone(),
             declared_at: self.declared_at,
             window: match &state.stretch {

@@ -1,7 +1,8 @@
 //! What there is to look at when an assertion is judged.
 //!
 //! Whether an assertion holds depends only on a [`View`] of the recorded steps. A lint or a report gets [`Evidence`],
-//! which adds the *facts* about the scope: what was noticed and left no step, such as code that ran on a thread which it cannot see.
+//! which adds the *facts* about the scope: what was noticed and left no step, such as code that ran on a thread which
+//! it cannot see.
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -39,15 +39,15 @@ pub(crate) struct RootScope {
     /// Whether `own_process!` has made this scope see every thread.
     pub(crate) owns_process: AtomicBool,
     /// Whether `own_process!` has left the test to another process, so that nothing here counts.
-    pub(crate) has_moved: AtomicBool,
+    pub(crate) runs_in_another_process: AtomicBool,
     pub(crate) settings: Mutex<Settings>,
     pub(crate) misuses: MisuseLog,
     pub(crate) other_subscribers: OtherSubscribers,
-    /// Whether the test has called `require_tokio_threads`, and no runtime has been found to break that yet.
+    /// This is true from the call of `require_tokio_threads` until a runtime with unrecorded threads is found.
     pub(crate) is_looking_for_runtimes: AtomicBool,
     /// Whether that search has found the scope's thread in a runtime whose other threads are not recorded.
     pub(crate) has_found_unseen_runtime: AtomicBool,
-    /// The ids of this scope's open spans that another scope could meet.
+    /// The ids that no other scope may give out, since this scope's spans with those ids may reach its subscriber.
     pub(crate) reserved_ids: IdReservations,
     /// The scope's dispatcher. The reference is weak because the dispatcher's subscriber owns this struct.
     pub(crate) weak_dispatch: OnceLock<WeakDispatch>,
@@ -80,7 +80,7 @@ impl RootScope {
             has_given_hook: AtomicBool::new(false),
             has_given_dispatch: AtomicBool::new(false),
             owns_process: AtomicBool::new(false),
-            has_moved: AtomicBool::new(false),
+            runs_in_another_process: AtomicBool::new(false),
             settings: Mutex::new(Settings::from_environment()),
             misuses: MisuseLog::default(),
             other_subscribers: OtherSubscribers::default(),
@@ -143,14 +143,14 @@ impl RootScope {
     /// from this that it is no longer in the span.
     pub(super) fn note_stray_exit(&self, span: &Id) {
         let mut last = lock(&self.last_stray_exit);
-        last.insert(SpanKey::from(span).scattered(), self.stray_exits.fetch_add(1, Ordering::AcqRel) + 1);
+        last.insert(SpanKey::from(span).hashed_id(), self.stray_exits.fetch_add(1, Ordering::AcqRel) + 1);
     }
 
     pub(super) fn has_stray_exit_since(&self, span: &Id, earlier_count: usize) -> bool {
         // Every exit asks this, so the counts are compared first, which needs no lock.
         self.stray_exits() != earlier_count
             && lock(&self.last_stray_exit)
-                .get(&SpanKey::from(span).scattered())
+                .get(&SpanKey::from(span).hashed_id())
                 .is_some_and(|&last| last > earlier_count)
     }
 

@@ -30,7 +30,7 @@ impl SpanKey {
     /// The ids that a `Registry` gives to spans that follow one another differ only in their highest bits, and
     /// `FxHash` would put them all in one bucket.
     #[inline]
-    pub(crate) fn scattered(self) -> u64 {
+    pub(crate) fn hashed_id(self) -> u64 {
         let mixed = (self.id ^ self.id >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         mixed ^ mixed >> 32
     }
@@ -152,9 +152,9 @@ impl ClosedSpans {
     /// Returns the callsite of the last span that closed with this key.
     pub(super) fn get(&mut self, key: SpanKey) -> Option<Callsite> {
         for (key, callsite) in self.latest.drain(..) {
-            self.by_id.insert(key.scattered(), callsite);
+            self.by_id.insert(key.hashed_id(), callsite);
         }
-        self.by_id.get(&key.scattered()).copied()
+        self.by_id.get(&key.hashed_id()).copied()
     }
 }
 
@@ -167,7 +167,7 @@ mod tests {
     #[test]
     fn ids_that_differ_only_in_their_highest_bits_are_scattered_over_the_lowest() {
         let ids = (0..4096).map(|generation: u64| SpanKey { layer: 0, id: generation << 51 | 1 });
-        let lowest_bits: FxHashSet<_> = ids.map(|key| key.scattered() % 4096).collect();
+        let lowest_bits: FxHashSet<_> = ids.map(|key| key.hashed_id() % 4096).collect();
         assert!(lowest_bits.len() > 2048, "{}", lowest_bits.len());
     }
 }

@@ -50,7 +50,7 @@ fn global_default() -> Option<Recipient> {
     /// Reading the global default starts a thread, so we do it only this often, unless there is a new
     /// dispatcher.
     const PAUSE: Duration = Duration::from_millis(1);
-    /// How many foreign dispatchers there were at the last reading, and when that was.
+    /// How many dispatchers other crates had created at the last reading, and when that was.
     static LAST_READING: Mutex<Option<(usize, Instant)>> = Mutex::new(None);
 
     let dispatchers = foreign_dispatchers();
@@ -68,6 +68,7 @@ fn global_default() -> Option<Recipient> {
 struct RuntimeRelay {
     scope: Arc<RuntimeScope>,
     relay: Relay,
+    /// While this lives, `can_change_default` can tell whether a thread is inside a call to a subscriber.
     _dispatch_tracking: DispatchTracking,
 }
 
@@ -84,7 +85,8 @@ impl RuntimeRelay {
     /// Guesses which subscriber a downcast is meant for, since the call does not say which span it is about.
     fn recipient_of_downcast(&self) -> Option<Recipient> {
         let present = self.recipient();
-        // Outside a dispatch, the caller has got this dispatcher from the handle of a relayed span.
+        // The default can change only outside a call to a subscriber. There, the caller must have got this dispatcher
+        // from the handle of a relayed span.
         if can_change_default() { self.relay.any_recipient(present.as_ref()).or(present) } else { present }
     }
 
@@ -112,7 +114,8 @@ impl Subscriber for RuntimeRelay {
     }
 
     fn new_span(&self, attributes: &Attributes<'_>) -> Id {
-        self.relay.new_span(self.recipient(), attributes, |_| false)
+        let is_an_id_of_our_own = |_: &Id| false;
+        self.relay.new_span(self.recipient(), attributes, is_an_id_of_our_own)
     }
 
     fn event(&self, event: &Event<'_>) {

@@ -30,7 +30,8 @@ pub(super) struct UserLayers {
     /// The filter from `with_filter`, which decides what is recorded.
     ///
     /// We apply it ourselves and not through `Filtered`, so that a span which it rejects still exists. That
-    /// span then takes the scope to other threads and leads to its parent, whatever other tests have enabled.
+    /// span then carries the scope to a thread that enters it, and links its children to its parent, whatever other
+    /// tests have enabled.
     pub(super) filter: Option<BoxedFilter>,
     /// The filter from `with_production_filter`, which decides what is enabled at all.
     pub(super) production_filter: Option<BoxedFilter>,

@@ -35,7 +35,8 @@ enum Unmet<'a> {
     Exception(usize),
 }
 
-/// Every condition of `branch`, a matcher without alternatives, that `subject` does not meet. Ids are not compared.
+/// Every condition of `branch`, a matcher without alternatives, that `subject` does not meet.
+/// A condition with an `expect::id()` is skipped, since only a sequence can judge it.
 pub(crate) fn mismatches<'a>(
     branch: &'a Matcher,
     cache: &mut MatchCache,
@@ -234,11 +235,9 @@ impl<'a> SlipSearch<'a> {
             .or_else(|| {
                 relatives.find_map(|((relation, other), cache)| {
                     // Every relative that matches must owe that to a slip.
-                    first_if_all(relation.candidates(subject).filter_map(|relative| {
-                        cache
-                            .matches(other, relative)
-                            .then(|| self.matches_only_by_a_slip(other, cache, relative))
-                    }))
+                    let matching: Vec<_> =
+                        relation.candidates(subject).filter(|&it| cache.matches(other, it)).collect();
+                    first_if_all(matching.into_iter().map(|it| self.matches_only_by_a_slip(other, cache, it)))
                 })
             })
     }
@@ -249,7 +248,7 @@ pub(super) fn first_if_all<T>(answers: impl Iterator<Item = Option<T>>) -> Optio
     answers.collect::<Option<Vec<_>>>()?.into_iter().next()
 }
 
-/// Beside the root, no more of a deep span's ancestors are searched for a slip.
+/// The search for a slip compares at most this many ancestors or causes of a span, and then the last one.
 const MOST_RELATIVES_COMPARED: usize = 64;
 
 fn slip_on_callsite(
@@ -270,13 +269,13 @@ fn why_no_relative(relation: Relation, wanted: &Matcher, subject: Subject<'_>) -
         Relation::Cause => ("its cause", "it follows from", "it follows from no known span"),
     };
     let relatives: Vec<_> = relation.candidates(subject).collect();
-    let has_the_name = |relative: &&Subject<'_>| {
+    let found_the_right_name = |relative: &&Subject<'_>| {
         wanted
             .branches()
             .iter()
             .any(|it| it.span_name().is_none_or(|name| name == relative.metadata().name()))
     };
-    if let Some(&relative) = relatives.iter().find(has_the_name) {
+    if let Some(&relative) = relatives.iter().find(found_the_right_name) {
         let why = match why_not(wanted, relative) {
             Some(reason) => reason,
             // The parent itself matches, so it must have been given in the wrong way.

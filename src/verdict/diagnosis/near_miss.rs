@@ -75,7 +75,7 @@ fn events_that_may_have<'a>(text: &str, callsite: usize, evidence: &Evidence<'a>
         *events = sample.map(|event| (event.id, fingerprint(event, reads_lines))).collect();
         *window = evidence.window.clone();
     }
-    let required = Fingerprint::of(text).without_typos();
+    let required = Fingerprint::of(text).without_letters_a_typo_can_add();
     events.iter().filter(|(_, it)| it.includes(required)).map(|&(id, _)| evidence.subject(id)).collect()
 }
 

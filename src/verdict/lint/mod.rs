@@ -38,7 +38,7 @@ pub use warning::Warning;
 pub use crate::settings::Lint;
 use crate::settings::{Settings, Severity};
 
-pub(crate) use run::{HeldAbsence, Lints};
+pub(crate) use run::{Lints, PassedAssertion};
 
 /// Every lint, in the order in which their warnings about one line are given.
 const ALL: &[(Lint, LooksAt)] = &[

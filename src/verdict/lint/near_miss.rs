@@ -1,7 +1,8 @@
 //! `Lint::NearMiss` finds an assertion that something did not happen, which holds only by a slip in its matcher.
 //!
-//! `event("job faild").was_not_emitted()` passes whatever the job does. So this counts each near miss as a match, and
-//! warns if the assertion then fails. The fix is to write what the code says.
+//! `event("job faild").was_not_emitted()` passes whatever the job does. A *near miss* is a span or event that would match
+//! but for a slip, such as a typo or a wrong type. This lint counts each as a match, and warns if the assertion then
+//! fails. The fix is to write what the code says.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{fmt, ptr};
@@ -19,7 +20,7 @@ use crate::verdict::diagnosis::{NearMiss, near_misses};
 use crate::verdict::matching::matches_with_counts;
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
-    let written = expectation.as_count().filter(|_| expectation.may_hold_blindly())?;
+    let written = expectation.as_count().filter(|_| expectation.may_hold_without_a_match())?;
     slip_in_a_matcher(written, evidence).or_else(|| meant_for_the_marker(written, evidence))
 }
 
@@ -27,28 +28,34 @@ pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option
 /// "ready" has such a field, it was meant for that.
 fn meant_for_the_marker(written: &CountExpectation, evidence: &Evidence<'_>) -> Option<Message> {
     written.written_after_marker.iter().find_map(|condition| {
-let (field, _) = condition.required_field().filter(|(field, _)| *field != MESSAGE)?;
-let markers = [("after", &written.after), ("before", &written.before)];
-let (method, event) = markers.into_iter().find_map(|(method, marker)| {
-let with_condition = marker.as_ref()?.with(Clause::Value(condition.clone()));
-Some((method, matches_with_counts(&with_condition, evidence.store, &evidence.whole).first()?.0))
-})?;
-let could_have_it = |it: &StoredCallsite| written.matcher.could_match(it.metadata) && it.field_names.contains(&field);
-if evidence.store.callsites().iter().any(|it| could_have_it(it) && !ptr::eq(it, event.callsite())) {
-return None;
+        let (field, _) = condition.required_field().filter(|(field, _)| *field != MESSAGE)?;
+        let markers = [("after", &written.after), ("before", &written.before)];
+        let (method, event) = markers.into_iter().find_map(|(method, marker)| {
+            let with_condition = marker.as_ref()?.with(Clause::Value(condition.clone()));
+            Some((method, matches_with_counts(&with_condition, evidence.store, &evidence.whole).first()?.0))
+        })?;
+        let could_have_it =
+            |it: &StoredCallsite| written.matcher.could_match(it.metadata) && it.field_names.contains(&field);
+        if evidence.store.callsites().iter().any(|it| could_have_it(it) && !ptr::eq(it, event.callsite())) {
+            return None;
+        }
+        let meant = CountExpectation { matcher: written.matcher.without(condition), ..written.clone() };
+        (!would_hold(meant, evidence)).then(|| field_is_on_the_marker(field, method, event))
+    })
 }
-let meant = CountExpectation { matcher: written.matcher.without(condition), ..written.clone() };
-(!would_hold(meant, evidence)).then(|| {
-Message::new(format_args!("this assertion holds only because it asks for the field `{field}`, which is on the event for `{method}`"))
-.note(format_args!("a condition after `{method}(..)` is not about that event, and only {} has the field", located(event)))
-.help(format_args!("write `{method}(expect::event(..).with_field({field:?}, ..))`"))
-})
-})
+
+fn field_is_on_the_marker(field: &str, method: &str, event: Subject<'_>) -> Message {
+    let event = located(event);
+    Message::new(format_args!(
+        "this assertion holds only because it asks for the field `{field}`, which is on the event for `{method}`"
+    ))
+    .note(format_args!("a condition after `{method}(..)` is not about that event, and only {event} has the field"))
+    .help(format_args!("write `{method}(expect::event(..).with_field({field:?}, ..))`"))
 }
 
 fn slip_in_a_matcher(written: &CountExpectation, evidence: &Evidence<'_>) -> Option<Message> {
     let (mut meant, mut missed) = (written.clone(), Vec::new());
-    // An `each` says that there is no violator, so a near miss of a violator becomes one.
+    // An `each` fails on a violator, which is a match that lacks what it requires. A near miss of one becomes one.
     for (violators, wanted) in written.violators().zip(&mut meant.each) {
         let found = near_misses(&violators, evidence);
         *wanted = wanted.except(&one_of(&found, wanted));
@@ -89,7 +96,7 @@ fn would_hold(mut meant: CountExpectation, evidence: &Evidence<'_>) -> bool {
         meant.criteria.retain(|criterion| criterion.is_an_absence());
         meant.timing.retain(TimingCriterion::is_an_absence);
     }
-    // The window of the evidence is the stretch already, unless it is all that the scope sees.
+    // A window that is not the whole trace has already been cut at the events for `after` and `before`.
     if meant.per.is_none() && evidence.window != evidence.whole {
         (meant.after, meant.before) = (None, None);
     }

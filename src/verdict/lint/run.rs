@@ -16,7 +16,7 @@ use crate::verdict::{Evidence, Occasion};
 ///
 /// The lints look at it only when somebody wants their warnings, which is mostly as the scope ends. Only then is it
 /// known which lints are allowed, and an assertion that is checked in a loop is looked at once.
-pub(crate) struct HeldAbsence {
+pub(crate) struct PassedAssertion {
     pub(crate) expectation: Arc<Expectation>,
     pub(crate) declared_at: &'static Location<'static>,
     pub(crate) window: Window,
@@ -31,10 +31,10 @@ pub(crate) struct Lints(pub(super) Vec<(Lint, LooksAt, Severity)>);
 
 impl Lints {
     /// Gives the warnings about `held` assertions. Each lint warns once about one source line.
-    pub(crate) fn on_assertions(&self, held: &[Arc<HeldAbsence>], now: &Evidence<'_>) -> Vec<Warning> {
+    pub(crate) fn on_assertions(&self, held: &[Arc<PassedAssertion>], now: &Evidence<'_>) -> Vec<Warning> {
         let mut warnings = Vec::new();
         for held in held {
-            let HeldAbsence { expectation, declared_at, window, since, occasion, facts } = &**held;
+            let PassedAssertion { expectation, declared_at, window, since, occasion, facts } = &**held;
             let (facts, window) = (facts.as_ref().or(now.facts), window.clone());
             let then = Evidence { window, facts, since: *since, occasion: *occasion, ..now.clone() };
             self.run(&mut warnings, &then, &|| line_of(declared_at), &|looks_at, then| match (
@@ -89,7 +89,8 @@ impl Lints {
         warnings
     }
 
-    /// Has `ask` put its question to each lint, unless that has warned at `place` already, and adds a warning for each answer.
+    /// Has `ask` put its question to each lint, unless that has warned at `place` already, and adds a warning for
+    /// each answer.
     fn run(
         &self,
         warnings: &mut Vec<Warning>,

@@ -17,7 +17,7 @@ use crate::verdict::Evidence;
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
     let catalogues: Vec<_> = evidence.contracts.iter().filter_map(|contract| contract.catalogue()).collect();
-    if catalogues.is_empty() || !expectation.may_hold_blindly() {
+    if catalogues.is_empty() || !expectation.may_hold_without_a_match() {
         return None;
     }
     let names =

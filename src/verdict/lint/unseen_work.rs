@@ -13,7 +13,7 @@ use crate::verdict::diagnosis::{
 use crate::verdict::{Evidence, Occasion};
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
-    if !expectation.may_hold_blindly() {
+    if !expectation.may_hold_without_a_match() {
         return skipped_time(expectation, evidence);
     }
     let absent = expectation.absences();
@@ -63,12 +63,17 @@ fn another_subscriber(expectation: &Expectation, evidence: &Evidence<'_>) -> Opt
 }
 
 fn why_displaced(message: Message, evidence: &Evidence<'_>) -> Message {
-    match evidence.was_displaced() {
-true => message.note("a newer `set_default`, as of a later fixture, gets every record while its guard lives").help(DISPLACED_REMEDY),
-false => message
-.note("a subscriber that is given to `set_default` or `with_default` gets the records in place of the scope")
-.help("open the scope after that call or inside its closure, or give the scope those layers with `with_layer`"),
-}
+    let (note, remedy) = match evidence.was_displaced() {
+        true => (
+            "a newer `set_default`, as of a later fixture, gets every record while its guard lives",
+            DISPLACED_REMEDY,
+        ),
+        false => (
+            "a subscriber that is given to `set_default` or `with_default` gets the records in place of the scope",
+            "open the scope after that call or inside its closure, or give the scope those layers with `with_layer`",
+        ),
+    };
+    message.note(note).help(remedy)
 }
 
 fn unseen_thread(absent: &[Matcher], evidence: &Evidence<'_>) -> Option<Message> {

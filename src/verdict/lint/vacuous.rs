@@ -18,7 +18,7 @@ use crate::verdict::{Evidence, Occasion};
 
 pub(super) fn find(expectation: &Expectation, evidence: &Evidence<'_>) -> Option<Message> {
     waits_for_nothing(expectation, evidence).or_else(|| {
-        let count = expectation.as_count().filter(|_| expectation.may_hold_blindly())?;
+        let count = expectation.as_count().filter(|_| expectation.may_hold_without_a_match())?;
         nothing_could_match(expectation, count, evidence)
             .or_else(|| sees_only_the_first_span(count, evidence))
     })

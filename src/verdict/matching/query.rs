@@ -31,7 +31,7 @@ impl Trace {
         &self,
         matcher: M,
     ) -> impl DoubleEndedIterator<Item = Span<'_>> + use<'_, M> {
-        let mut matches = self.test_for(matcher.into_matcher().0);
+        let mut matches = self.test_for(matcher.into().0);
         self.spans().filter(move |span| matches(span.subject))
     }
 
@@ -60,7 +60,7 @@ impl Trace {
         &self,
         matcher: M,
     ) -> impl DoubleEndedIterator<Item = Event<'_>> + use<'_, M> {
-        let mut matches = self.test_for(matcher.into_matcher().0);
+        let mut matches = self.test_for(matcher.into().0);
         self.events().filter(move |event| matches(event.subject))
     }
 

@@ -89,7 +89,7 @@ impl<'a> Closest<'a> {
     }
 
     /// Whether something had the right name or message.
-    pub(super) fn has_the_name(&self) -> bool {
+    pub(super) fn found_the_right_name(&self) -> bool {
         self.distance.is_some_and(|best| best.name == Name::Right)
     }
 
@@ -100,7 +100,7 @@ impl<'a> Closest<'a> {
 
     /// The field in which the closest of all has a wrong value, if it has the right name and such a field.
     pub(super) fn field_with_a_wrong_value(&self) -> Option<&'a str> {
-        let (subject, _, found) = self.shown.first().filter(|_| self.has_the_name())?;
+        let (subject, _, found) = self.shown.first().filter(|_| self.found_the_right_name())?;
         found.iter().filter_map(Mismatch::field).find(|field| subject.value_of(field).is_some())
     }
 

@@ -81,7 +81,7 @@ pub(super) fn explain_too_few(matcher: &Matcher, evidence: &Evidence<'_>, findin
     {
         return;
     }
-    if !has_a_match && !closest.has_the_name() {
+    if !has_a_match && !closest.found_the_right_name() {
         return hints::nothing_recorded(matcher, &closest, evidence, finding);
     }
     hints::in_log_record(matcher, evidence, finding);

@@ -200,7 +200,7 @@ pub(super) fn too_few_recorded(
 ) {
     let has_a_lead = matcher.span_name().is_some() && on_unseen_thread(matcher, evidence, finding)
         || in_a_task(true, evidence, finding);
-    finding.may_have_returned_early = !has_a_lead && !closest.has_the_name();
+    finding.may_have_returned_early = !has_a_lead && !closest.found_the_right_name();
 }
 
 /// Says so if what should have happened within the spans that match `per` happened outside of them.
@@ -317,9 +317,12 @@ fn on_unseen_thread(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Fi
     };
     // A span's name is evidence enough, even for a callsite in a dependency.
     let fits = |unseen: &UnseenCallsite| {
-        let has_the_name =
+        let found_the_right_name =
             |branch: &Matcher| branch.span_name().is_some() && branch.could_match(unseen.callsite);
-        matcher.branches().iter().any(|branch| could_have_matched(branch, unseen) || has_the_name(branch))
+        matcher
+            .branches()
+            .iter()
+            .any(|branch| could_have_matched(branch, unseen) || found_the_right_name(branch))
     };
     let is_in_another_file = |unseen: &&UnseenCallsite| {
         !unseen.callsite.file().is_some_and(|file| finding.heading.starts_with(file))

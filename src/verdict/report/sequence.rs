@@ -199,13 +199,13 @@ fn add_causes(
     let bound = bound.collect::<Vec<_>>().join(" and ");
     hint(other_span, &format!("this would match, but the id stands for another span, {bound}:"));
 
-    let is_unexplained = !name_is_known && !closest.has_the_name() && !evidence.has_forgotten;
+    let is_unexplained = !name_is_known && !closest.found_the_right_name() && !evidence.has_forgotten;
     if too_early.or(too_late).or(other_span).is_none() && hints::slip(matcher, &closest, evidence, finding) {
         return;
     }
     if is_unexplained && matcher.has_name_or_message() && !hints::before_start(matcher, evidence, finding) {
         hints::nothing_recorded(matcher, &closest, evidence, finding);
-    } else if closest.has_the_name() {
+    } else if closest.found_the_right_name() {
         hints::enclosing_span(matcher, evidence, finding);
     }
 }

@@ -95,7 +95,11 @@ fn a_closure_that_misbehaves_hides_no_other_failure(spans: SpanAssertions) {
     let shipped = spans.event("shipped").was_emitted().mandatory();
     spans.any_event().each_satisfies("panics", |_| std::panic::resume_unwind(Box::new("broken"))).mandatory();
     spans.trace_satisfies("asks", move |_| shipped.check().map_err(|_| String::new())).mandatory();
-    spans.trace_satisfies("logs", |_| Ok(info!("checking"))).assert();
+    let logs = |_: &tracing_span_assertions::trace::Trace| {
+        info!("checking");
+        Ok(())
+    };
+    spans.trace_satisfies("logs", logs).assert();
     let report = report(spans);
     assert_contains(&report, "3 of 3 mandatory assertions failed");
     assert_contains(&report, "panicked: broken");
