@@ -163,11 +163,8 @@ pub(crate) struct Settings {
     pub(crate) denied_at: Option<&'static Location<'static>>,
     pub(crate) is_quiet: bool,
     pub(crate) prints_traces: bool,
-    /// Whether a contract is to take in what is new, in place of failing on it.
-    #[cfg_attr(
-        not(feature = "contract"),
-        expect(dead_code, reason = "the word is accepted without the feature too")
-    )]
+    /// Whether a contract is to take in what is new, in place of failing on it. The word is accepted without the
+    /// feature too.
     pub(crate) updates_contracts: bool,
     /// The time that `slow=N` has set.
     slow: Option<Duration>,
