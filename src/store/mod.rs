@@ -7,8 +7,9 @@
 //! to this module. Start reading at `interface`, which has what the rest of the crate calls, and go on to
 //! `tables`, which says where a new step is put.
 //!
-//! The few functions that are `#[inline(always)]`, here and in `capture`, are tiny and run for every step or value. A debug
-//! build would otherwise spend more on calling them than in them.
+//! The functions that are `#[inline(always)]`, here and in `capture`, run for every step or value. Some are so tiny that a
+//! debug build would spend more on calling them than in them. The others lead from the recorder to `Tables::add`, and
+//! inlining them lets a release build drop the code for other kinds of step.
 
 mod callsite;
 mod encoding;

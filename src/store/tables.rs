@@ -127,6 +127,7 @@ impl Tables {
         self.bytes + self.shared_bytes
     }
 
+    #[inline(always)]
     pub(super) fn add(&mut self, step: &NewStep, values: &NewValues) {
         // Only the texts can be large, so the rest of a step may take the store a little past its limit.
         if self.bytes + values.texts.len() > self.memory_limit {
@@ -209,6 +210,7 @@ impl Tables {
         first..self.values.len()
     }
 
+    #[inline(always)]
     fn add_time(&mut self, step: &NewStep, time: Time) {
         let (parent, time) = match *step {
             NewStep::Emitted(ref event) => {
@@ -234,6 +236,7 @@ impl Tables {
     }
 
     /// Stores the callsite and the values of a new span or event, and returns what refers to them.
+    #[inline(always)]
     fn store_subject(&mut self, new: &NewSubject, values: &NewValues) -> StoredSubject {
         let callsite = self.callsite_numbers.number_of(new.metadata);
         if callsite as usize == self.callsites.len() {
@@ -268,6 +271,7 @@ impl Tables {
     ///
     /// A callsite mostly repeats its message, so each text is compared with the value that had the same place
     /// the last time. If they are equal, the text is shared.
+    #[inline(always)]
     fn store_values(&mut self, callsite: u32, new: &NewValues) -> Range<usize> {
         let Self { callsites, values, growth, .. } = self;
         let (callsite, first) = (&mut callsites[callsite as usize], values.len());
@@ -318,6 +322,7 @@ impl Tables {
         self.bytes += size_of::<StoredSpan>();
     }
 
+    #[inline(always)]
     fn push_span_step(&mut self, span: SpanIndex, action: Action) {
         self.push_callsite_step(self.spans[span.get()].subject.callsite, action, span.0);
     }

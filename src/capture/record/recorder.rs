@@ -72,6 +72,7 @@ impl Recorder {
 /// A layer calls these methods, one for each of its callbacks.
 impl Recorder {
     /// Records a new span.
+    #[inline(always)]
     pub(crate) fn create(&self, key: SpanKey, attributes: &Attributes<'_>, parent: Option<SpanKey>) {
         let mut values = spare_values::take();
         let reading = self.read_clock();
@@ -97,6 +98,7 @@ impl Recorder {
     }
 
     /// Records an event.
+    #[inline(always)]
     pub(crate) fn emit(&self, event: &Event<'_>, parent: Option<SpanKey>) {
         let mut values = spare_values::take();
         let reading = self.read_clock();
@@ -111,10 +113,12 @@ impl Recorder {
         spare_values::give_back(values);
     }
 
+    #[inline(always)]
     pub(crate) fn enter(&self, key: SpanKey) {
         self.write_if_stored(key, NewValues::NONE, NewStep::Entered);
     }
 
+    #[inline(always)]
     pub(crate) fn exit(&self, key: SpanKey) {
         self.write_if_stored(key, NewValues::NONE, NewStep::Exited);
     }
@@ -137,6 +141,7 @@ impl Recorder {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn close(&self, key: SpanKey) {
         let with_time;
         let values = match &self.clock {
@@ -164,6 +169,7 @@ impl Recorder {
     }
 
     /// Writes the step that `step_of` makes for the span of `key`, if that span is open and in the store.
+    #[inline(always)]
     fn write_if_stored(&self, key: SpanKey, values: &NewValues, step_of: impl FnOnce(SpanIndex) -> NewStep) {
         let state = lock(&self.state);
         let Some(&open) = state.open.get(key) else { return };
@@ -173,6 +179,7 @@ impl Recorder {
     }
 
     /// Adds `step`, whose span or event is from `callsite`, and unlocks.
+    #[inline(always)]
     fn write(
         &self,
         mut state: MutexGuard<'_, WriteState>,

@@ -13,6 +13,7 @@ thread_local! {
 }
 
 /// Returns an empty buffer, also while the thread is exiting and its own is gone.
+#[inline(always)]
 pub(super) fn take() -> Box<NewValues> {
     match SPARE.try_with(Cell::take) {
         Ok(Some(spare)) => spare,
@@ -20,6 +21,7 @@ pub(super) fn take() -> Box<NewValues> {
     }
 }
 
+#[inline(always)]
 pub(super) fn give_back(mut values: Box<NewValues>) {
     if values.bytes() <= LARGEST_REUSED_BYTES {
         values.clear();

@@ -76,11 +76,13 @@ impl WriteState {
     }
 
     /// Returns the parent to store for a child of `parent`: that span, or its nearest ancestor that is stored.
+    #[inline(always)]
     pub(super) fn stored_parent(&self, parent: Option<SpanKey>) -> Option<SpanIndex> {
         self.open.get(parent?)?.nearest_stored
     }
 
     /// Notes a new span as open, with the index that its step of creation will give it.
+    #[inline(always)]
     pub(super) fn open_span(&mut self, key: SpanKey, metadata: Callsite) {
         let mut nearest_stored = None;
         if !self.is_stopped {
@@ -91,6 +93,7 @@ impl WriteState {
     }
 
     /// Notes that a span has closed, and returns it if it was open.
+    #[inline(always)]
     pub(super) fn close_span(&mut self, key: SpanKey) -> Option<OpenSpan> {
         let span = self.open.remove(key);
         if let (Some(span), Retention::All(closed), false) = (&span, &mut self.retention, self.is_stopped) {
@@ -110,6 +113,7 @@ impl WriteState {
     ///
     /// Returns whether the recorder has more to do, which is rare: the store has reached its limit or is due
     /// to forget, an assertion is waiting, or events are being printed.
+    #[inline(always)]
     pub(super) fn add(&mut self, step: &NewStep, values: &NewValues) -> bool {
         match &mut self.store {
             _ if self.is_stopped => false,
