@@ -79,13 +79,14 @@ impl Clock {
     /// tokio's clock is read first here and last at the end. So from one reading to the next it can have moved further
     /// than the other two only if it is paused and has skipped.
     fn read_beside(&self, tokios: Instant) -> Instant {
-        let (users, real) = ((self.now.0)(), Instant::now());
+        let (real_before, users, real) = (Instant::now(), (self.now.0)(), Instant::now());
         let at_end = Clocks { users, real, tokios: tokio_now().unwrap_or(tokios) };
         let last = lock(&self.last_readings).insert(runtime_id().unwrap_or_default(), at_end);
         let has_skipped = match last {
             Some(last) => tokios - last.tokios > (users - last.users).max(real - last.real),
-            // The first reading in a runtime may end a span that began outside it.
-            None => tokios > users.max(real),
+            // The first reading in a runtime may end a span that began outside it. There is no movement to compare yet, so
+            // only the real clock is blamed: a simulation's own may start earlier than tokio's and still miss nothing.
+            None => (real_before..=real).contains(&users) && tokios > real,
         };
         self.lags_behind_tokio.fetch_or(has_skipped, Ordering::Relaxed);
         users
