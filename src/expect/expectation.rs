@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::{fmt, slice};
 
+use super::ancestry::Relation;
 use super::condition::ValueCondition;
 use super::criterion::{Counts, Criterion};
 use super::kind::Kind;
-use super::matcher::Matcher;
+use super::matcher::{Clause, Matcher};
 use super::secret::Secret;
 use super::sequence::Sequence;
 use super::timing::{Reads, TimingCriterion};
@@ -75,6 +76,14 @@ impl CountExpectation {
             after: None,
             before: None,
             written_after_marker: Vec::new(),
+        }
+    }
+
+    /// Narrows `matcher` to what lies inside a span of `per`, if the assertion has that.
+    pub(crate) fn within_per(&self, matcher: &Matcher) -> Matcher {
+        match &self.per {
+            Some(per) => matcher.with(Clause::Relative(Relation::Ancestor, per.clone())),
+            None => matcher.clone(),
         }
     }
 

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::interface::{Check, Outcome, Rejected};
-use crate::expect::{Clause, CountExpectation, LabelledClosure, Matcher, Relation};
+use crate::expect::{CountExpectation, LabelledClosure, Matcher};
 use crate::store::{Position, Store, SubjectId, Window};
 use crate::trace::Tree;
 use crate::verdict::matching::matches_with_counts;
@@ -23,13 +23,9 @@ pub(super) struct EachSatisfiesCheck {
 
 impl EachSatisfiesCheck {
     pub(super) fn new(expectation: &CountExpectation, others: Box<dyn Check>) -> Self {
-        let mut matcher = expectation.matcher.clone();
-        if let Some(per) = &expectation.per {
-            matcher.add(Clause::Relative(Relation::Ancestor, per.clone()));
-        }
         Self {
             others,
-            matcher,
+            matcher: expectation.within_per(&expectation.matcher),
             closures: expectation.each_satisfies.clone(),
             matches: 0,
             rejected: Vec::new(),

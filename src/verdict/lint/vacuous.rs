@@ -10,7 +10,7 @@
 use super::interface::Message;
 use super::near_miss;
 use crate::describe::{located, named};
-use crate::expect::{Clause, CountExpectation, Criterion, Expectation, Matcher, Relation, Times};
+use crate::expect::{CountExpectation, Criterion, Expectation, Matcher, Times};
 use crate::store::{Action, Subject};
 use crate::verdict::diagnosis::{Obstacle, why_impossible};
 use crate::verdict::matching::CachedMatcher;
@@ -94,9 +94,8 @@ fn nothing_could_match(
         Criterion::Count(_, Times::AtMost(allowed @ 1..)) => Some(allowed),
         _ => None,
     });
-    let within_per =
-        count.per.clone().map(|per| count.matcher.with(Clause::Relative(Relation::Ancestor, per)));
-    let why = why_impossible(within_per.as_ref().unwrap_or(&count.matcher), allowed, evidence)?;
+    let matcher = count.within_per(&count.matcher);
+    let why = why_impossible(&matcher, allowed, evidence)?;
     // `if_any()` says that the enclosing span may rightly be missing.
     if count.if_any && matches!(why, Obstacle::NoEnclosingSpan { .. }) {
         return None;

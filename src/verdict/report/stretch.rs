@@ -3,7 +3,7 @@
 use super::counts::explain_too_few;
 use super::finding::Finding;
 use crate::describe::located;
-use crate::expect::{Clause, CountExpectation, Relation};
+use crate::expect::CountExpectation;
 use crate::verdict::Evidence;
 
 /// Names the events between which the assertion has looked.
@@ -29,6 +29,5 @@ pub(crate) fn explain_missing_event(
     let place = expectation.per.as_ref().map(|per| format!(" within {}", per.nested())).unwrap_or_default();
     finding.add("expected", format_args!("{event} to be emitted{place}, for `{method}` to apply to"));
     finding.add("found", "no such event");
-    let within_per = expectation.per.clone().map(|per| event.with(Clause::Relative(Relation::Ancestor, per)));
-    explain_too_few(within_per.as_ref().unwrap_or(event), evidence, finding);
+    explain_too_few(&expectation.within_per(event), evidence, finding);
 }
