@@ -307,12 +307,13 @@ impl Assertion {
         let Self { owner, evaluation } = self;
         owner.runs_in_another_process()
             || try_answer(owner, evaluation, caller, &mut |view| {
+                if !evaluation.concerns_the_lints() {
+                    return;
+                }
                 // The scope checks a mandatory assertion again as it ends, so an early end of its wait misses nothing.
                 let is_ours = |it: &Mandatory| Arc::ptr_eq(&it.evaluation, evaluation);
-                let is_mandatory = owner.with_ledger(|ledger| ledger.mandatory.iter().any(is_ours));
-                if evaluation.concerns_the_lints() && is_mandatory.is_some() {
-                    let occasion =
-                        if is_mandatory == Some(true) { Occasion::Asked } else { Occasion::Waited };
+                if let Some(is_mandatory) = owner.with_ledger(|ledger| ledger.mandatory.iter().any(is_ours)) {
+                    let occasion = if is_mandatory { Occasion::Asked } else { Occasion::Waited };
                     _ = keep_for_lints(owner, evaluation, view, occasion);
                 }
             })
