@@ -269,13 +269,13 @@ fn why_no_relative(relation: Relation, wanted: &Matcher, subject: Subject<'_>) -
         Relation::Cause => ("its cause", "it follows from", "it follows from no known span"),
     };
     let relatives: Vec<_> = relation.candidates(subject).collect();
-    let found_the_right_name = |relative: &&Subject<'_>| {
+    let has_the_name = |relative: &&Subject<'_>| {
         wanted
             .branches()
             .iter()
             .any(|it| it.span_name().is_none_or(|name| name == relative.metadata().name()))
     };
-    if let Some(&relative) = relatives.iter().find(found_the_right_name) {
+    if let Some(&relative) = relatives.iter().find(has_the_name) {
         let why = match why_not(wanted, relative) {
             Some(reason) => reason,
             // The parent itself matches, so it must have been given in the wrong way.

@@ -317,12 +317,9 @@ fn on_unseen_thread(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Fi
     };
     // A span's name is evidence enough, even for a callsite in a dependency.
     let fits = |unseen: &UnseenCallsite| {
-        let found_the_right_name =
+        let has_the_name =
             |branch: &Matcher| branch.span_name().is_some() && branch.could_match(unseen.callsite);
-        matcher
-            .branches()
-            .iter()
-            .any(|branch| could_have_matched(branch, unseen) || found_the_right_name(branch))
+        matcher.branches().iter().any(|branch| could_have_matched(branch, unseen) || has_the_name(branch))
     };
     let is_in_another_file = |unseen: &&UnseenCallsite| {
         !unseen.callsite.file().is_some_and(|file| finding.heading.starts_with(file))
