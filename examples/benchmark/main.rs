@@ -3,6 +3,7 @@
 //!
 //! `cargo run --release --all-features --example benchmark`. An argument picks the rows whose title contains it.
 //! `once JOB UNITS` runs one job once, for a tool that counts its instructions or its memory.
+//! `small JOB TIMES` does the same for the small test, which it repeats.
 //! `with-capture TEST ours|fmt SPANS TIMES` does the same for a test on real logs.
 
 #[cfg(feature = "contract")]
@@ -22,6 +23,7 @@ use tracing_span_assertions::SpanAssertions;
 
 const IS_DEBUG: bool = cfg!(debug_assertions);
 const ROUNDS: usize = if IS_DEBUG { 3 } else { 11 };
+const SMALL_TEST: Work = Work { units: 10, assertions: 3, threads: 1 };
 
 #[global_allocator]
 static ALLOCATOR: memory::Counting = memory::Counting;
@@ -42,6 +44,10 @@ fn main() {
         [once, job, units] if once == "once" => {
             return run_once(job, units.parse().expect("a number of units"));
         }
+        [small, job, times] if small == "small" => {
+            return (0..times.parse().expect("a number of times"))
+                .for_each(|_: u32| job_named(job)(SMALL_TEST));
+        }
         [test, ..] if test == own_process::TEST => return own_process::be_the_harness(),
         _ => arguments.first().cloned().unwrap_or_default(),
     };
@@ -54,9 +60,7 @@ fn main() {
         ("a contract of 1,000 entries", &|| real_logs::run_in_another_process(&["contract"])),
         ("100,000 units, 1 assertion", &|| against_others(large, 1)),
         ("100,000 units, 100 assertions", &|| against_others(Work { assertions: 100, ..large }, 1)),
-        ("small test: 10 units, 3 assertions", &|| {
-            against_others(Work { units: 10, assertions: 3, ..large }, 1000)
-        }),
+        ("small test: 10 units, 3 assertions", &|| against_others(SMALL_TEST, 1000)),
         ("two threads, 100,000 units in all", &|| against_others(Work { threads: 2, ..large }, 1)),
         ("with a clock, 100,000 units", &|| {
             compare(1, &[("with", &|| jobs::timed(large)), ("without", &|| jobs::ours(large))])
@@ -95,19 +99,25 @@ fn main() {
 }
 
 fn run_once(job: &str, units: usize) {
-    let job = match job {
-        "rows" => return growth::a_value_for_each_row(units),
-        "turns" => return growth::an_assertion_for_each_turn(units),
-        "nested" => return growth::nested_requests(units),
-        "overlapping" => return growth::overlapping_requests(units),
-        "absences" => return growth::many_absences(units > 0),
+    match job {
+        "rows" => growth::a_value_for_each_row(units),
+        "turns" => growth::an_assertion_for_each_turn(units),
+        "nested" => growth::nested_requests(units),
+        "overlapping" => growth::overlapping_requests(units),
+        "absences" => growth::many_absences(units > 0),
+        _ => job_named(job)(Work { units, assertions: 1, threads: 1 }),
+    }
+}
+
+fn job_named(name: &str) -> fn(Work) {
+    match name {
         "ours" => jobs::ours,
         "timed" => jobs::timed,
         "bare" => jobs::bare,
         "fluent" => jobs::fluent,
-        _ => panic!("there is no such job: see `run_once`"),
-    };
-    job(Work { units, assertions: 1, threads: 1 });
+        "capture" => jobs::capture,
+        _ => panic!("there is no such job: see `run_once` and `job_named`"),
+    }
 }
 
 /// Without `arguments` it times every test. With `TEST ours|fmt SPANS TIMES` it only runs one of them.
