@@ -7,7 +7,7 @@ use std::{env, fs};
 use tempfile::TempDir;
 use tracing_span_assertions::SpanAssertions;
 
-use crate::real_logs::program;
+use crate::real_logs::{on_a_test_thread, program};
 
 pub(crate) struct Contract(TempDir);
 
@@ -26,10 +26,10 @@ impl Contract {
                 .unwrap();
         }
         fs::write(contract.path(), text).unwrap();
-        // SAFETY: the other threads of this process only wait.
+        // SAFETY: this process has no other thread yet.
         unsafe { env::set_var("SPAN_ASSERTIONS", "update") };
         contract.test(1);
-        // SAFETY: the same holds here.
+        // SAFETY: the only other thread is the one that watches for slow tests, and it only waits.
         unsafe { env::remove_var("SPAN_ASSERTIONS") };
         contract
     }
@@ -39,9 +39,11 @@ impl Contract {
     }
 
     pub(crate) fn test(&self, spans: usize) {
-        let scope = SpanAssertions::scope();
-        scope.contract(self.path()).mandatory();
-        program(spans);
+        on_a_test_thread(|| {
+            let scope = SpanAssertions::scope();
+            scope.contract(self.path()).mandatory();
+            program(spans);
+        });
     }
 
     /// Runs the test after a change to the file, which then has to be parsed as in a new process.

@@ -32,7 +32,7 @@ static ALLOCATOR: memory::Counting = memory::Counting;
 fn main() {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     if arguments.first().is_some_and(|first| first == real_logs::ARGUMENT) {
-        return real_logs::on_a_test_thread(move || on_real_logs(&arguments[1..]));
+        return on_real_logs(&arguments[1..]);
     }
     // SAFETY: there is no other thread yet.
     unsafe {

@@ -1,7 +1,8 @@
 //! A whole passing test on logs like those of a real program, beside a `fmt` subscriber that writes into a buffer.
 //!
-//! A scope leaves its trace with the test harness as it ends, and that is part of what a test costs. So these jobs run
-//! on a named thread, as libtest's tests do, in a process whose standard error goes nowhere.
+//! A scope leaves its trace with the test harness as it ends, and a thread's first scope has some setting up to do. Both
+//! are part of what a test costs. So each run gets a new, named thread, as libtest's tests do, in a process whose standard
+//! error goes nowhere.
 
 use std::process::{Command, Stdio};
 use std::sync::{Arc, Mutex};
@@ -87,19 +88,24 @@ pub(crate) fn program(spans: usize) {
 
 impl Test {
     pub(crate) fn ours(&self, spans: usize) {
-        let scope = SpanAssertions::scope();
-        program(spans);
-        (self.check)(&scope);
+        on_a_test_thread(|| {
+            let scope = SpanAssertions::scope();
+            program(spans);
+            (self.check)(&scope);
+        });
     }
 
     pub(crate) fn fmt(&self, spans: usize) {
-        let buffer = Buffer::default();
-        let writer = buffer.clone();
-        let subscriber = tracing_subscriber::fmt().with_max_level(Level::TRACE).with_ansi(false);
-        tracing::subscriber::with_default(subscriber.with_writer(move || writer.clone()).finish(), || {
-            program(spans)
+        on_a_test_thread(|| {
+            let buffer = Buffer::default();
+            let writer = buffer.clone();
+            let subscriber = tracing_subscriber::fmt().with_max_level(Level::TRACE).with_ansi(false);
+            tracing::subscriber::with_default(
+                subscriber.with_writer(move || writer.clone()).finish(),
+                || program(spans),
+            );
+            (self.search)(std::str::from_utf8(&buffer.0.lock().unwrap()).unwrap());
         });
-        (self.search)(std::str::from_utf8(&buffer.0.lock().unwrap()).unwrap());
     }
 }
 
@@ -123,6 +129,7 @@ pub(crate) fn run_in_another_process(more: &[&str]) {
     assert!(command.status().unwrap().success());
 }
 
-pub(crate) fn on_a_test_thread(work: impl FnOnce() + Send + 'static) {
-    thread::Builder::new().name("a_test".to_owned()).spawn(work).unwrap().join().unwrap();
+pub(crate) fn on_a_test_thread(work: impl FnOnce() + Send) {
+    let builder = thread::Builder::new().name("a_test".to_owned());
+    thread::scope(|threads| builder.spawn_scoped(threads, work).unwrap().join().unwrap());
 }
