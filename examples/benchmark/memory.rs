@@ -2,6 +2,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Usage {
@@ -13,14 +14,22 @@ thread_local! {
     static USAGE: Cell<Option<Usage>> = const { Cell::new(None) };
 }
 
+/// Outside a measurement, this spares the timed jobs the thread-local, which is slow in a debug build.
+static IS_MEASURING: AtomicBool = AtomicBool::new(false);
+
 /// The bytes that `job` allocates on this thread.
 pub(crate) fn measure(job: impl FnOnce()) -> Usage {
+    IS_MEASURING.store(true, Ordering::Relaxed);
     USAGE.set(Some(Usage::default()));
     job();
+    IS_MEASURING.store(false, Ordering::Relaxed);
     USAGE.take().expect("set above")
 }
 
 fn count(change: isize) {
+    if !IS_MEASURING.load(Ordering::Relaxed) {
+        return;
+    }
     if let Some(Usage { left, peak }) = USAGE.get() {
         USAGE.set(Some(Usage { left: left + change, peak: peak.max(left + change) }));
     }
