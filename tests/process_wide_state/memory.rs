@@ -26,6 +26,7 @@ fn memory_is_bounded() {
     a_scope_takes_under_200_bytes_for_a_unit();
     a_scope_stays_near_its_memory_limit();
     ended_scopes_leave_nothing_behind();
+    later_threads_leave_no_more_behind_than_earlier_ones();
     a_registry_does_not_grow();
 }
 
@@ -57,6 +58,14 @@ fn ended_scopes_leave_nothing_behind() {
     scope();
     let left = measure(|| (0..1000).for_each(|_| scope())).left;
     assert!(left < 1000, "{left} bytes");
+}
+
+/// What a thread's locals hold is counted as left, but is the same for each. Anything that grew would show as more.
+fn later_threads_leave_no_more_behind_than_earlier_ones() {
+    let left_by_a_thread =
+        |_| std::thread::spawn(|| measure(|| drop(SpanAssertions::scope())).left).join().unwrap();
+    let left: Vec<_> = (0..200).map(left_by_a_thread).skip(10).collect();
+    assert!(left.iter().all(|&bytes| bytes < left[0] + 1000), "{left:?}");
 }
 
 fn a_registry_does_not_grow() {

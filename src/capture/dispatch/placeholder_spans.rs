@@ -5,11 +5,14 @@
 //! is. So when a span of another `Registry` closes while a scope is the default, the scope is told to release
 //! an id that may be one of its own. Placeholders take up the ids that the other `Registry` most likely uses.
 
+use std::sync::LazyLock;
+
 use tracing::metadata::Kind;
 use tracing::span::{Attributes, Id};
 use tracing::{Level, Metadata, Subscriber};
 use tracing_core::callsite::DefaultCallsite;
 use tracing_subscriber::Registry;
+use tracing_subscriber::layer::{Identity, Layered, SubscriberExt};
 use tracing_subscriber::registry::LookupSpan;
 
 /// This many placeholders fill half of the slab's first page, so a small test needs no second page.
@@ -37,8 +40,14 @@ pub(crate) fn first_id_of_thread() -> u64 {
 
 /// Creates the thread-locals that a `Registry` needs on this thread. Panics if they have been destroyed.
 pub(super) fn create_registry_thread_locals() {
-    let registry = new_registry();
-    registry.enter(&open_placeholder(&registry));
+    // Every test has a new thread, and making a `Registry` takes a sixth of a small test's time, so all threads share
+    // this one. It has a layer because a `Registry` without any never frees a closed span.
+    static SHARED: LazyLock<Layered<Identity, Registry>> =
+        LazyLock::new(|| new_registry().with(Identity::new()));
+    let span = open_placeholder(&*SHARED);
+    SHARED.enter(&span);
+    SHARED.exit(&span);
+    SHARED.try_close(span);
 }
 
 /// Creates a `Registry` that can share a thread with subscribers that have per-layer filters.
@@ -50,6 +59,6 @@ pub(crate) fn new_registry() -> Registry {
     registry
 }
 
-fn open_placeholder(registry: &Registry) -> Id {
+fn open_placeholder(registry: &impl Subscriber) -> Id {
     registry.new_span(&Attributes::new_root(&PLACEHOLDER, &PLACEHOLDER.fields().value_set(&[])))
 }
