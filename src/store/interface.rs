@@ -297,16 +297,31 @@ impl<'a> Subject<'a> {
 
     /// Returns the name and the latest value of each field that has one, in order of declaration.
     pub(crate) fn values(self) -> impl Iterator<Item = (&'static str, Value<'a>)> {
-        let names = self.callsite().field_names.iter().enumerate();
-        names.filter_map(move |(field, name)| Some((*name, self.latest_value(field as FieldIndex)?)))
+        self.values_where(|_| true)
     }
 
     /// Returns the latest value of each field called `name`. A callsite can declare a name more than once.
     pub(crate) fn values_of(self, name: &str) -> impl Iterator<Item = Value<'a>> {
-        let names = self.callsite().field_names.iter().enumerate();
-        names.filter_map(
-            move |(field, it)| if *it == name { self.latest_value(field as FieldIndex) } else { None },
-        )
+        self.values_where(move |it| it == name).map(|(_, value)| value)
+    }
+
+    /// Returns those of the [`values`](Self::values) whose name `is_wanted` accepts.
+    fn values_where(
+        self,
+        is_wanted: impl Fn(&str) -> bool,
+    ) -> impl Iterator<Item = (&'static str, Value<'a>)> {
+        // Drawings and conditions come here for every record, and a chain of adapters is slow in a debug build.
+        let (mut names, mut next_field) = (self.callsite().field_names.as_slice(), 0);
+        iter::from_fn(move || {
+            while let [name, later @ ..] = names {
+                let field = next_field;
+                (names, next_field) = (later, field + 1);
+                if let Some(value) = if is_wanted(name) { self.latest_value(field) } else { None } {
+                    return Some((*name, value));
+                }
+            }
+            None
+        })
     }
 
     /// Returns the latest value of the first field called `name` that has one.

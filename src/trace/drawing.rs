@@ -7,6 +7,7 @@ use std::fmt;
 use super::line_writer::{LineWriter, NOTHING_RECORDED, Style};
 use super::tree::Tree;
 use crate::store::Store;
+use crate::text::DisplayFn;
 
 /// A [`Trace`](super::Trace) drawn as a tree, with options that keep a snapshot stable.
 ///
@@ -79,11 +80,7 @@ impl fmt::Display for Drawing<'_> {
             self.tree.window.clone(),
             Style { width: usize::MAX, redacted: &self.redacted },
         );
-        let text_of = |subject| {
-            let mut text = String::new();
-            writer.write_subject(subject, &mut text).expect("writing to a string cannot fail");
-            text
-        };
+        let text_of = |subject| DisplayFn(|f| writer.write_subject(subject, f)).to_string();
         let sorted = self.is_sorted.then(|| self.tree.sorted_by(text_of));
         let mut separator = "";
         for place in sorted.as_ref().unwrap_or(self.tree).places() {

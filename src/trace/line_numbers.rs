@@ -76,12 +76,11 @@ impl<'a> LineNumbers<'a> {
             }
             subjects[number] = Some((subject, depth));
         });
-        subjects
-            .into_iter()
-            .flatten()
-            .zip(0..)
-            .map(|((subject, depth), number)| self.place(number, subject, depth))
-            .collect()
+        let mut places = Vec::with_capacity(self.total);
+        while let Some(&Some((subject, depth))) = subjects.get(places.len()) {
+            places.push(self.place(places.len(), subject, depth));
+        }
+        places
     }
 
     /// Returns the spans around `subject`, from its parent outwards, each with the number of its line.

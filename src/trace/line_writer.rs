@@ -31,15 +31,13 @@ pub(crate) struct Style<'a> {
 
 impl Style<'_> {
     fn redacts(self, field: &str) -> bool {
-        self.redacted.iter().any(|it| it == field)
+        !self.redacted.is_empty() && self.redacted.iter().any(|it| it == field)
     }
 
     fn write_field(self, name: &str, value: Value<'_>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.redacts(name) {
-            write!(f, "{}={REDACTED}", Escaped::bare(name))
-        } else {
-            write!(f, "{}={}", Escaped::bare(name), value.drawn(self.width))
-        }
+        Escaped::bare(name).fmt(f)?;
+        f.write_str("=")?;
+        if self.redacts(name) { f.write_str(REDACTED) } else { value.drawn(self.width).fmt(f) }
     }
 }
 
@@ -66,7 +64,7 @@ impl<'a> LineWriter<'a> {
     }
 
     /// Writes the line of `place`, with its indentation and without a newline.
-    pub(crate) fn draw(&mut self, place: TreePlace, out: &mut impl fmt::Write) -> fmt::Result {
+    pub(crate) fn draw(&mut self, place: TreePlace, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.skip(place);
         if place.depth > 0 {
             for &has_more in &self.has_more_siblings[1..place.depth.min(DEEPEST_INDENT)] {
@@ -81,12 +79,16 @@ impl<'a> LineWriter<'a> {
     }
 
     /// Writes the line of `subject` without its indentation.
-    pub(super) fn write_subject(&self, subject: SubjectId, out: &mut impl fmt::Write) -> fmt::Result {
+    pub(super) fn write_subject(&self, subject: SubjectId, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let subject = self.store.subject(subject, self.window.end);
-        if subject.as_span().is_some() {
-            write!(out, "{} ", subject.metadata().level())?;
+        match subject.id {
+            SubjectId::Span(_) => {
+                out.write_str(subject.metadata().level().as_str())?;
+                out.write_str(" ")?;
+                span_label(subject, self.style, out)?;
+            }
+            SubjectId::Event(_) => event_label(subject, self.style, out)?,
         }
-        write!(out, "{}", styled(subject, self.style))?;
         for link in subject.links() {
             match link {
                 Some(cause) => write!(
@@ -132,12 +134,16 @@ fn span_label(span: Subject<'_>, style: Style<'_>, f: &mut fmt::Formatter<'_>) -
 }
 
 fn event_label(event: Subject<'_>, style: Style<'_>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    write!(f, "{}", event.metadata().level())?;
+    f.write_str(event.metadata().level().as_str())?;
     let mut message = event.value_of(MESSAGE).and_then(|value| value.as_str());
     match message {
         Some(_) if style.redacts(MESSAGE) => write!(f, " {REDACTED}")?,
         Some(text) => write!(f, " {}", Escaped::quoted(text).cut(style.width))?,
         None => f.write_str(" (no message)")?,
+    }
+    // Most events have nothing but their message, which then need not be read a second time.
+    if message.is_some() && event.callsite().field_names.len() == 1 {
+        return Ok(());
     }
     for (name, value) in event.values() {
         // A callsite may give the name `message` twice, and only the first has been drawn above.

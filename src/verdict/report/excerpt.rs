@@ -4,11 +4,12 @@
 //! likeliest cause of any failure. Next come the spans and events that the report mentions, and then both ends.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use tracing::Level;
 
 use crate::store::{Subject, SubjectId};
-use crate::text::{LINE_WIDTH, REPORT_WIDTH, counted, line};
+use crate::text::{DisplayFn, LINE_WIDTH, REPORT_WIDTH, counted, line};
 use crate::trace::{LineNumbers, LineWriter, NOTHING_RECORDED, Style, TreePlace};
 use crate::verdict::Evidence;
 
@@ -30,11 +31,13 @@ pub(super) fn excerpt(evidence: &Evidence<'_>, mentioned: &[SubjectId], room: Ro
     let mut numbers = LineNumbers::new(evidence.store, evidence.whole.clone());
     let total = numbers.total();
     if total == 0 {
-        return line("  ", NOTHING_RECORDED);
+        return line(MARGIN, NOTHING_RECORDED);
     }
     if total <= room.lines {
-        let whole = draw_whole(numbers.places(), evidence);
-        if room.holds(&whole) {
+        let places = numbers.places();
+        let whole =
+            to_text(evidence, &|writer, f| places.iter().try_for_each(|&it| draw_line(writer, it, f)));
+        if whole.len() <= room.bytes {
             return whole;
         }
     }
@@ -46,7 +49,7 @@ pub(super) fn excerpt(evidence: &Evidence<'_>, mentioned: &[SubjectId], room: Ro
         let mut kept = Selection { total, lines: BTreeMap::new(), height: 1 };
         kept.add_up_to(lines, &problems);
         kept.add_up_to(lines.min(LONGEST_EXCERPT.max(kept.height + LONGEST_EXCERPT / 2)), &others);
-        let text = kept.draw(&numbers, evidence);
+        let text = to_text(evidence, &|writer, f| kept.draw(&numbers, writer, f));
         if room.holds(&text) || lines <= 1 {
             return text;
         }
@@ -57,24 +60,40 @@ pub(super) fn excerpt(evidence: &Evidence<'_>, mentioned: &[SubjectId], room: Ro
 
 const STYLE: Style<'static> = Style { width: REPORT_WIDTH, redacted: &[] };
 
-fn draw_whole(places: Vec<TreePlace>, evidence: &Evidence<'_>) -> String {
-    let (mut writer, mut text) =
-        (LineWriter::new(evidence.store, evidence.whole.clone(), STYLE), String::new());
-    places.into_iter().for_each(|place| draw_line(&mut writer, place, &mut text));
-    text
+/// Every line of a drawing starts with this.
+const MARGIN: &str = "  ";
+
+/// Gives the lines that `draw` writes, each cut to the width of a report.
+fn to_text(
+    evidence: &Evidence<'_>,
+    draw: &dyn Fn(&mut LineWriter<'_>, &mut fmt::Formatter<'_>) -> fmt::Result,
+) -> String {
+    let new_writer = || LineWriter::new(evidence.store, evidence.whole.clone(), STYLE);
+    // Every passing test draws its trace. `format!` appends each piece with the standard library's optimised code, where
+    // `write!` and `to_string` would use a copy that is compiled with this crate, and is slow in a debug build.
+    let text = format!("{}", DisplayFn(|f| draw(&mut new_writer(), f)));
+    if has_long_line(text.as_bytes()) {
+        text.lines().map(|it| line(MARGIN, &it[MARGIN.len()..])).collect()
+    } else {
+        text
+    }
 }
 
-fn draw_line(writer: &mut LineWriter<'_>, place: TreePlace, text: &mut String) {
-    text.push_str("  ");
-    let start = text.len();
-    writer.draw(place, text).expect("writing to a string cannot fail");
-    // The writer has escaped the line already, so only a long one needs another look.
-    if text.len() - start > LINE_WIDTH {
-        let long = text.split_off(start);
-        text.push_str(&line("", &long));
-    } else {
-        text.push('\n');
+/// Whether a line of `text` has `LINE_WIDTH` bytes or more. It leaps ahead by that much, and so reads little of the text.
+fn has_long_line(mut text: &[u8]) -> bool {
+    while text.len() > LINE_WIDTH {
+        match text[..LINE_WIDTH].iter().rposition(|&byte| byte == b'\n') {
+            Some(end) => text = &text[end + 1..],
+            None => return true,
+        }
     }
+    false
+}
+
+fn draw_line(writer: &mut LineWriter<'_>, place: TreePlace, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    f.write_str(MARGIN)?;
+    writer.draw(place, f)?;
+    f.write_str("\n")
 }
 
 /// The lines that may be worth showing.
@@ -193,21 +212,25 @@ impl<'a> Selection<'a> {
         }
     }
 
-    fn draw(&self, numbers: &LineNumbers<'a>, evidence: &Evidence<'_>) -> String {
-        let mut writer = LineWriter::new(evidence.store, evidence.whole.clone(), STYLE);
-        let left_out = |lines: usize| match lines {
-            0 => String::new(),
-            _ => line("  ", &format!("… {} left out", counted(lines, "line"))),
+    fn draw(
+        &self,
+        numbers: &LineNumbers<'a>,
+        writer: &mut LineWriter<'_>,
+        f: &mut fmt::Formatter<'_>,
+    ) -> fmt::Result {
+        let left_out = |lines: usize, f: &mut fmt::Formatter<'_>| match lines {
+            0 => Ok(()),
+            _ => writeln!(f, "{MARGIN}… {} left out", counted(lines, "line")),
         };
-        let (mut text, mut next) = (String::new(), 0);
+        let mut next = 0;
         for (&number, &subject) in &self.lines {
             let path = numbers.path_to(number, subject);
             path.iter().for_each(|&line| writer.skip(line));
-            text += &left_out(number - next);
-            draw_line(&mut writer, path[path.len() - 1], &mut text);
+            left_out(number - next, f)?;
+            draw_line(writer, path[path.len() - 1], f)?;
             next = number + 1;
         }
-        text + &left_out(self.total - next)
+        left_out(self.total - next, f)
     }
 }
 

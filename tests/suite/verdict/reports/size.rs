@@ -96,6 +96,25 @@ fn thousands_of_failures_with_long_text_fit(spans: SpanAssertions) {
 }
 
 #[rstest]
+fn a_long_line_of_the_trace_is_cut_wherever_it_stands(
+    #[values(0, 7, 30)] earlier: usize,
+    spans: SpanAssertions,
+) {
+    let text = "x".repeat(99);
+    spans.event("saved").was_emitted().mandatory();
+    (0..earlier).for_each(|n| info!(n, "a short line that is left as it is"));
+    info!(a = %text, b = %text, c = %text, d = %text, e = %text, "wide");
+    let report = report(spans);
+    let (_, trace) = report.split_once("trace:\n").unwrap();
+    let lines: Vec<_> = trace.lines().collect();
+    let whole = format!(r#"INFO "wide" a={text} b={text} c={text} d={text} e={text}"#);
+    assert_eq!(lines[earlier], format!("  {}…(+21 bytes)", &whole[..500]));
+    for (n, line) in lines[..earlier].iter().enumerate() {
+        assert_eq!(*line, format!(r#"  INFO "a short line that is left as it is" n={n}"#));
+    }
+}
+
+#[rstest]
 fn an_error_is_kept_among_thousands_of_warnings(spans: SpanAssertions) {
     spans.event("saved").was_emitted().mandatory();
     for n in 0..3000 {
