@@ -13,6 +13,7 @@ use tracing::field::{Field, Visit};
 use super::encoding::{ValueKind, pack_range};
 use super::step::{Action, SpanIndex};
 use super::times::Time;
+use crate::text::DisplayFn;
 
 /// An error's chain of sources may loop, so it is cut once there are this many values. That leaves room for
 /// the other fields within the `u16` that counts the values of a span or event.
@@ -120,7 +121,14 @@ impl NewValues {
     fn push_formatted(&mut self, field: &Field, kind: ValueKind, text: fmt::Arguments<'_>) {
         let start = self.texts.len();
         // A `Debug` or `Display` impl that fails half way has still written something worth keeping.
-        let _ = self.texts.write_fmt(text);
+        if cfg!(debug_assertions) {
+            // `format!` appends each piece with the standard library's optimised code. That is worth its allocation where
+            // this crate's own copy of that code is not optimised.
+            let formatted = format!("{}", DisplayFn(|f| f.write_fmt(text).or(Ok(()))));
+            if start == 0 { self.texts = formatted } else { self.texts.push_str(&formatted) }
+        } else {
+            let _ = self.texts.write_fmt(text);
+        }
         self.push_text_from(start, field, kind);
     }
 

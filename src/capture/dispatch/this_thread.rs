@@ -40,7 +40,9 @@ fn create_foreign_thread_locals() {
 #[inline(always)]
 pub(crate) fn with_installations<R>(change: impl FnOnce(&mut Installations) -> R) -> Option<R> {
     let changed = INSTALLATIONS.try_with(|installations| {
-        let mut installations = installations.as_ref()?.try_borrow_mut().ok()?;
+        // This runs for every span, entry, exit and event, and in a debug build each `?` would be two calls.
+        let Some(installations) = installations else { return None };
+        let Ok(mut installations) = installations.try_borrow_mut() else { return None };
         let result = change(&mut installations);
         if !installations.discarded.is_empty() {
             drop_discarded(installations);

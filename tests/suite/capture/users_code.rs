@@ -31,6 +31,18 @@ fn a_debug_impl_that_logs_and_records(spans: SpanAssertions) {
 }
 
 #[rstest]
+fn a_debug_impl_that_fails_half_way_keeps_what_it_wrote(spans: SpanAssertions) {
+    struct Broken;
+    impl std::fmt::Debug for Broken {
+        fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            f.write_str("half").and(Err(std::fmt::Error))
+        }
+    }
+    info!(first = ?Broken, second = ?Broken, last = "whole");
+    assert_eq!(spans.trace().to_string(), r#"INFO (no message) first=half second=half last="whole""#);
+}
+
+#[rstest]
 fn a_debug_impl_that_panics(spans: SpanAssertions) {
     let broken = when_formatted(|| panic!("cannot format"));
     info_span!("job", value = Empty).in_scope(|| {
