@@ -54,7 +54,7 @@ pub(crate) fn logs_contain(owner: &Owner, text: &str) -> bool {
 fn no_line_has(text: &str) -> Expectation {
     let matcher = expect::any_event().with_line(expect::contains(text)).0;
     let criteria = vec![Criterion::Count(Action::Emitted, Times::Exactly(0))];
-    Expectation::Count(Box::new(CountExpectation {
+    Expectation::Count(Arc::new(CountExpectation {
         criteria,
         stops_at_first_match: true,
         ..CountExpectation::new(matcher)

@@ -54,7 +54,8 @@ use crate::trace::{Span, Tree};
 #[must_use = "an assertion checks nothing until it ends in `mandatory()`, `assert()` or `finalize()`"]
 pub struct AssertionBuilder<S> {
     declaration: Declaration,
-    expectation: CountExpectation,
+    /// Nothing shares this until the builder is ended. It is large, so it starts in the place where it will stay.
+    expectation: Arc<CountExpectation>,
     state: PhantomData<fn() -> S>,
 }
 
@@ -63,21 +64,21 @@ impl<S> AssertionBuilder<S> {
     pub(crate) fn new(owner: &Arc<Owner>, matcher: Matcher) -> Self {
         let mut declaration = Declaration::new(owner);
         declaration.refuse_if_unusable(&matcher);
-        Self { declaration, expectation: CountExpectation::new(matcher), state: PhantomData }
+        Self { declaration, expectation: Arc::new(CountExpectation::new(matcher)), state: PhantomData }
     }
 
     #[track_caller]
     pub(super) fn refine_into<T>(mut self, clause: Clause) -> AssertionBuilder<T> {
         if let (Clause::Value(condition), true) = (&clause, self.expectation.marking_events().count() > 0) {
-            self.expectation.written_after_marker.push(condition.clone());
+            Arc::make_mut(&mut self.expectation).written_after_marker.push(condition.clone());
         }
-        self.expectation.matcher.add(clause);
+        Arc::make_mut(&mut self.expectation).matcher.add(clause);
         self.declaration.refuse_if_unusable(&self.expectation.matcher);
         self.into_state()
     }
 
     pub(super) fn require(mut self, criterion: Criterion) -> AssertionBuilder<Constrained> {
-        self.expectation.criteria.push(criterion);
+        Arc::make_mut(&mut self.expectation).criteria.push(criterion);
         self.into_state()
     }
 
@@ -85,14 +86,14 @@ impl<S> AssertionBuilder<S> {
     pub(super) fn require_of_each(mut self, wanted: Matcher) -> AssertionBuilder<Constrained> {
         self.declaration.refuse_if_unusable(&wanted);
         let kind = wanted.kind;
-        self.expectation.each.push(wanted);
+        Arc::make_mut(&mut self.expectation).each.push(wanted);
         self.require(Criterion::AnyMatch(kind))
     }
 
     #[track_caller]
     pub(super) fn require_closure(mut self, closure: LabelledClosure) -> AssertionBuilder<Constrained> {
         self.declaration.require_whole_trace("each_satisfies");
-        self.expectation.each_satisfies.push(closure);
+        Arc::make_mut(&mut self.expectation).each_satisfies.push(closure);
         let kind = self.expectation.matcher.kind;
         self.require(Criterion::AnyMatch(kind))
     }
@@ -100,7 +101,7 @@ impl<S> AssertionBuilder<S> {
     #[track_caller]
     pub(super) fn require_gaps(mut self, ranges: Vec<Interval<Duration>>) -> AssertionBuilder<Constrained> {
         self.declaration.require_clock("had_gaps");
-        self.expectation.timing.push(TimingCriterion::Gaps(ranges));
+        Arc::make_mut(&mut self.expectation).timing.push(TimingCriterion::Gaps(ranges));
         self.into_state()
     }
 
@@ -316,7 +317,7 @@ impl<S: HasMatcher> AssertionBuilder<S> {
     #[track_caller]
     pub fn had_peak_concurrency(mut self, range: impl RangeBounds<usize>) -> AssertionBuilder<Constrained> {
         self.declaration.require_whole_trace("had_peak_concurrency");
-        self.expectation.timing.push(TimingCriterion::Peak(Interval::new(range)));
+        Arc::make_mut(&mut self.expectation).timing.push(TimingCriterion::Peak(Interval::new(range)));
         self.into_state()
     }
 
@@ -397,7 +398,7 @@ impl AssertionBuilder<NoCriteria> {
     /// ```
     #[track_caller]
     pub fn after(mut self, event: impl IntoEventMatcher) -> Self {
-        self.declaration.put_once("after", event.into().0, &mut self.expectation.after);
+        self.declaration.put_once("after", event.into().0, &mut Arc::make_mut(&mut self.expectation).after);
         self
     }
 
@@ -439,7 +440,7 @@ impl AssertionBuilder<NoCriteria> {
     /// ```
     #[track_caller]
     pub fn before(mut self, event: impl IntoEventMatcher) -> Self {
-        self.declaration.put_once("before", event.into().0, &mut self.expectation.before);
+        self.declaration.put_once("before", event.into().0, &mut Arc::make_mut(&mut self.expectation).before);
         self
     }
 
@@ -486,7 +487,7 @@ impl AssertionBuilder<NoCriteria> {
     /// ```
     #[track_caller]
     pub fn per(mut self, enclosing: impl IntoSpanMatcher) -> Self {
-        self.declaration.put_once("per", enclosing.into().0, &mut self.expectation.per);
+        self.declaration.put_once("per", enclosing.into().0, &mut Arc::make_mut(&mut self.expectation).per);
         self
     }
 }
@@ -525,14 +526,14 @@ impl AssertionBuilder<Constrained> {
                  under `per`: to allow a count of zero, use one such as `was_created_at_most`"
             ));
         }
-        self.expectation.if_any = true;
+        Arc::make_mut(&mut self.expectation).if_any = true;
         self
     }
 
     endings!();
 
     pub(super) fn into_parts(self) -> (Declaration, Expectation) {
-        (self.declaration, Expectation::Count(Box::new(self.expectation)))
+        (self.declaration, Expectation::Count(self.expectation))
     }
 }
 

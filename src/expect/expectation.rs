@@ -1,5 +1,6 @@
 //! What one assertion says, as data: a builder makes it, a check tests it, and the lints and reports read it.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::{fmt, slice};
 
@@ -16,7 +17,7 @@ use crate::store::{Action, Subject};
 use crate::trace::Tree;
 
 pub(crate) enum Expectation {
-    Count(Box<CountExpectation>),
+    Count(Arc<CountExpectation>),
     Sequence(Sequence),
     SecretWasNotRecorded(Secret),
     WholeTrace(Arc<dyn TraceRule>),
@@ -80,10 +81,10 @@ impl CountExpectation {
     }
 
     /// Narrows `matcher` to what lies inside a span of `per`, if the assertion has that.
-    pub(crate) fn within_per(&self, matcher: &Matcher) -> Matcher {
+    pub(crate) fn within_per<'m>(&self, matcher: &'m Matcher) -> Cow<'m, Matcher> {
         match &self.per {
-            Some(per) => matcher.with(Clause::Relative(Relation::Ancestor, per.clone())),
-            None => matcher.clone(),
+            Some(per) => Cow::Owned(matcher.with(Clause::Relative(Relation::Ancestor, per.clone()))),
+            None => Cow::Borrowed(matcher),
         }
     }
 

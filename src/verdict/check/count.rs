@@ -2,6 +2,7 @@
 //! many of those violate an `each`.
 
 use std::iter;
+use std::sync::Arc;
 
 use super::counter::Counter;
 use super::interface::{Check, Outcome, Violations};
@@ -9,14 +10,14 @@ use crate::expect::{CountExpectation, Kind};
 use crate::store::{Renumbering, SpanIndex, Store, Window};
 
 pub(super) struct CountCheck {
-    expectation: CountExpectation,
+    expectation: Arc<CountExpectation>,
     matches: Counter,
     /// For every `.each(wanted)`, this counts the spans or events that the assertion is about but `wanted` rejects.
     violators: Vec<Counter>,
 }
 
 impl CountCheck {
-    pub(super) fn new(expectation: &CountExpectation) -> Self {
+    pub(super) fn new(expectation: &Arc<CountExpectation>) -> Self {
         let counts_open_spans = expectation.matcher.kind == Kind::Span
             && expectation.criteria.iter().any(|it| it.needs_a_match());
         let counter = |matcher| Counter::new(matcher, counts_open_spans);

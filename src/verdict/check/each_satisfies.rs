@@ -25,7 +25,7 @@ impl EachSatisfiesCheck {
     pub(super) fn new(expectation: &CountExpectation, others: Box<dyn Check>) -> Self {
         Self {
             others,
-            matcher: expectation.within_per(&expectation.matcher),
+            matcher: expectation.within_per(&expectation.matcher).into_owned(),
             closures: expectation.each_satisfies.clone(),
             matches: 0,
             rejected: Vec::new(),

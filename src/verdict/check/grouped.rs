@@ -3,6 +3,8 @@
 //! `tree` sorts the matches into groups, one for each span that matches `per`. Without `per` there is a single group,
 //! which serves the peaks and gaps, and an ordinary `CountCheck` takes the other criteria.
 
+use std::sync::Arc;
+
 use super::count::CountCheck;
 use super::interface::{Check, FailedGroup, GroupedOutcome, Outcome, Sums};
 use super::tally::has_right_counts;
@@ -20,12 +22,13 @@ pub(super) struct GroupedCheck {
 type Totals = (Counts, usize);
 
 impl GroupedCheck {
-    pub(super) fn new(expectation: &CountExpectation) -> Self {
+    pub(super) fn new(shared: &Arc<CountExpectation>) -> Self {
+        let expectation = &**shared;
         if expectation.per.is_some() {
             return Self { tree: Tree::new(expectation.clone()), counts: None };
         }
         let only_timing = CountExpectation { criteria: Vec::new(), each: Vec::new(), ..expectation.clone() };
-        Self { tree: Tree::new(only_timing), counts: Some(CountCheck::new(expectation)) }
+        Self { tree: Tree::new(only_timing), counts: Some(CountCheck::new(shared)) }
     }
 
     /// The totals of every group. A check has them only for the innermost and outermost, but a report lists all.

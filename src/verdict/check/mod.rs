@@ -22,6 +22,8 @@ mod tree;
 mod waking;
 mod whole_trace;
 
+use std::sync::Arc;
+
 use crate::expect::{CountExpectation, Expectation, Sequence};
 
 pub(crate) use interface::{
@@ -48,7 +50,7 @@ pub(crate) fn new_check(expectation: &Expectation) -> Box<dyn Check> {
     }
 }
 
-fn check_for_counts(count: &CountExpectation) -> Box<dyn Check> {
+fn check_for_counts(count: &Arc<CountExpectation>) -> Box<dyn Check> {
     match &count.per {
         Some(per) if count.has_stretch_per_span() || stretch_per_span::needs_every_span_judged(count) => {
             Box::new(stretch_per_span::StretchPerSpanCheck::new(count, per))

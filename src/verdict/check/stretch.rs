@@ -8,9 +8,11 @@ use crate::store::{Action, Position, Store, Window};
 use crate::verdict::matching::CachedMatcher;
 
 /// The searches for the events that were given to `after` and `before`.
+///
+/// They are boxed because every assertion has this struct, and few have either search.
 pub(crate) struct StretchSearch {
-    after: Option<FirstEvent>,
-    before: Option<FirstEvent>,
+    after: Option<Box<FirstEvent>>,
+    before: Option<Box<FirstEvent>>,
 }
 
 /// The part of its window that an assertion sees. Without `after` and `before` that is all of it.
@@ -29,9 +31,10 @@ impl StretchSearch {
     pub(crate) fn new(expectation: &Expectation) -> Self {
         // With `per`, the check itself finds a stretch in each span.
         let count = expectation.as_count().filter(|count| count.per.is_none());
+        let search = |marker: &Option<Matcher>| Some(Box::new(FirstEvent::new(marker.clone()?)));
         Self {
-            after: count.and_then(|count| count.after.clone()).map(FirstEvent::new),
-            before: count.and_then(|count| count.before.clone()).map(FirstEvent::new),
+            after: count.and_then(|count| search(&count.after)),
+            before: count.and_then(|count| search(&count.before)),
         }
     }
 

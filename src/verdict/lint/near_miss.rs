@@ -4,7 +4,9 @@
 //! but for a slip, such as a typo or a wrong type. This lint counts each as a match, and warns if the assertion then
 //! fails. The fix is to write what the code says.
 
+use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::{fmt, ptr};
 
 use rustc_hash::FxHashSet;
@@ -54,35 +56,39 @@ fn field_is_on_the_marker(field: &str, method: &str, event: Subject<'_>) -> Mess
 }
 
 fn slip_in_a_matcher(written: &CountExpectation, evidence: &Evidence<'_>) -> Option<Message> {
-    let (mut meant, mut missed) = (written.clone(), Vec::new());
+    // Nearly always nothing is missed, and then the assertion need not be copied.
+    let (mut meant, mut missed) = (Cow::Borrowed(written), Vec::new());
     // An `each` fails on a violator, which is a match that lacks what it requires. A near miss of one becomes one.
-    for (violators, wanted) in written.violators().zip(&mut meant.each) {
-        let found = near_misses(&violators, evidence);
-        *wanted = wanted.except(&one_of(&found, wanted));
-        meant.matcher.add(Clause::Or(one_of(&found, wanted)));
-        missed.extend(found);
+    for (index, violators) in written.violators().enumerate() {
+        if let Some(more) = add_near_misses(&violators, evidence, &mut missed) {
+            meant.to_mut().each[index].add(Clause::Except(more.clone()));
+            meant.to_mut().matcher.add(Clause::Or(more));
+        }
     }
-    let matchers =
-        [(Some(&written.matcher), Some(&mut meant.matcher)), (written.per.as_ref(), meant.per.as_mut())];
-    for (written, meant) in matchers.into_iter().filter_map(|(written, meant)| written.zip(meant)) {
-        let found = near_misses(written, evidence);
-        meant.add(Clause::Or(one_of(&found, written)));
-        missed.extend(found);
+    if let Some(more) = add_near_misses(&written.matcher, evidence, &mut missed) {
+        meant.to_mut().matcher.add(Clause::Or(more));
+    }
+    if let Some(widened) = with_near_misses(&written.per, evidence, &mut missed) {
+        meant.to_mut().per = Some(widened);
     }
 
     // A marking event that is never found fails the assertion, unless that has `if_any()`.
-    let mut evidence = evidence.clone();
-    for marker in meant.after.iter_mut().chain(&mut meant.before).filter(|_| written.if_any) {
-        let everywhere = Evidence { window: evidence.whole.clone(), ..evidence.clone() };
-        let found = near_misses(marker, &everywhere);
-        if !found.is_empty() {
-            marker.add(Clause::Or(one_of(&found, marker)));
-            missed.extend(found);
-            evidence = everywhere;
+    let mut evidence = Cow::Borrowed(evidence);
+    if written.if_any {
+        let everywhere = Evidence { window: evidence.whole.clone(), ..Evidence::clone(&evidence) };
+        let missed_so_far = missed.len();
+        if let Some(widened) = with_near_misses(&written.after, &everywhere, &mut missed) {
+            meant.to_mut().after = Some(widened);
+        }
+        if let Some(widened) = with_near_misses(&written.before, &everywhere, &mut missed) {
+            meant.to_mut().before = Some(widened);
+        }
+        if missed.len() > missed_so_far {
+            evidence = Cow::Owned(everywhere);
         }
     }
     let NearMiss { subject, slip } = missed.into_iter().next()?;
-    (!would_hold(meant, &evidence)).then(|| {
+    (!would_hold(meant.into_owned(), &evidence)).then(|| {
         Message::new(format_args!("this assertion holds only because {}", slip.problem))
             .note(format_args!("it misses {}", located(subject)))
             .help(slip.remedy)
@@ -100,7 +106,7 @@ fn would_hold(mut meant: CountExpectation, evidence: &Evidence<'_>) -> bool {
     if meant.per.is_none() && evidence.window != evidence.whole {
         (meant.after, meant.before) = (None, None);
     }
-    let meant = Expectation::Count(Box::new(meant));
+    let meant = Expectation::Count(Arc::new(meant));
     let check = || {
         let stretch = StretchSearch::new(&meant).find(evidence.store, &evidence.window);
         stretch.missing == Some("after") || new_check(&meant).advance(evidence.store, &stretch.window)
@@ -109,10 +115,29 @@ fn would_hold(mut meant: CountExpectation, evidence: &Evidence<'_>) -> bool {
     catch_unwind(AssertUnwindSafe(check)).unwrap_or(true)
 }
 
-/// A matcher of the same kind as `like` for just these spans or events.
-fn one_of(missed: &[NearMiss<'_>], like: &Matcher) -> Matcher {
-    let ids = missed.iter().map(|near_miss| near_miss.subject.id).collect();
-    Matcher::any(like.kind).with(Clause::on_values(IsOneOf(ids)))
+/// Adds the near misses of `matcher` to `missed`, and gives a matcher for just those. `None` if it has none.
+fn add_near_misses<'a>(
+    matcher: &Matcher,
+    evidence: &Evidence<'a>,
+    missed: &mut Vec<NearMiss<'a>>,
+) -> Option<Matcher> {
+    let found = near_misses(matcher, evidence);
+    if found.is_empty() {
+        return None;
+    }
+    let ids = found.iter().map(|near_miss| near_miss.subject.id).collect();
+    missed.extend(found);
+    Some(Matcher::any(matcher.kind).with(Clause::on_values(IsOneOf(ids))))
+}
+
+/// Like [`add_near_misses`], but gives a matcher for both the matches and the near misses.
+fn with_near_misses<'a>(
+    matcher: &Option<Matcher>,
+    evidence: &Evidence<'a>,
+    missed: &mut Vec<NearMiss<'a>>,
+) -> Option<Matcher> {
+    let matcher = matcher.as_ref()?;
+    Some(matcher.with(Clause::Or(add_near_misses(matcher, evidence, missed)?)))
 }
 
 struct IsOneOf(FxHashSet<SubjectId>);
