@@ -1,6 +1,7 @@
 //! How a report or a warning refers to one span, event, callsite or value.
 
 use std::fmt::Display;
+use std::mem;
 
 use tracing::Metadata;
 
@@ -58,16 +59,45 @@ pub(crate) fn quote_around(text: &str, offset: usize) -> String {
 /// Whether the callsite is in a crate that cargo has downloaded or vendored. The user cannot change such code, so
 /// like rustc we do not warn about it.
 pub(crate) fn is_downloaded(callsite: &Metadata<'_>) -> bool {
-    let file = format!("/{}", callsite.file().unwrap_or_default().replace('\\', "/"));
-    ["/registry/src/", "/git/checkouts/", "/vendor/"].iter().any(|place| {
-        // A downloaded crate has a folder of its own there, with `src` in it. A user's `src/vendor/x.rs` has not.
-        file.split_once(place).is_some_and(|(_, rest)| rest.contains("/src/"))
-    })
+    callsite.file().is_some_and(is_path_of_a_download)
+}
+
+fn is_path_of_a_download(file: &str) -> bool {
+    let mut folders = file.as_bytes().split(|byte| matches!(byte, b'/' | b'\\'));
+    let mut outer = &b""[..];
+    let is_in_the_place = folders.by_ref().any(|folder| {
+        matches!(
+            (mem::replace(&mut outer, folder), folder),
+            (b"registry", b"src") | (b"git", b"checkouts") | (_, b"vendor")
+        )
+    });
+    // A downloaded crate has a folder of its own there, with `src` in it. A user's `src/vendor/x.rs` has not.
+    is_in_the_place && folders.skip(1).any(|folder| folder == b"src")
 }
 
 #[cfg(test)]
 mod tests {
-    use super::short_path;
+    use super::{is_path_of_a_download, short_path};
+
+    #[test]
+    fn a_download_has_a_folder_of_its_own_in_one_of_cargos_places() {
+        for file in [
+            "/cargo/registry/src/index/hyper-1.0.0/src/lib.rs",
+            r"C:\cargo\git\checkouts\hyper-1a2b\3c4d\src\lib.rs",
+            "vendor/hyper/src/lib.rs",
+        ] {
+            assert!(is_path_of_a_download(file), "{file}");
+        }
+        for file in [
+            "src/vendor/x.rs",
+            "vendor/src/lib.rs",
+            "crates/registry/src/lib.rs",
+            "my_vendor/shop/src/lib.rs",
+            "git/shop/checkouts/cart/src/lib.rs",
+        ] {
+            assert!(!is_path_of_a_download(file), "{file}");
+        }
+    }
 
     #[test]
     fn only_an_absolute_path_is_shortened() {

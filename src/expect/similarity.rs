@@ -14,6 +14,9 @@ const SHORTEST_WITH_A_VOWEL_LOST: usize = 6;
 const SHORTEST_WITH_LETTERS_SWAPPED: usize = 5;
 const SHORTEST_WITH_ANOTHER_VOWEL: usize = 8;
 
+/// A typo can bring in or take away only a vowel, or half of `ck`.
+const LETTERS_A_TYPO_CAN_ADD: &str = "aeiouck";
+
 /// Swapping two letters in one of these gives another real word, such as `trial`, so that is no typo.
 const WORDS_BY_A_SWAP: [&[u8]; 7] = [b"trail", b"casual", b"angel", b"quite", b"untie", b"tired", b"there"];
 
@@ -149,10 +152,9 @@ impl Fingerprint {
         }
     }
 
-    /// Keeps what a text must have for this one to be a slip for it, or for a part of it. A typo can add only a vowel or
-    /// half of `ck`.
+    /// Keeps what a text must have for this one to be a slip for it, or for a part of it.
     pub(crate) fn without_letters_a_typo_can_add(self) -> Self {
-        Self(self.0 & !Self::of("aeiouck").0)
+        Self(self.0 & !Self::of(LETTERS_A_TYPO_CAN_ADD).0)
     }
 
     pub(crate) fn includes(self, other: Self) -> bool {
@@ -162,7 +164,25 @@ impl Fingerprint {
 
 /// Whether `written` differs from `recorded`, and only by a slip.
 pub(crate) fn is_a_slip_for(written: &str, recorded: &str) -> bool {
-    written != recorded && Words::of(written).resemble(&Words::of(recorded))
+    written != recorded
+        && letters_no_slip_changes(written) == letters_no_slip_changes(recorded)
+        && Words::of(written).resemble(&Words::of(recorded))
+}
+
+/// Gives one bit for each letter in `text` that no typo can add or remove. Most texts differ in one of those, and that is
+/// far quicker to see than their words are.
+fn letters_no_slip_changes(text: &str) -> u32 {
+    const fn letters(mut text: &[u8]) -> u32 {
+        let mut letters = 0;
+        while let [byte, later @ ..] = text {
+            if let letter @ b'a'..=b'z' = *byte | 0x20 {
+                letters |= 1 << (letter - b'a');
+            }
+            text = later;
+        }
+        letters
+    }
+    letters(text.as_bytes()) & !const { letters(LETTERS_A_TYPO_CAN_ADD.as_bytes()) }
 }
 
 /// Whether `recorded` contains `written` but for a slip. Punctuation at an end of `written` is there on purpose, so
@@ -236,14 +256,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_fingerprint_rules_out_no_slip() {
+    fn the_quick_tests_rule_out_no_slip() {
         let (recorded, mut slips) = ("Checked 12 parcels in bay7", 0);
         let changes = (' '..='z').map(String::from).chain([String::new()]);
         for (change, at) in changes.flat_map(|it| (0..recorded.len()).map(move |at| (it.clone(), at))) {
             for end in [at, at + 1] {
                 let written = format!("{}{change}{}", &recorded[..at], &recorded[end..]);
                 let needed = Fingerprint::of(&written).without_letters_a_typo_can_add();
-                if is_a_slip_for(&written, recorded) {
+                if written != recorded && Words::of(&written).resemble(&Words::of(recorded)) {
+                    assert!(
+                        is_a_slip_for(&written, recorded) && is_a_slip_for(recorded, &written),
+                        "{written}"
+                    );
                     assert!(Fingerprint::of(recorded).includes(needed), "{written}");
                     slips += 1;
                 }

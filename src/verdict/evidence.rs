@@ -191,8 +191,12 @@ impl<'a> Evidence<'a> {
         if store.callsites()[callsite].count_of(action) == 0 {
             return Vec::new();
         }
-        let steps = store.steps_at_callsite(callsite, self.window.clone());
-        let mut ids: Vec<_> = steps.filter(|step| step.action == action).map(|step| step.subject).collect();
+        let mut ids = Vec::with_capacity(store.callsites()[callsite].count_of(action).min(self.window.len()));
+        for step in store.steps_at_callsite(callsite, self.window.clone()) {
+            if step.action == action {
+                ids.push(step.subject);
+            }
+        }
         ids.reverse();
         if kind == Kind::Span {
             let open = store.spans_open_at(self.window.start).map(SubjectId::Span);

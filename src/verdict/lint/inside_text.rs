@@ -69,29 +69,22 @@ impl<'a> TextSearch<'a> {
 /// Whether `text` has an `@`, or a `:` or `=` after what may be a credential's name. If not, no search in this file can
 /// find anything. Every passing test asks this about each of its texts, so it takes a single pass over the bytes.
 pub(super) fn is_worth_searching(text: &str) -> bool {
-    let (bytes, end) = (text.as_bytes(), text.len());
-    let mut index = 0;
-    while index < end {
-        match bytes[index] {
+    let mut rest = text.as_bytes();
+    while let [before @ .., last] = rest {
+        rest = before;
+        match *last {
+            b'A'.. | ..=b'9' => {}
             b'@' => return true,
             b':' | b'=' => {
-                let mut after_name = index;
-                while after_name > 0 && matches!(bytes[after_name - 1], b'"' | b'\\') {
-                    after_name -= 1;
+                while let [name @ .., b'"' | b'\\'] = rest {
+                    rest = name;
                 }
-                if after_name >= 3
-                    && may_end_in_a_credential(&[
-                        bytes[after_name - 3],
-                        bytes[after_name - 2],
-                        bytes[after_name - 1],
-                    ])
-                {
+                if may_end_in_a_credential(rest) {
                     return true;
                 }
             }
             _ => {}
         }
-        index += 1;
     }
     false
 }

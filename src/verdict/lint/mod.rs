@@ -57,6 +57,8 @@ const ALL: &[(Lint, LooksAt)] = &[
 
 /// The lints that `settings` give at least the severity `least`, ready to run.
 pub(crate) fn select(settings: &Settings, least: Severity) -> Lints {
-    let with_severity = ALL.iter().map(|&(lint, looks_at)| (lint, looks_at, settings.severity(lint)));
-    Lints(with_severity.filter(|&(_, _, severity)| severity >= least).collect())
+    let mut lints: Vec<_> =
+        ALL.iter().map(|&(lint, looks_at)| (lint, looks_at, settings.severity(lint))).collect();
+    lints.retain(|&(_, _, severity)| severity >= least);
+    Lints(lints)
 }
