@@ -119,7 +119,7 @@ impl Surroundings {
     }
 
     /// Returns a copy of the `log` records that the scope has ignored, which may be large.
-    pub(crate) fn ignored_log_records(&self) -> Option<Store> {
+    pub(crate) fn ignored_log_records(&self) -> Option<Box<Store>> {
         self.root.ignored_log_records.get().map(Recorder::copy_of_store)
     }
 

@@ -45,7 +45,7 @@ pub(crate) struct Facts {
     /// The subscribers that the scope's thread has created since it last recorded anything.
     pub(crate) other_subscribers: Vec<OtherSubscriber>,
     /// The `log` records that arrived although the scope did not ask for them.
-    pub(crate) ignored_log_records: Option<Store>,
+    pub(crate) ignored_log_records: Option<Box<Store>>,
 }
 
 /// How often each kind of thing had been noticed by some moment. The counts only rise, so comparing those of

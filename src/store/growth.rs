@@ -3,6 +3,9 @@
 //! `Vec` would double it. A small table quadruples instead, since copying it is much of the cost of recording.
 //! A large one grows by an eighth, since doubling would let a trace take twice its memory limit.
 
+/// The busiest tables start with room for this many items, so that a small test does not have to move them.
+pub(super) const SMALL_TEST: usize = 64;
+
 #[derive(Clone, Copy)]
 pub(super) struct Growth {
     /// Quadrupling adds at most this much to a table, so that spare capacity is small beside the limit.

@@ -5,16 +5,23 @@
 
 use std::iter;
 
+use super::growth::SMALL_TEST;
 use super::step::{Position, Window};
 
 /// This byte follows a distance that needs four bytes. It comes last because the list is read backwards.
 const FAR: u8 = u8::MAX;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct PositionList {
     last: Position,
     /// Each distance is either one byte that is less than `FAR`, or four bytes and then `FAR`.
     distances: Vec<u8>,
+}
+
+impl Default for PositionList {
+    fn default() -> Self {
+        Self { last: 0, distances: Vec::with_capacity(SMALL_TEST) }
+    }
 }
 
 impl PositionList {

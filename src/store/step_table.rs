@@ -1,6 +1,6 @@
 //! Lists the steps in order, in four bytes each, since a trace holds more steps than anything else.
 
-use super::growth::Growth;
+use super::growth::{Growth, SMALL_TEST};
 use super::step::{Action, Position};
 
 /// A step has its action in this many low bits, and an index in the rest.
@@ -20,7 +20,7 @@ impl StepTable {
     pub(super) const BYTES_PER_STEP: usize = size_of::<u32>();
 
     pub(super) fn starting_at(start: Position) -> Self {
-        Self { packed: Vec::new(), start, end: start }
+        Self { packed: Vec::with_capacity(SMALL_TEST), start, end: start }
     }
 
     pub(super) fn start(&self) -> Position {

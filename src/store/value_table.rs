@@ -6,10 +6,10 @@
 use std::ops::Range;
 
 use super::encoding::{FieldIndex, ValueKind, pack_range, unpack_range};
-use super::growth::Growth;
+use super::growth::{Growth, SMALL_TEST};
 use super::value::Value;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct ValueTable {
     values: Vec<PackedValue>,
     /// The bits that do not fit a payload: those of large numbers, and the range of each text.
@@ -25,6 +25,12 @@ struct PackedValue {
     /// Whether `payload` is an index into `wide`, and not the bits themselves.
     is_wide: bool,
     payload: u32,
+}
+
+impl Default for ValueTable {
+    fn default() -> Self {
+        Self { values: Vec::with_capacity(SMALL_TEST), wide: Vec::new(), texts: String::new() }
+    }
 }
 
 impl ValueTable {

@@ -74,8 +74,12 @@ pub(crate) fn runs_alone() -> bool {
 pub(crate) fn is_main_thread() -> bool {
     // The name is not enough, because libtest gives it to the thread of `#[test] fn main()` too. The main
     // thread gets the first id, unless a thread was started before `main`. Only `Debug` shows the number.
-    let thread = thread::current();
-    thread.name() == Some("main") && format!("{:?}", thread.id()).ends_with("(1)")
+    fn find_out() -> bool {
+        let thread = thread::current();
+        thread.name() == Some("main") && format!("{:?}", thread.id()).ends_with("(1)")
+    }
+    thread_local!(static IS_MAIN: bool = find_out());
+    IS_MAIN.with(|is_main| *is_main)
 }
 
 #[cfg(test)]

@@ -253,8 +253,8 @@ impl Recorder {
     }
 
     /// Copies the store. Unlike [`read`](Self::read), this may be called during a check of another recorder.
-    pub(crate) fn copy_of_store(&self) -> Store {
-        Store::clone(&self.borrow_store(&lock(&self.readers)))
+    pub(crate) fn copy_of_store(&self) -> Box<Store> {
+        Box::clone(&self.borrow_store(&lock(&self.readers)))
     }
 
     /// Adds the reader that `make` returns. No step can be forgotten between its making and its adding.

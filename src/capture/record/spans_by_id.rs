@@ -137,7 +137,7 @@ const LEAST_KEPT: usize = 4096;
 pub(super) struct ClosedSpans {
     /// Every span closes and few are asked for, so they wait in this list to spare each close the hashing.
     latest: Vec<(SpanKey, Callsite)>,
-    /// The spans that were in `latest` when somebody asked, by [`SpanKey::scattered`].
+    /// The spans that were in `latest` when somebody asked, by [`SpanKey::hashed_id`].
     by_id: FxHashMap<u64, Callsite>,
 }
 

@@ -268,7 +268,7 @@ pub(crate) fn early_return(finding: &mut Finding) {
 
 /// Says so if a record of the `log` crate, which the scope was not asked to take, would have matched.
 pub(super) fn in_log_record(matcher: &Matcher, evidence: &Evidence<'_>, finding: &mut Finding) -> bool {
-    let ignored = evidence.facts.and_then(|facts| facts.ignored_log_records.as_ref());
+    let ignored = evidence.facts.and_then(|facts| facts.ignored_log_records.as_deref());
     let Some(store) = ignored.filter(|_| matcher.kind == Kind::Event) else { return false };
     // The ignored records are kept without their spans.
     let matcher = matcher.without_relatives();
