@@ -82,10 +82,15 @@ fn to_text(
 /// Whether a line of `text` has `LINE_WIDTH` bytes or more. It leaps ahead by that much, and so reads little of the text.
 fn has_long_line(mut text: &[u8]) -> bool {
     while text.len() > LINE_WIDTH {
-        match text[..LINE_WIDTH].iter().rposition(|&byte| byte == b'\n') {
-            Some(end) => text = &text[end + 1..],
-            None => return true,
+        let mut whole_lines = &text[..LINE_WIDTH];
+        // A drawing has no control character but the newline.
+        while let [earlier @ .., b' '..=u8::MAX] = whole_lines {
+            whole_lines = earlier;
         }
+        if whole_lines.is_empty() {
+            return true;
+        }
+        text = &text[whole_lines.len()..];
     }
     false
 }
