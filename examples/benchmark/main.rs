@@ -100,7 +100,12 @@ fn main() {
 
 fn run_once(job: &str, units: usize) {
     match job {
-        "rows" => growth::a_value_for_each_row(units),
+        "polling" => jobs::polling(units),
+        "polling-lines" => jobs::polling_lines(units),
+        "polling-shapes" => jobs::polling_shapes(units, false),
+        "polling-deep" => jobs::polling_shapes(units, true),
+        "registry" => jobs::registry(units),
+"rows" => growth::a_value_for_each_row(units),
         "turns" => growth::an_assertion_for_each_turn(units),
         "nested" => growth::nested_requests(units),
         "overlapping" => growth::overlapping_requests(units),
