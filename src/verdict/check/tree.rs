@@ -8,7 +8,7 @@ use std::iter;
 use super::groups::{EnclosingGroups, Groups};
 use super::tally::Contribution;
 use crate::expect::{CountExpectation, Counts, Kind, Reads};
-use crate::store::{Action, Position, SpanIndex, Step, Store, Subject, SubjectId, Window};
+use crate::store::{Action, Position, Step, Store, Subject, SubjectId, Window};
 use crate::verdict::matching::CachedMatcher;
 
 /// One span or event. `parent` and `children` are indices into [`Tree::nodes`].
@@ -48,6 +48,8 @@ pub(super) struct Tree {
     matcher: CachedMatcher,
     violators: Vec<CachedMatcher>,
     per: Option<CachedMatcher>,
+    /// Whether one of those matchers asks how long a span lasted, so that a span's close can change its role.
+    uses_clock: bool,
     /// Without `per`, there is one group around everything.
     around_roots: Option<EnclosingGroups>,
     /// The first step that has not been read. `None` before the first check.
@@ -66,6 +68,7 @@ impl Tree {
             matcher: CachedMatcher::new(expectation.matcher.clone()),
             violators: expectation.violators().map(CachedMatcher::new).collect(),
             per: expectation.per.clone().map(CachedMatcher::new),
+            uses_clock: expectation.uses_clock(),
             expectation,
             nodes: Vec::new(),
             groups,
@@ -139,14 +142,12 @@ impl Tree {
 
     /// Corrects the roles of the spans that have changed since the last check, and of what depends on them.
     fn read_changes(&mut self, store: &Store, unread: &Window) {
-        let (mut changed, mut oldest_stale) = (Vec::new(), None::<SpanIndex>);
-        for matcher in iter::once(&mut self.matcher).chain(&mut self.violators).chain(&mut self.per) {
-            let mut changes = matcher.catch_up(store, unread.clone());
-            changed.append(&mut changes.spans);
-            oldest_stale = oldest_stale.into_iter().chain(changes.oldest_stale).min();
+        let changed = store.changed_spans(unread.clone(), self.uses_clock);
+        if changed.is_empty() {
+            return;
         }
-        changed.sort_unstable();
-        changed.dedup();
+        let matchers = iter::once(&mut self.matcher).chain(&mut self.violators).chain(&mut self.per);
+        let oldest_stale = matchers.filter_map(|matcher| matcher.revise(store, &changed, unread.end)).min();
         // If a span has changed as somebody's ancestor or cause, the answers of all nodes from some point on are stale.
         let node_of = |tree: &Self, span| tree.node_of(store.span(span, unread.end));
         let first_stale = oldest_stale.map_or(self.nodes.len(), |span| node_of(self, span).unwrap_or(0));

@@ -3,7 +3,7 @@
 use super::bindings::Bindings;
 use super::cache::{Answer, MatchCache, PartsMet};
 use crate::expect::Matcher;
-use crate::store::{SpanIndex, Store, Subject, Window};
+use crate::store::{Position, SpanIndex, Store, Subject, Window};
 
 /// The subjects that it is shown must all be as they stood at one position. [`catch_up`](Self::catch_up) moves it on
 /// to a later one.
@@ -60,9 +60,18 @@ impl CachedMatcher {
     /// Forgets the answers that the steps in `unread` may have made false, and says which those are.
     pub(crate) fn catch_up(&mut self, store: &Store, unread: Window) -> Changes {
         let spans = store.changed_spans(unread.clone(), self.uses_clock);
-        let stale =
-            spans.iter().filter_map(|&span| self.cache.revise(&self.matcher, store.span(span, unread.end)));
-        Changes { oldest_stale: stale.min(), spans }
+        Changes { oldest_stale: self.revise(store, &spans, unread.end), spans }
+    }
+
+    /// Like [`catch_up`](Self::catch_up), for a caller with several matchers, which looks only once for the spans that
+    /// have `changed` before `end`. It gives the [`oldest_stale`](Changes::oldest_stale) span.
+    pub(crate) fn revise(
+        &mut self,
+        store: &Store,
+        changed: &[SpanIndex],
+        end: Position,
+    ) -> Option<SpanIndex> {
+        changed.iter().filter_map(|&span| self.cache.revise(&self.matcher, store.span(span, end))).min()
     }
 
     /// Forgets the answers about all spans, after which it may be shown subjects at any position.
