@@ -105,7 +105,7 @@ fn run_once(job: &str, units: usize) {
         "polling-shapes" => jobs::polling_shapes(units, false),
         "polling-deep" => jobs::polling_shapes(units, true),
         "registry" => jobs::registry(units),
-"rows" => growth::a_value_for_each_row(units),
+        "rows" => growth::a_value_for_each_row(units),
         "turns" => growth::an_assertion_for_each_turn(units),
         "nested" => growth::nested_requests(units),
         "overlapping" => growth::overlapping_requests(units),

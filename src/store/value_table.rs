@@ -83,6 +83,7 @@ impl ValueTable {
     }
 
     /// Appends a text without storing it again, if the value at `index` is the same. Returns whether it was.
+    #[inline(always)]
     pub(super) fn push_repeat(
         &mut self,
         index: usize,

@@ -73,6 +73,7 @@ pub(crate) fn has_prepared_runtime(root: &RootScope) -> bool {
 
 /// For `require_tokio_threads`, notes it if this is the scope's own thread, and is in a runtime whose other threads the
 /// scope does not record. Nothing tells us when a test enters a runtime, so we look at each record and each assertion.
+#[inline]
 pub(crate) fn look_for_unseen_runtime(root: &RootScope) {
     if root.is_looking_for_runtimes.load(Ordering::Relaxed)
         && root.is_on_opening_thread()

@@ -26,6 +26,7 @@ thread_local! {
 
 /// Calls `release` for `id`, or leaves that to a loop further up the stack. Returns whether the span has
 /// closed.
+#[inline]
 pub(super) fn release_iteratively(root: &RootScope, id: Id, release: impl Fn(Id) -> bool) -> bool {
     let loop_with_empty_slot = CloseLoop { root: ptr::from_ref(root), next: None };
     if CLOSE_LOOP.get() == Some(loop_with_empty_slot) {

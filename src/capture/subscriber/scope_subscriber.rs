@@ -50,6 +50,7 @@ impl ScopeSubscriber {
     }
 
     /// Says where a new span or event of this thread belongs.
+    #[inline(always)]
     fn destination(&self) -> Destination {
         if is_installed_on_top(&self.root) {
             return Destination::ThisScope;
@@ -71,6 +72,7 @@ impl ScopeSubscriber {
     }
 
     /// Draws the conclusions from a new span or event about the thread that it came from.
+    #[inline(always)]
     fn note_record(&self) {
         let root = &*self.root;
         if root.other_subscribers.has_any_since_last_record() && root.is_on_opening_thread() {
