@@ -20,5 +20,5 @@ pub(crate) fn run_test(has_own_process: bool) {
 pub(crate) fn be_the_harness() {
     print!("test {TEST} ... ");
     run_test(true);
-    println!("ok\n\ntest result: ok. 0 filtered out");
+    println!("ok\n\ntest result: ok. 1 passed; 0 failed; 0 ignored; 0 measured; 0 filtered out");
 }
