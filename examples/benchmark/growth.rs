@@ -4,11 +4,12 @@ use tracing::field::Empty;
 use tracing::{Span, info, info_span};
 use tracing_span_assertions::{Lint, SpanAssertions, expect};
 
-/// One span gets a new value and an event for each row.
+/// One span gets a new value and an event for each row. `Vacuous` searches all of them, and then warns.
 pub(crate) fn a_value_for_each_row(rows: usize) {
     let spans = SpanAssertions::scope();
     let import = expect::span("import").with_field("row", "header");
     spans.event("stored").within(import).was_not_emitted().mandatory();
+    spans.event("stored").with_context_field("row", "header").was_not_emitted().mandatory();
     let import = info_span!("import", row = Empty).entered();
     for row in 0..rows {
         import.record("row", row);

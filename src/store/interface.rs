@@ -316,8 +316,8 @@ impl<'a> Subject<'a> {
             while let [name, later @ ..] = names {
                 let field = next_field;
                 (names, next_field) = (later, field + 1);
-                if let Some(value) = if is_wanted(name) { self.latest_value(field) } else { None } {
-                    return Some((*name, value));
+                if let Some(index) = if is_wanted(name) { self.latest_index(field) } else { None } {
+                    return Some((*name, self.store.tables.values.value(index)));
                 }
             }
             None
@@ -327,6 +327,15 @@ impl<'a> Subject<'a> {
     /// Returns the latest value of the first field called `name` that has one.
     pub(crate) fn value_of(self, name: &str) -> Option<Value<'a>> {
         self.values_of(name).next()
+    }
+
+    /// Returns the sources of the error that is the latest value of a field called `name`.
+    pub(crate) fn sources_of(self, name: &str) -> impl Iterator<Item = Value<'a>> {
+        let (names, values) = (&self.callsite().field_names, &self.store.tables.values);
+        let fields = (0..names.len()).filter(move |&field| names[field] == name);
+        let errors = fields.filter_map(move |field| self.latest_index(field as FieldIndex));
+        let sources_after = |error| (error + 1..values.len()).take_while(|&it| values.is_error_source(it));
+        errors.flat_map(sources_after).map(|index| values.value(index))
     }
 
     /// Returns every value that the subject has had, with those that were replaced and the sources of errors.
@@ -460,13 +469,12 @@ impl<'a> Subject<'a> {
         PastValue { name, value: values.value(index), is_source: values.is_error_source(index) }
     }
 
-    fn latest_value(self, field: FieldIndex) -> Option<Value<'a>> {
-        let values = &self.store.tables.values;
-        let index = match *self.changes_to(SpanPart::Field(field)) {
-            [.., latest] => self.change(latest).values().start,
-            [] => values.find_field(field, self.stored.values())?,
-        };
-        Some(values.value(index))
+    /// Returns where the latest value of `field` is in the table of values.
+    fn latest_index(self, field: FieldIndex) -> Option<usize> {
+        match *self.changes_to(SpanPart::Field(field)) {
+            [.., latest] => Some(self.change(latest).values().start),
+            [] => self.store.tables.values.find_field(field, self.stored.values()),
+        }
     }
 
     fn field_parts(self) -> impl Iterator<Item = SpanPart> {

@@ -42,7 +42,7 @@ impl ValueCondition for ContextField {
 
     fn slip(&self, event: Subject<'_>, recorded: &RecordedNames<'_>) -> Option<Explanation> {
         match event.holder_of(&self.0.name) {
-            Some(holder) => self.0.slip(holder, recorded),
+            Some(holder) => self.0.slip_in_latest_values(holder, recorded),
             None if recorded.has_field(&self.0.name) => None,
             None => (iter::successors(Some(event.when_emitted()), |it| it.parent())
                 .take(MOST_ANCESTORS_SEARCHED))

@@ -45,13 +45,9 @@ impl ValueCondition for HasField {
     }
 
     fn slip(&self, subject: Subject<'_>, recorded: &RecordedNames<'_>) -> Option<Explanation> {
-        let mut choices = comparable_choices(&self.pattern);
-        if self.name != MESSAGE || subject.as_span().is_some() {
-            return choices.find_map(|pattern| self.slip_in_field(pattern, subject, recorded));
-        }
-        let slip = choices.find_map(|pattern| slip_in_message(pattern, subject))?;
-        let whole_message = self.pattern.text().filter(|_| self.pattern.is_exact_text());
-        (!whole_message.is_some_and(|text| recorded.has_message(text, &self.pattern))).then_some(slip)
+        self.find_slip(subject, recorded, &|| {
+            self.first_match_ever(subject).is_some_and(|past| past.is_source)
+        })
     }
 
     fn searched_text(&self) -> Option<&Pattern> {
@@ -112,6 +108,34 @@ impl ValueCondition for HasField {
 }
 
 impl HasField {
+    /// Like `slip`, but it reads no value that was overwritten. Each event in a span may ask this about that span, which
+    /// may have had a new value for each of them.
+    pub(super) fn slip_in_latest_values(
+        &self,
+        subject: Subject<'_>,
+        recorded: &RecordedNames<'_>,
+    ) -> Option<Explanation> {
+        self.find_slip(subject, recorded, &|| {
+            subject.sources_of(&self.name).any(|it| self.pattern.matches(it))
+        })
+    }
+
+    /// `is_in_a_source` says whether the pattern matches a source of an error in the field.
+    fn find_slip(
+        &self,
+        subject: Subject<'_>,
+        recorded: &RecordedNames<'_>,
+        is_in_a_source: &dyn Fn() -> bool,
+    ) -> Option<Explanation> {
+        let mut choices = comparable_choices(&self.pattern);
+        if self.name != MESSAGE || subject.as_span().is_some() {
+            return choices
+                .find_map(|pattern| self.slip_in_field(pattern, subject, recorded, is_in_a_source));
+        }
+        let slip = choices.find_map(|pattern| slip_in_message(pattern, subject))?;
+        let whole_message = self.pattern.text().filter(|_| self.pattern.is_exact_text());
+        (!whole_message.is_some_and(|text| recorded.has_message(text, &self.pattern))).then_some(slip)
+    }
     /// The first value of the field that matches, even if it was overwritten or is an error's source.
     fn first_match_ever<'a>(&self, subject: Subject<'a>) -> Option<PastValue<'a>> {
         subject.find_in_history(|past| {
@@ -158,10 +182,11 @@ impl HasField {
         pattern: &Pattern,
         subject: Subject<'_>,
         recorded: &RecordedNames<'_>,
+        is_in_a_source: &dyn Fn() -> bool,
     ) -> Option<Explanation> {
         let written = self.name.as_str();
         if let Some(value) = subject.value_of(written) {
-            if pattern.is_literal() && self.first_match_ever(subject).is_some_and(|past| past.is_source) {
+            if pattern.is_literal() && is_in_a_source() {
                 return Some(Explanation::new(
                     format!(
                         "the text is in a source of the error in `{written}`, and not in its own message"

@@ -5,7 +5,7 @@ use tracing::field::Empty;
 use tracing::{info, info_span};
 use tracing_span_assertions::prelude::*;
 
-use crate::support::{assert_contains, report};
+use crate::support::{Chain, assert_contains, report};
 
 #[rstest]
 #[case::own(|| info!(tenant = "b", "query"), true)]
@@ -69,5 +69,23 @@ fn a_slip_is_a_near_miss(
     info_span!("conn", tenant = "b").in_scope(|| info!("query"));
     spans.any_event().with_context_field(name, value).was_not_emitted().assert();
     assert_eq!(!spans.warnings().is_empty(), warns);
+    spans.dismiss();
+}
+
+#[rstest]
+#[case::as_it_was_at_the_event("disk full", true)]
+#[case::overwritten_before_the_event("no route", false)]
+#[case::recorded_after_the_event("timed out", false)]
+#[case::of_another_field("bad cookie", false)]
+fn a_source_of_a_spans_error_is_a_near_miss(spans: SpanAssertions, #[case] text: &str, #[case] warns: bool) {
+    let failure = |source| Chain::of(&["failed", source]);
+    let job =
+        info_span!("job", error = failure("no route").as_error(), other = failure("bad cookie").as_error());
+    job.record("error", failure("disk full").as_error());
+    job.in_scope(|| info!("retrying"));
+    job.record("error", failure("timed out").as_error());
+    spans.any_event().with_context_field("error", text).was_not_emitted().assert();
+    let warnings: Vec<_> = spans.warnings().iter().map(ToString::to_string).collect();
+    assert_eq!(warnings.iter().any(|it| it.contains("a source of the error")), warns, "{warnings:?}");
     spans.dismiss();
 }
