@@ -1,7 +1,7 @@
 //! Encodes a field's value as a kind and 64 bits.
 //!
 //! The bits of a number are the number itself. The bits of a text say where it lies in a string that holds
-//! many texts, so that recording a value allocates nothing of its own.
+//! many texts, so that a stored value has no allocation of its own.
 
 use std::ops::Range;
 

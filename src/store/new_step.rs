@@ -125,6 +125,7 @@ impl NewValues {
             // `format!` appends each piece with the standard library's optimised code. That is worth its allocation where
             // this crate's own copy of that code is not optimised.
             let formatted = format!("{}", DisplayFn(|f| f.write_fmt(text).or(Ok(()))));
+            // A message is the first text of its event, and taking it as the buffer saves copying it.
             if start == 0 { self.texts = formatted } else { self.texts.push_str(&formatted) }
         } else {
             let _ = self.texts.write_fmt(text);

@@ -40,7 +40,7 @@ pub(crate) fn first_id_of_thread() -> u64 {
 
 /// Creates the thread-locals that a `Registry` needs on this thread. Panics if they have been destroyed.
 pub(super) fn create_registry_thread_locals() {
-    // Every test has a new thread, and making a `Registry` takes a sixth of a small test's time, so all threads share
+    // Every test has a new thread, and making a `Registry` takes a tenth of a small test's time, so all threads share
     // this one. It has a layer because a `Registry` without any never frees a closed span.
     static SHARED: LazyLock<Layered<Identity, Registry>> =
         LazyLock::new(|| new_registry().with(Identity::new()));

@@ -1,4 +1,4 @@
-//! Keeps a buffer for values on each thread, so that recording a span or an event allocates nothing.
+//! Keeps a buffer for values on each thread, so that recording a span or an event need not allocate one.
 
 use std::cell::Cell;
 

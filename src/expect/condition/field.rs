@@ -136,6 +136,7 @@ impl HasField {
         let whole_message = self.pattern.text().filter(|_| self.pattern.is_exact_text());
         (!whole_message.is_some_and(|text| recorded.has_message(text, &self.pattern))).then_some(slip)
     }
+
     /// The first value of the field that matches, even if it was overwritten or is an error's source.
     fn first_match_ever<'a>(&self, subject: Subject<'a>) -> Option<PastValue<'a>> {
         subject.find_in_history(|past| {
