@@ -48,7 +48,7 @@ fn main() {
             return (0..times.parse().expect("a number of times"))
                 .for_each(|_: u32| job_named(job)(SMALL_TEST));
         }
-        [test, ..] if test == own_process::TEST => return own_process::be_the_harness(),
+        [test, ..] if test == real_logs::TEST => return own_process::be_the_harness(),
         _ => arguments.first().cloned().unwrap_or_default(),
     };
     println!("{} build, median of {ROUNDS} rounds", if IS_DEBUG { "debug" } else { "release" });

@@ -1,20 +1,17 @@
 //! What `own_process!` adds to a test. It starts this program again, which then stands in for libtest.
 
-use std::thread;
-
 use tracing_span_assertions::{SpanAssertions, own_process};
 
-pub(crate) const TEST: &str = "a_test";
+use crate::real_logs::{TEST, on_a_test_thread};
 
 pub(crate) fn run_test(has_own_process: bool) {
-    let test = move || {
+    on_a_test_thread(|| {
         let spans = SpanAssertions::scope();
         if has_own_process {
             own_process!(spans);
         }
         spans.any_event().was_not_emitted().mandatory();
-    };
-    thread::Builder::new().name(TEST.to_owned()).spawn(test).unwrap().join().unwrap();
+    });
 }
 
 pub(crate) fn be_the_harness() {

@@ -129,7 +129,10 @@ pub(crate) fn run_in_another_process(more: &[&str]) {
     assert!(command.status().unwrap().success());
 }
 
+/// The name of each test's thread, which `own_process!` takes for the name of the test.
+pub(crate) const TEST: &str = "a_test";
+
 pub(crate) fn on_a_test_thread(work: impl FnOnce() + Send) {
-    let builder = thread::Builder::new().name("a_test".to_owned());
+    let builder = thread::Builder::new().name(TEST.to_owned());
     thread::scope(|threads| builder.spawn_scoped(threads, work).unwrap().join().unwrap());
 }
