@@ -81,14 +81,11 @@ impl<'a> LineWriter<'a> {
     /// Writes the line of `subject` without its indentation.
     pub(super) fn write_subject(&self, subject: SubjectId, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let subject = self.store.subject(subject, self.window.end);
-        match subject.id {
-            SubjectId::Span(_) => {
-                out.write_str(subject.metadata().level().as_str())?;
-                out.write_str(" ")?;
-                span_label(subject, self.style, out)?;
-            }
-            SubjectId::Event(_) => event_label(subject, self.style, out)?,
+        if subject.as_span().is_some() {
+            out.write_str(subject.metadata().level().as_str())?;
+            out.write_str(" ")?;
         }
+        styled(subject, self.style).fmt(out)?;
         for link in subject.links() {
             match link {
                 Some(cause) => write!(
