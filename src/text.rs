@@ -91,7 +91,7 @@ impl fmt::Display for Escaped<'_> {
 
 /// Returns how many bytes at the start of `text` are printable ASCII that needs no escape.
 fn plain_prefix(text: &[u8], is_quoted: bool) -> usize {
-    // In a debug build, a slice pattern takes half the instructions of an index, and a tenth of those of an iterator.
+    // In a debug build, a slice pattern takes fewer instructions than an index or an iterator.
     let mut rest = text;
     if is_quoted {
         while let [b' ' | b'!' | b'#'..=b'[' | b']'..=b'~', later @ ..] = rest {

@@ -188,10 +188,12 @@ impl<'a> Evidence<'a> {
     /// and a lint that is denied gets them all.
     pub(crate) fn sample(&self, callsite: usize, kind: Kind) -> Vec<Subject<'a>> {
         let (store, action) = (self.store, kind.first_action());
-        if store.callsites()[callsite].count_of(action) == 0 {
+        let count = store.callsites()[callsite].count_of(action);
+        if count == 0 {
             return Vec::new();
         }
-        let mut ids = Vec::with_capacity(store.callsites()[callsite].count_of(action).min(self.window.len()));
+        // Every passing test comes here for its callsites, and a chain of adapters is slow in a debug build.
+        let mut ids = Vec::with_capacity(count.min(self.window.len()));
         for step in store.steps_at_callsite(callsite, self.window.clone()) {
             if step.action == action {
                 ids.push(step.subject);
